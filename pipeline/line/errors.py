@@ -1,0 +1,9 @@
+"""The errors that linelab raises on purpose."""
+
+
+class InputError(ValueError):
+    """A file, option or config is wrong. The message names the place and the cause."""
+
+
+class InvalidBalance(ValueError):
+    """A balance breaks a rule of its line. The message names the rule."""

@@ -1,0 +1,59 @@
+"""Precedence graphs, given as a mapping from each task to its direct predecessors."""
+
+import heapq
+from collections.abc import Iterable, Mapping, Sequence
+
+Predecessors = Mapping[str, Sequence[str]]
+
+
+def topological_order(after: Predecessors) -> list[str]:
+    """The tasks with predecessors first, otherwise in the order given. Tasks on or behind a cycle are left out."""
+    ids = list(after)
+    index = {task: i for i, task in enumerate(ids)}
+    waiting = [len(after[task]) for task in ids]
+    successors: list[list[int]] = [[] for _ in ids]
+    for task, predecessors in after.items():
+        for predecessor in predecessors:
+            successors[index[predecessor]].append(index[task])
+    ready = [i for i, count in enumerate(waiting) if count == 0]
+    order = []
+    while ready:
+        i = heapq.heappop(ready)
+        order.append(ids[i])
+        for successor in successors[i]:
+            waiting[successor] -= 1
+            if waiting[successor] == 0:
+                heapq.heappush(ready, successor)
+    return order
+
+
+def find_cycle(after: Predecessors) -> list[str]:
+    """One precedence cycle, its first task repeated at the end; empty when there is none."""
+    ordered = set(topological_order(after))
+    task = next((task for task in after if task not in ordered), None)
+    if task is None:
+        return []
+    seen: dict[str, int] = {}
+    while task not in seen:
+        seen[task] = len(seen)
+        task = next(predecessor for predecessor in after[task] if predecessor not in ordered)
+    return [task, *reversed(list(seen)[seen[task] :])]
+
+
+def reachable(neighbours: Sequence[Iterable[int]], order: Iterable[int]) -> list[int]:
+    """Per task, the bit set of all that it reaches through `neighbours`. `order` visits neighbours first."""
+    reached = [0] * len(neighbours)
+    for task in order:
+        for neighbour in neighbours[task]:
+            reached[task] |= reached[neighbour] | 1 << neighbour
+    return reached
+
+
+def flexibility_ratio(after: Predecessors) -> float:
+    """The share of task pairs that precedence leaves unordered: 0 for a chain, 1 for no arcs."""
+    order = topological_order(after)
+    if len(order) < 2:
+        return 1.0
+    index = {task: i for i, task in enumerate(order)}
+    ancestors = reachable([[index[p] for p in after[task]] for task in order], range(len(order)))
+    return 1 - sum(bits.bit_count() for bits in ancestors) / (len(order) * (len(order) - 1) / 2)
