@@ -1,0 +1,59 @@
+"""Compare the solvers of a study with each other."""
+
+import pandas as pd
+
+from pipeline.analysis.pairs import percent_change
+
+
+def is_proven(results: pd.DataFrame) -> pd.Series:
+    """Which solves ended with a proof, of an optimum or that no line exists."""
+    return results["status"].isin(["optimal", "infeasible"])
+
+
+def ranked_solvers(results: pd.DataFrame) -> list[str]:
+    """The solvers, the main one first: `auto` if it ran, then by number of proofs, then of balances."""
+    counts = pd.DataFrame({"proven": is_proven(results), "found": results["cost"].notna()})
+    totals = counts.groupby(results["solver"]).sum()
+    ranked = totals.sort_values(["proven", "found"], ascending=False, kind="stable").index
+    return sorted(ranked, key=lambda solver: solver != "auto")
+
+
+def planned_solves(results: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the `u-sided` follow-ups, which depend on the optimum that each solver happened to return."""
+    planned = results[results["layout"] != "u-sided"]
+    return planned if len(planned) else results
+
+
+def excess_over_best(results: pd.DataFrame) -> pd.Series:
+    """Each solve's cost, in percent above the lowest that any solver found for its instance and layout."""
+    cost = results["cost"].astype(float)
+    return percent_change(cost.groupby([results["instance"], results["layout"]]).transform("min"), cost)
+
+
+def compare_solvers(results: pd.DataFrame) -> pd.DataFrame:
+    """A row per solver. `time_ratio` is its total time over the main solver's, on the problems that both prove."""
+    solves = results.assign(
+        proven=is_proven(results), excess=excess_over_best(results), seconds=results["seconds"].astype(float)
+    )
+    solvers = ranked_solvers(results)
+    proofs = solves.loc[solves["proven"], ["solver", "instance", "layout", "seconds"]]
+    rows = []
+    for solver in solvers:
+        own = solves[solves["solver"] == solver]
+        both = proofs[proofs["solver"] == solver].merge(
+            proofs[proofs["solver"] == solvers[0]], on=["instance", "layout"], suffixes=("", "_main")
+        )
+        main_seconds = both["seconds_main"].sum()
+        rows.append(
+            {
+                "solves": len(own),
+                "proven": own["proven"].sum(),
+                "at_best": (own["excess"] == 0).sum(),
+                "mean_excess": own["excess"].mean(),
+                "time_limit": own["time_limit"].astype(float).max(),
+                "seconds": own["seconds"].sum(),
+                "both_prove": len(both),
+                "time_ratio": both["seconds"].sum() / main_seconds if main_seconds > 0 else float("nan"),
+            }
+        )
+    return pd.DataFrame(rows, index=solvers)

@@ -1,0 +1,46 @@
+"""A study in a few numbers."""
+
+import math
+import re
+
+import pandas as pd
+
+from pipeline.analysis.pairs import pair_layouts, percent_change
+from pipeline.analysis.solvers import is_proven, ranked_solvers
+
+
+def study_metrics(results: pd.DataFrame) -> dict[str, float]:
+    """The main solver's totals under plain names, and each solver's as `SOLVER.NAME`. Undefined ones are left out."""
+    if results.empty:
+        return {"solves": 0.0, "proven": 0.0, "failed": 0.0, "seconds": 0.0}
+    metrics: dict[str, float] = {}
+    for rank, solver in enumerate(ranked_solvers(results)):
+        own = _solver_metrics(results, solver)
+        if rank == 0:
+            metrics |= own
+        prefix = re.sub(r"[^A-Za-z0-9_-]", "_", solver)[:200]
+        while f"{prefix}.solves" in metrics:  # two labels may differ only in signs that MLflow refuses
+            prefix += "_"
+        metrics |= {f"{prefix}.{name}": value for name, value in own.items()}
+    return metrics
+
+
+def count_redraws(results: pd.DataFrame) -> pd.Series:
+    """How often each time draw was repeated. A draw serves all cycle times, so it appears once."""
+    drawn = results.dropna(subset=["draw", "redraws"])
+    return drawn["redraws"].astype(int).groupby([drawn["graph"], drawn["draw"]]).max()
+
+
+def _solver_metrics(results: pd.DataFrame, solver: str) -> dict[str, float]:
+    solves = results[results["solver"] == solver]
+    pairs = pair_layouts(results, solver)
+    metrics = {
+        "solves": len(solves),
+        "proven": is_proven(solves).sum(),
+        "failed": (solves["status"] == "failed").sum(),
+        "seconds": solves["seconds"].astype(float).sum(),
+        "mean_gap": 0.0 - percent_change(solves["cost"].astype(float), solves["bound"].astype(float)).mean() / 100,
+        "mean_pi": pairs["pi"].mean(),
+        "mean_pi_proven": pairs.loc[pairs["proven"], "pi"].mean(),
+    }
+    return {name: float(value) for name, value in metrics.items() if math.isfinite(value)}
