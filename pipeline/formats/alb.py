@@ -1,0 +1,92 @@
+"""The `.alb` format of the line balancing benchmarks, as a document."""
+
+import re
+from dataclasses import dataclass, field
+
+from pipeline.formats.syntax import SourceMapping
+from pipeline.line import InputError
+
+# The order strength follows from the arcs, so nothing is lost by not reading it.
+_SECTIONS = ("number of tasks", "cycle time", "order strength", "task times", "precedence relations", "end")
+_REQUIRED = ("task times", "end")
+
+
+@dataclass
+class _Section:
+    line: int
+    rows: list[tuple[int, str]] = field(default_factory=list)
+
+
+def parse_alb(text: str) -> SourceMapping:
+    faults: list[str] = []
+    sections = _split(text, faults)
+    tasks = _tasks(sections.get("task times", _Section(0)), faults)
+    _add_arcs(tasks, sections.get("precedence relations", _Section(0)), faults)
+    document = SourceMapping([("tasks", tasks)])
+    if cycle_time := _single_row(sections, "cycle time", faults):
+        document.add("cycle_time", cycle_time[1], cycle_time[0])
+    if count := _single_row(sections, "number of tasks", faults):
+        line, written = count
+        if written.lstrip("0") != str(len(tasks)):
+            faults.append(f"line {line}: <number of tasks> is {written!r}, but <task times> lists {len(tasks)}")
+    if faults:
+        raise InputError("\n".join(faults))
+    return document
+
+
+def _split(text: str, faults: list[str]) -> dict[str, _Section]:
+    sections: dict[str, _Section] = {}
+    current = None
+    for line, row in enumerate(map(str.strip, text.split("\n")), start=1):
+        if not row:
+            continue
+        if "end" in sections:
+            faults.append(f"line {line}: text after <end>; a file holds one line to balance")
+            break
+        if header := re.fullmatch(r"<(.*)>", row):
+            name, current = " ".join(header[1].lower().split()), _Section(line)
+            if name not in _SECTIONS:
+                known = ", ".join(f"<{section}>" for section in _SECTIONS)
+                faults.append(f"line {line}: the section {row} is not supported; these are: {known}")
+            elif sections.setdefault(name, current) is not current:
+                faults.append(f"line {line}: the section {row} is repeated")
+        elif current is None:
+            raise InputError(f"line {line}: expected a section such as <number of tasks>, not {row[:40]!r}")
+        else:
+            current.rows.append((line, row))
+    faults += [f"the section <{name}> is missing; is the file cut short?" for name in _REQUIRED if name not in sections]
+    return sections
+
+
+def _single_row(sections: dict[str, _Section], name: str, faults: list[str]) -> tuple[int, str] | None:
+    if name not in sections:
+        return None
+    section = sections[name]
+    if len(section.rows) == 1:
+        return section.rows[0]
+    faults.append(f"line {section.line}: <{name}> must hold one value, not {len(section.rows)}")
+    return None
+
+
+def _tasks(section: _Section, faults: list[str]) -> list[SourceMapping]:
+    tasks = []
+    for line, row in section.rows:
+        id, *times = row.split()
+        if len(times) > 1:
+            faults.append(f"line {line}: task {id!r}: expected an id and one time, not {row!r}")
+        tasks.append(SourceMapping([("id", id), ("time", times[0] if times else None), ("after", [])], line))
+    return tasks
+
+
+def _add_arcs(tasks: list[SourceMapping], section: _Section, faults: list[str]) -> None:
+    after = {task["id"]: task["after"] for task in tasks}
+    for line, row in section.rows:
+        ends = [end.strip() for end in row.split(",")]
+        if len(ends) != 2:
+            faults.append(f"line {line}: expected 'predecessor,successor', not {row!r}")
+        elif ends[1] not in after:
+            faults.append(f"line {line}: unknown successor {ends[1]!r}")
+        elif ends[0] not in after:
+            faults.append(f"line {line}: task {ends[1]!r}: unknown predecessor {ends[0]!r}")
+        else:
+            after[ends[1]].append(ends[0])
