@@ -1,0 +1,101 @@
+"""A full factorial design of random resource-dependent lines."""
+
+import difflib
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from generators.chance import stream
+from generators.factors import Cell, Level, cells, file_safe, tidy
+from generators.lines import random_line
+from generators.parameters import Parameters
+from generators.precedence import random_graph
+from pipeline.line import InputError, Line
+from pipeline.line.design import Instance
+
+_LONGEST_NAME = 150  # leaves room in a file name for a layout, a solver and a suffix
+
+
+def generate(**config: Any) -> Iterator[Instance]:
+    """The design that conf/generator/kara.yaml describes. The config is checked now; lines are drawn on demand."""
+    if isinstance(config.get("draws"), list):
+        raise InputError("generator.draws: must be one number, the count of draws on each graph")
+    design, faults = [], []
+    for cell in cells(config):
+        try:
+            design.append((Parameters.model_validate(cell.settings), cell))
+        except ValidationError as error:
+            faults += [_fault(details, cell.settings) for details in error.errors()]
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return (_instance(parameters, cell, draw) for parameters, cell in design for draw in range(1, parameters.draws + 1))
+
+
+def _instance(parameters: Parameters, cell: Cell, draw: int) -> Instance:
+    cycle_time = tidy(parameters.cycle_time)
+    main: dict[str, Level] = {
+        "tasks": parameters.tasks,
+        "flexibility_ratio": parameters.flexibility_ratio,
+        "cycle_time": cycle_time,
+    }
+    others = {name: level for name, level in cell.factors.items() if name not in main}
+    graph = file_safe(f"nt{parameters.tasks}-fr{tidy(round(100 * parameters.flexibility_ratio, 12))}")
+    name = file_safe("-".join([graph, f"ct{cycle_time}", *(f"{key}_{level}" for key, level in others.items())]))
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[:_LONGEST_NAME]}-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
+    # One draw serves all cycle times, so the draw must not see this cell's.
+    line, redraws = _draw(parameters.model_copy(update={"cycle_time": None}), draw)
+    return Instance(
+        line=replace(line, name=f"{name}-r{draw}", cycle_time=cycle_time),
+        factors=main | others,
+        graph=f"{graph}-seed_{parameters.seed}" if "seed" in others else graph,
+        draw=draw,
+        redraws=redraws,
+    )
+
+
+@lru_cache(maxsize=8)
+def _graph(seed: int, tasks: int, ratio: float) -> list[list[int]]:
+    return random_graph(tasks, ratio, stream(seed, tasks, ratio, "graph"))
+
+
+@lru_cache(maxsize=256)
+def _draw(parameters: Parameters, draw: int) -> tuple[Line, int]:
+    """The first feasible line of this draw, and how many came before it."""
+    key = (parameters.seed, parameters.tasks, parameters.flexibility_ratio)
+    for redraws in range(parameters.max_redraws + 1):
+        line = random_line(parameters, _graph(*key), *key, draw, redraws)
+        if parameters.feasible_at is None or _is_feasible(line, tidy(parameters.feasible_at)):
+            return line, redraws
+    raise InputError(
+        f"generator: with {parameters.tasks} tasks and flexibility ratio {parameters.flexibility_ratio:g}, none of "
+        f"{parameters.max_redraws + 1} draws has a straight line at cycle time {parameters.feasible_at:g}. Raise "
+        "generator.equipment.stock (null is unlimited), generator.assistants.available, generator.feasible_at or "
+        "generator.max_redraws, or keep infeasible draws with generator.feasible_at=null"
+    )
+
+
+def _is_feasible(line: Line, cycle_time: float) -> bool:
+    from pipeline.balancing import is_feasible  # slow to load, and needed only here
+
+    return is_feasible(replace(line, cycle_time=cycle_time), layout="straight")
+
+
+def _fault(error: ErrorDetails, settings: dict[str, Any]) -> str:
+    place = ".".join(["generator", *map(str, error["loc"])])
+    if error["type"] == "extra_forbidden":
+        *groups, key = map(str, error["loc"])
+        for group in groups:
+            settings = settings[group]
+        close = difflib.get_close_matches(key, set(settings) - {key}, n=1)
+        return f"{place}: unknown key" + (f"; did you mean {close[0]!r}?" if close else "")
+    if error["type"] == "missing":
+        return f"{place}: this key is missing"
+    if error["type"] == "value_error":
+        return f"{place}: {error['msg'].removeprefix('Value error, ')}"
+    return f"{place}: {error['msg'].replace('Input should', 'must')}, not {error['input']!r}"

@@ -1,0 +1,87 @@
+"""Random precedence graphs with a given flexibility ratio. Sets of tasks are bit sets."""
+
+from collections.abc import Iterator
+from random import Random
+
+from generators.chance import whole
+
+TOLERANCE = 0.05
+
+
+def nearest_ratio(tasks: int, ratio: float) -> float:
+    """The flexibility ratio closest to `ratio` that a graph of this size can have."""
+    return 1 - _ordered_pairs(tasks, ratio) / (tasks * (tasks - 1) / 2) if tasks > 1 else 1.0
+
+
+def random_graph(tasks: int, ratio: float, random: Random) -> list[list[int]]:
+    """Each task's direct predecessors, in a graph whose flexibility ratio is `nearest_ratio`.
+
+    Arcs run from lower to higher numbers and are added one at a time. Each orders at least one more pair and never
+    more than are still missing, so the loop ends, and ends on the target.
+    """
+    order = _Order(tasks)
+    missing = _ordered_pairs(tasks, ratio)
+    open_tasks = list(range(1, tasks))
+    while missing:
+        index = whole(random.random(), 0, len(open_tasks) - 1)
+        second = open_tasks[index]
+        unordered = list(_members((1 << second) - 1 & ~order.before[second]))
+        if not unordered:
+            del open_tasks[index]
+            continue
+        first = unordered[whole(random.random(), 0, len(unordered) - 1)]
+        while (gain := order.gain(first, second)) > missing:
+            first, second = order.weaker_arc(first, second)
+        order.add(first, second)
+        missing -= gain
+    return [order.direct_predecessors(task) for task in range(tasks)]
+
+
+class _Order:
+    """A transitive closure that grows arc by arc."""
+
+    def __init__(self, tasks: int) -> None:
+        self.before = [0] * tasks
+        self.after = [0] * tasks
+
+    def _ends(self, first: int, second: int) -> tuple[int, int]:
+        """The tasks that an arc would give new successors, and those it would give new predecessors."""
+        earlier = (self.before[first] | 1 << first) & ~self.before[second]
+        later = (self.after[second] | 1 << second) & ~self.after[first]
+        return earlier, later
+
+    def gain(self, first: int, second: int) -> int:
+        earlier, later = self._ends(first, second)
+        return sum((later & ~self.after[task]).bit_count() for task in _members(earlier))
+
+    def weaker_arc(self, first: int, second: int) -> tuple[int, int]:
+        """One of the new pairs that this arc implies. It orders fewer pairs, unless the arc orders only its own."""
+        earlier, later = self._ends(first, second)
+        if others := earlier & ~(1 << first):
+            return max(_members(others)), second
+        return first, min(_members(later & ~(1 << second)))
+
+    def add(self, first: int, second: int) -> None:
+        earlier, later = self._ends(first, second)
+        for task in _members(earlier):
+            self.after[task] |= later
+        for task in _members(later):
+            self.before[task] |= earlier
+
+    def direct_predecessors(self, task: int) -> list[int]:
+        direct, left = [], self.before[task]
+        while left:
+            direct.append(latest := left.bit_length() - 1)
+            left &= ~(self.before[latest] | 1 << latest)
+        return direct[::-1]
+
+
+def _ordered_pairs(tasks: int, ratio: float) -> int:
+    return round((1 - ratio) * tasks * (tasks - 1) / 2)
+
+
+def _members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
