@@ -16,20 +16,15 @@ def nearest_ratio(tasks: int, ratio: float) -> float:
 def random_graph(tasks: int, ratio: float, random: Random) -> list[list[int]]:
     """Each task's direct predecessors, in a graph whose flexibility ratio is `nearest_ratio`.
 
-    Arcs run from lower to higher numbers and are added one at a time. Each orders at least one more pair and never
-    more than are still missing, so the loop ends, and ends on the target.
+    Arcs join random unordered pairs, from the lower number to the higher. An arc that would order more pairs than
+    are still missing is weakened until it fits, so the graph ends on the target and is never thrown away.
     """
     order = _Order(tasks)
     missing = _ordered_pairs(tasks, ratio)
-    open_tasks = list(range(1, tasks))
     while missing:
-        index = whole(random.random(), 0, len(open_tasks) - 1)
-        second = open_tasks[index]
-        unordered = list(_members((1 << second) - 1 & ~order.before[second]))
-        if not unordered:
-            del open_tasks[index]
+        first, second = sorted(whole(random.random(), 0, tasks - 1) for _ in range(2))
+        if first == second or order.before[second] >> first & 1:
             continue
-        first = unordered[whole(random.random(), 0, len(unordered) - 1)]
         while (gain := order.gain(first, second)) > missing:
             first, second = order.weaker_arc(first, second)
         order.add(first, second)
