@@ -1,0 +1,12 @@
+# @package _global_
+# Four small lines, to see the whole path work.
+defaults:
+  - override /solver: [auto, rpw]
+
+time_limit: 2
+
+generator:
+  tasks: [10]
+  flexibility_ratio: [0.25, 0.75]
+  cycle_time: [30, 45]
+  draws: 1

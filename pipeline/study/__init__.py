@@ -1,0 +1,1 @@
+"""Running studies: config, plan, jobs on Ray, stored results, and their view in MLflow."""

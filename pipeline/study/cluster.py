@@ -1,0 +1,112 @@
+"""A private Ray cluster on this machine that talks to loopback only and leaves nothing behind."""
+
+import logging
+import os
+import secrets
+import signal
+import site
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from pipeline.cache import cache_root
+
+# Ray remembers the first token that a process uses, so all clusters of one driver share it.
+_TOKEN = secrets.token_hex(32)
+_LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
+
+
+def local_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[None]:
+    parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
+    with (
+        tempfile.TemporaryDirectory(prefix="ray", dir=parent, ignore_cleanup_errors=True) as home,
+        _environment(_private_settings(Path(home))),
+    ):
+        import ray
+        from ray._private import ray_constants
+
+        if ray.is_initialized():  # the calling program chose a cluster, and will end it
+            yield
+            return
+        ray_constants.ENABLE_RAY_CLUSTER = False  # in case Ray was imported before its environment was set
+        others = set(psutil.Process().children())
+        on_terminate = signal.getsignal(signal.SIGTERM)
+        try:
+            ray.init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=256 * 2**20,
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+                _temp_dir=home,
+            )
+            yield
+        finally:
+            on_interrupt = _set_handler(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not stop the clean-up
+            started = _process_trees(set(psutil.Process().children()) - others)
+            try:
+                ray.shutdown()
+            finally:
+                _kill(started)  # Ray leaves its agents and busy workers to notice for themselves
+                _set_handler(signal.SIGINT, on_interrupt)
+                _set_handler(signal.SIGTERM, on_terminate)
+
+
+def _private_settings(home: Path) -> dict[str, str]:
+    # Without this file in its home, Ray's head asks the clouds' metadata addresses where it is running.
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    return {
+        "HOME": str(home),
+        "LINELAB_CACHE_DIR": str(cache_root()),  # these two would move with HOME
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_AUTH_TOKEN": _TOKEN,
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this binds Ray to 127.0.0.1
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    }
+
+
+@contextmanager
+def _environment(settings: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in settings}
+    os.environ.update(settings)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _set_handler(number: int, handler: "signal._HANDLER") -> "signal._HANDLER":
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        return None
+    return signal.signal(number, handler)
+
+
+def _process_trees(roots: set[psutil.Process]) -> list[psutil.Process]:
+    processes = list(roots)
+    for root in roots:
+        with suppress(psutil.NoSuchProcess):
+            processes += root.children(recursive=True)
+    return processes
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    psutil.wait_procs(processes, timeout=2)

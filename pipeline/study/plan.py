@@ -1,0 +1,66 @@
+"""The plan: a study's instances and solvers, fixed so that its jobs can be listed without the generator."""
+
+import json
+from typing import Any
+
+from pydantic import BaseModel
+
+from pipeline.line import InputError, Layout
+from pipeline.study.config import SolverConfig, TrackingConfig
+from pipeline.study.folder import StudyFolder, replacing
+
+VERSION = 1
+
+
+class PlannedInstance(BaseModel):
+    name: str
+    file: str
+    hash: str
+    twin: int  # earlier instances with the same content; it keeps their job keys apart
+    tasks: int
+    realised_flexibility_ratio: float
+    factors: dict[str, Any]
+    graph: str
+    draw: int
+    redraws: int
+
+
+class PlannedSolver(SolverConfig):
+    label: str
+    time_limit: float
+    version: str
+    twin: int  # earlier labels with the same settings
+
+
+class Plan(BaseModel):
+    version: int = VERSION
+    folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
+    name: str
+    seed: int
+    layouts: list[Layout]
+    solvers: list[PlannedSolver]
+    workers: int
+    tracking: TrackingConfig
+    about: dict[str, str]
+    instances: list[PlannedInstance]
+
+    @property
+    def factors(self) -> list[str]:
+        return list(self.instances[0].factors)
+
+    def save(self, folder: StudyFolder) -> None:
+        with replacing(folder.plan) as draft:
+            draft.write_text(self.model_dump_json(indent=1), encoding="utf-8")
+
+    @classmethod
+    def load(cls, folder: StudyFolder) -> "Plan":
+        try:
+            values = json.loads(folder.plan.read_bytes())
+            version = values["version"]
+            if version == VERSION:
+                return cls.model_validate(values)
+        except OSError as error:
+            raise InputError(f"{folder.path}: no study here ({folder.plan.name}: {error.strerror})") from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{folder.plan}: damaged; delete it and run the study again, which resumes") from None
+        raise InputError(f"{folder.plan}: written by a newer linelab (format {version}); upgrade")

@@ -1,0 +1,64 @@
+"""Where MLflow keeps its runs, and the server that shows them."""
+
+import os
+import re
+import socket
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from pipeline.line import InputError
+
+LOOPBACK = "127.0.0.1"
+
+# MLflow reads these as it is imported. Without the first two it calls its makers' servers.
+QUIET_SETTINGS = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_DISABLE_AGENT_HINT": "true",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+}
+
+
+def sqlite_file(uri: str) -> Path | None:
+    return Path(uri.removeprefix("sqlite:///")).expanduser().absolute() if uri.startswith("sqlite:///") else None
+
+
+def absolute_uri(uri: str) -> str:
+    """The same store, named so that it is found from any working folder."""
+    if file := sqlite_file(uri):
+        if file.is_dir():
+            raise InputError(f"tracking.uri: {file} is a folder; name a file in it")
+        return f"sqlite:///{file}"
+    if not re.match(r"(https?|postgresql|mysql|mssql)(\+\w+)?://.", uri):
+        raise InputError(f"tracking.uri: give sqlite:///FILE, a database's URL or a server's, not {shown(uri)!r}")
+    return uri
+
+
+def shown(text: str) -> str:
+    """`text` without the passwords of any addresses in it."""
+    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
+
+
+def artifact_folder(database: Path) -> Path:
+    return database.with_name(f"{database.stem}-artifacts")
+
+
+def serve_ui(uri: str, port: int) -> NoReturn:
+    """Turn this process into MLflow's server on loopback."""
+    uri = absolute_uri(uri if "://" in uri else f"sqlite:///{uri}")
+    if uri.startswith("http"):
+        raise InputError(f"{shown(uri)} is an MLflow server already: open it in a browser")
+    database = sqlite_file(uri)
+    if database and not database.is_file():
+        raise InputError(f"{database}: no MLflow store here; run a study first, or name the store")
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        raise InputError(f"--port {port}: {os.strerror(error.errno or 0)}; choose another") from None
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri, "--no-serve-artifacts"]
+    command += ["--host", LOOPBACK, "--port", str(port), "--workers", "1", "--uvicorn-opts", "--log-level warning"]
+    if database:
+        command += ["--default-artifact-root", artifact_folder(database).as_uri()]
+    print(f"MLflow is starting at http://{LOOPBACK}:{port} (Ctrl-C stops it)", flush=True)
+    os.execve(sys.executable, command, {**os.environ, **QUIET_SETTINGS, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
