@@ -17,7 +17,7 @@ _LONGEST_NAME = 150  # in bytes; leaves room in a file name for a layout, a solv
 
 
 def generate(path: str, match: str = "*", cycle_time: float | list[float] | None = None) -> Iterator[Instance]:
-    """Each instance file under `path` that matches. All are checked now, so a bad one stops a study before it starts."""
+    """Each instance file under `path` that matches. All are checked now, before a study starts."""
     cycle_times = [_cycle_time(cell.settings["cycle_time"]) for cell in cells({"cycle_time": cycle_time})]
     folder = Path(str(path)).expanduser()
     files = _files(folder, str(match))

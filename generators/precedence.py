@@ -21,6 +21,8 @@ def random_graph(tasks: int, ratio: float, random: Random) -> list[list[int]]:
     """
     order = _Order(tasks)
     missing = _ordered_pairs(tasks, ratio)
+    if missing == _ordered_pairs(tasks, 0):  # only a chain will do, and its last arcs are slow to hit by chance
+        return [[task - 1] if task else [] for task in range(tasks)]
     while missing:
         first, second = sorted(whole(random.random(), 0, tasks - 1) for _ in range(2))
         if first == second or order.before[second] >> first & 1:
