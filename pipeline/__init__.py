@@ -1,0 +1,46 @@
+"""linelab: design assembly lines, and run experiments on them.
+
+What is exported here is the public Python interface. Functions load on first use, so importing is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pipeline.line import Assignment, Balance, InputError, InvalidBalance, Line, Mode, Resource, Result, Task, check
+
+if TYPE_CHECKING:
+    from pipeline.balancing import solve
+    from pipeline.formats import read
+    from pipeline.studies import report_study, run_study, study_status
+
+_MODULES = {
+    "read": "formats",
+    "solve": "balancing",
+    "run_study": "studies",
+    "report_study": "studies",
+    "study_status": "studies",
+}
+
+__all__ = [
+    "Assignment",
+    "Balance",
+    "InputError",
+    "InvalidBalance",
+    "Line",
+    "Mode",
+    "Resource",
+    "Result",
+    "Task",
+    "check",
+    "read",
+    "report_study",
+    "run_study",
+    "solve",
+    "study_status",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'pipeline' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"pipeline.{_MODULES[name]}"), name)

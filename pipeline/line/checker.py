@@ -58,7 +58,9 @@ def _check_loads(line: Line, balance: Balance) -> None:
         return
     for station, load in balance.loads.items():
         if load > exact(line.cycle_time):
-            raise InvalidBalance(f"station {station} has a load of {plain(load)}, over the cycle time {line.cycle_time}")
+            raise InvalidBalance(
+                f"station {station} has a load of {plain(load)}, over the cycle time {line.cycle_time}"
+            )
 
 
 def _resource_cost(line: Line, balance: Balance, layout: Layout) -> Fraction:

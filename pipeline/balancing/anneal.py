@@ -1,0 +1,175 @@
+"""Simulated annealing: try many sizes of line briefly, then spend the time on the most promising ones."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.balancing import bounds, rpw
+from pipeline.balancing.anneal_kernel import BEST, COST, FAULTS, LONGEST_MOVE, OVERLOAD, Shop, State, cool
+from pipeline.balancing.positions import Positions
+from pipeline.balancing.problem import Option, Problem
+from pipeline.balancing.progress import NO_PLAN, Progress
+from pipeline.kernels import random_state
+
+
+class Size(NamedTuple):
+    """How many stations a line has, and how many of them have an assistant."""
+
+    stations: int
+    assistants: int
+
+    def cost(self, problem: Problem) -> int:
+        return self.stations * problem.station_cost + self.assistants * problem.assistant_cost
+
+
+def solve(problem: Problem, progress: Progress, *, moves_per_task: int = 500, patience: int = 6) -> None:
+    """Anneal in rounds that double in length, until `patience` rounds in a row bring nothing."""
+    rpw.solve(problem, progress)
+    annealer, last_gain = Annealer(problem, progress), 0
+    for round in count():
+        if round - last_gain > patience or not progress.may_start_round(round):
+            return
+        cost = progress.cost
+        annealer.sweep(moves_per_task * problem.size * 2**round)
+        if progress.cost < cost:
+            last_gain = round
+
+
+def warm_start(problem: Problem, progress: Progress) -> None:
+    """A good plan in a moment, for an exact method to start from."""
+    rpw.solve(problem, progress)
+    Annealer(problem, progress).sweep(min(10 * problem.size**2, 200_000))
+
+
+class Annealer:
+    """Runs the kernel for one size of line at a time, and remembers how close each size came."""
+
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem, self._progress = problem, progress
+        self._random = random_state(progress.limits.seed)
+        self._generator = np.random.default_rng(abs(int(self._random[0])))
+        self._tools = [_tools(options) for options in problem.options]
+        self._shop = _shop(problem, self._tools)
+        self._least_equipment = bounds.least_equipment_cost(problem)
+        self._fewest = Size(bounds.fewest_stations(problem), bounds.fewest_assistants(problem))
+        self._helpable = sum(any(option.assistant for option in options) for options in problem.options)
+        self._task_time = max(1.0, sum(problem.fastest) / problem.size)
+        used = [problem.equipment_cost[e] for e in np.unique(self._shop.equipment) if e >= 0]
+        self._piece_cost = max(1.0, float(np.mean(used))) if used else 1.0
+        #: Per size, the lowest cost that a run ended with, its broken rules priced in.
+        self.closest: dict[Size, float] = {}
+
+    def sweep(self, moves: int) -> None:
+        """Find some plan, walk down to smaller sizes while that works, then retry the near misses."""
+        problem, progress = self._problem, self._progress
+        stations = self._fewest.stations
+        while progress.balance is None and not progress.finished:
+            self.run(Size(stations, self._most_assistants(stations)), moves)
+            if stations == problem.max_stations:
+                break
+            stations = min(problem.max_stations, stations + 1 + stations // 4)
+        tried: set[Size] = set()
+        while not progress.finished and (untried := [s for s in self._frontier() if s not in tried]):
+            size = min(untried, key=lambda size: (self.closest.get(size, 0), -size.cost(problem)))
+            tried.add(size)
+            self.run(size, moves)
+        for size in sorted(self._frontier(), key=lambda size: self.closest.get(size, 0))[:2] * 2:
+            self.run(size, moves)
+
+    def _most_assistants(self, stations: int) -> int:
+        return min(stations, self._problem.assistant_stock, self._helpable)
+
+    def _frontier(self) -> list[Size]:
+        """The sizes that could beat the best plan, near it in stations and with most of the assistants they afford."""
+        problem, progress = self._problem, self._progress
+        if progress.balance is None:
+            return []
+        budget, sizes = progress.cost - 1 - self._least_equipment, []
+        most = bounds.most_stations(problem, progress.cost - 1)
+        nearest = min(most, progress.balance.stations)
+        for stations in range(max(self._fewest.stations, nearest - 2), min(most, nearest + 2) + 1):
+            allowed = range(self._fewest.assistants, self._most_assistants(stations) + 1)
+            sizes += [Size(stations, a) for a in allowed if Size(stations, a).cost(problem) <= budget][-3:]
+        return sizes if self._helpable or len(problem.equipment_cost) else sizes[-1:]
+
+    def run(self, size: Size, moves: int, least_cost: int = 0) -> None:
+        """One cooling from a fresh start. It ends early at `least_cost`, below which this size has no plan."""
+        problem, progress = self._problem, self._progress
+        least_cost = max(least_cost, size.cost(problem) + self._least_equipment)
+        if progress.finished or least_cost >= progress.cost:
+            return
+        positions = Positions(problem, size.stations)
+        shop = self._shop._replace(
+            station=np.array(positions.station),
+            holder=np.array(positions.holder),
+        )
+        state = self._fresh_state(positions, size.assistants)
+        # Energy is measured in average pieces of equipment. Varied weights suit varied lines.
+        weights = np.zeros(3)
+        weights[COST] = 1 / self._piece_cost
+        weights[OVERLOAD] = self._generator.uniform(1.5, 4) / self._task_time
+        weights[FAULTS] = self._generator.uniform(1.5, 4)
+        fixed_cost = size.cost(problem)
+        cool(shop, state, weights, 0.5, 0.05, moves, least_cost - fixed_cost, progress.limits.stop)
+        reached = min(state.totals[BEST], float(weights @ state.totals[:3]) * self._piece_cost) + fixed_cost
+        self.closest[size] = min(reached, self.closest.get(size, reached))
+        if state.totals[BEST] < NO_PLAN and state.totals[BEST] + fixed_cost < progress.cost:
+            steps = zip(self._tools, state.best.tolist(), strict=True)
+            progress.offer([positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps])
+
+    def _fresh_state(self, positions: Positions, assistants: int) -> State:
+        """The work spread evenly along the positions in order of positional weight, and assistants at random."""
+        problem = self._problem
+        order = np.argsort(np.array(problem.heads) - np.array(problem.tails), kind="stable")
+        work = np.cumsum(np.array(problem.fastest, dtype=float)[order])
+        position = np.zeros(problem.size, dtype=np.int64)
+        position[order] = work / (work[-1] * (1 + 1e-9) + 1) * positions.count
+        totals = np.zeros(BEST + 1, dtype=np.int64)
+        totals[BEST] = NO_PLAN
+        return State(
+            position=position,
+            tool=np.zeros_like(position),
+            helped=(self._generator.permutation(positions.stations) < assistants).astype(np.int64),
+            load=np.zeros(positions.stations, dtype=np.int64),
+            users=np.zeros((positions.count, len(problem.equipment_cost)), dtype=np.int64),
+            pieces=np.zeros(len(problem.equipment_cost), dtype=np.int64),
+            totals=totals,
+            journal=np.zeros((LONGEST_MOVE, 3), dtype=np.int64),
+            best=np.zeros((problem.size, 3), dtype=np.int64),
+            random=self._random,
+        )
+
+
+def _tools(options: Sequence[Option]) -> list[tuple[Option, Option]]:
+    """Per choice of equipment, the option at a station without an assistant and at one with."""
+    tools = []
+    for equipment in dict.fromkeys(option.equipment for option in options):
+        same = [option for option in options if option.equipment == equipment]  # the assisted one comes first
+        tools.append((same[-1], same[0]))
+    return tools
+
+
+def _padded(rows: Sequence[Sequence[int]]) -> np.ndarray:
+    table = np.full((len(rows), max(map(len, rows)) + 1), -1, dtype=np.int64)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
+
+
+def _shop(problem: Problem, tools: list[list[tuple[Option, Option]]]) -> Shop:
+    times = [_padded([[tool[helped].time for tool in own] for own in tools]) for helped in (0, 1)]
+    return Shop(
+        capacity=problem.capacity,
+        predecessors=_padded(problem.predecessors),
+        successors=_padded(problem.successors),
+        tools=np.array([len(own) for own in tools]),
+        equipment=_padded([[alone.equipment for alone, _ in own] for own in tools]),
+        times=np.stack(times, axis=2),
+        needs_help=_padded([[alone.assistant for alone, _ in own] for own in tools]),
+        equipment_cost=np.array(problem.equipment_cost, dtype=np.int64),
+        equipment_stock=np.array(problem.equipment_stock, dtype=np.int64),
+        station=np.zeros(0, dtype=np.int64),
+        holder=np.zeros(0, dtype=np.int64),
+    )

@@ -1,0 +1,98 @@
+"""Quick lower bounds, and quick reasons why a line has no balance."""
+
+from collections.abc import Sequence
+
+from pipeline.balancing.problem import NO_EQUIPMENT, Problem
+from pipeline.balancing.progress import NO_PLAN
+from pipeline.line import Task
+
+
+def ceil_div(amount: int, size: int) -> int:
+    return -(-amount // size)
+
+
+def packing_bound(times: Sequence[int], capacity: int) -> int:
+    """Stations needed without precedence: by total work, by tasks over a half, and by tasks over a third."""
+    halves = sum(2 if 2 * t > capacity else 2 * t == capacity for t in times)
+    sixths = sum(_sixths(3 * t, capacity) for t in times)
+    return max(min(1, len(times)), ceil_div(sum(times), capacity), ceil_div(halves, 2), ceil_div(sixths, 6))
+
+
+def _sixths(triple: int, capacity: int) -> int:
+    if triple >= 2 * capacity:
+        return 6 if triple > 2 * capacity else 4
+    if triple >= capacity:
+        return 3 if triple > capacity else 2
+    return 0
+
+
+def fewest_stations(problem: Problem) -> int:
+    bound = packing_bound(problem.fastest, problem.capacity)
+    if not problem.is_u:
+        for head, tail in zip(problem.heads, problem.tails, strict=True):
+            bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)
+    return bound
+
+
+def fewest_assistants(problem: Problem) -> int:
+    needy = [i for i, options in enumerate(problem.options) if all(option.assistant for option in options)]
+    return packing_bound([problem.fastest[i] for i in needy], problem.capacity)
+
+
+def fewest_pieces(problem: Problem) -> list[int]:
+    """Per equipment type, the pieces needed by the tasks that have no other choice."""
+    times: list[list[int]] = [[] for _ in problem.equipment_names]
+    for options, fastest in zip(problem.options, problem.fastest, strict=True):
+        types = {option.equipment for option in options}
+        if len(types) == 1 and NO_EQUIPMENT not in types:
+            times[types.pop()].append(fastest)
+    return [packing_bound(dependent, problem.capacity) for dependent in times]
+
+
+def least_equipment_cost(problem: Problem) -> int:
+    return sum(cost * count for cost, count in zip(problem.equipment_cost, fewest_pieces(problem), strict=True))
+
+
+def least_resource_cost(problem: Problem) -> int:
+    return problem.assistant_cost * fewest_assistants(problem) + least_equipment_cost(problem)
+
+
+def cost_bound(problem: Problem) -> int:
+    stations = fewest_stations(problem)
+    return (
+        NO_PLAN if stations > problem.max_stations else problem.station_cost * stations + least_resource_cost(problem)
+    )
+
+
+def most_stations(problem: Problem, cost: int) -> int:
+    """The most stations that a plan can have and cost no more than `cost`."""
+    if problem.station_cost == 0:
+        return problem.max_stations
+    return min(problem.max_stations, (cost - least_resource_cost(problem)) // problem.station_cost)
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Why the line has no balance, if that is plain to see."""
+    if unfit := [task for task, options in zip(problem.tasks, problem.options, strict=True) if not options]:
+        others = f" (and {len(unfit) - 5} more tasks)" if len(unfit) > 5 else ""
+        return "; ".join(_why_unfit(problem, task) for task in unfit[:5]) + others
+    if (needed := fewest_assistants(problem)) > problem.assistant_stock:
+        return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"
+    for name, needed, stock in zip(
+        problem.equipment_names, fewest_pieces(problem), problem.equipment_stock, strict=True
+    ):
+        if needed > stock:
+            return f"at least {needed} stations need equipment {name!r}, and the stock is {stock}"
+    return None
+
+
+def _why_unfit(problem: Problem, task: Task) -> str:
+    line = problem.line
+    fastest = min(task.modes, key=lambda mode: mode.time)
+    if line.cycle_time is not None and fastest.time > line.cycle_time:
+        cause = f"it takes at least {fastest.time}, and the cycle time is {line.cycle_time}"
+    elif fastest.assistant and problem.assistant_stock == 0:
+        cause = "it needs an assistant, and none is available"
+    else:
+        cause = f"it needs equipment {fastest.equipment!r}, and none is available"
+    return f"task {task.id!r} fits no station: {cause}"

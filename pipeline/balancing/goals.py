@@ -1,0 +1,140 @@
+"""The two things that a solve can minimise: cost for a cycle time, or the cycle time for a number of stations."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple, Protocol
+
+from pipeline.balancing import bounds
+from pipeline.balancing.problem import Problem, time_unit
+from pipeline.balancing.progress import NO_PLAN, GiveUp, Limits, Progress
+from pipeline.line import Balance, InvalidBalance, Layout, Line, Resource
+from pipeline.line.numbers import exact, plain
+
+Method = Callable[[Problem, Progress], None]
+
+
+class Standing(NamedTuple):
+    """Where a solve stands. Proven without a balance means infeasible."""
+
+    balance: Balance | None
+    bound: float | None
+    cycle_time: float | None
+    proven: bool
+    note: str | None
+
+
+class Goal(Protocol):
+    def pursue(self, method: Method) -> None: ...
+
+    def standing(self) -> Standing:
+        """Safe to call from another thread while `pursue` runs."""
+
+
+def without_costs(line: Line) -> Line:
+    """The same line, on which any balance is optimal: solving it asks only whether there is one."""
+    equipment = {name: Resource(0, resource.available) for name, resource in line.equipment.items()}
+    return replace(line, station_cost=0, assistants=Resource(0, line.assistants.available), equipment=equipment)
+
+
+def attempt(method: Method, progress: Progress, start: Balance | None = None) -> None:
+    """Run a solver, unless the quick bounds and the start already settle the problem."""
+    progress.note = bounds.obstacle(progress.problem)
+    progress.raise_bound(NO_PLAN if progress.note else bounds.cost_bound(progress.problem))
+    if start:
+        with contextlib.suppress(InvalidBalance):  # it is a hint, and may come from another layout or cycle time
+            progress.offer_balance(start)
+    try:
+        if not progress.finished:
+            method(progress.problem, progress)
+    except GiveUp as reason:
+        progress.note = str(reason) or None
+
+
+class LeastCost:
+    def __init__(self, line: Line, layout: Layout, limits: Limits, start: Balance | None) -> None:
+        self._progress, self._start = Progress(Problem(line, layout), limits), start
+
+    def pursue(self, method: Method) -> None:
+        attempt(method, self._progress, self._start)
+
+    def standing(self) -> Standing:
+        now = replace(self._progress)
+        if now.bound == NO_PLAN:
+            reason = now.note or "the stock of equipment and assistants is too small for this precedence and cycle time"
+            return Standing(None, None, now.problem.line.cycle_time, True, reason)
+        bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
+        return Standing(now.balance, bound, now.problem.line.cycle_time, now.proven, None if now.proven else now.note)
+
+
+class ShortestCycle:
+    """Bisects the cycle time, asking the solver each time whether any balance fits the stations.
+
+    One hard question must not use up the time, so the bisection is repeated with growing effort: a question
+    left open sends it upwards without raising the bound. What time is left then goes to lowering the cost.
+    """
+
+    def __init__(self, line: Line, layout: Layout, limits: Limits, start: Balance | None, stations: int) -> None:
+        self._line, self._layout, self._limits, self._stations = line, layout, limits, stations
+        self._unit, self._start = time_unit(line), start
+        # No load exceeds this, so the question at this capacity is whether there is any balance at all.
+        self._ample = max(1, sum(max(exact(m.time) for m in task.modes) for task in line.tasks) // self._unit)
+        self._loosest = self._question(self._ample)
+        fastest = self._loosest.problem.fastest
+        self._lower = max(*fastest, bounds.ceil_div(sum(fastest), stations))
+        self._best: Balance | None = None
+        self._note: str | None = None
+        self._cheapening: Progress | None = None
+
+    def pursue(self, method: Method) -> None:
+        attempt(method, self._loosest, self._start)
+        self._best, self._note = self._loosest.balance, self._loosest.note
+        if self._best is None:
+            return
+        for rounds in count(1):
+            if not self._bisect(method, rounds):
+                break
+        if self._lower >= self._upper():
+            self._cheapening = self._progress(self._line, self._upper())
+            attempt(method, self._cheapening, self._best)
+
+    def _bisect(self, method: Method, rounds: int) -> bool:
+        """One bisection. Says whether more effort could settle more."""
+        low, worth_repeating = max(1, self._lower), False
+        while low < self._upper() and self._limits.seconds_left:
+            # The optimum is usually near the bound, so lean towards it.
+            capacity = low + min((self._upper() - 1 - low) // 2, low // 4)
+            question = replace(self._question(capacity), max_rounds=rounds)
+            attempt(method, question)
+            if question.balance:
+                self._best = question.balance
+                continue
+            low = capacity + 1
+            if question.proven:
+                self._lower = low
+            else:
+                self._note = question.note or self._note
+                worth_repeating |= question.out_of_rounds
+        return worth_repeating and self._lower < self._upper()
+
+    def _upper(self) -> int:
+        return max(self._best.loads.values()) // self._unit if self._best else NO_PLAN
+
+    def _progress(self, line: Line, capacity: int) -> Progress:
+        line = replace(line, cycle_time=plain(max(1, capacity) * self._unit))
+        return Progress(Problem(line, self._layout, self._stations), self._limits)
+
+    def _question(self, capacity: int) -> Progress:
+        return self._progress(without_costs(self._line), capacity)
+
+    def standing(self) -> Standing:
+        if self._loosest.bound == NO_PLAN:
+            reason = self._loosest.note or "the stock of equipment and assistants is too small for this precedence"
+            return Standing(None, None, None, True, reason)
+        bound = self._lower * self._unit
+        balance = (self._cheapening and self._cheapening.balance) or self._best
+        longest = max(balance.loads.values()) if balance else None
+        proven = longest is not None and longest <= bound
+        cycle_time = None if longest is None else plain(longest)
+        return Standing(balance, plain(bound), cycle_time, proven, None if proven else self._note)

@@ -1,0 +1,167 @@
+"""A line as solvers see it: whole numbers, and tasks numbered so that predecessors come first."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, graph
+from pipeline.line.numbers import exact
+
+NO_EQUIPMENT = -1
+_LARGEST_SUM = 2**53  # sums stay exact in floats too
+
+
+class Option(NamedTuple):
+    """A mode in whole time units, with its equipment as an index."""
+
+    time: int
+    equipment: int
+    assistant: bool
+    mode: Mode
+
+    def needs_no_more_than(self, other: "Option") -> bool:
+        same_equipment = self.equipment in (NO_EQUIPMENT, other.equipment)
+        return self.time <= other.time and self.assistant <= other.assistant and same_equipment
+
+
+class Placement(NamedTuple):
+    """Where and how a task is done. Stations count from 0, and may have gaps."""
+
+    station: int
+    back: bool
+    option: Option
+
+
+Plan = Sequence[Placement]  # by task number
+
+
+class Problem:
+    """Find the cheapest balance of `line` with at most `max_stations` stations."""
+
+    def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
+        if line.cycle_time is None:
+            raise InputError("cycle_time: the line has none; add it, or give a cycle time or a number of stations")
+        self.line, self.layout = line, layout
+        self.is_u, self.is_sided = layout != "straight", layout == "u-sided"
+        by_id = {task.id: task for task in line.tasks}
+        self.tasks = [by_id[id] for id in graph.topological_order(line.predecessors)]
+        self.size = len(self.tasks)
+        self.max_stations = min(max_stations or self.size, self.size)
+        self._number = {task.id: i for i, task in enumerate(self.tasks)}
+        self.predecessors = [sorted({self._number[id] for id in task.after}) for task in self.tasks]
+        self.successors: list[list[int]] = [[] for _ in self.tasks]
+        for task, predecessors in enumerate(self.predecessors):
+            for predecessor in predecessors:
+                self.successors[predecessor].append(task)
+
+        self.equipment_names = list(line.equipment)
+        resources = [line.assistants, *line.equipment.values()]
+        self.cost_unit = common_unit([line.station_cost, *(resource.cost for resource in resources)])
+        self.station_cost = self.whole_cost(line.station_cost)
+        self.assistant_cost, *self.equipment_cost = [self.whole_cost(resource.cost) for resource in resources]
+        self.assistant_stock, *self.equipment_stock = [self._stock(resource) for resource in resources]
+
+        self.time_unit = time_unit(line)
+        self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
+        offered = [[self.option_for(mode) for mode in task.modes] for task in self.tasks]
+        longest_load = sum(max(option.time for option in options) for options in offered)
+        self.capacity = max(1, min(exact(line.cycle_time) // self.time_unit, longest_load))
+        longest = exact(line.cycle_time) // self.time_unit
+        #: Per task, the modes that fit the cycle time and the stock.
+        self.usable = [[o for o in options if o.time <= longest and self._in_stock(o)] for options in offered]
+        #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
+        self.options = [_undominated(options) for options in self.usable]
+        self.fastest = [min((option.time for option in options), default=0) for options in self.options]
+
+        dearest = self.size * (self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0))
+        if max(longest_load, dearest) >= _LARGEST_SUM:
+            raise InputError("times or costs have too many digits to be added exactly; round them to fewer decimals")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether no resource matters, so that the fewest stations are the cheapest."""
+        return all(o.equipment == NO_EQUIPMENT and not o.assistant for options in self.options for o in options)
+
+    @cached_property
+    def ancestors(self) -> list[int]:
+        """Per task, the bit set of its direct and indirect predecessors."""
+        return graph.reachable(self.predecessors, range(self.size))
+
+    @cached_property
+    def descendants(self) -> list[int]:
+        return graph.reachable(self.successors, reversed(range(self.size)))
+
+    @cached_property
+    def heads(self) -> list[int]:
+        """Per task, the least work in it and all its ancestors."""
+        return self._work_with(self.ancestors)
+
+    @cached_property
+    def tails(self) -> list[int]:
+        """Per task, the least work in it and all its descendants: its positional weight."""
+        return self._work_with(self.descendants)
+
+    def members(self, bits: int) -> np.ndarray:
+        """The tasks in a bit set, in precedence order."""
+        packed = np.frombuffer(bits.to_bytes(self.size // 8 + 1, "little"), dtype=np.uint8)
+        return np.flatnonzero(np.unpackbits(packed, bitorder="little").view(bool))
+
+    def whole_cost(self, cost: float) -> int:
+        return round(exact(cost) / self.cost_unit)
+
+    def option_for(self, mode: Mode) -> Option:
+        return Option(exact(mode.time) // self.time_unit, self._equipment_number[mode.equipment], mode.assistant, mode)
+
+    def balance_of(self, plan: Plan) -> Balance:
+        """The plan with empty stations closed up, in the order in which a product meets the tasks."""
+        number = {station: k for k, station in enumerate(sorted({p.station for p in plan}), start=1)}
+        steps = sorted(zip(self.tasks, plan, strict=True), key=lambda s: (s[1].back, s[1].station * (-1) ** s[1].back))
+        return Balance(
+            tuple(
+                Assignment(task.id, number[station], "back" if back else "front", m.time, m.equipment, m.assistant)
+                for task, (station, back, (*_, m)) in steps
+            )
+        )
+
+    def plan_of(self, balance: Balance) -> Plan:
+        """The plan for a checked balance, with each dominated mode replaced by one that dominates it."""
+        plan = []
+        for a in sorted(balance.assignments, key=lambda a: self._number[a.task]):
+            used = self.option_for(Mode(a.time, a.equipment, a.assistant))
+            option = next(o for o in self.options[self._number[a.task]] if o.needs_no_more_than(used))
+            plan.append(Placement(a.station - 1, a.side == "back", option))
+        return plan
+
+    def _stock(self, resource: Resource) -> int:
+        return self.size if resource.available is None else min(resource.available, self.size)
+
+    def _in_stock(self, option: Option) -> bool:
+        has_equipment = option.equipment == NO_EQUIPMENT or self.equipment_stock[option.equipment] > 0
+        return has_equipment and (self.assistant_stock > 0 or not option.assistant)
+
+    def _work_with(self, related: list[int]) -> list[int]:
+        times = np.array(self.fastest)
+        return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
+
+
+def common_unit(values: Iterable[float]) -> Fraction:
+    """The largest number of which every value is a whole multiple."""
+    fractions = [exact(value) for value in set(values)]
+    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
+    return Fraction(math.gcd(*(int(fraction * denominator) for fraction in fractions)) or 1, denominator)
+
+
+def time_unit(line: Line) -> Fraction:
+    return common_unit(mode.time for task in line.tasks for mode in task.modes)
+
+
+def _undominated(options: list[Option]) -> list[Option]:
+    kept: list[Option] = []
+    for option in sorted(options, key=lambda o: o[:3]):
+        if not any(other.needs_no_more_than(option) for other in kept):
+            kept.append(option)
+    return kept

@@ -1,0 +1,125 @@
+"""`solve`: one entry to every solver, which keeps the time limit and checks the answer."""
+
+import functools
+import inspect
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from typing import Any
+
+from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, without_costs
+from pipeline.balancing.progress import Limits
+from pipeline.balancing.registry import prepare
+from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
+from pipeline.line.checker import require_layout
+
+INTERRUPTED = "interrupted"  # the note of a solve that Ctrl-C ended
+SOLVER_THREAD = "linelab-solver"
+_GRACE_SECONDS = 0.5
+_REPORT_SECONDS = 0.2
+
+
+def solve(
+    line: Line,
+    layout: Layout = "straight",
+    *,
+    solver: str = "auto",
+    cycle_time: float | None = None,
+    stations: int | None = None,
+    time_limit: float = 60,
+    seed: int = 0,
+    memory_limit: float = 2,
+    start: Balance | None = None,
+    on_progress: Callable[[Result], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Balance `line` at the least cost or, given `stations`, at the shortest cycle time.
+
+    The time limit (seconds) and Ctrl-C both return the best balance so far with a valid bound. At the memory
+    limit (GB) the proof is given up. `start` is a balance to improve on; it is ignored if it is not valid here.
+    `on_progress` gets the result so far a few times a second. Other keywords are the solver's own settings.
+    """
+    require_layout(layout)
+    _require_options(cycle_time, stations, time_limit, memory_limit)
+    method = _method(solver, settings)
+    if cycle_time is not None:
+        line = replace(line, cycle_time=cycle_time)
+    began = time.perf_counter()
+    limits = Limits(began + time_limit, seed, int(min(memory_limit, 1e6) * 1e9))
+    goal: Goal = (
+        ShortestCycle(line, layout, limits, start, stations) if stations else LeastCost(line, layout, limits, start)
+    )
+
+    def result() -> Result:
+        balance, bound, reached, proven, note = goal.standing()
+        status: Status = ("optimal" if proven else "feasible") if balance else ("infeasible" if proven else "unknown")
+        checked = line if reached == line.cycle_time else replace(line, cycle_time=reached or None)
+        cost = check(checked, balance, layout) if balance else None
+        seconds = round(time.perf_counter() - began, 4)
+        return Result(line.name, layout, solver, status, cost, bound, reached, seconds, balance, note)
+
+    report = (lambda: on_progress(result())) if on_progress else (lambda: None)
+    if _supervise(lambda: goal.pursue(method), limits, report):
+        return result()
+    return replace(result(), note=INTERRUPTED)
+
+
+def is_feasible(line: Line, layout: Layout = "straight") -> bool:
+    """Whether the line has any balance. Takes as long as the proof needs."""
+    result = solve(without_costs(line), layout, time_limit=math.inf)
+    if result.note == INTERRUPTED:
+        raise KeyboardInterrupt
+    if result.status == "unknown":
+        raise InputError(f"{line.name}: cannot tell whether this line has a balance: {result.note}")
+    return result.balance is not None
+
+
+def _require_options(cycle_time: float | None, stations: int | None, time_limit: float, memory_limit: float) -> None:
+    if cycle_time is not None and stations is not None:
+        raise InputError("give a cycle time or a number of stations, not both")
+    if stations is not None and not (isinstance(stations, int) and stations >= 1):
+        raise InputError(f"the number of stations must be a whole number from 1, not {stations}")
+    for name, value in (("time limit", time_limit), ("memory limit", memory_limit)):
+        if not value > 0:
+            raise InputError(f"the {name} must be above 0, not {value}")
+
+
+def _method(solver: str, settings: dict[str, Any]) -> Method:
+    function = prepare(solver)
+    known = list(inspect.signature(function).parameters)[2:]
+    if unknown := [name for name in settings if name not in known]:
+        raise InputError(f"solver {solver} has no setting {unknown[0]!r}; it has: {', '.join(known) or 'none'}")
+    return functools.partial(function, **settings)
+
+
+def _supervise(work: Callable[[], None], limits: Limits, report: Callable[[], None]) -> bool:
+    """Run `work` until it ends or its time is over. False if Ctrl-C came first.
+
+    It runs in a thread, because native code neither sees Ctrl-C nor always keeps its limit. A solver that does
+    not heed the stop flag is left behind; what it has reported so far is the answer.
+    """
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, name=SOLVER_THREAD, daemon=True)
+    thread.start()
+    interrupted = False
+    try:
+        while not wait([outcome], min(_REPORT_SECONDS, limits.seconds_left)).done and limits.seconds_left:
+            report()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        limits.stop[0] = 1
+        thread.join(_GRACE_SECONDS)
+    if outcome.done():
+        outcome.result()
+    return not interrupted

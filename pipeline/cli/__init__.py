@@ -1,0 +1,62 @@
+"""The `linelab` command. Commands are thin, and import what they need when they run."""
+
+import atexit
+import logging
+import os
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+from pipeline.cli import solve, study
+from pipeline.cli.terminal import complain
+from pipeline.line import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("linelab"))
+        raise typer.Exit
+
+
+@app.callback()
+def _linelab(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Design straight and U-shaped assembly lines, and run experiments on them."""
+
+
+solve.register(app)
+study.register(app)
+
+
+def main() -> None:
+    logger = logging.getLogger("linelab")
+    logger.handlers, logger.propagate = [logging.StreamHandler()], False
+    logger.setLevel(logging.INFO)
+    status = 0
+    try:
+        app(prog_name="linelab")
+    except InputError as error:
+        complain(error)
+        status = 2
+    except KeyboardInterrupt:
+        status = 130
+    except SystemExit as ending:
+        if not isinstance(ending.code, int):
+            raise
+        status = ending.code
+    if any(thread.name == "linelab-solver" for thread in threading.enumerate()):
+        # A solver that overran its limit in native code would abort an orderly shutdown.
+        atexit.register(_exit_at_once, status)
+    sys.exit(status)
+
+
+def _exit_at_once(status: int) -> None:
+    sys.stdout.flush()
+    os._exit(status)

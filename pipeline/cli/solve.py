@@ -1,0 +1,138 @@
+"""`linelab solve`."""
+
+import json
+import sys
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
+from pipeline.line import Assignment, Balance, InputError, Layout, Result, percent_improvement
+
+_LOG_SECONDS = 10
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(solve)
+
+
+def solve(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
+    layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
+    solver: Annotated[str, typer.Option(help="auto, milp, milp-paper, rpw or anneal.")] = "auto",
+    cycle_time: Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")] = None,
+    stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 60,
+    memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
+    seed: Annotated[int, typer.Option(help="Seed of the random choices.")] = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each solve.")] = False,
+) -> None:
+    """Balance lines at the least cost, or at the shortest cycle time."""
+    from pipeline.balancing import INTERRUPTED
+
+    if cycle_time is not None and cycle_time.is_integer():
+        cycle_time = int(cycle_time)
+    options = {"solver": solver, "cycle_time": cycle_time, "stations": stations, "seed": seed}
+    options |= {"time_limit": time_limit, "memory_limit": memory_limit}
+    status = 0
+    for file in files:
+        try:
+            results = _solve_file(file, [layout] if layout else ["straight", "u"], options)
+        except InputError as error:
+            complain(error)
+            status = 2
+            continue
+        if as_json:
+            for result in results:
+                print(json.dumps(result.to_dict()), flush=True)
+        else:
+            _show(results, by_cycle_time=stations is not None)
+        for result in results:
+            if result.note or not result.balance:
+                tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
+        if not any(result.balance for result in results):
+            status = max(status, 1)
+        if results[-1].note == INTERRUPTED:
+            break
+    raise typer.Exit(status)
+
+
+def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:
+    from pipeline import balancing, formats
+
+    line = formats.read(file)
+    results: list[Result] = []
+    for layout in layouts:
+        # A straight balance is a U balance too, so with it as the start the U cannot come out dearer.
+        start = results[0].balance if results and options["solver"] == "auto" else None
+        ticker = _Ticker(by_cycle_time=options["stations"] is not None)
+        try:
+            results.append(balancing.solve(line, layout, start=start, on_progress=ticker.show, **options))
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        finally:
+            ticker.clear()
+        if results[-1].note == balancing.INTERRUPTED:
+            break
+    return results
+
+
+class _Ticker:
+    """The best value and the bound of a long solve: one live line on a terminal, else a line now and then."""
+
+    def __init__(self, by_cycle_time: bool) -> None:
+        self._by_cycle_time, self._live, self._shown_at = by_cycle_time, sys.stderr.isatty(), 0.0
+
+    def show(self, result: Result) -> None:
+        best = f"cycle time {number(result.cycle_time)}" if self._by_cycle_time else f"cost {number(result.cost)}"
+        text = f"{result.layout}: {best}, bound {number(result.bound)}, {result.seconds:.0f} s"
+        if self._live and result.seconds >= 1:
+            print(f"\r{printable(text)} (Ctrl-C takes this)\x1b[K", end="", file=sys.stderr, flush=True)
+        elif result.seconds >= self._shown_at + _LOG_SECONDS:
+            tell(f"{result.name}: {text}")
+        else:
+            return
+        self._shown_at = result.seconds
+
+    def clear(self) -> None:
+        if self._live and self._shown_at:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _show(results: list[Result], by_cycle_time: bool) -> None:
+    for result in results:
+        if result.balance:
+            _show_stations(result, result.balance)
+    rows = [
+        ["status", *(result.status for result in results)],
+        ["cost", *(number(result.cost) for result in results)],
+        ["stations", *(number(result.stations) for result in results)],
+        ["cycle time", *(number(result.cycle_time) for result in results)],
+        [f"bound on {'cycle time' if by_cycle_time else 'cost'}", *(number(result.bound) for result in results)],
+        ["seconds", *(f"{result.seconds:.2f}" for result in results)],
+    ]
+    show_table([results[0].name, *(result.layout for result in results)], rows)
+    values = [value for r in results if (value := r.cycle_time if by_cycle_time else r.cost) is not None]
+    if len(values) == 2:
+        doubt = "" if all(result.status == "optimal" for result in results) else " (not proven)"
+        saved = "cycle time" if by_cycle_time else "cost"
+        say(f"PI: the U saves {percent_improvement(*values):.2f}% of the {saved}{doubt}")
+
+
+def _show_stations(result: Result, balance: Balance) -> None:
+    legs = {"front": "tasks"} if result.layout == "straight" else {"front": "front leg", "back": "back leg"}
+    loads, rows = balance.loads, []
+    for station, group in groupby(sorted(balance.assignments, key=lambda a: a.station), lambda a: a.station):
+        steps = list(group)
+        tasks = [", ".join(a.task for a in steps if a.side == side) for side in legs]
+        rows.append([str(station), number(float(loads[station])), *tasks, _resources(steps, result.layout)])
+    shown = -1 if not any(row[-1] for row in rows) else None
+    headers = ["station", "load", *legs.values(), "resources"]
+    show_table(headers[:shown], [row[:shown] for row in rows], title=f"{result.name}, {result.layout}")
+
+
+def _resources(steps: list[Assignment], layout: Layout) -> str:
+    pieces = [f"{a.equipment} ({a.side})" if layout == "u-sided" else a.equipment for a in steps if a.equipment]
+    return ", ".join([*dict.fromkeys(pieces), *["assistant"] * any(a.assistant for a in steps)])

@@ -1,0 +1,46 @@
+"""Printing for people. Users' text is never read as markup or as terminal control codes."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    return _CONTROL_CODES.sub(lambda code: repr(code.group())[1:-1], str(text))
+
+
+def say(text: object = "") -> None:
+    """A result, on stdout."""
+    print(printable(text), flush=True)
+
+
+def tell(text: object) -> None:
+    """Anything else, on stderr."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def complain(error: object) -> None:
+    for fault in str(error).splitlines():
+        tell(f"error: {fault}")
+
+
+def number(value: float | None, decimals: int = 4) -> str:
+    return "-" if value is None else f"{float(value):.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for header in headers:
+        table.add_column(printable(header), overflow="fold")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    if title:
+        say(title)
+    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120).print(table)
+    say()

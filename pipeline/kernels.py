@@ -1,0 +1,149 @@
+"""Compiling hot loops with Numba.
+
+`@entry` marks a function that Python calls. It is compiled when its module is imported, for the types in
+its annotations, and cached; so compiling never counts as solver time. `@kernel` marks what entries call.
+
+Kernels allocate nothing: Python makes the arrays and passes them in, usually as a NamedTuple. That spares
+Numba's reference counting, which would dominate small functions, and keeps memory use in plain sight.
+"""
+
+import functools
+import hashlib
+import inspect
+import logging
+import platform
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
+
+import numba
+import numpy as np
+from filelock import FileLock
+from llvmlite import binding, ir
+from numba import types
+from numba.extending import intrinsic, is_jitted
+
+from pipeline.cache import cache_root
+
+Ints = Annotated[np.ndarray, types.int64[::1]]
+IntTable = Annotated[np.ndarray, types.int64[:, ::1]]
+IntCube = Annotated[np.ndarray, types.int64[:, :, ::1]]
+Floats = Annotated[np.ndarray, types.float64[::1]]
+FloatTable = Annotated[np.ndarray, types.float64[:, ::1]]
+FloatCube = Annotated[np.ndarray, types.float64[:, :, ::1]]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is so small and hot that a call would cost more than its work."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def entry(function: Function) -> Function:
+    """Compile a function for Python to call, or load it from the cache. It runs without the GIL."""
+    hints = get_type_hints(function, include_extras=True)
+    signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
+    folder = cache_root() / f"{function.__name__}-{_fingerprint(function.__module__)}"
+    folder.mkdir(exist_ok=True)
+    with FileLock(folder / "lock"):  # one process compiles, and the others then load its work
+        if not any(folder.rglob("*.nbc")):
+            _announce_compilation()
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
+        try:
+            return cast(Function, numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function))
+        finally:
+            numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+
+
+def _numba_type(annotation: Any) -> Any:
+    if annotation in _SCALARS:
+        return _SCALARS[annotation]
+    if hasattr(annotation, "_fields"):
+        fields = get_type_hints(annotation, include_extras=True).values()
+        return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
+    return annotation.__metadata__[0]
+
+
+def _fingerprint(module_name: str) -> str:
+    """A hash of all that a module's compiled code depends on. Numba's own check misses callees in other files."""
+    modules, unread = {module_name, __name__}, [module_name]
+    while unread:
+        for value in vars(sys.modules[unread.pop()]).values():
+            is_record = isinstance(value, type) and hasattr(value, "_fields")
+            if (is_jitted(value) or is_record) and value.__module__ not in modules:
+                modules.add(value.__module__)
+                unread.append(value.__module__)
+    digest = hashlib.sha256(f"{numba.__version__} {platform.python_version()} {binding.get_host_cpu_name()}".encode())
+    for name in sorted(modules):
+        path = Path(inspect.getfile(sys.modules[name]))
+        digest.update(bytes(path) + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def _announce_compilation() -> None:
+    logging.getLogger("linelab").warning("Compiling for this machine. That happens once, and takes up to 30 s.")
+
+
+@intrinsic
+def stopped(_context: Any, flag: Any) -> Any:
+    """Whether another thread has set `flag[0]`. An ordinary read could be hoisted out of the loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.icmp_signed("!=", builder.load_atomic(data, "monotonic", 8), ir.IntType(64)(0))
+
+    return types.boolean(flag), generate
+
+
+@intrinsic
+def lowest_bit(_context: Any, _word: Any) -> Any:
+    """The index of the lowest set bit of a word that is not 0."""
+    return types.int64(types.int64), lambda _c, builder, _s, arguments: builder.cttz(arguments[0], ir.IntType(1)(1))
+
+
+@intrinsic
+def bit_count(_context: Any, _word: Any) -> Any:
+    return types.int64(types.int64), lambda _c, builder, _s, arguments: builder.ctpop(arguments[0])
+
+
+def random_state(*seeds: int) -> Ints:
+    """The state of a random stream for kernels, decided by `seeds` alone."""
+    digest = hashlib.sha256(repr([int(seed) for seed in seeds]).encode()).digest()
+    return np.frombuffer(digest[:8], dtype=np.int64).copy()
+
+
+@inlined
+def scramble(value: int) -> int:
+    """Stafford's mixer, as in SplitMix64: 63 well-spread bits from any integer."""
+    bits = np.uint64(value)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@inlined
+def random_bits(state: Ints) -> int:
+    state[0] = np.int64(np.uint64(state[0]) + np.uint64(0x9E3779B97F4A7C15))
+    return scramble(state[0])
+
+
+@inlined
+def random_below(state: Ints, count: int) -> int:
+    """A whole number from 0 to `count` - 1, for counts below 2**31."""
+    return ((random_bits(state) >> 32) * count) >> 31
+
+
+@inlined
+def random_unit(state: Ints) -> float:
+    """A number strictly between 0 and 1."""
+    return ((random_bits(state) >> 11) + 0.5) / 2.0**52
