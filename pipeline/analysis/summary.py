@@ -39,7 +39,7 @@ def _solver_metrics(results: pd.DataFrame, solver: str) -> dict[str, float]:
         "proven": is_proven(solves).sum(),
         "failed": (solves["status"] == "failed").sum(),
         "seconds": solves["seconds"].astype(float).sum(),
-        "mean_gap": 0.0 - percent_change(solves["cost"].astype(float), solves["bound"].astype(float)).mean() / 100,
+        "mean_gap": 0.0 - percent_change(solves["cost"].astype(float), solves["bound"].astype(float)).mean(),
         "mean_pi": pairs["pi"].mean(),
         "mean_pi_proven": pairs.loc[pairs["proven"], "pi"].mean(),
     }

@@ -1,0 +1,70 @@
+"""The look that all figures share, and their way into a page."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+INK, MUTED, GRID = "#1c2733", "#5d6b79", "#e4e8ec"
+ACCENT, PRINTED = "#0b6aa8", "#a85a00"
+_SERIES = (ACCENT, "#d55e00", "#009e73", "#b0559a", "#d99a00", "#56b4e9", MUTED)  # apart for colour-blind readers too
+_MARKERS = "osD^vP"
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {"color": _SERIES[index % len(_SERIES)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def plain(text: str, longest: int = 40) -> str:
+    """A user's text as a label: shortened, and with `$` kept from starting a formula."""
+    text = " ".join(text.split())
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def new_figure(panels: int = 1, *, across: int = 3, height: float = 3.6) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure whose panels share one y axis. It is unknown to pyplot, so it needs no closing."""
+    across = min(across, panels)
+    down = -(-panels // across)
+    figure = Figure(figsize=(11, height * down), layout="constrained")
+    grid = list(figure.subplots(down, across, sharey=True, squeeze=False).flat)
+    for unused in grid[panels:]:
+        unused.remove()
+    for axes in grid[:panels]:
+        axes.spines[["top", "right", "left"]].set_visible(False)
+        axes.spines["bottom"].set_color(MUTED)
+        axes.tick_params(which="both", colors=MUTED, length=0, pad=6)
+        axes.grid(axis="y", color=GRID)
+        axes.set_axisbelow(True)
+        axes.xaxis.label.set_color(INK)
+        axes.yaxis.label.set_color(INK)
+    return figure, grid[:panels]
+
+
+def label_levels(axes: Axes, levels: Sequence[str]) -> None:
+    """Name the positions 0, 1, ... of the x axis."""
+    labels = [plain(level, 22) for level in levels]
+    crowded = len(labels) * max(map(len, labels), default=0) > 36
+    axes.set_xticks(range(len(labels)), labels, rotation=30 if crowded else 0, ha="right" if crowded else "center")
+    axes.set_xlim(-0.6, len(labels) - 0.4)
+
+
+def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
+    labels = [plain(label) for label in entries]
+    figure.legend(list(entries.values()), labels, loc="outside upper center", ncols=5, frameon=False, labelcolor=INK)
+
+
+def inline_svg(figure: Figure, name: str) -> str:
+    """The figure as an <svg> element. `name` keeps its ids apart from those of the page's other figures."""
+    text = io.StringIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    svg = text.getvalue()
+    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
+    return re.sub(r'<g id="[^"]*"', "<g", svg)
