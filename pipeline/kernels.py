@@ -34,18 +34,19 @@ FloatTable = Annotated[np.ndarray, types.float64[:, ::1]]
 FloatCube = Annotated[np.ndarray, types.float64[:, :, ::1]]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compile: Any = functools.partial(numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+_intrinsic: Any = intrinsic
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _compile(no_cpython_wrapper=True)(function))
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is so small and hot that a call would cost more than its work."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _compile(no_cpython_wrapper=True, forceinline=True)(function))
 
 
 def entry(function: Function) -> Function:
@@ -59,7 +60,7 @@ def entry(function: Function) -> Function:
             _announce_compilation()
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
         try:
-            return cast(Function, numba.njit(signature, cache=True, nogil=True, **_OPTIONS)(function))
+            return cast(Function, _compile(signature, cache=True, nogil=True)(function))
         finally:
             numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
 
@@ -94,7 +95,7 @@ def _announce_compilation() -> None:
     logging.getLogger("linelab").warning("Compiling for this machine. That happens once, and takes up to 30 s.")
 
 
-@intrinsic
+@_intrinsic
 def stopped(_context: Any, flag: Any) -> Any:
     """Whether another thread has set `flag[0]`. An ordinary read could be hoisted out of the loop."""
 
@@ -105,13 +106,13 @@ def stopped(_context: Any, flag: Any) -> Any:
     return types.boolean(flag), generate
 
 
-@intrinsic
+@_intrinsic
 def lowest_bit(_context: Any, _word: Any) -> Any:
     """The index of the lowest set bit of a word that is not 0."""
     return types.int64(types.int64), lambda _c, builder, _s, arguments: builder.cttz(arguments[0], ir.IntType(1)(1))
 
 
-@intrinsic
+@_intrinsic
 def bit_count(_context: Any, _word: Any) -> Any:
     return types.int64(types.int64), lambda _c, builder, _s, arguments: builder.ctpop(arguments[0])
 

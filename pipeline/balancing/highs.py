@@ -76,7 +76,7 @@ class BinaryModel:
         highs = new_highs()
         options = {"presolve": presolve, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "random_seed": limits.seed % 2**31}
         for name, value in (options | {"time_limit": limits.seconds_left}).items():
-            highs.setOptionValue(name, value)  # type: ignore[call-overload]
+            highs.setOptionValue(name, value)  # type: ignore[arg-type]
         everything = np.arange(count, dtype=np.int32)
         highs.addVars(count, np.zeros(count), np.ones(count))
         highs.changeColsCost(count, everything, np.array(self._costs, dtype=float))
@@ -100,7 +100,7 @@ class BinaryModel:
         if self._progress.finished:
             event.interrupt()
 
-    def _offer(self, values: Sequence[float]) -> None:
+    def _offer(self, values: Sequence[float] | np.ndarray) -> None:
         chosen = {task: p for task, p, variables in self._meanings if all(values[v] > 0.5 for v in variables)}
         if len(chosen) == self._progress.problem.size:
             plan: Plan = [chosen[task] for task in sorted(chosen)]

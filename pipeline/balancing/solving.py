@@ -105,7 +105,8 @@ def _supervise(work: Callable[[], None], limits: Limits, report: Callable[[], No
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            work()
+            outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
 

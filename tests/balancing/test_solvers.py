@@ -90,7 +90,7 @@ def test_a_solve_out_of_time_has_a_valid_bound(solver):
 
 
 def test_a_start_is_kept_if_valid_and_ignored_if_not():
-    line = chain(6, 8, 4, 2, cycle_time=10)
+    line = chain(6, 10, 4, cycle_time=10)
     u = pipeline.solve(line, "u")
     assert pipeline.solve(line, "u", solver="rpw", start=u.balance).balance == u.balance
     assert (u.stations, pipeline.solve(line, "straight", start=u.balance).stations) == (2, 3)
