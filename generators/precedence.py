@@ -49,20 +49,20 @@ class _Order:
 
     def gain(self, first: int, second: int) -> int:
         earlier, later = self._ends(first, second)
-        return sum((later & ~self.after[task]).bit_count() for task in _members(earlier))
+        return sum((later & ~self.after[task]).bit_count() for task in members(earlier))
 
     def weaker_arc(self, first: int, second: int) -> tuple[int, int]:
         """One of the new pairs that this arc implies. It orders fewer pairs, unless the arc orders only its own."""
         earlier, later = self._ends(first, second)
         if others := earlier & ~(1 << first):
-            return max(_members(others)), second
-        return first, min(_members(later & ~(1 << second)))
+            return max(members(others)), second
+        return first, min(members(later & ~(1 << second)))
 
     def add(self, first: int, second: int) -> None:
         earlier, later = self._ends(first, second)
-        for task in _members(earlier):
+        for task in members(earlier):
             self.after[task] |= later
-        for task in _members(later):
+        for task in members(later):
             self.before[task] |= earlier
 
     def direct_predecessors(self, task: int) -> list[int]:
@@ -77,7 +77,7 @@ def _ordered_pairs(tasks: int, ratio: float) -> int:
     return round((1 - ratio) * tasks * (tasks - 1) / 2)
 
 
-def _members(bits: int) -> Iterator[int]:
+def members(bits: int) -> Iterator[int]:
     while bits:
         lowest = bits & -bits
         yield lowest.bit_length() - 1
