@@ -1,6 +1,8 @@
 """The job that balances one line in one layout with one solver."""
 
 import json
+import os
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -84,7 +86,12 @@ def solve_document(
 ) -> Outcome:
     """Runs on a worker."""
     from pipeline import balancing, formats  # slow to load, and `linelab status` needs neither
+    from pipeline.balancing.solving import SOLVER_THREAD
 
+    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+        os._exit(1)  # an earlier solver overran its limit and would share this core: Ray retries on a new worker
     balance = Balance(tuple(Assignment(**values) for values in start)) if start else None
     result = balancing.solve(formats.from_document(document), layout, start=balance, **options)
+    if result.note == balancing.INTERRUPTED:
+        raise InterruptedError("the worker was interrupted before the time limit")
     return result.to_dict() | {"shares_equipment": bool(result.balance and result.balance.shares_equipment)}
