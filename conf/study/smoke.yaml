@@ -8,5 +8,5 @@ time_limit: 2
 generator:
   tasks: [10]
   flexibility_ratio: [0.25, 0.75]
-  cycle_time: [30, 45]
-  draws: 1
+  cycle_time: [40]
+  draws: 2

@@ -7,6 +7,7 @@ import uuid
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import yaml
 from hydra.errors import InstantiationException
@@ -59,7 +60,7 @@ def _plan_solvers(config: StudyConfig) -> Iterator[PlannedSolver]:
     seen: Counter[str] = Counter()
     for label, solver in config.solver.items():
         _check_solver(label, solver)
-        values = solver.model_dump() | {"time_limit": solver.time_limit or config.time_limit}
+        values: dict[str, Any] = solver.model_dump() | {"time_limit": solver.time_limit or config.time_limit}
         settings = digest([solver.name, values["time_limit"], solver.settings])
         yield PlannedSolver(**values, label=label, version=balancing.solver_version(solver.name), twin=seen[settings])
         seen[settings] += 1

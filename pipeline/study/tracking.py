@@ -56,8 +56,7 @@ def _experiment(client: MlflowClient, name: str, database: Path | None) -> str:
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
         location = stores.artifact_folder(database).as_uri() if database else None
-        # The tag makes the UI open on the table of runs.
-        return client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
+        return client.create_experiment(name, location)
     if experiment.lifecycle_stage == "deleted":
         client.restore_experiment(experiment.experiment_id)
     return experiment.experiment_id

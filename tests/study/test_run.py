@@ -48,6 +48,8 @@ def test_every_row_has_a_valid_balance(smoke):
     costs = results.pivot(index="instance", columns=["solver", "layout"], values="cost")
     assert results["layout"].ne("u-sided").sum() == 16
     assert (costs["auto", "u"] <= costs["auto", "straight"]).all()
+    auto_u = results.query("solver == 'auto' and layout == 'u' and status == 'optimal' and shares_equipment")
+    assert set(results.query("layout == 'u-sided'")["instance"]) == set(auto_u["instance"])
     balances = [json.loads(text) for text in (smoke / "balances.jsonl").read_text().splitlines()]
     assert [entry["key"] for entry in balances] == list(results.index)
     for entry in balances:

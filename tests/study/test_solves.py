@@ -31,7 +31,7 @@ def test_only_what_changed_gets_a_new_key(jobs):
     base = keys()
     assert len(base) == 8
     assert keys("name=other", "cluster.workers=1") == base
-    assert keys("generator.cycle_time=[30,45,60]") > base
+    assert keys("generator.cycle_time=[40,60]") > base
     assert not keys("time_limit=3") & base
     assert len(keys("+solver.again={name:rpw}")) == 16
 
