@@ -12,10 +12,10 @@ from pydantic_core import ErrorDetails
 
 from generators.chance import stream
 from generators.factors import Cell, Level, cells, file_safe, tidy
-from generators.feasibility import has_straight_balance
 from generators.lines import random_line
 from generators.parameters import Parameters
 from generators.precedence import random_graph
+from pipeline.balancing import is_feasible
 from pipeline.line import InputError, Line
 from pipeline.line.design import Instance
 
@@ -71,7 +71,7 @@ def _draw(parameters: Parameters, draw: int) -> tuple[Line, int]:
     key = (parameters.seed, parameters.tasks, parameters.flexibility_ratio)
     for redraws in range(parameters.max_redraws + 1):
         line = random_line(parameters, _graph(*key), *key, draw, redraws)
-        if parameters.feasible_at is None or has_straight_balance(replace(line, cycle_time=parameters.feasible_at)):
+        if parameters.feasible_at is None or is_feasible(replace(line, cycle_time=parameters.feasible_at)):
             return line, redraws
     raise InputError(
         f"generator: with {parameters.tasks} tasks and flexibility ratio {parameters.flexibility_ratio:g}, none of "

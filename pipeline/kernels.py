@@ -27,6 +27,7 @@ from numba.extending import intrinsic, is_jitted
 from pipeline.cache import cache_root
 
 Ints = Annotated[np.ndarray, types.int64[::1]]
+ShortInts = Annotated[np.ndarray, types.int32[::1]]
 IntTable = Annotated[np.ndarray, types.int64[:, ::1]]
 IntCube = Annotated[np.ndarray, types.int64[:, :, ::1]]
 Floats = Annotated[np.ndarray, types.float64[::1]]

@@ -1,27 +1,16 @@
 """Simulated annealing: try many sizes of line briefly, then spend the time on the most promising ones."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
 from pipeline.balancing import bounds, rpw
 from pipeline.balancing.anneal_kernel import BEST, COST, FAULTS, LONGEST_MOVE, OVERLOAD, Shop, State, cool
 from pipeline.balancing.positions import Positions
-from pipeline.balancing.problem import Option, Problem
+from pipeline.balancing.problem import Option, Problem, Size
 from pipeline.balancing.progress import NO_PLAN, Progress
 from pipeline.kernels import random_state
-
-
-class Size(NamedTuple):
-    """How many stations a line has, and how many of them have an assistant."""
-
-    stations: int
-    assistants: int
-
-    def cost(self, problem: Problem) -> int:
-        return self.stations * problem.station_cost + self.assistants * problem.assistant_cost
 
 
 def solve(problem: Problem, progress: Progress, *, moves_per_task: int = 500, patience: int = 6) -> None:
@@ -50,54 +39,60 @@ class Annealer:
         self._problem, self._progress = problem, progress
         self._random = random_state(progress.limits.seed)
         self._generator = np.random.default_rng(abs(int(self._random[0])))
-        self._tools = [_tools(options) for options in problem.options]
+        self._tools = problem.tools
         self._shop = _shop(problem, self._tools)
         self._least_equipment = bounds.least_equipment_cost(problem)
         self._fewest = Size(bounds.fewest_stations(problem), bounds.fewest_assistants(problem))
-        self._helpable = sum(any(option.assistant for option in options) for options in problem.options)
+        self._fewest_for = bounds.fewest_stations_by_assistants(problem)
         self._task_time = max(1.0, sum(problem.fastest) / problem.size)
         used = [problem.equipment_cost[e] for e in np.unique(self._shop.equipment) if e >= 0]
         self._piece_cost = max(1.0, float(np.mean(used))) if used else 1.0
         #: Per size, the lowest cost that a run ended with, its broken rules priced in.
-        self.closest: dict[Size, float] = {}
+        self._closest: dict[Size, float] = {}
 
-    def sweep(self, moves: int) -> None:
-        """Find some plan, walk down to smaller sizes while that works, then retry the near misses."""
-        problem, progress = self._problem, self._progress
-        stations = self._fewest.stations
+    def start(self, moves: int) -> None:
+        """Look for any plan, on ever longer lines."""
+        problem, progress, stations = self._problem, self._progress, self._fewest.stations
         while progress.balance is None and not progress.finished:
             self.run(Size(stations, self._most_assistants(stations)), moves)
             if stations == problem.max_stations:
-                break
-            stations = min(problem.max_stations, stations + 1 + stations // 4)
+                return
+            stations = min(problem.max_stations, stations + 1 + stations // 8)
+
+    def sweep(self, moves: int, skip: Container[Size] = ()) -> None:
+        """Walk down to cheaper sizes while that works, then retry the near misses."""
+        self.start(moves)
         tried: set[Size] = set()
-        while not progress.finished and (untried := [s for s in self._frontier() if s not in tried]):
-            size = min(untried, key=lambda size: (self.closest.get(size, 0), -size.cost(problem)))
+        while not self._progress.finished and (untried := [s for s in self._frontier(skip) if s not in tried]):
+            size = min(untried, key=lambda size: (self._closest.get(size, 0), -size.cost(self._problem)))
             tried.add(size)
             self.run(size, moves)
-        for size in sorted(self._frontier(), key=lambda size: self.closest.get(size, 0))[:2] * 2:
+        for size in sorted(self._frontier(skip), key=lambda size: self._closest.get(size, 0))[:2] * 2:
             self.run(size, moves)
 
     def _most_assistants(self, stations: int) -> int:
-        return min(stations, self._problem.assistant_stock, self._helpable)
+        return min(stations, len(self._fewest_for) - 1)
 
-    def _frontier(self) -> list[Size]:
+    def _frontier(self, skip: Container[Size]) -> list[Size]:
         """The sizes that could beat the best plan, near it in stations and with most of the assistants they afford."""
         problem, progress = self._problem, self._progress
         if progress.balance is None:
             return []
-        budget, sizes = progress.cost - 1 - self._least_equipment, []
+        budget = progress.cost - 1 - self._least_equipment
+        sizes: list[Size] = []
         most = bounds.most_stations(problem, progress.cost - 1)
         nearest = min(most, progress.balance.stations)
         for stations in range(max(self._fewest.stations, nearest - 2), min(most, nearest + 2) + 1):
             allowed = range(self._fewest.assistants, self._most_assistants(stations) + 1)
-            sizes += [Size(stations, a) for a in allowed if Size(stations, a).cost(problem) <= budget][-3:]
-        return sizes if self._helpable or len(problem.equipment_cost) else sizes[-1:]
+            roomy = [Size(stations, a) for a in allowed if self._fewest_for[a] <= stations]
+            affordable = [size for size in roomy if size.cost(problem) <= budget and size not in skip]
+            sizes += dict.fromkeys(affordable[-3:] + affordable[len(affordable) // 2 :][:1])
+        return sizes[-1:] if problem.is_plain else sizes
 
-    def run(self, size: Size, moves: int, least_cost: int = 0) -> None:
-        """One cooling from a fresh start. It ends early at `least_cost`, below which this size has no plan."""
+    def run(self, size: Size, moves: int) -> None:
+        """One cooling from a fresh start."""
         problem, progress = self._problem, self._progress
-        least_cost = max(least_cost, size.cost(problem) + self._least_equipment)
+        least_cost = size.cost(problem) + self._least_equipment
         if progress.finished or least_cost >= progress.cost:
             return
         positions = Positions(problem, size.stations)
@@ -114,7 +109,7 @@ class Annealer:
         fixed_cost = size.cost(problem)
         cool(shop, state, weights, 0.5, 0.05, moves, least_cost - fixed_cost, progress.limits.stop)
         reached = min(state.totals[BEST], float(weights @ state.totals[:3]) * self._piece_cost) + fixed_cost
-        self.closest[size] = min(reached, self.closest.get(size, reached))
+        self._closest[size] = min(reached, self._closest.get(size, reached))
         if state.totals[BEST] < NO_PLAN and state.totals[BEST] + fixed_cost < progress.cost:
             steps = zip(self._tools, state.best.tolist(), strict=True)
             progress.offer([positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps])
@@ -140,15 +135,6 @@ class Annealer:
             best=np.zeros((problem.size, 3), dtype=np.int64),
             random=self._random,
         )
-
-
-def _tools(options: Sequence[Option]) -> list[tuple[Option, Option]]:
-    """Per choice of equipment, the option at a station without an assistant and at one with."""
-    tools = []
-    for equipment in dict.fromkeys(option.equipment for option in options):
-        same = [option for option in options if option.equipment == equipment]  # the assisted one comes first
-        tools.append((same[-1], same[0]))
-    return tools
 
 
 def _padded(rows: Sequence[Sequence[int]]) -> np.ndarray:

@@ -1,6 +1,9 @@
 """Quick lower bounds, and quick reasons why a line has no balance."""
 
 from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
 
 from pipeline.balancing.problem import NO_EQUIPMENT, Problem
 from pipeline.balancing.progress import NO_PLAN
@@ -26,6 +29,12 @@ def _sixths(triple: int, capacity: int) -> int:
     return 0
 
 
+def station_shares(times: np.ndarray, capacity: int, parts: int) -> np.ndarray:
+    """Times rounded to shares, of which no station holds more than parts * (parts - 1) (Fekete and Schepers)."""
+    whole, rest = np.divmod(times * parts, capacity)
+    return whole * np.where(rest == 0, parts - 1, parts)
+
+
 def fewest_stations(problem: Problem) -> int:
     bound = packing_bound(problem.fastest, problem.capacity)
     if not problem.is_u:
@@ -37,6 +46,33 @@ def fewest_stations(problem: Problem) -> int:
 def fewest_assistants(problem: Problem) -> int:
     needy = [i for i, options in enumerate(problem.options) if all(option.assistant for option in options)]
     return packing_bound([problem.fastest[i] for i in needy], problem.capacity)
+
+
+def fewest_stations_by_assistants(problem: Problem) -> list[int]:
+    """For each useful number of assistants, the stations needed for the least work that they can leave.
+
+    Their stations take the tasks that need them, and then those that save the most per unit of time, the last
+    one in part. No balance saves more than this fractional knapsack.
+    """
+    helpable = sum(any(option.assistant for option in options) for options in problem.options)
+    work = needy = 0
+    gains = []  # (time with an assistant, time saved)
+    for options, fastest in zip(problem.options, problem.fastest, strict=True):
+        alone = min((option.time for option in options if not option.assistant), default=None)
+        work += fastest if alone is None else alone
+        needy += fastest if alone is None else 0
+        if alone is not None and alone > fastest:
+            gains.append((fastest, alone - fastest))
+    gains.sort(key=lambda gain: Fraction(*gain), reverse=True)
+    room, stations = -needy, []
+    for _ in range(min(problem.assistant_stock, helpable) + 1):
+        while gains and gains[-1][0] <= room:
+            time, saved = gains.pop()
+            room, work = room - time, work - saved
+        saved_in_part = room * gains[-1][1] // gains[-1][0] if gains and room > 0 else 0
+        stations.append(ceil_div(work - saved_in_part, problem.capacity))
+        room += problem.capacity
+    return stations
 
 
 def fewest_pieces(problem: Problem) -> list[int]:

@@ -1,97 +1,12 @@
-"""The same problem as the printed models, with a tighter relaxation and a warm start.
+"""The tightened model on HiGHS, from a warm start."""
 
-- A task has variables only inside its window of positions, and only for undominated modes.
-- Resources are tied to each task on its own, with no big M.
-- Precedence holds at every position: a task is never further along than its successor.
-- Stations are used from the first on, and the quick bounds are rows.
-"""
-
-from collections import defaultdict
-from itertools import pairwise
-
-from pipeline.balancing import anneal, bounds
-from pipeline.balancing.highs import BinaryModel, ones
-from pipeline.balancing.positions import Positions
-from pipeline.balancing.problem import NO_EQUIPMENT, Option, Problem
+from pipeline.balancing import anneal, highs
+from pipeline.balancing.problem import Problem
 from pipeline.balancing.progress import Progress
+from pipeline.balancing.tight_model import TightModel
 
 
 def solve(problem: Problem, progress: Progress) -> None:
     anneal.warm_start(problem, progress)
-    if progress.finished:
-        return
-    formulation = _Formulation(problem, progress)
-    formulation.model.solve(formulation.start(progress))
-
-
-class _Formulation:
-    def __init__(self, problem: Problem, progress: Progress) -> None:
-        self.problem, self.model = problem, BinaryModel(progress)
-        self.positions = positions = Positions(problem, bounds.most_stations(problem, progress.cost))
-        self.used = [self.model.variable(problem.station_cost) for _ in range(positions.stations)]
-        self.helped = [self.model.variable(problem.assistant_cost) for _ in range(positions.stations)]
-        self.pieces: dict[tuple[int, int], int] = {}  # by (equipment, holder)
-        self.choices: list[dict[tuple[int, Option], int]] = []  # per task, by (position, option)
-        for task in range(problem.size):
-            self._add_task(task)
-        self._add_loads()
-        self._add_counts()
-
-    def start(self, progress: Progress) -> list[int]:
-        chosen = []
-        for choices, placement in zip(self.choices, progress.plan or (), strict=False):
-            station, _, option = placement
-            position = self.positions.of(placement)
-            chosen += [choices[position, option], self.used[station], *[self.helped[station]] * option.assistant]
-            if option.equipment != NO_EQUIPMENT:
-                chosen.append(self.pieces[option.equipment, self.positions.holder[position]])
-        return chosen
-
-    def _add_task(self, task: int) -> None:
-        model, positions = self.model, self.positions
-        window = positions.window(task)
-        choices = {(p, option): model.variable() for p in window for option in self.problem.options[task]}
-        self.choices.append(choices)
-        model.row(ones(choices.values()), 1, 1)
-        needs = defaultdict(list)
-        for (position, option), variable in choices.items():
-            model.means(task, positions.placement(position, option), variable)
-            needs[self.used[positions.station[position]]].append(variable)
-            if option.assistant:
-                needs[self.helped[positions.station[position]]].append(variable)
-            if option.equipment != NO_EQUIPMENT:
-                needs[self._piece(option.equipment, positions.holder[position])].append(variable)
-        for resource, variables in needs.items():
-            model.row([*ones(variables), (resource, -1)], upper=0)
-        for predecessor in self.problem.predecessors[task]:
-            for last in window[:-1]:
-                earlier = ones(v for (p, _), v in self.choices[predecessor].items() if p <= last)
-                model.row(earlier + ones((v for (p, _), v in choices.items() if p <= last), -1), lower=0)
-
-    def _piece(self, equipment: int, holder: int) -> int:
-        if (equipment, holder) not in self.pieces:
-            self.pieces[equipment, holder] = self.model.variable(self.problem.equipment_cost[equipment])
-        return self.pieces[equipment, holder]
-
-    def _add_loads(self) -> None:
-        work = defaultdict(list)
-        for choices in self.choices:
-            for (position, option), variable in choices.items():
-                station = self.positions.station[position]
-                work[self.used[station]].append((variable, option.time))
-                if option.assistant:
-                    work[self.helped[station]].append((variable, option.time))
-        for worker, terms in work.items():
-            self.model.row([*terms, (worker, -self.problem.capacity)], upper=0)
-
-    def _add_counts(self) -> None:
-        model, problem = self.model, self.problem
-        model.row(ones(self.used), lower=bounds.fewest_stations(problem))
-        model.row(ones(self.helped), bounds.fewest_assistants(problem), problem.assistant_stock)
-        for earlier, later in pairwise(self.used):
-            model.row([(earlier, 1), (later, -1)], lower=0)
-        for used, helped in zip(self.used, self.helped, strict=True):
-            model.row([(used, 1), (helped, -1)], lower=0)
-        for equipment, fewest in enumerate(bounds.fewest_pieces(problem)):
-            pieces = [variable for (e, _), variable in self.pieces.items() if e == equipment]
-            model.row(ones(pieces), fewest, problem.equipment_stock[equipment])
+    if not progress.finished:
+        highs.minimise(TightModel(problem, progress).model)

@@ -4,8 +4,8 @@ The paper leaves two constants open. The big M is the number of tasks, and the n
 that an optimum can have, given the cost of a heuristic balance. That balance is not used as a start.
 """
 
-from pipeline.balancing import anneal, bounds
-from pipeline.balancing.highs import BinaryModel, ones
+from pipeline.balancing import anneal, bounds, highs
+from pipeline.balancing.model import BinaryModel, ones
 from pipeline.balancing.problem import Placement, Problem
 from pipeline.balancing.progress import Progress
 
@@ -59,4 +59,4 @@ def solve(problem: Problem, progress: Progress) -> None:
                 else:
                     model.row([*ones(v for i in tasks for v in uses[i]), (pieces[-1], -big)], upper=0)  # 6
         model.row(ones(pieces), upper=stock)  # 7, 15
-    model.solve()
+    highs.minimise(model)

@@ -1,6 +1,7 @@
 """Positions: the legs of a line's stations, numbered in the order in which a product passes them."""
 
-from pipeline.balancing.bounds import ceil_div
+import numpy as np
+
 from pipeline.balancing.problem import Option, Placement, Problem
 
 
@@ -24,9 +25,8 @@ class Positions:
     def of(self, placement: Placement) -> int:
         return self.count - 1 - placement.station if placement.back else placement.station
 
-    def window(self, task: int) -> list[int]:
-        """The positions that leave room for the task's ancestors before it and its descendants behind it."""
+    def windows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Per task, the first and last position that leave room for its ancestors and its descendants."""
         problem = self._problem
-        head = ceil_div(problem.heads[task], problem.capacity)
-        tail = ceil_div(problem.tails[task], problem.capacity)
-        return [p for p in range(self.count) if min(p + 1, self.stations) >= head and self.count - p >= tail]
+        head, tail = (np.maximum(1, -(-np.array(work) // problem.capacity)) for work in (problem.heads, problem.tails))
+        return np.where(head > self.stations, self.count, head - 1), self.count - tail

@@ -12,6 +12,7 @@ from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, R
 from pipeline.line.numbers import exact
 
 NO_EQUIPMENT = -1
+ASSISTANT = -2  # stands beside the equipment numbers where resources of both kinds are meant
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 
@@ -22,6 +23,10 @@ class Option(NamedTuple):
     equipment: int
     assistant: bool
     mode: Mode
+
+    @property
+    def resources(self) -> list[int]:
+        return [self.equipment] * (self.equipment != NO_EQUIPMENT) + [ASSISTANT] * self.assistant
 
     def needs_no_more_than(self, other: "Option") -> bool:
         same_equipment = self.equipment in (NO_EQUIPMENT, other.equipment)
@@ -37,6 +42,16 @@ class Placement(NamedTuple):
 
 
 Plan = Sequence[Placement]  # by task number
+
+
+class Size(NamedTuple):
+    """How many stations a line has, and how many of them have an assistant."""
+
+    stations: int
+    assistants: int
+
+    def cost(self, problem: "Problem") -> int:
+        return self.stations * problem.station_cost + self.assistants * problem.assistant_cost
 
 
 class Problem:
@@ -64,6 +79,7 @@ class Problem:
         self.station_cost = self.whole_cost(line.station_cost)
         self.assistant_cost, *self.equipment_cost = [self.whole_cost(resource.cost) for resource in resources]
         self.assistant_stock, *self.equipment_stock = [self._stock(resource) for resource in resources]
+        self.stock = {ASSISTANT: self.assistant_stock, **dict(enumerate(self.equipment_stock))}
 
         self.time_unit = time_unit(line)
         self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
@@ -85,6 +101,14 @@ class Problem:
     def is_plain(self) -> bool:
         """Whether no resource matters, so that the fewest stations are the cheapest."""
         return all(o.equipment == NO_EQUIPMENT and not o.assistant for options in self.options for o in options)
+
+    @cached_property
+    def tools(self) -> list[list[tuple[Option, Option]]]:
+        """Per task and choice of equipment, its option at a station without an assistant and at one with.
+
+        Where the equipment needs an assistant, both are that option.
+        """
+        return [_tools(options) for options in self.options]
 
     @cached_property
     def ancestors(self) -> list[int]:
@@ -140,8 +164,7 @@ class Problem:
         return self.size if resource.available is None else min(resource.available, self.size)
 
     def _in_stock(self, option: Option) -> bool:
-        has_equipment = option.equipment == NO_EQUIPMENT or self.equipment_stock[option.equipment] > 0
-        return has_equipment and (self.assistant_stock > 0 or not option.assistant)
+        return all(self.stock[resource] for resource in option.resources)
 
     def _work_with(self, related: list[int]) -> list[int]:
         times = np.array(self.fastest)
@@ -157,6 +180,14 @@ def common_unit(values: Iterable[float]) -> Fraction:
 
 def time_unit(line: Line) -> Fraction:
     return common_unit(mode.time for task in line.tasks for mode in task.modes)
+
+
+def _tools(options: list[Option]) -> list[tuple[Option, Option]]:
+    tools = []
+    for equipment in dict.fromkeys(option.equipment for option in options):
+        same = [option for option in options if option.equipment == equipment]  # the assisted one comes first
+        tools.append((same[-1], same[0]))
+    return tools
 
 
 def _undominated(options: list[Option]) -> list[Option]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pipeline.balancing.progress import Solver
 from pipeline.line import InputError
 
-SOLVERS = ("auto", "milp", "milp-paper", "rpw", "anneal")
+SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal")
 
 
 def prepare(name: str) -> Solver:

@@ -14,10 +14,8 @@ from collections import Counter
 from collections.abc import Iterator
 from enum import Enum
 
-from pipeline.balancing.problem import NO_EQUIPMENT, Option, Placement, Plan, Problem
+from pipeline.balancing.problem import ASSISTANT, Option, Placement, Plan, Problem
 from pipeline.balancing.progress import Limits, Progress
-
-ASSISTANT = -2  # stands beside the equipment numbers in the stock
 
 
 class Spending(Enum):
@@ -44,7 +42,7 @@ class _Station:
 
     def __init__(self, problem: Problem, plan: dict[int, Placement], spending: Spending) -> None:
         self.problem, self.plan, self.spending = problem, plan, spending
-        self.stock = Counter({ASSISTANT: problem.assistant_stock, **dict(enumerate(problem.equipment_stock))})
+        self.stock = Counter(problem.stock)
         self.number = -1
         self.open_next()
 
@@ -64,8 +62,7 @@ class _Station:
         return None
 
     def _to_buy(self, option: Option, back: bool) -> list[tuple[int, bool]]:
-        needs = [(ASSISTANT, False)] * option.assistant
-        needs += [(option.equipment, back and self.problem.is_sided)] * (option.equipment != NO_EQUIPMENT)
+        needs = [(r, back and self.problem.is_sided and r != ASSISTANT) for r in option.resources]
         return [need for need in needs if need not in self.installed]
 
     def _ranked_options(self, task: int, back: bool, urgent: bool = False) -> list[Option]:
@@ -95,8 +92,7 @@ class _Station:
 
     def _is_stranded(self, task: int) -> bool:
         return self._is_open(task) and not any(
-            (o.equipment == NO_EQUIPMENT or self.stock[o.equipment]) and (not o.assistant or self.stock[ASSISTANT])
-            for o in self.problem.options[task]
+            all(self.stock[r] for r in option.resources) for option in self.problem.options[task]
         )
 
     def _rescue_stranded(self) -> bool:

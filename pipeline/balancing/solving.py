@@ -10,7 +10,9 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
 
+from pipeline.balancing import stock
 from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, without_costs
+from pipeline.balancing.problem import Problem
 from pipeline.balancing.progress import Limits
 from pipeline.balancing.registry import prepare
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
@@ -69,6 +71,8 @@ def solve(
 
 def is_feasible(line: Line, layout: Layout = "straight") -> bool:
     """Whether the line has any balance. Takes as long as the proof needs."""
+    if (verdict := stock.suffices(Problem(line, "straight"))) or (verdict is False and layout == "straight"):
+        return bool(verdict)
     result = solve(without_costs(line), layout, time_limit=math.inf)
     if result.note == INTERRUPTED:
         raise KeyboardInterrupt

@@ -1,11 +1,13 @@
 """Exact arithmetic on the decimals that people write, so that 0.1 + 0.2 fits a cycle of 0.3."""
 
+import functools
 from fractions import Fraction
 
 DECIMALS = 9
 LARGEST = 10**12
 
 
+@functools.lru_cache(maxsize=4096)
 def exact(value: float) -> Fraction:
     """The decimal that `value` stands for. Digits past the ninth decimal are float noise, and dropped."""
     if value == int(value):

@@ -10,7 +10,6 @@ from hydra.utils import instantiate
 from omegaconf import OmegaConf
 
 from generators import factorial, folder
-from generators.feasibility import quick_verdict
 from generators.precedence import nearest_ratio, random_graph
 from pipeline.balancing import is_feasible
 from pipeline.line import InputError
@@ -107,14 +106,6 @@ def test_infeasible_draws_are_repeated_and_counted():
     for first, final in zip(kept, redrawn, strict=True):
         assert is_feasible(replace(final.line, cycle_time=16), layout="straight")
         assert is_feasible(replace(first.line, cycle_time=16), layout="straight") == (final.redraws == 0)
-
-
-def test_the_quick_verdict_agrees_with_the_solver():
-    scarce = {"equipment__types": [1, 3], "modes__needs_equipment": 0.5, "modes__needs_assistant": 0.2}
-    lines = [i.line for i in design(tasks=8, flexibility_ratio=[0.1, 0.6], cycle_time=[14, 22, 30], draws=15, **scarce)]
-    verdicts = [quick_verdict(line) for line in lines]
-    assert verdicts == [is_feasible(line, layout="straight") for line in lines]
-    assert 0.25 < mean(verdicts) < 0.75
 
 
 def test_redraws_are_bounded():

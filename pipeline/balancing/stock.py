@@ -1,4 +1,4 @@
-"""Whether a drawn line has a straight balance, decided quickly in the usual cases.
+"""Whether a line has a straight balance, decided quickly in the usual cases.
 
 Stations are unlimited, so only the stock can make a line infeasible. Tasks that share a piece of equipment or an
 assistant share a station, and so does every task between them. The search gives each task that needs it a mode and
@@ -7,30 +7,18 @@ pieces, and fails where such a forced station is overloaded. Every other task ge
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
 
-from generators.precedence import members
-from pipeline.line import Line, Mode
-from pipeline.line.graph import reachable, topological_order
+from pipeline.balancing.problem import Option, Problem
 
-_ASSISTANT = None  # the assistants' key among the equipment names
 _MOST_STEPS = 20_000  # counted in steps and not seconds, so that every machine takes the same path
 
 
-def has_straight_balance(line: Line) -> bool:
-    verdict = quick_verdict(line)
-    if verdict is None:
-        from pipeline.balancing import is_feasible  # slow to load, and seldom needed
-
-        return is_feasible(line, layout="straight")
-    return verdict
-
-
-def quick_verdict(line: Line) -> bool | None:
-    """The exact answer for a line with whole-number times, or None if the search runs out of steps."""
-    search = _Search(line)
+def suffices(problem: Problem) -> bool | None:
+    """Whether some straight line of any length stays within the stock; None if the search runs out of steps."""
+    search = _Search(problem)
     if not all(search.modes):
         return False
     stack = [_State()]
@@ -56,29 +44,16 @@ class _Station:
 @dataclass(frozen=True)
 class _State:
     times: dict[int, float] = field(default_factory=dict)  # of the tasks whose mode is chosen
-    pieces: dict[str | None, tuple[int, ...]] = field(default_factory=dict)  # each piece in use, by its first task
+    pieces: dict[int, tuple[int, ...]] = field(default_factory=dict)  # each piece in use, by its first task
     stations: tuple[_Station, ...] = ()
 
 
 class _Search:
-    def __init__(self, line: Line) -> None:
-        by_id = {task.id: task for task in line.tasks}
-        index = {id: i for i, id in enumerate(topological_order(line.predecessors))}
-        predecessors = [[index[p] for p in by_id[id].after] for id in index]
-        successors: list[list[int]] = [[] for _ in index]
-        for task, earlier in enumerate(predecessors):
-            for predecessor in earlier:
-                successors[predecessor].append(task)
-        self.before = reachable(predecessors, range(len(index)))
-        self.after = reachable(successors, reversed(range(len(index))))
-        self.cycle_time = line.cycle_time or math.inf
-        self.modes = [[mode for mode in by_id[id].modes if mode.time <= self.cycle_time] for id in index]
-
-        stock: dict[str | None, int | None] = {name: kind.available for name, kind in line.equipment.items()}
-        stock[_ASSISTANT] = line.assistants.available
-        users = Counter(name for modes in self.modes for name in {n for mode in modes for n in _resources(mode)})
-        self.scarce = {name: count for name, count in stock.items() if count is not None and count < users[name]}
-        self.fastest = [min((mode.time for mode in modes), default=math.inf) for modes in self.modes]
+    def __init__(self, problem: Problem) -> None:
+        self.before, self.after, self.modes = problem.ancestors, problem.descendants, problem.options
+        self.cycle_time, self.fastest, self.members = problem.capacity, problem.fastest, problem.members
+        users = Counter(name for modes in self.modes for name in {n for mode in modes for n in mode.resources})
+        self.scarce = {name: count for name, count in problem.stock.items() if count < users[name]}
         self.unaided = [min((m.time for m in modes if not self._needs(m)), default=math.inf) for modes in self.modes]
         self.needy = [task for task, time in enumerate(self.unaided) if time == math.inf]
 
@@ -86,7 +61,9 @@ class _Search:
         """The tasks that cannot simply do without scarce resources: they need one, or their station is too full."""
         tasks = [task for task in self.needy if task not in state.times]
         for station in state.stations:
-            open_tasks = [t for t in members(station.tasks) if t not in state.times and t not in self.needy]
+            open_tasks = [
+                t for t in self.members(station.tasks).tolist() if t not in state.times and t not in self.needy
+            ]
             if self._load(station, state.times, self.unaided) > self.cycle_time:
                 tasks += [task for task in open_tasks if self.fastest[task] < self.unaided[task]]
         return tasks
@@ -110,7 +87,7 @@ class _Search:
                     others = (other for other in state.stations if not other.tasks & station.tasks)
                     yield _State(times, pieces, (*others, station) if station.tasks != 1 << task else state.stations)
 
-    def _holders(self, state: _State, task: int, name: str | None) -> tuple[int, ...]:
+    def _holders(self, state: _State, task: int, name: int) -> tuple[int, ...]:
         """The tasks whose piece `task` could share; itself stands for a new piece."""
         in_use = state.pieces.get(name, ())
         return (task, *in_use) if len(in_use) < self.scarce[name] else in_use
@@ -129,13 +106,8 @@ class _Search:
                 after |= other.after if other.tasks & after else 0
         return _Station(before & after, before, after)
 
-    def _needs(self, mode: Mode) -> list[str | None]:
-        return [name for name in _resources(mode) if name in self.scarce]
+    def _needs(self, mode: Option) -> list[int]:
+        return [name for name in mode.resources if name in self.scarce]
 
-    @staticmethod
-    def _load(station: _Station, chosen: dict[int, float], otherwise: list[float]) -> float:
-        return sum(chosen.get(task, otherwise[task]) for task in members(station.tasks))
-
-
-def _resources(mode: Mode) -> list[str | None]:
-    return [*([mode.equipment] if mode.equipment is not None else []), *([_ASSISTANT] if mode.assistant else [])]
+    def _load(self, station: _Station, chosen: dict[int, float], otherwise: Sequence[float]) -> float:
+        return sum(chosen.get(task, otherwise[task]) for task in self.members(station.tasks).tolist())
