@@ -1,0 +1,86 @@
+"""Passes of growing width and varied taste, until one cuts nothing off or the bound is met."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.balancing import bounds
+from pipeline.balancing.plain.beam import Beam, End
+from pipeline.balancing.plain.packing import PackingLP
+from pipeline.balancing.plain.ranking import move_orders, task_values
+from pipeline.balancing.plain.records import Rule
+from pipeline.balancing.problem import Problem
+from pipeline.balancing.progress import NO_PLAN, Progress
+
+_FIRST_ROUND = 20_000  # effort; each round has four times that of the one before
+_PRICING_ROUND = 2
+_MOST_TASKS_PER_STATION = 5  # with more, bin packing seldom says more than the total work does
+
+
+def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
+    search = _Search(problem, progress, rules)
+    number = 0
+    while progress.may_start_round(number):
+        search.run_round(number)
+        number += 1
+
+
+@dataclass
+class _Lane:
+    """The passes from one end. Lanes get equal effort, so the one that suits the line widens fastest."""
+
+    end: End
+    toll: int = 1  # how many times its effort counts
+    passes: int = 0
+    spent: int = 0
+
+
+class _Search:
+    def __init__(self, problem: Problem, progress: Progress, rules: Rule) -> None:
+        self._problem, self._progress, self._rules = problem, progress, rules
+        self._beam = Beam(problem, progress.limits, rules)
+        self._shares = self._prices = self._beam.graph.times / problem.capacity
+        self._orders = move_orders(problem)
+        self._lanes = [_Lane(End.FRONT), _Lane(End.BACK), _Lane(End.NARROWER, toll=2)]
+        if problem.is_u:  # a straight balance is a U balance, and now and then easier to find
+            self._lanes = [_Lane(End.BOTH), _Lane(End.FRONT, toll=16), _Lane(End.BACK, toll=16)]
+        self._effort = 0
+        self._need(max(bounds.ceil_div(sum(problem.fastest), problem.capacity), self._beam.measures.stations()))
+
+    def run_round(self, number: int) -> None:
+        few_per_station = self._problem.size <= _MOST_TASKS_PER_STATION * self._target
+        if number == _PRICING_ROUND and Rule.PRICES in self._rules and few_per_station:
+            self._price()
+        while self._effort < _FIRST_ROUND * 4**number and not self._progress.finished:
+            self._run_pass(min(self._lanes, key=lambda lane: lane.spent))
+
+    @property
+    def _target(self) -> int:
+        balance = self._progress.balance
+        return balance.stations - 1 if balance else self._problem.max_stations
+
+    def _need(self, stations: int) -> None:
+        possible = stations <= self._problem.max_stations
+        self._progress.raise_bound(stations * self._problem.station_cost if possible else NO_PLAN)
+
+    def _run_pass(self, lane: _Lane) -> None:
+        target, width = self._target, 2**lane.passes
+        values = task_values(lane.passes, self._shares, self._prices)
+        outcome = self._beam.search(target, width, lane.end, values, self._orders[lane.passes % len(self._orders)])
+        lane.passes += 1
+        lane.spent += lane.toll * outcome.effort
+        self._effort += outcome.effort
+        if outcome.plan:
+            self._progress.offer(outcome.plan)
+        elif outcome.exhaustive and self._problem.is_u and lane.end is not End.BOTH:
+            self._lanes = self._lanes[:1]  # no straight balance will do
+        elif outcome.exhaustive:
+            self._need(target + 1)
+
+    def _price(self) -> None:
+        beam = self._beam
+        beam.packing = PackingLP(beam.graph.times, self._problem.capacity, self._progress.limits)
+        if measure := beam.packing.measure(np.ones(self._problem.size, dtype=bool), 0, 1000):
+            beam.measures.add(*measure)
+            self._prices = measure[0] / measure[1]
+            self._need(beam.measures.stations())
