@@ -8,9 +8,11 @@ import numpy as np
 from pipeline.balancing import bounds, rpw
 from pipeline.balancing.anneal_kernel import BEST, COST, FAULTS, LONGEST_MOVE, OVERLOAD, Shop, State, cool
 from pipeline.balancing.positions import Positions
-from pipeline.balancing.problem import Option, Problem, Size
+from pipeline.balancing.problem import Option, Plan, Problem, Size
 from pipeline.balancing.progress import NO_PLAN, Progress
 from pipeline.kernels import random_state
+
+LONG_LINE = 60  # tasks
 
 
 def solve(problem: Problem, progress: Progress, *, moves_per_task: int = 500, patience: int = 6) -> None:
@@ -74,23 +76,26 @@ class Annealer:
         return min(stations, len(self._fewest_for) - 1)
 
     def _frontier(self, skip: Container[Size]) -> list[Size]:
-        """The sizes that could beat the best plan, near it in stations and with most of the assistants they afford."""
+        """The sizes that could beat the best plan, near it in stations; on a long line, in assistants too."""
         problem, progress = self._problem, self._progress
         if progress.balance is None:
             return []
         budget = progress.cost - 1 - self._least_equipment
         sizes: list[Size] = []
         most = bounds.most_stations(problem, progress.cost - 1)
+        reach = 1 if problem.size > LONG_LINE else 2
+        helped = len({a.station for a in progress.balance.assignments if a.assistant})
         nearest = min(most, progress.balance.stations)
-        for stations in range(max(self._fewest.stations, nearest - 2), min(most, nearest + 2) + 1):
+        for stations in range(max(self._fewest.stations, nearest - reach), min(most, nearest + reach) + 1):
             allowed = range(self._fewest.assistants, self._most_assistants(stations) + 1)
             roomy = [Size(stations, a) for a in allowed if self._fewest_for[a] <= stations]
             affordable = [size for size in roomy if size.cost(problem) <= budget and size not in skip]
-            sizes += dict.fromkeys(affordable[-3:] + affordable[len(affordable) // 2 :][:1])
+            near = [size for size in affordable if abs(size.assistants - helped) <= 1]
+            sizes += dict.fromkeys(near if problem.size > LONG_LINE else affordable[-3:])
         return sizes[-1:] if problem.is_plain else sizes
 
     def run(self, size: Size, moves: int) -> None:
-        """One cooling from a fresh start."""
+        """One cooling."""
         problem, progress = self._problem, self._progress
         least_cost = size.cost(problem) + self._least_equipment
         if progress.finished or least_cost >= progress.cost:
@@ -100,19 +105,37 @@ class Annealer:
             station=np.array(positions.station),
             holder=np.array(positions.holder),
         )
-        state = self._fresh_state(positions, size.assistants)
+        state, hot = self._fresh_state(positions, size.assistants), 0.5
+        if problem.size > LONG_LINE and moves < 50 * problem.size**2 and progress.plan:
+            self._copy_plan(progress.plan, state, positions)  # too few moves to build a line of this length anew
+            hot = self._generator.uniform(0.1, 0.3)
         # Energy is measured in average pieces of equipment. Varied weights suit varied lines.
         weights = np.zeros(3)
         weights[COST] = 1 / self._piece_cost
         weights[OVERLOAD] = self._generator.uniform(1.5, 4) / self._task_time
         weights[FAULTS] = self._generator.uniform(1.5, 4)
         fixed_cost = size.cost(problem)
-        cool(shop, state, weights, 0.5, 0.05, moves, least_cost - fixed_cost, progress.limits.stop)
+        cool(shop, state, weights, hot, 0.05, moves, least_cost - fixed_cost, progress.limits.stop)
         reached = min(state.totals[BEST], float(weights @ state.totals[:3]) * self._piece_cost) + fixed_cost
         self._closest[size] = min(reached, self._closest.get(size, reached))
         if state.totals[BEST] < NO_PLAN and state.totals[BEST] + fixed_cost < progress.cost:
             steps = zip(self._tools, state.best.tolist(), strict=True)
             progress.offer([positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps])
+
+    def _copy_plan(self, plan: Plan, state: State, positions: Positions) -> None:
+        """Start from a plan, with stations merged or added at random to reach the size, and its assistants kept."""
+        stations = np.array([placement.station for placement in plan])
+        number = np.arange(stations.max() + 1)
+        while number[-1] >= positions.stations:
+            number[number > self._generator.integers(number[-1])] -= 1
+        while number[-1] < positions.stations - 1:
+            number[self._generator.integers(len(number)) :] += 1
+        keenness = self._generator.random(positions.stations)
+        for task, placement in enumerate(plan):
+            state.position[task] = positions.of(placement._replace(station=number[placement.station]))
+            state.tool[task] = [alone.equipment for alone, _ in self._tools[task]].index(placement.option.equipment)
+            keenness[number[placement.station]] += placement.option.assistant
+        state.helped[np.argsort(keenness)] = np.sort(state.helped)
 
     def _fresh_state(self, positions: Positions, assistants: int) -> State:
         """The work spread evenly along the positions in order of positional weight, and assistants at random."""

@@ -7,13 +7,12 @@ that there is none. Open sizes take turns with growing effort, and annealing loo
 
 from itertools import count
 
-from pipeline.balancing import anneal, bounds, rpw, stock
+from pipeline.balancing import anneal, bounds, stock
 from pipeline.balancing.encoding import Encoding, Ways
 from pipeline.balancing.learning import Verdict
 from pipeline.balancing.problem import Problem, Size
 from pipeline.balancing.progress import NO_PLAN, GiveUp, Progress
 
-_LONG_LINE = 60  # tasks; beyond this, a short annealing run is no match for the greedy rule
 _FIRST_CONFLICTS = 500
 _MOVES_PER_CONFLICT = 12  # up to 100 tasks, annealing gets the smaller part of the time
 
@@ -38,8 +37,8 @@ class SizeSearch:
 
     def run(self) -> None:
         problem, progress = self._problem, self._progress
-        if problem.size > _LONG_LINE:
-            rpw.solve(problem, progress)
+        if problem.size > anneal.LONG_LINE:  # a proof is unlikely, so a good balance comes first
+            anneal.solve(problem, progress, patience=1)
         self._annealer.start(min(2 * problem.size**2, 100_000))
         if progress.balance is None and not problem.is_u and stock.suffices(problem) is False:
             progress.raise_bound(NO_PLAN)

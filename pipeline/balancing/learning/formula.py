@@ -34,7 +34,7 @@ class Formula:
 
     def either(self, *literals: ArrayLike) -> None:
         """Element by element, with broadcasting: at least one of the literals is true."""
-        table = np.empty((*np.broadcast(*literals).shape, len(literals)), dtype=np.int32)
+        table = np.empty((*np.broadcast_shapes(*set(map(np.shape, literals))), len(literals)), dtype=np.int32)
         for column, values in enumerate(literals):
             table[..., column] = values
         self.clauses.append(table.reshape(-1, len(literals)))
