@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Result, percent_improvement
 
@@ -60,9 +61,11 @@ def solve(
 
 
 def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:
-    from pipeline import balancing, formats
+    with quick_imports():
+        from pipeline import balancing, formats
 
-    line = formats.read(file)
+        line = formats.read(file)
+        balancing.prepare(options["solver"])
     results: list[Result] = []
     for layout in layouts:
         # A straight balance is a U balance too, so with it as the start the U cannot come out dearer.
