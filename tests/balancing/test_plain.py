@@ -88,8 +88,6 @@ def test_it_says_whether_the_stations_suffice(cases):
 @pytest.mark.parametrize("rules", [Rule(0), *Rule, Rule.ALL], ids=lambda rules: rules.name)
 def test_no_rule_cuts_off_the_optimum(cases, rules):
     for number, (line, layout, fewest) in enumerate(cases):
-        if len(line.tasks) > 8 and rules != Rule.ALL and not rules & (Rule.MEMORY | Rule.JACKSON | Rule.MAXIMAL):
-            continue  # too many states without a rule against repeats
         problem = Problem(line, layout)
         beam = Beam(problem, limits(), rules)
         if Rule.PRICES in rules:

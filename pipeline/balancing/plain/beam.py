@@ -13,9 +13,9 @@ from pipeline.balancing.problem import Placement, Plan, Problem
 from pipeline.balancing.progress import Limits
 from pipeline.kernels import Floats, Ints, IntTable
 
-_EFFORT_PER_STATE = 400  # partial loads
-_EFFORT_PER_LEVEL = 300
-_EFFORT_PER_LP = 100_000  # of the search, that earns the LP one solve
+_EFFORT_PER_STATE = 1000  # decisions to take or pass over a move
+_EFFORT_PER_LEVEL = 600
+_EFFORT_PER_LP = 200_000  # of the search, that earns the LP one solve
 
 
 class End(Enum):
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     plan: Plan | None
     exhaustive: bool  # nothing was cut off, so no plan means that there is none
     depth: int
-    effort: int  # in partial loads, or what takes as long
+    effort: int  # in decisions, or what takes as long
 
 
 class _Layer(NamedTuple):
@@ -60,8 +60,7 @@ class Beam:
         """Look for a plan with at most `stations`. `order` has all moves from the front, then all from the back."""
         size, words = self.problem.size, self._root.shape[1]
         used = self._fixed_bytes + width * 8 * (3 * words + 10)
-        if width > 1:  # the narrowest pass needs no more than the line itself, and gives an answer
-            self.limits.require(used)
+        self.limits.require(used)
         level = records.new_level(width, words)
         moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}
         spans = self._no_spans if end is End.BOTH else self._spans
@@ -95,7 +94,7 @@ class Beam:
             if not (unfinished := states.any(axis=1)).all():
                 return Outcome(self._plan(layers, int(unfinished.argmin())), False, len(layers), tried)
             used += states.nbytes + layer.parents.nbytes
-            self.limits.require(used if width > 1 else 0)
+            self.limits.require(used)
         return Outcome(None, exhaustive, len(layers), tried)
 
     def _packable(self, packing: PackingLP, sets: IntTable, best: Ints, stations: int, tried: int) -> Ints:

@@ -7,6 +7,7 @@ from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, 
 from pipeline.kernels import Ints, IntTable, entry, inlined, kernel, lowest_bit, stopped
 
 _MAXIMAL, _JACKSON, _SUMS, _MEMORY = int(Rule.MAXIMAL), int(Rule.JACKSON), int(Rule.SUMS), int(Rule.MEMORY)
+_FREE = -2  # in place of a twin: the candidate waits for nothing
 _TAKEN, _ROOM, _IDLE, _SUPPLY, _PASSED = range(5)  # what a frame saves for the return to its depth
 
 
@@ -40,11 +41,13 @@ def _find_candidates(graph: Graph, step: Step, work: Scratch, left: Ints) -> int
                 return -1
             continue
         if twin >= 0:
+            if work.twins[twin] == _FREE:  # the front can always take it
+                continue
             work.twins[twin] = count
         work.number[move] = count
         work.moves[count] = move
         work.times[count] = graph.times[task]
-        work.twins[count] = -1
+        work.twins[count] = -1 if waiting else _FREE
         count += 1
     return count
 
@@ -144,6 +147,10 @@ def _list_loads(
         supply += times[candidate]
     work.gains[0] = 0.0
     while True:
+        tried += 1
+        if tried > effort or stopped(stop):
+            level.tally[UNFINISHED] = 1
+            break
         first, k = k >> 6, count
         for word in range(first, words):
             if alive[depth, word]:
@@ -161,10 +168,6 @@ def _list_loads(
                 hopeful = lacking <= supply and (work.sums.shape[1] == 0 or _can_sum(work.sums, k, lacking, room))
 
         if hopeful and k < count and times[k] <= room:
-            tried += 1
-            if tried > effort or stopped(stop):
-                level.tally[UNFINISHED] = 1
-                break
             move, time, twin = work.moves[k], times[k], work.twins[k]
             if twin >= 0 and alive[depth, twin >> 6] >> (twin & 63) & 1:  # taken or not, it is decided here
                 alive[depth, twin >> 6] ^= 1 << (twin & 63)
@@ -174,7 +177,7 @@ def _list_loads(
             frames[depth, _IDLE] = idle
             frames[depth, _SUPPLY] = supply
             frames[depth, _PASSED] = passed
-            for word in range(words):
+            for word in range(k >> 6, words):
                 alive[depth + 1, word] = alive[depth, word]
             depth += 1
             alive[depth, k >> 6] ^= 1 << (k & 63)
@@ -247,7 +250,7 @@ def expand(graph: Graph, step: Step, work: Scratch, states: IntTable, level: Lev
         if count >= 0:
             _look_ahead(graph, step, work, left, count)
             # A state may take several even shares of the effort that is left, and always gets half of one.
-            effort = step.effort // (2 * len(states)) + count
+            effort = step.effort // (2 * len(states)) + count + 1
             if level.tally[TRIED] < step.effort:
                 effort += 4 * (step.effort - level.tally[TRIED]) // (len(states) - parent + 3)
             _list_loads(graph, step, work, level, left, parent, count, idle, value, effort, stop)

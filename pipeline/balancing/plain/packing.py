@@ -8,6 +8,7 @@ from pipeline.balancing.progress import Limits
 from pipeline.kernels import Ints, IntTable, entry
 
 MOST_MEASURES = 128
+_LASTING_MEASURES = 16  # these include the shares and the prices for the whole line
 _SHARE_PARTS = (2, 3, 4, 5)
 _WHOLE_PRICE = 2**30
 _LARGEST_KNAPSACK = 2**21  # cells of its table
@@ -44,12 +45,11 @@ class Measures:
         self.most = np.array([count * (count - 1) for count in parts], dtype=np.int64)
 
     def add(self, weights: Ints, most: int) -> None:
-        """Add a measure. When there are too many, the oldest after the root's makes room."""
+        """Add a measure. When there are too many, the oldest after the first few makes room."""
         self.weights, self.most = np.column_stack([self.weights, weights]), np.append(self.most, most)
         if len(self.most) > MOST_MEASURES:
-            oldest = len(_SHARE_PARTS) + 1
-            self.weights = np.ascontiguousarray(np.delete(self.weights, oldest, axis=1))
-            self.most = np.delete(self.most, oldest)
+            self.weights = np.ascontiguousarray(np.delete(self.weights, _LASTING_MEASURES, axis=1))
+            self.most = np.delete(self.most, _LASTING_MEASURES)
 
     def stations(self) -> int:
         return int((-(-self.weights.sum(axis=0) // self.most)).max(initial=1))
@@ -67,12 +67,11 @@ class PackingLP:
         copies = np.where(self._sizes > 0, np.minimum(counts, room // np.maximum(self._sizes, 1)), 0)
         self._items = np.repeat(np.arange(len(counts)), copies)
         self._table = np.empty((len(self._items) + 1, room + 1), dtype=np.int64)
-        self._rows = np.arange(len(counts), dtype=np.int32)
         self._limits, self._highs = limits, new_highs()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", 0)  # primal after new columns, dual after new demands
         for _ in counts:
-            self._highs.addRow(0, np.inf, 0, self._rows[:0], np.empty(0))
+            self._highs.addRow(0, np.inf, 0, np.empty(0, dtype=np.int32), np.empty(0))
         for kind in range(len(counts)):
             self._add_column(1, [kind], [max(1, copies[kind])])
             if kind:  # a task can take a longer one's place; this steadies the prices
@@ -84,8 +83,9 @@ class PackingLP:
 
         None if these tasks fit `enough` stations fractionally.
         """
-        demand = np.bincount(self._kind[tasks], minlength=len(self._rows)) * (self._sizes > 0)
-        self._highs.changeRowsBounds(len(demand), self._rows, demand.astype(float), np.full(len(demand), np.inf))
+        demand = np.bincount(self._kind[tasks], minlength=len(self._sizes)) * (self._sizes > 0)
+        for kind, count in enumerate(demand.tolist()):
+            self._highs.changeRowBounds(kind, count, np.inf)
         best, best_bound = None, 0.0
         for _ in range(solves):
             self._limits.require()

@@ -7,15 +7,16 @@ import numpy as np
 from pipeline.balancing.problem import Problem
 from pipeline.kernels import Floats, Ints
 
-#: A task is worth its share of a station, plus these multiples of: that share squared, 1, and its packing price.
-#: The first gets long tasks out of the way. The second, being negative, saves short ones to fill later stations.
-_TASTES = ((0.03, -0.002, 0), (0, -0.02, 0), (0.3, 0, 0.5), (0.003, -0.0002, 0), (0.1, -0.005, 0.1))
+#: A task is worth its share of a station, plus a premium on that share squared, less a flat fee. The premium
+#: gets long tasks out of the way, and the fee saves short ones to fill later stations.
+_PREMIUMS_AND_FEES = ((5, 1), (0, 2), (15, 0.5), (2, 0.5), (3, 5))
 
 
-def task_values(number: int, shares: Floats, prices: Floats) -> Floats:
-    """The values for the pass with this number."""
-    length, count, price = _TASTES[number % len(_TASTES)]
-    return shares + length * shares**2 + count + price * prices
+def task_values(number: int, shares: Floats, stations: int) -> Floats:
+    """The values for the pass with this number. The less idle time a station may have, the more time decides."""
+    premium, fee = _PREMIUMS_AND_FEES[number % len(_PREMIUMS_AND_FEES)]
+    slack = min(0.05, 0.0005 + max(0.0, 1 - float(shares.sum()) / stations))
+    return shares + slack * (premium * shares**2 - fee)
 
 
 def move_orders(problem: Problem) -> list[Ints]:

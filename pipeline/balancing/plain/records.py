@@ -50,7 +50,7 @@ class Step(NamedTuple):
     spans: Ints  # per move, the stations needed from its own to the far end of the line
     span: int  # the stations from this one to the far end
     later: int  # the stations that may be filled after this one
-    effort: int  # partial loads to try, over all states
+    effort: int  # decisions to take or pass over a move, over all states
 
 
 class Level(NamedTuple):
@@ -75,7 +75,7 @@ class Scratch(NamedTuple):
     number: Ints  # per move, its place among the candidates, or -1
     moves: Ints
     times: Ints
-    twins: Ints  # the later candidate that takes the same task, or -1
+    twins: Ints  # the later candidate that takes the same task, if not negative
     ratios: Floats  # the most value per unit of time from this candidate on
     blocks: IntTable  # the candidates that are out once this one is passed over
     reach: Ints  # the words of `blocks[k]` in use: from that of `k` up to this one

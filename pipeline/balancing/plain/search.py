@@ -6,18 +6,22 @@ import numpy as np
 
 from pipeline.balancing import bounds
 from pipeline.balancing.plain.beam import Beam, End
+from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders, task_values
 from pipeline.balancing.plain.records import Rule
 from pipeline.balancing.problem import Problem
 from pipeline.balancing.progress import NO_PLAN, Progress
 
-_FIRST_ROUND = 20_000  # effort; each round has four times that of the one before
+_FIRST_ROUND = 30_000  # effort; each round has four times that of the one before
 _PRICING_ROUND = 2
 _MOST_TASKS_PER_STATION = 5  # with more, bin packing seldom says more than the total work does
 
 
 def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
+    progress.offer(longest_first(problem))
+    if progress.finished:
+        return
     search = _Search(problem, progress, rules)
     number = 0
     while progress.may_start_round(number):
@@ -39,18 +43,19 @@ class _Search:
     def __init__(self, problem: Problem, progress: Progress, rules: Rule) -> None:
         self._problem, self._progress, self._rules = problem, progress, rules
         self._beam = Beam(problem, progress.limits, rules)
-        self._shares = self._prices = self._beam.graph.times / problem.capacity
+        self._shares = self._beam.graph.times / problem.capacity
         self._orders = move_orders(problem)
         self._lanes = [_Lane(End.FRONT), _Lane(End.BACK), _Lane(End.NARROWER, toll=2)]
         if problem.is_u:  # a straight balance is a U balance, and now and then easier to find
             self._lanes = [_Lane(End.BOTH), _Lane(End.FRONT, toll=16), _Lane(End.BACK, toll=16)]
         self._effort = 0
+        self._packing: PackingLP | None = None
         self._need(max(bounds.ceil_div(sum(problem.fastest), problem.capacity), self._beam.measures.stations()))
 
     def run_round(self, number: int) -> None:
         few_per_station = self._problem.size <= _MOST_TASKS_PER_STATION * self._target
-        if number == _PRICING_ROUND and Rule.PRICES in self._rules and few_per_station:
-            self._price()
+        if number >= _PRICING_ROUND and Rule.PRICES in self._rules and few_per_station and not self._beam.packing:
+            self._price(25 * 2**number)
         while self._effort < _FIRST_ROUND * 4**number and not self._progress.finished:
             self._run_pass(min(self._lanes, key=lambda lane: lane.spent))
 
@@ -65,7 +70,7 @@ class _Search:
 
     def _run_pass(self, lane: _Lane) -> None:
         target, width = self._target, 2**lane.passes
-        values = task_values(lane.passes, self._shares, self._prices)
+        values = task_values(lane.passes, self._shares, target)
         outcome = self._beam.search(target, width, lane.end, values, self._orders[lane.passes % len(self._orders)])
         lane.passes += 1
         lane.spent += lane.toll * outcome.effort
@@ -77,10 +82,13 @@ class _Search:
         elif outcome.exhaustive:
             self._need(target + 1)
 
-    def _price(self) -> None:
+    def _price(self, solves: int) -> None:
+        """Go on with the packing LP of all tasks. Once that is solved, the beam may use the LP on its states."""
         beam = self._beam
-        beam.packing = PackingLP(beam.graph.times, self._problem.capacity, self._progress.limits)
-        if measure := beam.packing.measure(np.ones(self._problem.size, dtype=bool), 0, 1000):
+        packing = self._packing = self._packing or PackingLP(beam.graph.times, self._problem.capacity, beam.limits)
+        last_solve = packing.solves + solves
+        if measure := packing.measure(np.ones(self._problem.size, dtype=bool), 0, solves):
             beam.measures.add(*measure)
-            self._prices = measure[0] / measure[1]
             self._need(beam.measures.stations())
+        if packing.solves < last_solve:
+            beam.packing = packing

@@ -1,0 +1,29 @@
+"""A first balance in next to no time, however long the line: always add the longest available task that fits."""
+
+from bisect import bisect_left, insort
+
+from pipeline.balancing.problem import Placement, Plan, Problem
+
+
+def longest_first(problem: Problem) -> Plan:
+    legs = [(False, problem.successors, [len(tasks) for tasks in problem.predecessors])]
+    legs += [(True, problem.predecessors, [len(tasks) for tasks in problem.successors])] * problem.is_u
+    times = problem.fastest
+    ready = sorted((-times[i], back, i) for back, _, waiting in legs for i in range(problem.size) if not waiting[i])
+    plan: dict[int, Placement] = {}
+    station, room = 0, problem.capacity
+    while ready:
+        place = bisect_left(ready, (-room,))
+        if place == len(ready):
+            station, room, place = station + 1, problem.capacity, 0
+        _, back, task = ready.pop(place)
+        if task in plan:
+            continue
+        plan[task] = Placement(station, back, problem.options[task][0])
+        room -= times[task]
+        for leg, followers, waiting in legs:
+            for follower in followers[task]:
+                waiting[follower] -= 1
+                if not waiting[follower] and follower not in plan:
+                    insort(ready, (-times[follower], leg, follower))
+    return [plan[task] for task in range(problem.size)]
