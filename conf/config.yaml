@@ -3,6 +3,7 @@ defaults:
   - _self_
   - generator: kara # where the instances come from
   - solver: [auto] # each file adds one labelled solver under `solver`
+  - simulation: varying
   - cluster: local
   - tracking: local
   - study: default

@@ -5,12 +5,14 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from generators.factors import Level, cells, file_safe, tidy
 from pipeline.formats import SUFFIXES, read
 from pipeline.line import InputError, Line
 from pipeline.line.design import Instance
+from pipeline.line.numbers import plain
 
 _RATIO_LEVELS = 4  # realised ratios are rounded to quarters, so that a level holds enough lines to compare
 _LONGEST_NAME = 150  # in bytes; leaves room in a file name for a layout, a solver and a suffix
@@ -28,7 +30,7 @@ def generate(path: str, match: str = "*", cycle_time: float | list[float] | None
         except InputError as error:
             faults.append(str(error))
             continue
-        if line.cycle_time is None and None in cycle_times:
+        if line.takt is None and None in cycle_times:
             faults.append(f"{file}: cycle_time is missing; add it, or set generator.cycle_time")
     if faults:
         raise InputError("\n".join(faults))
@@ -41,8 +43,7 @@ def _instances(lines: dict[str, Line], cycle_times: list[float | None], is_facto
     for name, line in lines.items():
         graph, ratio = _graph_name(line), round(line.flexibility_ratio * _RATIO_LEVELS) / _RATIO_LEVELS
         for override in cycle_times:
-            cycle_time = override or line.cycle_time
-            assert cycle_time is not None
+            cycle_time = override or plain(line.takt or Fraction())
             draws[graph, cycle_time] += 1
             yield Instance(
                 replace(

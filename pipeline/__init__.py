@@ -6,16 +6,37 @@ What is exported here is the public Python interface. Functions load on first us
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pipeline.line import Assignment, Balance, InputError, InvalidBalance, Line, Mode, Resource, Result, Task, check
+from pipeline.line import (
+    Assignment,
+    Balance,
+    Breakdowns,
+    Floor,
+    InputError,
+    InvalidBalance,
+    Line,
+    Mode,
+    Model,
+    NoBalance,
+    Operator,
+    Resource,
+    Result,
+    Station,
+    Task,
+    Variability,
+    check,
+)
 
 if TYPE_CHECKING:
     from pipeline.balancing import solve
     from pipeline.formats import read
+    from pipeline.staffing.hybrid import simulate, staff
     from pipeline.studies import report_study, run_study, study_status
 
 _MODULES = {
     "read": "formats",
     "solve": "balancing",
+    "staff": "staffing.hybrid",
+    "simulate": "staffing.hybrid",
     "run_study": "studies",
     "report_study": "studies",
     "study_status": "studies",
@@ -24,18 +45,27 @@ _MODULES = {
 __all__ = [
     "Assignment",
     "Balance",
+    "Breakdowns",
+    "Floor",
     "InputError",
     "InvalidBalance",
     "Line",
     "Mode",
+    "Model",
+    "NoBalance",
+    "Operator",
     "Resource",
     "Result",
+    "Station",
     "Task",
+    "Variability",
     "check",
     "read",
     "report_study",
     "run_study",
+    "simulate",
     "solve",
+    "staff",
     "study_status",
 ]
 

@@ -56,11 +56,22 @@ def report_study(folder: str | Path) -> Path:
     from pipeline.study.results import export_results
 
     _say("Writing the report")
-    results = export_results(plan, study)
+    tables = export_results(plan, study)
     about = {"jobs": f"{status.done} of {status.total}", "seed": str(plan.seed), "workers": str(plan.workers)}
-    files = write_study_report(results, plan.factors, study.path, title=plan.name, about=about | plan.about)
+    if "simulations" in tables:
+        about["simulation"] = plan.simulation.description
+    files = write_study_report(
+        tables["results"],
+        plan.factors,
+        study.path,
+        title=plan.name,
+        about=about | plan.about,
+        simulations=tables.get("simulations"),
+    )
     if plan.tracking.uri:
-        _track(plan, study, results, [*files, study.config, study.results], finished=status.done == status.total)
+        _track(
+            plan, study, tables, [*files, study.config, *map(study.table, tables)], finished=status.done == status.total
+        )
     return study.report
 
 
@@ -76,12 +87,14 @@ def study_status(folder: str | Path) -> StudyStatus:
     return tally.status(running=study.is_running())
 
 
-def _track(plan: Plan, folder: StudyFolder, results: "pd.DataFrame", files: list[Path], finished: bool) -> None:
+def _track(
+    plan: Plan, folder: StudyFolder, tables: dict[str, "pd.DataFrame"], files: list[Path], finished: bool
+) -> None:
     from pipeline.study.tracking import track_study
 
     _say("Recording in MLflow")
     try:
-        track_study(plan, folder, results, files, finished)
+        track_study(plan, folder, tables, files, finished)
     except Exception as error:  # MLflow is only a view, and its stores raise errors of many libraries
         _say(stores.shown(f"warning: MLflow at {plan.tracking.uri} is not up to date: {error}"))
         _say(f"The results are stored. `linelab report {folder.path}` tries again.")

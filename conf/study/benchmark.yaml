@@ -2,6 +2,7 @@
 # The exact solvers side by side, one thread each, on one draw of Kara's design: 90 problems.
 defaults:
   - override /solver: [auto, cp-sat, milp, milp-paper]
+  - override /simulation: none
 
 time_limit: 10
 

@@ -3,4 +3,7 @@
 defaults:
   - override /solver: [milp-paper-sided]
 
+simulation:
+  solvers: [milp-paper]
+
 time_limit: 10800

@@ -5,6 +5,10 @@ defaults:
 
 time_limit: 2
 
+simulation:
+  replications: 3
+  walking: [1]
+
 generator:
   tasks: [10]
   flexibility_ratio: [0.25, 0.75]

@@ -6,14 +6,15 @@ import re
 import pandas as pd
 
 from pipeline.analysis.pairs import pair_layouts, percent_change
+from pipeline.analysis.simulations import saving_per_unit
 from pipeline.analysis.solvers import is_proven, ranked_solvers
 
 
-def study_metrics(results: pd.DataFrame) -> dict[str, float]:
+def study_metrics(results: pd.DataFrame, simulations: pd.DataFrame | None = None) -> dict[str, float]:
     """The main solver's totals under plain names, and each solver's as `SOLVER.NAME`. Undefined ones are left out."""
+    metrics = {} if simulations is None else _simulation_metrics(simulations)
     if results.empty:
-        return {"solves": 0.0, "proven": 0.0, "failed": 0.0, "seconds": 0.0}
-    metrics: dict[str, float] = {}
+        return metrics | {"solves": 0.0, "proven": 0.0, "failed": 0.0, "seconds": 0.0}
     for rank, solver in enumerate(ranked_solvers(results)):
         own = _solver_metrics(results, solver)
         if rank == 0:
@@ -23,6 +24,12 @@ def study_metrics(results: pd.DataFrame) -> dict[str, float]:
             prefix += "_"
         metrics |= {f"{prefix}.{name}": value for name, value in own.items()}
     return metrics
+
+
+def _simulation_metrics(simulations: pd.DataFrame) -> dict[str, float]:
+    savings = saving_per_unit(simulations).groupby("walking")["pi_per_unit"].mean()
+    metrics = {f"mean_pi_per_unit.walking_{walking:g}": float(value) for walking, value in savings.items()}
+    return metrics | {"replications": float(simulations["replication"].count())}
 
 
 def count_redraws(results: pd.DataFrame) -> pd.Series:

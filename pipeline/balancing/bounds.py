@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.balancing.problem import NO_EQUIPMENT, Problem
 from pipeline.balancing.progress import NO_PLAN
 from pipeline.line import Task
+from pipeline.line.numbers import plain
 
 
 def ceil_div(amount: int, size: int) -> int:
@@ -124,9 +125,9 @@ def obstacle(problem: Problem) -> str | None:
 
 def _why_unfit(problem: Problem, task: Task) -> str:
     line = problem.line
-    fastest = min(task.modes, key=lambda mode: mode.time)
-    if line.cycle_time is not None and fastest.time > line.cycle_time:
-        cause = f"it takes at least {fastest.time}, and the cycle time is {line.cycle_time}"
+    fastest = min(task.modes, key=lambda mode: line.time_of(mode.time))
+    if line.takt is not None and (time := line.time_of(fastest.time)) > line.takt:
+        cause = f"it takes at least {plain(time)}, and the cycle time is {plain(line.takt)}"
     elif fastest.assistant and problem.assistant_stock == 0:
         cause = "it needs an assistant, and none is available"
     else:

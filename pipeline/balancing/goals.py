@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from itertools import count
 from typing import NamedTuple, Protocol
 
@@ -10,7 +11,8 @@ from pipeline.balancing import bounds
 from pipeline.balancing.problem import Problem, time_unit
 from pipeline.balancing.progress import NO_PLAN, GiveUp, Limits, Progress
 from pipeline.line import Balance, InvalidBalance, Layout, Line, Resource
-from pipeline.line.numbers import exact, plain
+from pipeline.line.checker import station_loads
+from pipeline.line.numbers import plain
 
 Method = Callable[[Problem, Progress], None]
 
@@ -20,7 +22,7 @@ class Standing(NamedTuple):
 
     balance: Balance | None
     bound: float | None
-    cycle_time: float | None
+    cycle_time: Fraction | None
     proven: bool
     note: str | None
 
@@ -63,9 +65,9 @@ class LeastCost:
         now = replace(self._progress)
         if now.bound == NO_PLAN:
             reason = now.note or "the stock of equipment and assistants is too small for this precedence and cycle time"
-            return Standing(None, None, now.problem.line.cycle_time, True, reason)
+            return Standing(None, None, now.problem.line.takt, True, reason)
         bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
-        return Standing(now.balance, bound, now.problem.line.cycle_time, now.proven, None if now.proven else now.note)
+        return Standing(now.balance, bound, now.problem.line.takt, now.proven, None if now.proven else now.note)
 
 
 class ShortestCycle:
@@ -79,7 +81,7 @@ class ShortestCycle:
         self._line, self._layout, self._limits, self._stations = line, layout, limits, stations
         self._unit, self._start = time_unit(line), start
         # No load exceeds this, so the question at this capacity is whether there is any balance at all.
-        self._ample = max(1, sum(max(exact(m.time) for m in task.modes) for task in line.tasks) // self._unit)
+        self._ample = max(1, sum(max(line.time_of(m.time) for m in task.modes) for task in line.tasks) // self._unit)
         self._loosest = self._question(self._ample)
         fastest = self._loosest.problem.fastest
         self._lower = max(*fastest, bounds.ceil_div(sum(fastest), stations))
@@ -119,10 +121,10 @@ class ShortestCycle:
         return worth_repeating and self._lower < self._upper()
 
     def _upper(self) -> int:
-        return max(self._best.loads.values()) // self._unit if self._best else NO_PLAN
+        return max(station_loads(self._line, self._best).values()) // self._unit if self._best else NO_PLAN
 
     def _progress(self, line: Line, capacity: int) -> Progress:
-        line = replace(line, cycle_time=plain(max(1, capacity) * self._unit))
+        line = replace(line, cycle_time=max(1, capacity) * self._unit)  # type: ignore[arg-type]
         return Progress(Problem(line, self._layout, self._stations), self._limits)
 
     def _question(self, capacity: int) -> Progress:
@@ -134,7 +136,6 @@ class ShortestCycle:
             return Standing(None, None, None, True, reason)
         bound = self._lower * self._unit
         balance = (self._cheapening and self._cheapening.balance) or self._best
-        longest = max(balance.loads.values()) if balance else None
+        longest = max(station_loads(self._line, balance).values()) if balance else None
         proven = longest is not None and longest <= bound
-        cycle_time = None if longest is None else plain(longest)
-        return Standing(balance, plain(bound), cycle_time, proven, None if proven else self._note)
+        return Standing(balance, plain(bound), longest, proven, None if proven else self._note)

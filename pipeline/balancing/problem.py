@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, graph
-from pipeline.line.numbers import exact
+from pipeline.line.checker import mode_of
+from pipeline.line.numbers import exact, plain
 
 NO_EQUIPMENT = -1
 ASSISTANT = -2  # stands beside the equipment numbers where resources of both kinds are meant
@@ -58,8 +59,12 @@ class Problem:
     """Find the cheapest balance of `line` with at most `max_stations` stations."""
 
     def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
-        if line.cycle_time is None:
+        if line.takt is None:
             raise InputError("cycle_time: the line has none; add it, or give a cycle time or a number of stations")
+        if fixed := next((task for task in line.tasks if task.station is not None), None):
+            raise InputError(
+                f"task {fixed.id!r}: no solver honours a fixed station; remove it, or staff or simulate the line"
+            )
         self.line, self.layout = line, layout
         self.is_u, self.is_sided = layout != "straight", layout == "u-sided"
         by_id = {task.id: task for task in line.tasks}
@@ -85,8 +90,8 @@ class Problem:
         self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
         offered = [[self.option_for(mode) for mode in task.modes] for task in self.tasks]
         longest_load = sum(max(option.time for option in options) for options in offered)
-        self.capacity = max(1, min(exact(line.cycle_time) // self.time_unit, longest_load))
-        longest = exact(line.cycle_time) // self.time_unit
+        longest = line.takt // self.time_unit
+        self.capacity = max(1, min(longest, longest_load))
         #: Per task, the modes that fit the cycle time and the stock.
         self.usable = [[o for o in options if o.time <= longest and self._in_stock(o)] for options in offered]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
@@ -138,7 +143,9 @@ class Problem:
         return round(exact(cost) / self.cost_unit)
 
     def option_for(self, mode: Mode) -> Option:
-        return Option(exact(mode.time) // self.time_unit, self._equipment_number[mode.equipment], mode.assistant, mode)
+        return Option(
+            self.line.time_of(mode.time) // self.time_unit, self._equipment_number[mode.equipment], mode.assistant, mode
+        )
 
     def balance_of(self, plan: Plan) -> Balance:
         """The plan with empty stations closed up, in the order in which a product meets the tasks."""
@@ -146,8 +153,15 @@ class Problem:
         steps = sorted(zip(self.tasks, plan, strict=True), key=lambda s: (s[1].back, s[1].station * (-1) ** s[1].back))
         return Balance(
             tuple(
-                Assignment(task.id, number[station], "back" if back else "front", m.time, m.equipment, m.assistant)
-                for task, (station, back, (*_, m)) in steps
+                Assignment(
+                    task.id,
+                    number[station],
+                    "back" if back else "front",
+                    plain(time * self.time_unit),
+                    m.equipment,
+                    m.assistant,
+                )
+                for task, (station, back, (time, _, _, m)) in steps
             )
         )
 
@@ -155,7 +169,7 @@ class Problem:
         """The plan for a checked balance, with each dominated mode replaced by one that dominates it."""
         plan = []
         for a in sorted(balance.assignments, key=lambda a: self._number[a.task]):
-            used = self.option_for(Mode(a.time, a.equipment, a.assistant))
+            used = self.option_for(mode_of(self.line, self.tasks[self._number[a.task]], a))
             option = next(o for o in self.options[self._number[a.task]] if o.needs_no_more_than(used))
             plan.append(Placement(a.station - 1, a.side == "back", option))
         return plan
@@ -171,7 +185,7 @@ class Problem:
         return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
 
 
-def common_unit(values: Iterable[float]) -> Fraction:
+def common_unit(values: Iterable[float | Fraction]) -> Fraction:
     """The largest number of which every value is a whole multiple."""
     fractions = [exact(value) for value in set(values)]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
@@ -179,7 +193,7 @@ def common_unit(values: Iterable[float]) -> Fraction:
 
 
 def time_unit(line: Line) -> Fraction:
-    return common_unit(mode.time for task in line.tasks for mode in task.modes)
+    return common_unit(line.time_of(mode.time) for task in line.tasks for mode in task.modes)
 
 
 def _tools(options: list[Option]) -> list[tuple[Option, Option]]:

@@ -1,12 +1,10 @@
 """The solvers by name. Each is a module with `solve(problem, progress, **settings)`, imported on first use."""
 
-import functools
-import hashlib
 import importlib
-from pathlib import Path
 
 from pipeline.balancing.progress import Solver
 from pipeline.line import InputError
+from pipeline.versions import code_version
 
 SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal")
 
@@ -19,12 +17,6 @@ def prepare(name: str) -> Solver:
     return solver
 
 
-@functools.cache
 def solver_version(name: str) -> str:
     """A hash of the code that a solver's results can depend on."""
-    package = Path(__file__).parent
-    sources = [*package.rglob("*.py"), *package.parent.glob("line/*.py"), package.parent / "kernels.py"]
-    digest = hashlib.sha256(name.encode())
-    for source in sorted(sources):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:12]
+    return code_version("balancing")

@@ -17,6 +17,7 @@ from pipeline.balancing.progress import Limits
 from pipeline.balancing.registry import prepare
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
+from pipeline.line.numbers import plain
 
 INTERRUPTED = "interrupted"  # the note of a solve that Ctrl-C ended
 SOLVER_THREAD = "linelab-solver"
@@ -58,10 +59,11 @@ def solve(
     def result() -> Result:
         balance, bound, reached, proven, note = goal.standing()
         status: Status = ("optimal" if proven else "feasible") if balance else ("infeasible" if proven else "unknown")
-        checked = line if reached == line.cycle_time else replace(line, cycle_time=reached or None)
+        checked = line if not reached or reached == line.takt else replace(line, cycle_time=reached)  # type: ignore[arg-type]
         cost = check(checked, balance, layout) if balance else None
+        cycle = None if reached is None else plain(reached)
         seconds = round(time.perf_counter() - began, 4)
-        return Result(line.name, layout, solver, status, cost, bound, reached, seconds, balance, note)
+        return Result(line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note)
 
     report = (lambda: on_progress(result())) if on_progress else (lambda: None)
     if _supervise(lambda: goal.pursue(method), limits, report):

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import solve, study
+from pipeline.cli import simulate, solve, study
 from pipeline.cli.terminal import complain
-from pipeline.line import InputError
+from pipeline.line import InputError, NoBalance
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -32,6 +32,7 @@ def _linelab(
 
 
 solve.register(app)
+simulate.register(app)
 study.register(app)
 
 
@@ -45,6 +46,9 @@ def main() -> None:
     except InputError as error:
         complain(error)
         status = 2
+    except NoBalance as error:
+        complain(error)
+        status = 1
     except KeyboardInterrupt:
         status = 130
     except SystemExit as ending:

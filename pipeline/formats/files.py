@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -79,3 +80,13 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def require_output(path: Path | None, suffixes: Sequence[str], inputs: Iterable[Path | None]) -> None:
+    """Refuse an output file before the work is done, and never let it replace an input."""
+    if path is None:
+        return
+    if path.exists() and any(source and source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: this is an input, and would be overwritten; choose another name")
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        raise InputError(f"{path}: must be a file whose name ends in {' or '.join(suffixes)}")

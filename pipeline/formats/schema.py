@@ -1,64 +1,20 @@
 """The instance format: its keys, their types, and what each means in a `Line`.
 
-To extend it, add an optional field to an entry here, and carry it through that entry's `build` and `of`. Rules on
+To extend it, add an optional field to an entry here, and carry it through that entry's `build`. Rules on
 values (no negative time, no cycle) belong to `Line`, so that they hold for lines built in Python too.
 """
 
-import math
-from numbers import Real
-from typing import Annotated, Any, Self
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-from pipeline.line import Line, Mode, Resource, Task
+from pipeline.formats.fields import Count, Entry, Ids, Number, Text, Time
+from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
+from pipeline.line import Line, Mode, Model, Resource, Task
 
 VERSION = 1
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError("must be text")
-    if not str(value).strip():
-        raise ValueError("must not be blank")
-    return str(value)
-
-
-def _number(value: Any) -> float:
-    try:
-        number = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else math.nan
-    except (ValueError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
-        has_comma = isinstance(value, str) and "," in value
-        raise ValueError("must be a number" + (" with a decimal point and no commas" if has_comma else ""))
-    return int(number) if number.is_integer() and abs(number) < 2**53 else number
-
-
-def _count(value: Any) -> int:
-    if not isinstance(number := _number(value), int):
-        raise ValueError("must be a whole number")
-    return number
-
-
-def _one_or_many(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Text = Annotated[str, BeforeValidator(_text)]
-Number = Annotated[Any, BeforeValidator(_number)]  # Any, because `float` would turn 7 into 7.0
-Count = Annotated[int, BeforeValidator(_count)]
-Ids = Annotated[list[Text], BeforeValidator(_one_or_many)]
-
-
-class Entry(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _null_means_left_out(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return {} if data is None else data
-        return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
 
 
 class ResourceEntry(Entry):
@@ -68,45 +24,51 @@ class ResourceEntry(Entry):
     def build(self) -> Resource:
         return Resource(self.cost, self.available)
 
-    @classmethod
-    def of(cls, resource: Resource) -> Self:
-        return cls(cost=resource.cost, available=resource.available)
+
+class ModelEntry(Entry):
+    demand: Number = None
+
+    def build(self) -> Model:
+        return Model(self.demand)
 
 
 class ModeEntry(Entry):
-    time: Number
+    time: Time
+    manual_time: Time = None
     equipment: Text | None = None
     assistant: bool = False
 
     def build(self) -> Mode:
-        return Mode(self.time, self.equipment, self.assistant)
-
-    @classmethod
-    def of(cls, mode: Mode) -> Self:
-        return cls(time=mode.time, equipment=mode.equipment, assistant=mode.assistant)
+        return Mode(self.time, self.equipment, self.assistant, self.manual_time)
 
 
 class TaskEntry(Entry):
     id: Text
     after: Ids = Field(default=[])
-    time: Number = None
+    time: Time = None
+    manual_time: Time = None
     modes: list[ModeEntry] | None = None
+    station: Count | None = None
+    side: Any = None
 
     @model_validator(mode="after")
     def _time_or_modes(self) -> Self:
-        if self.time is not None and self.modes is not None:
-            raise ValueError("has both 'time' and 'modes'; move the time into a mode of its own")
+        for key in ("time", "manual_time"):
+            if getattr(self, key) is not None and self.modes is not None:
+                raise ValueError(f"has both '{key}' and 'modes'; move the time into a mode of its own")
         return self
 
     def build(self) -> Task:
-        modes = [mode.build() for mode in self.modes or ()] if self.time is None else [Mode(self.time)]
-        return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)))
+        modes = [mode.build() for mode in self.modes or ()]
+        modes += [] if self.time is None else [Mode(self.time, manual_time=self.manual_time)]
+        return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)), self.station, self.side)
 
     @classmethod
     def of(cls, task: Task) -> Self:
-        if task.modes == (Mode(task.modes[0].time),):
-            return cls(id=task.id, after=list(task.after), time=task.modes[0].time)
-        return cls(id=task.id, after=list(task.after), modes=[ModeEntry.of(mode) for mode in task.modes])
+        only, values = task.modes[0], vars(task) | {"modes": [vars(mode) for mode in task.modes]}
+        if len(task.modes) == 1 and only.equipment is None and not only.assistant:
+            values |= {"modes": None, "time": only.time, "manual_time": only.manual_time}
+        return cls.model_validate(values)
 
 
 class LineEntry(Entry):
@@ -116,6 +78,15 @@ class LineEntry(Entry):
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()
     equipment: dict[Text, ResourceEntry] = Field(default={})
+    working_time: Number = None
+    models: dict[Text, ModelEntry] = Field(default={})
+    sequence: Ids = Field(default=[])
+    buffer: Count = 1
+    variability: VariabilityEntry = VariabilityEntry()
+    breakdowns: BreakdownsEntry | None = None
+    floor: FloorEntry = FloorEntry()
+    stations: dict[Count, StationEntry] = Field(default={})
+    operators: list[OperatorEntry] = Field(default=[])
     tasks: list[TaskEntry]
 
     def build(self, default_name: str) -> Line:
@@ -125,17 +96,28 @@ class LineEntry(Entry):
             station_cost=self.station_cost,
             assistants=self.assistants.build(),
             equipment={name: entry.build() for name, entry in self.equipment.items()},
+            working_time=self.working_time,
+            models={name: entry.build() for name, entry in self.models.items()},
+            sequence=tuple(self.sequence),
+            buffer=self.buffer,
+            variability=self.variability.build(),
+            breakdowns=self.breakdowns.build() if self.breakdowns else None,
+            floor=self.floor.build(),
+            stations={number: entry.build() for number, entry in self.stations.items()},
+            operators=tuple(entry.build(number) for number, entry in enumerate(self.operators, start=1)),
             tasks=tuple(task.build() for task in self.tasks),
         )
 
     @classmethod
     def of(cls, line: Line) -> Self:
-        return cls(
-            version=VERSION,
-            name=line.name,
-            cycle_time=line.cycle_time,
-            station_cost=line.station_cost,
-            assistants=ResourceEntry.of(line.assistants),
-            equipment={name: ResourceEntry.of(resource) for name, resource in line.equipment.items()},
-            tasks=[TaskEntry.of(task) for task in line.tasks],
-        )
+        """Entries have the keys of the data classes, so only tasks, with their short form, need care."""
+        values = {field.name: _as_data(getattr(line, field.name)) for field in fields(line) if field.name != "tasks"}
+        return cls.model_validate(values | {"version": VERSION, "tasks": [TaskEntry.of(task) for task in line.tasks]})
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _as_data(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_as_data(item) for item in value]
+    return _as_data(vars(value)) if is_dataclass(value) else value

@@ -2,23 +2,31 @@
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
-from pipeline.line.errors import InputError, InvalidBalance
-from pipeline.line.model import Line, Mode, Resource, Task
+from pipeline.line.errors import InputError, InvalidBalance, NoBalance
+from pipeline.line.model import Line, Mode, Model, Resource, Task
+from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 
 __all__ = [
     "LAYOUTS",
     "Assignment",
     "Balance",
+    "Breakdowns",
+    "Floor",
     "InputError",
     "InvalidBalance",
     "Layout",
     "Line",
     "Mode",
+    "Model",
+    "NoBalance",
+    "Operator",
     "Resource",
     "Result",
     "Side",
+    "Station",
     "Status",
     "Task",
+    "Variability",
     "check",
     "percent_improvement",
 ]

@@ -1,11 +1,11 @@
 """The one checker. Every balance passes it before anyone sees it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout
 from pipeline.line.errors import InputError, InvalidBalance
-from pipeline.line.model import Line, Mode
+from pipeline.line.model import Line, Mode, Task
 from pipeline.line.numbers import exact, plain
 
 
@@ -16,6 +16,24 @@ def check(line: Line, balance: Balance, layout: Layout) -> float:
     _check_precedence(line, balance)
     _check_loads(line, balance)
     return plain(exact(line.station_cost) * balance.stations + _resource_cost(line, balance, layout))
+
+
+def mode_of(line: Line, task: Task, assignment: Assignment) -> Mode:
+    """The mode that an assignment names. With product models, its time is the mean weighted by demand."""
+    named = assignment.time, assignment.equipment, assignment.assistant
+    for mode in task.modes:
+        if named[1:] == (mode.equipment, mode.assistant) and named[0] in (mode.time, plain(line.time_of(mode.time))):
+            return mode
+    raise InvalidBalance(f"task {task.id!r} has no mode with this time, equipment and assistant")
+
+
+def station_loads(line: Line, balance: Balance) -> dict[int, Fraction]:
+    """The exact mean work at each station."""
+    tasks = {task.id: task for task in line.tasks}
+    loads: dict[int, Fraction] = defaultdict(Fraction)
+    for assignment in balance.assignments:
+        loads[assignment.station] += line.time_of(mode_of(line, tasks[assignment.task], assignment).time)
+    return dict(sorted(loads.items()))
 
 
 def require_layout(layout: str) -> None:
@@ -33,20 +51,21 @@ def _check_assignments(line: Line, balance: Balance, layout: Layout) -> None:
     for a in balance.assignments:
         if a.task not in tasks:
             raise InvalidBalance(f"the line has no task {a.task!r}")
-        if Mode(a.time, a.equipment, a.assistant) not in tasks[a.task].modes:
-            raise InvalidBalance(f"task {a.task!r} has no mode with this time, equipment and assistant")
+        if tasks[a.task].station not in (None, a.station) or tasks[a.task].side not in (None, a.side):
+            raise InvalidBalance(f"task {a.task!r} is not where the line fixes it")
         if a.side not in sides:
             raise InvalidBalance(f"task {a.task!r} is on side {a.side!r}, which a {layout} line does not have")
     if {a.station for a in balance.assignments} != set(range(1, balance.stations + 1)):
         raise InvalidBalance("stations must be numbered from 1 with no gaps")
 
 
-def _position(assignment: Assignment) -> tuple[int, int]:
+def position_of(assignment: Assignment) -> tuple[int, int]:
+    """Sorts assignments in the order in which a product meets them."""
     return (1, -assignment.station) if assignment.side == "back" else (0, assignment.station)
 
 
 def _check_precedence(line: Line, balance: Balance) -> None:
-    position = {assignment.task: _position(assignment) for assignment in balance.assignments}
+    position = {assignment.task: position_of(assignment) for assignment in balance.assignments}
     for task in line.tasks:
         for predecessor in task.after:
             if position[predecessor] > position[task.id]:
@@ -54,13 +73,11 @@ def _check_precedence(line: Line, balance: Balance) -> None:
 
 
 def _check_loads(line: Line, balance: Balance) -> None:
-    if line.cycle_time is None:
-        return
-    for station, load in balance.loads.items():
-        if load > exact(line.cycle_time):
-            raise InvalidBalance(
-                f"station {station} has a load of {plain(load)}, over the cycle time {line.cycle_time}"
-            )
+    for station, load in station_loads(line, balance).items():
+        workplaces = (line.stations[station].workplaces if station in line.stations else None) or 1
+        if line.takt is not None and load > line.takt * workplaces:
+            cycle = f"{plain(line.takt)}" + (f" at each of {workplaces} workplaces" if workplaces > 1 else "")
+            raise InvalidBalance(f"station {station} has a load of {plain(load)}, over the cycle time {cycle}")
 
 
 def _resource_cost(line: Line, balance: Balance, layout: Layout) -> Fraction:

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class InvalidBalance(ValueError):
     """A balance breaks a rule of its line. The message names the rule."""
+
+
+class NoBalance(ValueError):
+    """A line had to be balanced first, and is infeasible or ran out of time."""

@@ -1,28 +1,39 @@
-"""A line to be balanced: its tasks, their modes, and the resources that modes need."""
+"""A line to be balanced: its tasks, their modes, the resources that modes need, and the products it makes."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
 
 from pipeline.line import graph
+from pipeline.line.balance import Side
 from pipeline.line.errors import InputError
-from pipeline.line.numbers import DECIMALS, LARGEST, exact
+from pipeline.line.numbers import exact
+from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.validation import line_faults
+
+Time = float | Mapping[str, float]  # one for all product models, or one for each
 
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to do a task."""
+    """One way to do a task. It needs its operator for `manual_time` (None: throughout); the rest is machine time."""
 
-    time: float
+    time: Time = field(hash=False)
     equipment: str | None = None
     assistant: bool = False
+    manual_time: Time | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)
 class Task:
+    """`station` and `side` fix where the task is done."""
+
     id: str
     modes: tuple[Mode, ...]
     after: tuple[str, ...] = ()
+    station: int | None = None
+    side: Side | None = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,13 @@ class Resource:
 
     cost: float = 0
     available: int | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """A product model, and the units of it that are due in the line's `working_time`."""
+
+    demand: float | None = None
 
 
 @dataclass(frozen=True)
@@ -43,9 +61,18 @@ class Line:
     assistants: Resource = Resource()
     equipment: Mapping[str, Resource] = field(default_factory=dict)
     name: str = "line"
+    models: Mapping[str, Model] = field(default_factory=dict, kw_only=True)
+    working_time: float | None = field(default=None, kw_only=True)
+    sequence: tuple[str, ...] = field(default=(), kw_only=True)
+    stations: Mapping[int, Station] = field(default_factory=dict, kw_only=True)
+    buffer: int = field(default=1, kw_only=True)
+    variability: Variability = field(default=Variability(), kw_only=True)
+    breakdowns: Breakdowns | None = field(default=None, kw_only=True)
+    floor: Floor = field(default=Floor(), kw_only=True)
+    operators: tuple[Operator, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        if faults := [*self._value_faults(), *self._task_faults()]:
+        if faults := list(line_faults(self)):
             raise InputError("\n".join(faults))
 
     @property
@@ -56,39 +83,29 @@ class Line:
     def flexibility_ratio(self) -> float:
         return graph.flexibility_ratio(self.predecessors)
 
-    def _value_faults(self) -> Iterator[str]:
+    @property
+    def has_fixed_stations(self) -> bool:
+        return all(task.station is not None for task in self.tasks)
+
+    @cached_property
+    def takt(self) -> Fraction | None:
+        """The cycle time, exactly: as given, or else the working time for each unit of demand."""
         if self.cycle_time is not None:
-            if not self.cycle_time > 0 or (self.cycle_time < 1 and exact(self.cycle_time) == 0):
-                yield f"cycle_time: must be above 0 (to {DECIMALS} decimals), not {self.cycle_time}"
-            else:
-                yield from _amount_faults("cycle_time", self.cycle_time)
-        yield from _amount_faults("station_cost", self.station_cost)
-        resources = {f"equipment {name!r}": resource for name, resource in self.equipment.items()}
-        for place, resource in {"assistants": self.assistants, **resources}.items():
-            yield from _amount_faults(f"{place}, cost", resource.cost)
-            yield from _amount_faults(f"{place}, available", resource.available or 0)
+            return exact(self.cycle_time)
+        demand = sum(exact(model.demand or 0) for model in self.models.values())
+        return exact(self.working_time) / demand if demand and self.working_time else None
 
-    def _task_faults(self) -> Iterator[str]:
-        if not self.tasks:
-            yield "tasks: a line needs at least one task"
-        ids = Counter(task.id for task in self.tasks)
-        graph_faults = [f"task {id!r}: this id is repeated ({count} times)" for id, count in ids.items() if count > 1]
-        for task in self.tasks:
-            place = f"task {task.id!r}"
-            graph_faults += [f"{place}: unknown predecessor {other!r}" for other in task.after if other not in ids]
-            if not task.modes:
-                yield f"{place}: the time is missing"
-            for mode in task.modes:
-                yield from _amount_faults(f"{place}, time", mode.time)
-                if mode.equipment is not None and mode.equipment not in self.equipment:
-                    yield f"{place}: unknown equipment {mode.equipment!r}; list it under 'equipment'"
-        yield from graph_faults
-        if not graph_faults and (cycle := graph.find_cycle(self.predecessors)):
-            yield f"task {cycle[0]!r}: precedence cycle {' -> '.join(cycle)}"
+    @cached_property
+    def shares(self) -> dict[str, Fraction]:
+        """Each model's share of the demand; equal shares if no demand is given."""
+        demands = {name: exact(1 if model.demand is None else model.demand) for name, model in self.models.items()}
+        total = sum(demands.values())
+        return {name: demand / total for name, demand in demands.items()}
 
-
-def _amount_faults(place: str, value: float) -> Iterator[str]:
-    if value < 0:
-        yield f"{place}: must not be negative, but is {value}"
-    elif not value <= LARGEST:
-        yield f"{place}: must be a number up to {LARGEST:.0e}, not {value}"
+    def time_of(self, time: Time, model: str | None = None) -> Fraction:
+        """The exact time for a model or, without one, the mean weighted by demand."""
+        if not isinstance(time, Mapping):
+            return exact(time)
+        if model is not None:
+            return exact(time[model])
+        return sum((share * exact(time[name]) for name, share in self.shares.items()), Fraction())

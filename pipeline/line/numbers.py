@@ -1,20 +1,38 @@
-"""Exact arithmetic on the decimals that people write, so that 0.1 + 0.2 fits a cycle of 0.3."""
+"""Exact arithmetic on the numbers that people write, so that 0.1 + 0.2 fits a cycle of 0.3."""
 
 import functools
+from collections.abc import Iterator
 from fractions import Fraction
 
 DECIMALS = 9
 LARGEST = 10**12
+_LARGEST_DENOMINATOR = 10**5
 
 
-@functools.lru_cache(maxsize=4096)
-def exact(value: float) -> Fraction:
-    """The decimal that `value` stands for. Digits past the ninth decimal are float noise, and dropped."""
-    if value == int(value):
-        return Fraction(int(value))
-    return round(Fraction(repr(float(value))), DECIMALS)
+@functools.lru_cache(maxsize=4096, typed=True)
+def exact(value: float | Fraction) -> Fraction:
+    """What `value` stands for: a decimal, or a simple fraction such as 480/29. Else it is cut to nine decimals."""
+    if isinstance(value, Fraction) or value == int(value):
+        return Fraction(value)
+    written = Fraction(repr(float(value)))
+    if (rounded := round(written, DECIMALS)) == written:
+        return rounded
+    simple = written.limit_denominator(_LARGEST_DENOMINATOR)
+    return simple if float(simple) == value else rounded
 
 
 def plain(value: Fraction) -> float:
     """An exact value as an ordinary number: whole numbers print without `.0`."""
     return int(value) if value.denominator == 1 else float(value)
+
+
+def amount_faults(place: str, value: float | None, *, positive: bool = False) -> Iterator[str]:
+    """What is wrong with a time, a cost or a count, if it is given."""
+    if value is None:
+        return
+    if positive and not (value >= 1 or (value > 0 and exact(value) > 0)):
+        yield f"{place}: must be above 0, not {value}"
+    elif value < 0:
+        yield f"{place}: must not be negative, but is {value}"
+    elif not value <= LARGEST:
+        yield f"{place}: must be a number up to {LARGEST:.0e}, not {value}"

@@ -1,11 +1,13 @@
 """The shell of every HTML page: one file that needs no network and no scripts."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from pipeline.formats.files import write_atomically
 from pipeline.report.style import inline_svg
 from pipeline.report.tables import Table
 
@@ -45,6 +47,9 @@ class Page:
 
     def tables(self) -> list[Table]:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
+
+    def write(self, path: Path) -> None:
+        write_atomically(path, self.to_html())
 
     def to_html(self) -> str:
         environment = Environment(

@@ -16,14 +16,23 @@ from pipeline.report import study_figures
 from pipeline.report.page import Block, Card, Chart, Page, Section
 from pipeline.report.pi_tables import PAPER_FACTORS, pi_tables
 from pipeline.report.solve_tables import sided_table, solve_time_table, solver_table, unsolved_table
+from pipeline.report.study_simulations import simulation_sections
 from pipeline.report.tables import COUNT, DECIMAL, Column, Table
 
 
 def write_study_report(
-    results: pd.DataFrame, factors: list[str], folder: Path, *, title: str, about: dict[str, str]
+    results: pd.DataFrame,
+    factors: list[str],
+    folder: Path,
+    *,
+    title: str,
+    about: dict[str, str],
+    simulations: pd.DataFrame | None = None,
 ) -> list[Path]:
     """Write `report.html` and `tables/*.csv`, remove the tables of earlier reports, and return the paths."""
-    page = Page(title, _sections(results.reset_index(drop=True), factors), about)
+    sections = _sections(results.reset_index(drop=True), factors)
+    sections[1:1] = [] if simulations is None else simulation_sections(simulations, factors)
+    page = Page(title, sections or [Section("Result", ["No solve has finished yet."])], about)
     files = {folder / "report.html": page.to_html()}
     files |= {folder / "tables" / f"{table.name}.csv": table.to_csv() for table in page.tables()}
     for path, text in files.items():
@@ -35,7 +44,7 @@ def write_study_report(
 
 def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
     if results.empty:
-        return [Section("Result", ["No solve has finished yet."])]
+        return []
     solver = ranked_solvers(results)[0]
     factors = list(dict.fromkeys([*factors, *PAPER_FACTORS]))
     levels = factor_levels(results, factors)

@@ -46,17 +46,19 @@ def new_figure(panels: int = 1, *, across: int = 3, height: float = 3.6) -> tupl
     return figure, grid[:panels]
 
 
-def label_levels(axes: Axes, levels: Sequence[str]) -> None:
-    """Name the positions 0, 1, ... of the x axis."""
+def label_levels(axes: Axes, levels: Sequence[str], room: int = 36) -> None:
+    """Name the positions 0, 1, ... of the x axis, at a slant if they take more than `room` characters."""
     labels = [plain(level, 22) for level in levels]
-    crowded = len(labels) * max(map(len, labels), default=0) > 36
+    crowded = len(labels) * max(map(len, labels), default=0) > room
     axes.set_xticks(range(len(labels)), labels, rotation=30 if crowded else 0, ha="right" if crowded else "center")
     axes.set_xlim(-0.6, len(labels) - 0.4)
 
 
-def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
+def add_legend(figure: Figure, entries: dict[str, Artist], columns: int = 5) -> None:
     labels = [plain(label) for label in entries]
-    figure.legend(list(entries.values()), labels, loc="outside upper center", ncols=5, frameon=False, labelcolor=INK)
+    figure.legend(
+        list(entries.values()), labels, loc="outside upper center", ncols=columns, frameon=False, labelcolor=INK
+    )
 
 
 def inline_svg(figure: Figure, name: str) -> str:

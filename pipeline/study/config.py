@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import yaml
 from hydra import compose, initialize_config_dir
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from pipeline.line import InputError, Layout
+from pipeline.line.plant import MOST_PLACES
 
 # Found by path, since a user's own folder named `conf` could shadow the package.
 SHIPPED_CONFIGS = Path(__file__).resolve().parents[2] / "conf"
 
+T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1)]
 Count = Annotated[int, Field(gt=0, strict=True)]
 Seconds = Annotated[float, Field(gt=0, strict=True, allow_inf_nan=False)]
@@ -34,6 +36,35 @@ class SolverConfig(Section):
     settings: dict[str, Any] = {}
 
 
+class VariabilityConfig(Section):
+    distribution: Text
+    cv: float | None = None
+
+
+def _levels(value: Any) -> Any:
+    return (
+        list(dict.fromkeys(value))
+        if isinstance(value, list) and not any(isinstance(v, list | dict) for v in value)
+        else [value]
+    )
+
+
+Levels = Annotated[list[T], BeforeValidator(_levels), Field(min_length=1)]
+
+
+class SimulationConfig(Section):
+    solvers: list[Text]
+    replications: Annotated[int, Field(ge=0, strict=True)]
+    horizon: Seconds | None
+    warm_up: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None
+    variability: VariabilityConfig | None
+    dispatching: Text
+    time_limit: Seconds
+    staffing: Levels[Text]
+    walking: Levels[Annotated[float, Field(ge=0, allow_inf_nan=False)]]
+    buffer: Levels[Annotated[int, Field(ge=0, le=MOST_PLACES, strict=True)] | None]
+
+
 class ClusterConfig(Section):
     workers: Count | None = None
 
@@ -50,7 +81,8 @@ class StudyConfig(Section):
     layouts: Annotated[list[Layout], Field(min_length=1)]
     time_limit: Seconds
     generator: dict[str, Any]
-    solver: Annotated[dict[str, SolverConfig], Field(min_length=1)]
+    solver: dict[str, SolverConfig] = {}
+    simulation: SimulationConfig
     cluster: ClusterConfig
     tracking: TrackingConfig
 

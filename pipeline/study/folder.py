@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from pipeline.line import InputError
+from pipeline.study.tables import TABLES
 
 
 class StudyFolder:
@@ -17,10 +18,13 @@ class StudyFolder:
         self.plan = self.path / "plan.json"
         self.journal = self.path / "journal.jsonl"
         self.instances = self.path / "instances"
-        self.results = self.path / "results.parquet"
+        self.results = self.table("results")
         self.balances = self.path / "balances.jsonl"
         self.report = self.path / "report.html"
         self._lock = self.path / ".lock"
+
+    def table(self, name: str) -> Path:
+        return self.path / f"{name}.parquet"
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -51,7 +55,8 @@ class StudyFolder:
     def _refuse_foreign_files(self) -> None:
         if self.journal.exists():
             return
-        ours = (self.config, self.plan, self.instances, self.results, self.balances, self.report, self.path / "tables")
+        ours = [self.config, self.plan, self.instances, self.balances, self.report, self.path / "tables"]
+        ours += map(self.table, TABLES)
         if taken := [path.name for path in ours if path.exists()]:
             raise InputError(
                 f"{self.path}: this is not a study's folder, and a run would overwrite {', '.join(taken)}; "

@@ -17,6 +17,10 @@ class Job(Protocol):
         """A hash of all that decides the outcome, the code's version included."""
 
     @property
+    def table(self) -> str:
+        """Which of `tables.TABLES` its rows go to."""
+
+    @property
     def title(self) -> str:
         """The job, for people."""
 
@@ -40,6 +44,9 @@ class Job(Protocol):
 
     def follow_ups(self, outcome: Outcome) -> Iterable["Job"]:
         """The jobs that this outcome calls for. A resumed run must get the same ones."""
+
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        """The outcome, failed or not, as rows of its table."""
 
 
 def walk(jobs: Iterable[Job], journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pipeline.line import InputError, Layout
-from pipeline.study.config import SolverConfig, TrackingConfig
+from pipeline.line import Floor, InputError, Layout
+from pipeline.study.config import SimulationConfig, SolverConfig, TrackingConfig
 from pipeline.study.folder import StudyFolder, replacing
 
 VERSION = 1
@@ -23,6 +23,12 @@ class PlannedInstance(BaseModel):
     graph: str
     draw: int
     redraws: int
+    has_fixed_stations: bool = False
+
+    def columns(self) -> dict[str, Any]:
+        """What every table says about an instance."""
+        described = self.model_dump(include={"graph", "draw", "redraws", "realised_flexibility_ratio"})
+        return {"instance": self.name, "instance_hash": self.hash, **described, **self.factors}
 
 
 class PlannedSolver(SolverConfig):
@@ -32,6 +38,20 @@ class PlannedSolver(SolverConfig):
     twin: int  # earlier labels with the same settings
 
 
+class PlannedSimulation(SimulationConfig):
+    version: str
+
+    @property
+    def description(self) -> str:
+        times = "as each instance says"
+        if self.variability:
+            times = self.variability.distribution + f" with cv {self.variability.cv}" * bool(self.variability.cv)
+        return (
+            f"{self.replications} replications; task times {times}; {self.dispatching} dispatching. Unless an instance "
+            f"has its own floor plan, the aisle is {Floor.aisle} m wide and people walk {Floor.speed} m a time unit."
+        )
+
+
 class Plan(BaseModel):
     version: int = VERSION
     folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
@@ -39,6 +59,7 @@ class Plan(BaseModel):
     seed: int
     layouts: list[Layout]
     solvers: list[PlannedSolver]
+    simulation: PlannedSimulation
     workers: int
     tracking: TrackingConfig
     about: dict[str, str]

@@ -14,15 +14,16 @@ from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 
 from pipeline import balancing, formats
-from pipeline.line import InputError, Line, Mode, Task
+from pipeline.line import InputError, Line, Mode, Task, Variability
 from pipeline.line.design import Instance
 from pipeline.study import cluster, provenance, stores
-from pipeline.study.config import SolverConfig, StudyConfig
+from pipeline.study.config import SimulationConfig, SolverConfig, StudyConfig
 from pipeline.study.folder import StudyFolder, replacing
 from pipeline.study.jobs import digest
-from pipeline.study.plan import Plan, PlannedInstance, PlannedSolver
-from pipeline.study.results import COLUMNS
+from pipeline.study.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver
 from pipeline.study.solves import first_jobs
+from pipeline.study.tables import TABLES
+from pipeline.versions import code_version
 
 
 def make_plan(config: StudyConfig, folder: StudyFolder) -> Plan:
@@ -37,13 +38,18 @@ def make_plan(config: StudyConfig, folder: StudyFolder) -> Plan:
             seed=config.seed,
             layouts=list(dict.fromkeys(config.layouts)),
             solvers=solvers,
+            simulation=_plan_simulation(config.simulation),
             workers=config.cluster.workers or cluster.local_cores(),
             tracking=config.tracking.model_copy(update={"uri": uri}),
             about=provenance.describe(),
             instances=list(_plan_instances(config, Path(drafts))),
         )
         if next(first_jobs(plan), None) is None:
-            cause = "every solver's max_tasks rules out every instance" if plan.instances else "there are no instances"
+            cause = (
+                "no solver or simulation applies to any instance (see max_tasks)"
+                if plan.instances
+                else "there are no instances"
+            )
             raise InputError(f"config: nothing to solve, as {cause}")
         folder.journal.touch()  # from here on the folder is known as a study's
         _install_instances(Path(drafts), folder, earlier)
@@ -79,6 +85,22 @@ def _check_solver(label: str, solver: SolverConfig) -> None:
             raise InputError(f"config, solver.{label}.settings: {error}") from None
 
 
+def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
+    if config.replications:
+        # Importing these compiles the simulation here, once, and not on every worker.
+        from pipeline.simulation.replication import RULES
+        from pipeline.staffing.forms import FORMS
+
+        faults = (
+            list(Variability(**config.variability.model_dump()).faults("variability")) if config.variability else []
+        )
+        for key, values, known in (("staffing", config.staffing, FORMS), ("dispatching", [config.dispatching], RULES)):
+            faults += [f"{key}: unknown {v!r}; choose from {', '.join(known)}" for v in values if v not in known]
+        if faults:
+            raise InputError("\n".join(f"config, simulation.{fault}" for fault in faults))
+    return PlannedSimulation(**config.model_dump(), version=code_version("simulation", "staffing"))
+
+
 def _generate(config: StudyConfig) -> Iterator[Instance]:
     if "_target_" not in config.generator:
         raise InputError("config, generator._target_: this key is missing")
@@ -95,7 +117,7 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
         line = instance.line
         if line.name in names:
             raise InputError(f"config, generator: two instances are named {line.name!r}")
-        if clash := sorted(instance.factors.keys() & COLUMNS.keys()):
+        if clash := sorted(instance.factors.keys() & {name for table in TABLES.values() for name in table.columns}):
             raise InputError(f"config, generator: the factor {clash[0]!r} has the name of a result column")
         names.add(line.name)
         document = formats.to_document(line)
@@ -113,6 +135,7 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
             graph=instance.graph,
             draw=instance.draw,
             redraws=instance.redraws,
+            has_fixed_stations=line.has_fixed_stations,
         )
         seen[content] += 1
 

@@ -10,9 +10,10 @@ from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout
 from pipeline.study.folder import StudyFolder
-from pipeline.study.jobs import digest
+from pipeline.study.jobs import Job, digest
 from pipeline.study.journal import Outcome
-from pipeline.study.plan import Plan, PlannedInstance, PlannedSolver
+from pipeline.study.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver
+from pipeline.study.simulations import Solved, simulation_jobs
 
 Assignments = list[dict[str, Any]]
 
@@ -26,6 +27,9 @@ class SolveJob:
     start: Assignments | None = None
     next_layouts: tuple[Layout, ...] = ()  # these wait for this job's balance, and start from it
     u_sided_if_shared: bool = False
+    simulation: PlannedSimulation | None = None
+
+    table = "results"
 
     @cached_property
     def key(self) -> str:
@@ -59,22 +63,35 @@ class SolveJob:
         options = {"solver": self.solver.name, "time_limit": self.time_limit, "seed": self.seed}
         return partial(solve_document, document, self.layout, self.start, options | self.solver.settings)
 
-    def follow_ups(self, outcome: Outcome) -> Iterator["SolveJob"]:
+    def follow_ups(self, outcome: Outcome) -> Iterator[Job]:
+        if self.simulation and outcome.get("assignments"):
+            solved = Solved(self.key, self.solver.label, self.layout, outcome["cost"], outcome["assignments"])
+            yield from simulation_jobs(self.instance, solved, self.simulation, self.seed)
         for layout in self.next_layouts:
             yield replace(self, layout=layout, start=outcome.get("assignments"), next_layouts=())
         shared_optimum = outcome["status"] == "optimal" and outcome["shares_equipment"]
         if self.layout == "u" and self.u_sided_if_shared and shared_optimum:
             yield replace(self, layout="u-sided")
 
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        how = {"layout": self.layout, "solver": self.solver.label, "time_limit": self.time_limit, "seed": self.seed}
+        found = {name: outcome.get(name) for name in ("status", "cost", "bound", "stations", "seconds", "error")}
+        shares = outcome.get("shares_equipment", False)
+        return [self.instance.columns() | how | found | {"key": self.key, "shares_equipment": shares}]
 
-def first_jobs(plan: Plan) -> Iterator[SolveJob]:
-    """The solves that wait for no other."""
+
+def first_jobs(plan: Plan) -> Iterator[Job]:
+    """The jobs that wait for no other."""
     for instance in plan.instances:
+        if instance.has_fixed_stations:
+            yield from simulation_jobs(instance, None, plan.simulation, plan.seed)
+            continue
         for solver in plan.solvers:
             if solver.max_tasks is not None and instance.tasks > solver.max_tasks:
                 continue
             sided = solver.u_sided_if_shared and "u-sided" not in plan.layouts
-            job = partial(SolveJob, instance, solver, seed=plan.seed, u_sided_if_shared=sided)
+            simulation = plan.simulation if solver.label in plan.simulation.solvers else None
+            job = partial(SolveJob, instance, solver, seed=plan.seed, u_sided_if_shared=sided, simulation=simulation)
             if solver.start_from_straight and "straight" in plan.layouts:
                 yield job("straight", next_layouts=tuple(layout for layout in plan.layouts if layout != "straight"))
             else:

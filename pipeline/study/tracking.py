@@ -1,4 +1,4 @@
-"""A study's view in MLflow: a parent run, and a child run a solve. Writing it again changes only what differs."""
+"""A study's view in MLflow: a parent run, and a child run a job. Writing it again changes only what differs."""
 
 import logging
 import math
@@ -19,6 +19,7 @@ from pipeline.study import stores
 from pipeline.study.folder import StudyFolder
 from pipeline.study.jobs import digest
 from pipeline.study.plan import Plan
+from pipeline.study.tables import TABLES
 
 os.environ.update(stores.QUIET_SETTINGS)
 os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")  # the default waits minutes for a server that is down
@@ -30,12 +31,12 @@ logging.getLogger("mlflow").setLevel(logging.WARNING)
 
 STUDY_TAG, KEY_TAG, CONTENT_TAG = "linelab.study", "linelab.key", "linelab.content"
 PARENT_TAG = "mlflow.parentRunId"
-SOLVE_PARAMETERS = ("instance", "graph", "draw", "layout", "solver", "time_limit", "seed")
-SOLVE_METRICS = ("cost", "bound", "gap", "stations", "seconds", "pi", "pi_low", "pi_high")
 
 
-def track_study(plan: Plan, folder: StudyFolder, results: pd.DataFrame, files: Sequence[Path], finished: bool) -> None:
-    """Bring the plan's MLflow store up to date with `results`. `files` become the parent run's artifacts."""
+def track_study(
+    plan: Plan, folder: StudyFolder, tables: dict[str, pd.DataFrame], files: Sequence[Path], finished: bool
+) -> None:
+    """Bring the plan's MLflow store up to date with `tables`. `files` become the parent run's artifacts."""
     assert plan.tracking.uri is not None
     database = stores.sqlite_file(plan.tracking.uri)
     if database:
@@ -43,13 +44,20 @@ def track_study(plan: Plan, folder: StudyFolder, results: pd.DataFrame, files: S
     with FileLock(f"{database}.lock") if database else nullcontext():  # SQLite takes one writer at a time
         client = MlflowClient(plan.tracking.uri, plan.tracking.uri)
         parent = _parent_run(client, _experiment(client, plan.tracking.experiment, database), plan, folder)
-        _write_solves(client, parent, plan, results)
-        _log(client, parent, {}, study_metrics(results), {"folder": str(folder.path), **plan.about})
+        _write_jobs(client, parent, plan, tables)
+        _log(
+            client,
+            parent,
+            {},
+            study_metrics(tables["results"], tables.get("simulations")),
+            {"folder": str(folder.path), **plan.about},
+        )
         for file in files:
             subfolder = file.parent.relative_to(folder.path).as_posix()
             client.log_artifact(parent.info.run_id, str(file), None if subfolder == "." else subfolder)
         if finished:
-            client.set_terminated(parent.info.run_id, "FAILED" if results["status"].eq("failed").any() else "FINISHED")
+            failed = any(table["status"].eq("failed").any() for table in tables.values())
+            client.set_terminated(parent.info.run_id, "FAILED" if failed else "FINISHED")
 
 
 def _experiment(client: MlflowClient, name: str, database: Path | None) -> str:
@@ -75,17 +83,27 @@ def _parent_run(client: MlflowClient, experiment: str, plan: Plan, folder: Study
     return run
 
 
-def _write_solves(client: MlflowClient, parent: Run, plan: Plan, results: pd.DataFrame) -> None:
+def _jobs(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, dict[Any, Any]]]:
+    """Each job's table, and its rows as one."""
+    for name, table in tables.items():
+        rows = _with_gap_and_pi(table) if name == "results" else table
+        means = rows.groupby("key")[list(TABLES[name].metrics)].mean()
+        for row in rows.drop_duplicates("key").set_index("key").assign(**means).reset_index().to_dict("records"):
+            yield name, row
+
+
+def _write_jobs(client: MlflowClient, parent: Run, plan: Plan, tables: dict[str, pd.DataFrame]) -> None:
     experiment, parent_id = parent.info.experiment_id, parent.info.run_id
     known = {run.data.tags.get(KEY_TAG): run for run in _search(client, experiment, PARENT_TAG, parent_id)}
-    for row in _with_gap_and_pi(results).to_dict("records"):
-        parameters = {"study": plan.name} | {name: row[name] for name in (*SOLVE_PARAMETERS, *plan.factors)}
-        metrics = {name: row[name] for name in SOLVE_METRICS}
+    for table, row in _jobs(tables):
+        shown = {name: row[name] for name in (*TABLES[table].parameters, *plan.factors) if pd.notna(row[name])}
+        parameters = {"study": plan.name, "table": table} | shown
+        metrics = {name: row[name] for name in TABLES[table].metrics}
         tags = {"status": row["status"], "error": row["error"] if row["status"] == "failed" else ""}
         content = digest([metrics, tags])
         run = known.pop(row["key"], None)
         if run is None:
-            name = f"{row['instance']} {row['layout']} {row['solver']}"[:250]
+            name = " ".join(str(shown[part]) for part in TABLES[table].title if part in shown)[:250]
             run = client.create_run(experiment, tags={PARENT_TAG: parent_id, KEY_TAG: row["key"]}, run_name=name)
         elif run.data.tags.get(CONTENT_TAG) == content and run.info.status != "RUNNING":
             continue

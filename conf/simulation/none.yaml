@@ -1,0 +1,6 @@
+# No simulation.
+defaults:
+  - varying
+  - _self_
+
+replications: 0

@@ -1,0 +1,68 @@
+"""The kinds of value in the instance format, and the base of its entries."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError("must be text")
+    if not str(value).strip():
+        raise ValueError("must not be blank")
+    return str(value)
+
+
+def _number(value: Any) -> float:
+    try:
+        number = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else math.nan
+    except (ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        has_comma = isinstance(value, str) and "," in value
+        raise ValueError("must be a number" + (" with a decimal point and no commas" if has_comma else ""))
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _count(value: Any) -> int:
+    if not isinstance(number := _number(value), int):
+        raise ValueError("must be a whole number")
+    return number
+
+
+def _time(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return _number(value)
+    times = {}
+    for model, time in value.items():
+        try:
+            times[_text(model)] = _number(time)
+        except ValueError as error:
+            raise ValueError(f"for model {model!r}, {time!r} is wrong: it {error}") from None
+    return times
+
+
+def _one_or_many(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+Number = Annotated[Any, BeforeValidator(_number)]  # Any, because `float` would turn 7 into 7.0
+Count = Annotated[int, BeforeValidator(_count)]
+Time = Annotated[Any, BeforeValidator(_time)]  # a number, or one for each product model
+Counts = Annotated[list[Count], BeforeValidator(_one_or_many)]
+Ids = Annotated[list[Text], BeforeValidator(_one_or_many)]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_means_left_out(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return {} if data is None else data
+        return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}

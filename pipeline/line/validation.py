@@ -1,0 +1,114 @@
+"""The rules that a `Line` must keep. Each fault begins with its place, to which readers add the line number."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from pipeline.line import graph
+from pipeline.line.numbers import amount_faults
+from pipeline.line.plant import buffer_faults
+
+if TYPE_CHECKING:
+    from pipeline.line.model import Line, Mode, Task, Time
+
+
+def line_faults(line: "Line") -> Iterator[str]:
+    yield from _value_faults(line)
+    yield from _model_faults(line)
+    yield from _plant_faults(line)
+    for task in line.tasks:
+        yield from _task_faults(line, task)
+    yield from _graph_faults(line)
+
+
+def _value_faults(line: "Line") -> Iterator[str]:
+    yield from amount_faults("cycle_time", line.cycle_time, positive=True)
+    yield from amount_faults("working_time", line.working_time, positive=True)
+    yield from amount_faults("station_cost", line.station_cost)
+    resources = {f"equipment {name!r}": resource for name, resource in line.equipment.items()}
+    for place, resource in {"assistants": line.assistants, **resources}.items():
+        yield from amount_faults(f"{place}, cost", resource.cost)
+        yield from amount_faults(f"{place}, available", resource.available)
+
+
+def _model_faults(line: "Line") -> Iterator[str]:
+    demands = [model.demand for model in line.models.values()]
+    some_have_demand = any(demand is not None for demand in demands)
+    for name, model in line.models.items():
+        yield from amount_faults(f"models, {name}, demand", model.demand)
+        if model.demand is None and some_have_demand:
+            yield f"models, {name}: the demand is missing; give 0 if none is due"
+    if demands and all(demand == 0 for demand in demands):
+        yield "models: every demand is 0"
+    for name in dict.fromkeys(line.sequence):
+        if name not in line.models:
+            yield f"sequence: unknown model {name!r}; list it under 'models'"
+
+
+def _plant_faults(line: "Line") -> Iterator[str]:
+    yield from buffer_faults("buffer", line.buffer)
+    yield from line.variability.faults("variability")
+    yield from line.breakdowns.faults("breakdowns") if line.breakdowns else ()
+    yield from line.floor.faults("floor")
+    for number, station in line.stations.items():
+        yield from station.faults(f"stations, {number}")
+        if station.workplaces is not None and not line.has_fixed_stations:
+            yield f"stations, {number}: workplaces can only be given where every task has its 'station'"
+    for name, count in Counter(operator.name for operator in line.operators).items():
+        if count > 1:
+            yield f"operators: the name {name!r} is repeated"
+    for operator in line.operators:
+        yield from operator.faults(f"operators, {operator.name}")
+
+
+def _task_faults(line: "Line", task: "Task") -> Iterator[str]:
+    place = f"task {task.id!r}"
+    if not task.modes:
+        yield f"{place}: the time is missing"
+    for mode in task.modes:
+        yield from _mode_faults(line, mode, place)
+    if task.station is not None and task.station < 1:
+        yield f"{place}, station: stations count from 1, so it cannot be {task.station}"
+    if task.side not in (None, "front", "back"):
+        yield f"{place}, side: must be front or back, not {task.side!r}"
+    elif task.side and task.station is None:
+        yield f"{place}: has a side but no station"
+
+
+def _mode_faults(line: "Line", mode: "Mode", place: str) -> Iterator[str]:
+    faults = list(_time_faults(line, mode.time, f"{place}, time"))
+    if mode.manual_time is not None:
+        faults += _time_faults(line, mode.manual_time, f"{place}, manual_time")
+        for model in () if faults else line.models or [None]:
+            if line.time_of(mode.manual_time, model) > line.time_of(mode.time, model):
+                faults.append(f"{place}: manual_time is longer than time" + (f" for model {model!r}" if model else ""))
+    yield from faults
+    if mode.equipment is not None and mode.equipment not in line.equipment:
+        yield f"{place}: unknown equipment {mode.equipment!r}; list it under 'equipment'"
+
+
+def _time_faults(line: "Line", time: "Time", place: str) -> Iterator[str]:
+    if not isinstance(time, Mapping):
+        yield from amount_faults(place, time)
+        return
+    if not time:
+        yield f"{place}: is empty"
+    for name, value in time.items():
+        yield from amount_faults(f"{place}, {name}", value)
+        if name not in line.models:
+            yield f"{place}: unknown model {name!r}; list it under 'models'"
+    for name in line.models:
+        if name not in time:
+            yield f"{place}: model {name!r} has none; give 0 if it skips the task"
+
+
+def _graph_faults(line: "Line") -> Iterator[str]:
+    if not line.tasks:
+        yield "tasks: a line needs at least one task"
+    ids = Counter(task.id for task in line.tasks)
+    faults = [f"task {id!r}: this id is repeated ({count} times)" for id, count in ids.items() if count > 1]
+    for task in line.tasks:
+        faults += [f"task {task.id!r}: unknown predecessor {other!r}" for other in task.after if other not in ids]
+    yield from faults
+    if not faults and (cycle := graph.find_cycle(line.predecessors)):
+        yield f"task {cycle[0]!r}: precedence cycle {' -> '.join(cycle)}"

@@ -1,0 +1,165 @@
+"""A balanced line as it stands on the floor: stages in the order of flow, their workplaces, and who serves them."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from pipeline.line import Assignment, Balance, Breakdowns, InputError, Line, Side, Station
+from pipeline.line.checker import mode_of, position_of, station_loads
+from pipeline.line.plant import MOST_WORKPLACES
+
+DEFAULT_WORKING_TIME = 8 * 3600
+
+
+@dataclass(frozen=True)
+class Step:
+    """A task's times for each product model. `key` is the same in every layout, and so are its random times."""
+
+    key: int
+    times: tuple[float, ...]
+    manual_times: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One leg of a station, which a product passes once. `time` and `manual_time` are means for a unit."""
+
+    name: str
+    station: int
+    side: Side
+    steps: tuple[Step, ...]
+    time: Fraction
+    manual_time: Fraction
+    workplaces: int
+    buffer: int
+    breakdowns: Breakdowns | None
+
+    @property
+    def attended(self) -> bool:
+        return any(any(step.manual_times) for step in self.steps)
+
+
+@dataclass(frozen=True)
+class Workplace:
+    name: str
+    stage: int
+    manual_time: Fraction  # its share of the stage's, for each unit of the line
+
+
+@dataclass(frozen=True)
+class Duty:
+    """An operator's workplaces. With a `route` of stages, they go round it and wait at each for a unit."""
+
+    name: str
+    workplaces: tuple[int, ...]
+    route: tuple[int, ...] = ()
+
+
+Crew = tuple[Duty, ...]
+
+
+class Cell:
+    def __init__(self, line: Line, balance: Balance, *, folded: bool) -> None:
+        """`balance` must be valid but for its loads. `folded` bends a line with no back legs into a U."""
+        self.line, self.balance = line, balance
+        self.working_time = line.working_time or DEFAULT_WORKING_TIME
+        self._keys = {task.id: key for key, task in enumerate(line.tasks)}
+        self._loads = station_loads(line, balance)
+        if not any(self._loads.values()):
+            raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
+        self.cycle_time = line.takt or max(load / (self._details(k).workplaces or 1) for k, load in self._loads.items())
+        self.require_stations("stations", list(line.stations))
+        legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
+        self._legs_of = Counter(leg[0].station for leg in legs)
+        self.stages = [self._stage(leg) for leg in legs]
+        self.workplaces = [
+            Workplace(stage.name + _letter(k, stage.workplaces), number, stage.manual_time / stage.workplaces)
+            for number, stage in enumerate(self.stages)
+            for k in range(stage.workplaces)
+        ]
+        self.spots = np.array(self._given_spots() or self._default_spots(folded), dtype=float)
+
+    @property
+    def attended(self) -> list[int]:
+        """The workplaces that need an operator."""
+        return [k for k, workplace in enumerate(self.workplaces) if self._attended_stages[workplace.stage]]
+
+    @property
+    def utilisation(self) -> float:
+        """The share of the workplaces' time that the plan uses."""
+        return float(sum(stage.time for stage in self.stages) / (len(self.workplaces) * self.cycle_time))
+
+    @cached_property
+    def walking_times(self) -> np.ndarray:
+        """From stage to stage. Parallel workplaces share their stage's spot."""
+        floor, count = self.line.floor, len(self.stages)
+        if floor.walking_times is None:
+            distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))
+            return np.where(distance > 0, floor.turning + distance / floor.speed, 0.0)
+        if len(floor.walking_times) != count:
+            rows = len(floor.walking_times)
+            raise InputError(f"floor, walking_times: has {rows} rows, but a product passes {count} stations or legs")
+        return np.array(floor.walking_times, dtype=float) * (1 - np.eye(count))
+
+    def require_stations(self, place: str, numbers: list[int]) -> None:
+        if unknown := [number for number in numbers if number not in self._loads]:
+            raise InputError(f"{place}: there is no station {unknown[0]}; the line has {len(self._loads)}")
+
+    @cached_property
+    def _attended_stages(self) -> list[bool]:
+        return [stage.attended for stage in self.stages]
+
+    def _details(self, station: int) -> Station:
+        return self.line.stations.get(station, Station())
+
+    def _stage(self, leg: list[Assignment]) -> Stage:
+        line, station, side = self.line, leg[0].station, leg[0].side
+        modes = {self._keys[a.task]: mode_of(line, line.tasks[self._keys[a.task]], a) for a in leg}
+        times = {key: (m.time, m.time if m.manual_time is None else m.manual_time) for key, m in modes.items()}
+        models: list[str | None] = [*line.models] or [None]
+        steps = [
+            Step(key, *(tuple(float(line.time_of(time, model)) for model in models) for time in pair))
+            for key, pair in times.items()
+        ]
+        time, manual_time = (sum(map(line.time_of, column), Fraction()) for column in zip(*times.values(), strict=True))
+        details = self._details(station)
+        workplaces = details.workplaces or max(1, math.ceil(time / self.cycle_time))
+        if workplaces > MOST_WORKPLACES:
+            raise InputError(f"cycle_time: station {station} would need {workplaces} workplaces; check the time units")
+        return Stage(
+            name=f"{station} {side}" if self._legs_of[station] > 1 else str(station),
+            station=station,
+            side=side,
+            steps=tuple(steps),
+            time=time,
+            manual_time=manual_time,
+            workplaces=workplaces,
+            buffer=line.buffer if details.buffer is None else details.buffer,
+            breakdowns=details.breakdowns or line.breakdowns,
+        )
+
+    def _given_spots(self) -> list[tuple[float, ...]]:
+        keys = ["back_position" if stage.side == "back" else "position" for stage in self.stages]
+        spots = [getattr(self._details(stage.station), key) for stage, key in zip(self.stages, keys, strict=True)]
+        if any(spots) and None in spots:
+            missing = spots.index(None)
+            place = f"stations, {self.stages[missing].station}"
+            raise InputError(f"{place}: {keys[missing]} is missing; give every station one, or none")
+        return spots if any(spots) else []
+
+    def _default_spots(self, folded: bool) -> list[tuple[float, float]]:
+        floor, count = self.line.floor, len(self.stages)
+        if not folded or any(stage.side == "back" for stage in self.stages):
+            return [((s.station - 1) * floor.spacing, floor.aisle * (s.side == "back")) for s in self.stages]
+        # Entrance and exit face each other, and an odd stage out stands in the bend.
+        legs = [0.0] * (count // 2) + [0.5] * (count % 2) + [1.0] * (count // 2)
+        return [(min(k, count - 1 - k) * floor.spacing, leg * floor.aisle) for k, leg in enumerate(legs)]
+
+
+def _letter(index: int, count: int) -> str:
+    return "" if count == 1 else chr(ord("a") + index) if count <= 26 else f".{index + 1}"

@@ -1,0 +1,54 @@
+"""The tables of a study: one Parquet file for each kind of job, and how its rows appear in MLflow."""
+
+from dataclasses import dataclass
+
+VERSION = 1
+_TEXT, _NUMBER, _COUNT = "str", "float64", "int64"
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """The study's factors follow `columns`. A job's MLflow run shows the means of its rows."""
+
+    columns: dict[str, str]
+    title: tuple[str, ...]
+    parameters: tuple[str, ...]
+    metrics: tuple[str, ...]
+
+
+_COMMON = {
+    "key": _TEXT,
+    "instance": _TEXT,
+    "instance_hash": _TEXT,
+    "graph": _TEXT,
+    "draw": _COUNT,
+    "redraws": _COUNT,
+    "realised_flexibility_ratio": _NUMBER,
+    "layout": _TEXT,
+    "solver": _TEXT,
+    "status": _TEXT,
+    "error": _TEXT,
+    "seconds": _NUMBER,
+}
+_USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
+_SIMULATED = ("output_per_day", "lead_time", "work_in_process", *_USES)
+_PLANNED = ("cost", "operators", "planned_per_day", *(f"planned_{use}" for use in _USES))
+
+TABLES = {
+    "results": TableFormat(
+        _COMMON
+        | dict.fromkeys(("cost", "bound", "stations", "time_limit"), _NUMBER)
+        | {"seed": _COUNT, "shares_equipment": "bool"},
+        title=("instance", "layout", "solver"),
+        parameters=("instance", "graph", "draw", "layout", "solver", "time_limit", "seed"),
+        metrics=("cost", "bound", "gap", "stations", "seconds", "pi", "pi_low", "pi_high"),
+    ),
+    "simulations": TableFormat(
+        _COMMON
+        | {"solve_key": _TEXT, "staffing": _TEXT, "walking": _NUMBER, "buffer": "Int64", "replication": "Int64"}
+        | dict.fromkeys((*_PLANNED, *_SIMULATED), _NUMBER),
+        title=("instance", "layout", "staffing", "walking", "buffer"),
+        parameters=("instance", "graph", "draw", "layout", "solver", "staffing", "walking", "buffer"),
+        metrics=("operators", "planned_per_day", *_SIMULATED),
+    ),
+}
