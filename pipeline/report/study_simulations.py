@@ -122,7 +122,7 @@ def _table_3(runs: pd.DataFrame) -> Section:
             Column("Ours", _TENTHS, group),
             Column("Printed", ",g" if "day" in group else _TENTHS, group, printed=True),
         ]
-    columns.insert(3, Column("Difference", "+.1%", "Output a day"))
+    columns.insert(3, Column("Difference", ".1%", "Output a day"))
     for walking, title in ((0, "without"), (1, "with")):
         rows = []
         for form, group in runs[runs["walking"] == walking].groupby("staffing", sort=False):

@@ -11,6 +11,7 @@ from pipeline.simulation.records import (
     END,
     EVENTS,
     LONGEST_WAITING,
+    NEAREST,
     NOBODY,
     NOW,
     STARVED,
@@ -50,8 +51,10 @@ def _look_for_work(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, opera
         if state == WAITING and flow.operator[workplace] == NOBODY:
             if staff.rule == LONGEST_WAITING:
                 rank = ledger.since[workplace]
+            elif staff.rule == NEAREST:
+                rank = staff.walking_times[spot, stage]
             else:
-                rank = 0.0 if staff.rule == DOWNSTREAM else staff.walking_times[spot, stage]
+                rank = -stage if staff.rule == DOWNSTREAM else stage
             if rank <= best:
                 chosen, best = workplace, rank
         elif state == BLOCKED:

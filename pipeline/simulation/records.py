@@ -6,8 +6,8 @@ from pipeline.kernels import Floats, FloatTable, Ints, IntTable, inlined
 
 STATES = ("working", "walking", "waiting", "blocked", "starved", "down")
 WORKING, WALKING, WAITING, BLOCKED, STARVED, DOWN = range(6)
-RULES = ("longest-waiting", "downstream", "nearest")
-LONGEST_WAITING, DOWNSTREAM, NEAREST = range(3)
+RULES = ("longest-waiting", "downstream", "upstream", "nearest")
+LONGEST_WAITING, DOWNSTREAM, UPSTREAM, NEAREST = range(4)
 NOBODY = -1
 
 # Entries of `Flow.counts` and of `Ledger.times`.

@@ -98,7 +98,7 @@ def test_parallel_workplaces_share_the_work():
 def test_nothing_is_lost_and_littles_law_holds(form):
     for seed in range(24):
         cell = rough_cell(seed)
-        dispatching = ("longest-waiting", "downstream", "nearest")[seed // 8]
+        dispatching = ("longest-waiting", "downstream", "upstream", "nearest")[seed // 6]
         run = Simulator(cell, horizon=100_000, dispatching=dispatching).run(crew_for(cell, form), seed, 0)
         assert run.deadlock is None, seed
         assert run.entered == run.left + run.inside, seed

@@ -60,6 +60,7 @@ class Twin:
             factors = [self.factor() for _ in stage.steps]
             whole = sum(f * step.times[unit[0]] for f, step in zip(factors, stage.steps, strict=True))
             manual = sum(f * step.manual_times[unit[0]] for f, step in zip(factors, stage.steps, strict=True))
+            yield env.timeout(1e-7 * (len(self.queues) - number))  # of two calls at one instant, downstream wins
             with person.request() as turn:
                 yield turn
                 walk, person.spot = self.cell.walking_times[person.spot, number] * self.walking, number

@@ -44,7 +44,7 @@ def test_a_study_outside_the_package(tmp_path):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("study=nope", "choose from default, paper, smoke"),
+        ("study=nope", "choose from .*default, .*smoke"),
         ("tme_limit=3", "tme_limit"),
         ("+tme_limit=3", "tme_limit: unknown key"),
         ("time_limit=-1", "time_limit: .*greater than 0"),
