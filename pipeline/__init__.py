@@ -20,6 +20,7 @@ from pipeline.line import (
     Operator,
     Resource,
     Result,
+    SolverError,
     Station,
     Task,
     Variability,
@@ -30,13 +31,14 @@ if TYPE_CHECKING:
     from pipeline.balancing import solve
     from pipeline.formats import read
     from pipeline.staffing.hybrid import simulate, staff
-    from pipeline.studies import report_study, run_study, study_status
+    from pipeline.studies import compare_studies, report_study, run_study, study_status
 
 _MODULES = {
     "read": "formats",
     "solve": "balancing",
     "staff": "staffing.hybrid",
     "simulate": "staffing.hybrid",
+    "compare_studies": "studies",
     "run_study": "studies",
     "report_study": "studies",
     "study_status": "studies",
@@ -56,10 +58,12 @@ __all__ = [
     "Operator",
     "Resource",
     "Result",
+    "SolverError",
     "Station",
     "Task",
     "Variability",
     "check",
+    "compare_studies",
     "read",
     "report_study",
     "run_study",

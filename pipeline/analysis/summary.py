@@ -3,11 +3,12 @@
 import math
 import re
 
+import numpy as np
 import pandas as pd
 
 from pipeline.analysis.pairs import pair_layouts, percent_change
 from pipeline.analysis.simulations import saving_per_unit
-from pipeline.analysis.solvers import is_proven, ranked_solvers
+from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
 
 
 def study_metrics(results: pd.DataFrame, simulations: pd.DataFrame | None = None) -> dict[str, float]:
@@ -19,11 +20,27 @@ def study_metrics(results: pd.DataFrame, simulations: pd.DataFrame | None = None
         own = _solver_metrics(results, solver)
         if rank == 0:
             metrics |= own
-        prefix = re.sub(r"[^A-Za-z0-9_-]", "_", solver)[:200]
+        prefix = _prefix(solver)
         while f"{prefix}.solves" in metrics:  # two labels may differ only in signs that MLflow refuses
             prefix += "_"
         metrics |= {f"{prefix}.{name}": value for name, value in own.items()}
     return metrics
+
+
+def proven_curves(results: pd.DataFrame) -> dict[str, list[tuple[int, int]]]:
+    """For the main solver and as `SOLVER.`: points of (milliseconds a solve, solves proven within them)."""
+    curves: dict[str, list[tuple[int, int]]] = {}
+    for rank, solver in enumerate(ranked_solvers(results) if len(results) else ()):
+        solves = planned_solves(results[results["solver"] == solver])
+        times = np.sort(1000 * solves.loc[is_proven(solves), "seconds"].to_numpy(dtype=float))
+        steps = np.unique(np.ceil(np.geomspace(1, max(1, 1000 * solves["time_limit"].max(), *times[-1:]), 60)))
+        points = [(int(step), int(np.searchsorted(times, step, side="right"))) for step in steps]
+        curves |= dict.fromkeys([f"{_prefix(solver)}.proven_over_time", *["proven_over_time"] * (rank == 0)], points)
+    return curves
+
+
+def _prefix(solver: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]", "_", solver)[:200]
 
 
 def _simulation_metrics(simulations: pd.DataFrame) -> dict[str, float]:

@@ -1,22 +1,43 @@
-"""The solvers by name. Each is a module with `solve(problem, progress, **settings)`, imported on first use."""
+"""The solvers by name. Ours are modules with `solve(problem, progress, **settings)`, imported on first use."""
 
 import importlib
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 from pipeline.balancing.progress import Solver
 from pipeline.line import InputError
-from pipeline.versions import code_version
+from pipeline.versions import code_version, digest_of
 
 SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal")
+PROGRAM = "program"
 
 
 def prepare(name: str) -> Solver:
     """The solver, ready to run: importing it compiles its kernels or loads them from the cache."""
-    if name not in SOLVERS:
-        raise InputError(f"unknown solver {name!r}; choose from {', '.join(SOLVERS)}")
-    solver: Solver = importlib.import_module(f"pipeline.balancing.{name.replace('-', '_')}").solve
-    return solver
+    if name in SOLVERS:
+        solver: Solver = importlib.import_module(f"pipeline.balancing.{name.replace('-', '_')}").solve
+        return solver
+    _require_own(name)
+    from pipeline.balancing import own
+
+    return own.program if name == PROGRAM else own.from_function(name)
 
 
-def solver_version(name: str) -> str:
-    """A hash of the code that a solver's results can depend on."""
-    return code_version("balancing")
+def solver_version(name: str, settings: Mapping[str, Any]) -> str:
+    """A hash of the code that a solver's results can depend on: ours, a function's file, or a command's files."""
+    if name in SOLVERS:
+        return code_version("balancing")
+    _require_own(name)
+    from pipeline.balancing import own
+
+    if name != PROGRAM:
+        return digest_of([own.source_file(name)])
+    words = [shutil.which(str(word)) or str(word) for word in settings.get("command", ())]
+    return digest_of([Path(word) for word in words if len(word) < 1000 and Path(word).is_file()])
+
+
+def _require_own(name: str) -> None:
+    if name != PROGRAM and ":" not in name:
+        raise InputError(f"unknown solver {name!r}; choose from {', '.join(SOLVERS)}, or give FILE.py:FUNCTION")

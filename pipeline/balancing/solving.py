@@ -95,7 +95,10 @@ def _require_options(cycle_time: float | None, stations: int | None, time_limit:
 
 def _method(solver: str, settings: dict[str, Any]) -> Method:
     function = prepare(solver)
-    known = list(inspect.signature(function).parameters)[2:]
+    parameters = list(inspect.signature(function).parameters.values())[2:]
+    known = [parameter.name for parameter in parameters]
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        known = list(settings)
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"solver {solver} has no setting {unknown[0]!r}; it has: {', '.join(known) or 'none'}")
     return functools.partial(function, **settings)

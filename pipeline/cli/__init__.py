@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import simulate, solve, study
+from pipeline.cli import compare, simulate, solve, study
 from pipeline.cli.terminal import complain
-from pipeline.line import InputError, NoBalance
+from pipeline.line import InputError, NoBalance, SolverError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -34,6 +34,7 @@ def _linelab(
 solve.register(app)
 simulate.register(app)
 study.register(app)
+compare.register(app)
 
 
 def main() -> None:
@@ -46,8 +47,11 @@ def main() -> None:
     except InputError as error:
         complain(error)
         status = 2
-    except NoBalance as error:
+    except (NoBalance, SolverError) as error:
         complain(error)
+        status = 1
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else error)
         status = 1
     except KeyboardInterrupt:
         status = 130

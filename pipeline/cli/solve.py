@@ -22,7 +22,9 @@ def register(app: typer.Typer) -> None:
 def solve(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
     layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
-    solver: Annotated[str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw or anneal.")] = "auto",
+    solver: Annotated[
+        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, or FILE.py:FUNCTION.")
+    ] = "auto",
     cycle_time: Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")] = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 60,

@@ -47,11 +47,13 @@ def status(folder: Folder) -> None:
         raise typer.Exit(1)
 
 
-def report(folder: Folder) -> None:
+def report(
+    folder: Folder, tracking_uri: Annotated[str | None, typer.Option(help="Another MLflow store to write to.")] = None
+) -> None:
     """Write a study's report and update MLflow, from the results so far."""
     from pipeline.studies import report_study
 
-    print(report_study(folder))
+    print(report_study(folder, tracking_uri=tracking_uri))
 
 
 def ui(

@@ -2,7 +2,7 @@
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
-from pipeline.line.errors import InputError, InvalidBalance, NoBalance
+from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
 from pipeline.line.model import Line, Mode, Model, Resource, Task
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 
@@ -23,6 +23,7 @@ __all__ = [
     "Resource",
     "Result",
     "Side",
+    "SolverError",
     "Station",
     "Status",
     "Task",

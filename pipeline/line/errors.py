@@ -11,3 +11,7 @@ class InvalidBalance(ValueError):
 
 class NoBalance(ValueError):
     """A line had to be balanced first, and is infeasible or ran out of time."""
+
+
+class SolverError(RuntimeError):
+    """A solver from outside linelab failed, or gave an answer that cannot be right."""

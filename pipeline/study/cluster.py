@@ -1,22 +1,27 @@
-"""A private Ray cluster on this machine that talks to loopback only and leaves nothing behind."""
+"""Reaching Ray: the user's cluster, or a private one on this machine that talks to loopback only."""
 
 import logging
 import os
 import secrets
 import signal
 import site
+import socket
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 
 from pipeline.cache import cache_root
+from pipeline.line import InputError
+from pipeline.study.config import ClusterConfig
 
 # Ray remembers the first token that a process uses, so all clusters of one driver share it.
 _TOKEN = secrets.token_hex(32)
+_QUIET_SETTINGS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
 
 
@@ -25,7 +30,56 @@ def local_cores() -> int:
 
 
 @contextmanager
-def local_cluster(workers: int) -> Iterator[None]:
+def terminate_as_interrupt() -> Iterator[None]:
+    """Let SIGTERM, which schedulers send, end a run as tidily as Ctrl-C does."""
+    before = _set_handler(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        _set_handler(signal.SIGTERM, before)
+
+
+@contextmanager
+def connected(config: ClusterConfig) -> Iterator[None]:
+    cluster = _remote_cluster(config.address) if config.address else _local_cluster(config.workers or local_cores())
+    with cluster, terminate_as_interrupt():  # Ray sets a handler of its own
+        yield
+
+
+@contextmanager
+def _remote_cluster(address: str) -> Iterator[None]:
+    _require_listener(address)
+    with _environment(_QUIET_SETTINGS):
+        import ray
+
+        if ray.is_initialized():
+            yield
+            return
+        try:
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+        except Exception as error:  # Ray's errors here have no common class
+            raise InputError(f"cluster.address: cannot join the Ray cluster at {address}: {error}") from None
+        try:
+            yield
+        finally:
+            ray.shutdown()
+
+
+def _require_listener(address: str) -> None:
+    """Ray would keep trying a wrong address for minutes."""
+    if address == "auto":
+        return
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        if not parts.hostname or not parts.port:
+            raise ValueError("give HOST:PORT")
+        socket.create_connection((parts.hostname, parts.port), timeout=20).close()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cluster.address: no Ray cluster answers at {address}: {error}") from None
+
+
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[None]:
     parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
     with (
         tempfile.TemporaryDirectory(prefix="ray", dir=parent, ignore_cleanup_errors=True) as home,
@@ -71,9 +125,8 @@ def _private_settings(home: Path) -> dict[str, str]:
         "LINELAB_CACHE_DIR": str(cache_root()),  # these two would move with HOME
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_AUTH_TOKEN": _TOKEN,
-        "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this binds Ray to 127.0.0.1
-        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        **_QUIET_SETTINGS,
     }
 
 

@@ -1,5 +1,6 @@
 """A study's config: composed by Hydra, then checked."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -66,6 +67,7 @@ class SimulationConfig(Section):
 
 
 class ClusterConfig(Section):
+    address: Text | None = None
     workers: Count | None = None
 
 
@@ -74,9 +76,23 @@ class TrackingConfig(Section):
     experiment: Text
 
 
+def _duration(value: Any) -> Any:
+    """Seconds, from text such as 8h or 1h30m."""
+    if not isinstance(value, str):
+        return value
+    part = r"(\d+(?:\.\d+)?) ?([dhms]) ?"
+    if not re.fullmatch(f"({part})+", value):
+        raise ValueError("must be a duration such as 8h, 90m, 1h30m or 45s")
+    return sum(
+        float(amount) * {"d": 86400, "h": 3600, "m": 60, "s": 1}[unit] for amount, unit in re.findall(part, value)
+    )
+
+
 class StudyConfig(Section):
     name: Text
+    label: Text | None
     output_dir: Text
+    budget: Annotated[Seconds | None, BeforeValidator(_duration)]
     seed: Annotated[int, Field(ge=0, lt=2**31, strict=True)]
     layouts: Annotated[list[Layout], Field(min_length=1)]
     time_limit: Seconds
@@ -120,6 +136,9 @@ def _compose(overrides: list[str]) -> dict[Any, Any]:
         choices = config.pop("hydra").runtime.choices
         if config.get("name") is None:
             config.name = choices.get("study") or "study"
+        if config.get("output_dir") is None:
+            label = "" if config.get("label") is None else "-" + re.sub(r"[^\w.-]", "_", str(config.label))
+            config.output_dir = f"outputs/{config.name}{label}"
         values = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     except MissingConfigException as error:
         options = f"; choose from {', '.join(error.options)}" if error.options else ""
@@ -137,4 +156,4 @@ def _describe(fault: Any) -> str:
         return f"config, {place}: unknown key"
     if fault["type"] == "missing":
         return f"config, {place}: this key is missing"
-    return f"config, {place}: {fault['msg']}, not {fault['input']!r}"
+    return f"config, {place}: {fault['msg'].removeprefix('Value error, ')}, not {fault['input']!r}"

@@ -1,6 +1,7 @@
 """The files of a study's folder, and the lock that keeps a second run out of it."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,8 @@ from filelock import FileLock, Timeout
 
 from pipeline.line import InputError
 from pipeline.study.tables import TABLES
+
+DRAFTS = ".instances"
 
 
 class StudyFolder:
@@ -21,6 +24,9 @@ class StudyFolder:
         self.results = self.table("results")
         self.balances = self.path / "balances.jsonl"
         self.report = self.path / "report.html"
+        self.pace = self.path / ".pace.json"
+        self.design = self.instances / ".design"  # names the config that made the instances, once they are all there
+        self.reported = self.path / ".reported"  # names the state that the report and MLflow show
         self._lock = self.path / ".lock"
 
     def table(self, name: str) -> Path:
@@ -39,6 +45,8 @@ class StudyFolder:
         except OSError as error:
             raise InputError(f"{self.path}: cannot write the study here: {error.strerror}") from None
         try:
+            for leftover in self.path.glob(f"{DRAFTS}*"):  # of a run that was killed
+                shutil.rmtree(leftover, ignore_errors=True)
             yield
         finally:
             lock.release()

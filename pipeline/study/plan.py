@@ -1,15 +1,23 @@
 """The plan: a study's instances and solvers, fixed so that its jobs can be listed without the generator."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from pydantic import BaseModel
 
+from pipeline.cache import cache_root
+from pipeline.formats.files import write_atomically
 from pipeline.line import Floor, InputError, Layout
 from pipeline.study.config import SimulationConfig, SolverConfig, TrackingConfig
 from pipeline.study.folder import StudyFolder, replacing
+from pipeline.study.jobs import digest
 
 VERSION = 1
+
+
+def content_hash(document: dict[str, Any]) -> str:
+    return digest({key: value for key, value in document.items() if key != "name"})
 
 
 class PlannedInstance(BaseModel):
@@ -25,6 +33,14 @@ class PlannedInstance(BaseModel):
     redraws: int
     has_fixed_stations: bool = False
 
+    def document(self, folder: StudyFolder) -> dict[str, Any]:
+        file = folder.instances / self.file
+        with suppress(OSError, ValueError, AttributeError):
+            document: dict[str, Any] = json.loads(file.read_bytes())
+            if content_hash(document) == self.hash:
+                return document
+        raise InputError(f"{file}: missing or changed; delete {folder.instances} and run the study again")
+
     def columns(self) -> dict[str, Any]:
         """What every table says about an instance."""
         described = self.model_dump(include={"graph", "draw", "redraws", "realised_flexibility_ratio"})
@@ -36,6 +52,16 @@ class PlannedSolver(SolverConfig):
     time_limit: float
     version: str
     twin: int  # earlier labels with the same settings
+    source: str | None = None  # of a solver in a file of the user's: it travels with the jobs
+
+    def runnable_name(self) -> str:
+        """The name for `solve` on this machine, which may not have the user's file."""
+        if self.source is None:
+            return self.name
+        file = cache_root() / "solvers" / f"{self.version}.py"
+        if not file.exists():
+            write_atomically(file, self.source)
+        return f"{file}:{self.name.rpartition(':')[2]}"
 
 
 class PlannedSimulation(SimulationConfig):
@@ -56,14 +82,19 @@ class Plan(BaseModel):
     version: int = VERSION
     folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
     name: str
+    label: str | None
+    budgeted: bool
     seed: int
     layouts: list[Layout]
     solvers: list[PlannedSolver]
     simulation: PlannedSimulation
-    workers: int
     tracking: TrackingConfig
     about: dict[str, str]
     instances: list[PlannedInstance]
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} {self.label}" if self.label else self.name
 
     @property
     def factors(self) -> list[str]:
@@ -71,7 +102,7 @@ class Plan(BaseModel):
 
     def save(self, folder: StudyFolder) -> None:
         with replacing(folder.plan) as draft:
-            draft.write_text(self.model_dump_json(indent=1), encoding="utf-8")
+            draft.write_text(self.model_dump_json(), encoding="utf-8")
 
     @classmethod
     def load(cls, folder: StudyFolder) -> "Plan":

@@ -16,33 +16,36 @@ from hydra.utils import instantiate
 from pipeline import balancing, formats
 from pipeline.line import InputError, Line, Mode, Task, Variability
 from pipeline.line.design import Instance
-from pipeline.study import cluster, provenance, stores
-from pipeline.study.config import SimulationConfig, SolverConfig, StudyConfig
-from pipeline.study.folder import StudyFolder, replacing
+from pipeline.study import provenance, stores
+from pipeline.study.config import SimulationConfig, StudyConfig
+from pipeline.study.folder import DRAFTS, StudyFolder, replacing
 from pipeline.study.jobs import digest
-from pipeline.study.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver
+from pipeline.study.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
 from pipeline.study.solves import first_jobs
 from pipeline.study.tables import TABLES
-from pipeline.versions import code_version
+from pipeline.versions import ROOT, code_version, digest_of
 
 
-def make_plan(config: StudyConfig, folder: StudyFolder) -> Plan:
+def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> Plan:
     """Plan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
     earlier = Plan.load(folder) if folder.plan.exists() else None
     uri = config.tracking.uri and stores.absolute_uri(config.tracking.uri)
-    solvers = list(_plan_solvers(config))
-    with tempfile.TemporaryDirectory(dir=folder.path, prefix=".instances") as drafts:
+    solvers = list(_plan_solvers(config, Path(config_dir or ".").expanduser().absolute()))
+    design = _design(config)
+    is_drawn = earlier is not None and folder.design.exists() and folder.design.read_text() == design
+    with tempfile.TemporaryDirectory(dir=folder.path, prefix=DRAFTS) as drafts:
         plan = Plan(
             folder_id=earlier.folder_id if earlier else uuid.uuid4().hex,
             name=config.name,
+            label=config.label,
+            budgeted=config.budget is not None,
             seed=config.seed,
             layouts=list(dict.fromkeys(config.layouts)),
             solvers=solvers,
             simulation=_plan_simulation(config.simulation),
-            workers=config.cluster.workers or cluster.local_cores(),
             tracking=config.tracking.model_copy(update={"uri": uri}),
             about=provenance.describe(),
-            instances=list(_plan_instances(config, Path(drafts))),
+            instances=earlier.instances if earlier and is_drawn else list(_plan_instances(config, Path(drafts))),
         )
         if next(first_jobs(plan), None) is None:
             cause = (
@@ -52,43 +55,69 @@ def make_plan(config: StudyConfig, folder: StudyFolder) -> Plan:
             )
             raise InputError(f"config: nothing to solve, as {cause}")
         folder.journal.touch()  # from here on the folder is known as a study's
-        _install_instances(Path(drafts), folder, earlier)
-    for solver in solvers:
-        balancing.prepare(solver.name)
+        if not is_drawn:
+            _install_instances(Path(drafts), folder, earlier)
     with replacing(folder.config) as draft:
         text = yaml.safe_dump(config.model_dump(), sort_keys=False, allow_unicode=True)
         draft.write_text(stores.shown(text), encoding="utf-8")
     plan.save(folder)
+    if design:
+        folder.design.write_text(design)
     return plan
 
 
-def _plan_solvers(config: StudyConfig) -> Iterator[PlannedSolver]:
+def _design(config: StudyConfig) -> str | None:
+    """A hash of all that decides the instances, where no file or code of the user's does. It spares drawing again."""
+    if config.generator.get("_target_") != "generators.factorial.generate":
+        return None
+    return digest([config.generator, code_version(), digest_of(sorted(ROOT.parent.glob("generators/*.py")))])
+
+
+def _plan_solvers(config: StudyConfig, config_dir: Path) -> Iterator[PlannedSolver]:
     seen: Counter[str] = Counter()
     for label, solver in config.solver.items():
-        _check_solver(label, solver)
-        values: dict[str, Any] = solver.model_dump() | {"time_limit": solver.time_limit or config.time_limit}
-        settings = digest([solver.name, values["time_limit"], solver.settings])
-        yield PlannedSolver(**values, label=label, version=balancing.solver_version(solver.name), twin=seen[settings])
-        seen[settings] += 1
+        name, settings, source = solver.name, dict(solver.settings), None
+        file, _, function = name.rpartition(":")
+        if file.endswith(".py"):
+            name = f"{_located(file, config_dir)}:{function}"
+        if isinstance(settings.get("command"), list):
+            settings["command"] = [_located(str(word), config_dir) for word in settings["command"]]
+        _check_solver(label, name, settings)
+        if file.endswith(".py"):
+            source = Path(_located(file, config_dir)).read_text(encoding="utf-8")
+        time_limit = solver.time_limit or config.time_limit
+        values: dict[str, Any] = solver.model_dump() | {"time_limit": time_limit, "settings": settings}
+        same = digest([solver.name, time_limit, settings])
+        yield PlannedSolver(
+            **values, label=label, version=balancing.solver_version(name, settings), twin=seen[same], source=source
+        )
+        seen[same] += 1
 
 
-def _check_solver(label: str, solver: SolverConfig) -> None:
+def _located(word: str, config_dir: Path) -> str:
+    """A file's full path, if `word` names one in the config folder or the working folder."""
+    files = [folder / word for folder in (config_dir, Path.cwd())] if len(word) < 250 else []
+    return next((str(file) for file in files if file.is_file()), word)
+
+
+def _check_solver(label: str, name: str, settings: dict[str, Any]) -> None:
     """Refuse a wrong name or setting once, now, and not as a failure of every job."""
-    if solver.name not in balancing.SOLVERS:
-        names = ", ".join(balancing.SOLVERS)
-        raise InputError(f"config, solver.{label}.name: unknown solver {solver.name!r}; choose from {names}")
-    if solver.settings:
+    try:
+        if name not in balancing.SOLVERS:
+            balancing.prepare(name)
+    except InputError as error:
+        raise InputError(f"config, solver.{label}.name: {error}") from None
+    if settings and name in balancing.SOLVERS:
         trial = Line(tasks=(Task("1", (Mode(1),)),), cycle_time=1)
         try:
-            balancing.solve(trial, "straight", solver=solver.name, time_limit=1, seed=0, start=None, **solver.settings)
+            balancing.solve(trial, "straight", solver=name, time_limit=1, seed=0, start=None, **settings)
         except (ValueError, TypeError) as error:
             raise InputError(f"config, solver.{label}.settings: {error}") from None
 
 
 def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
     if config.replications:
-        # Importing these compiles the simulation here, once, and not on every worker.
-        from pipeline.simulation.replication import RULES
+        from pipeline.simulation.records import RULES  # slow to load
         from pipeline.staffing.forms import FORMS
 
         faults = (
@@ -121,7 +150,7 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
             raise InputError(f"config, generator: the factor {clash[0]!r} has the name of a result column")
         names.add(line.name)
         document = formats.to_document(line)
-        content = digest({key: value for key, value in document.items() if key != "name"})
+        content = content_hash(document)
         file = _file_name(line.name, drafts)
         (drafts / file).write_text(json.dumps(document), encoding="utf-8")
         yield PlannedInstance(
@@ -150,6 +179,7 @@ def _file_name(name: str, folder: Path) -> str:
 
 def _install_instances(drafts: Path, folder: StudyFolder, earlier: Plan | None) -> None:
     folder.instances.mkdir(exist_ok=True)
+    folder.design.unlink(missing_ok=True)
     files = {draft.name for draft in drafts.iterdir()}
     outdated = {instance.file for instance in earlier.instances} - files if earlier else set()
     for path in folder.instances.iterdir():

@@ -1,5 +1,6 @@
 """How far a study is: the counts, the time left, and their display."""
 
+import json
 import sys
 import time
 from collections import Counter, defaultdict
@@ -11,6 +12,7 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from pipeline.study.folder import StudyFolder, replacing
 from pipeline.study.jobs import Job
 from pipeline.study.journal import Outcome, has_failed
 
@@ -30,16 +32,36 @@ class StudyStatus:
 
     def __str__(self) -> str:
         counts = f"{self.done}/{self.total} done, {self.proven} proven, {len(self.failures)} failed"
-        if self.done == self.total:
+        if self.done == self.total and not self.seconds_left:
             return counts
         return f"{counts}, about {timedelta(seconds=round(self.seconds_left))} left"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """What a run tells `linelab status`, so that it can estimate the time left."""
+
+    workers: int = 1
+    ends_at: float | None = None  # of the budget, in seconds since 1970
+
+    def save(self, folder: StudyFolder) -> None:
+        with replacing(folder.pace) as draft:
+            draft.write_text(json.dumps(vars(self)))
+
+    @classmethod
+    def load(cls, folder: StudyFolder) -> "Pace":
+        try:
+            return cls(**json.loads(folder.pace.read_text()))
+        except (OSError, ValueError, TypeError):
+            return cls()
 
 
 class Tally:
     """Counts jobs as they become known and as they end."""
 
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
+    def __init__(self, pace: Pace) -> None:
+        self.pace = pace
+        self.waiting_solves = 0
         self._waiting: Counter[tuple[str, int]] = Counter()
         self._limits: dict[tuple[str, int], float] = {}
         self._timed: dict[str, Counter[int]] = defaultdict(Counter)
@@ -49,10 +71,12 @@ class Tally:
 
     def expect(self, job: Job) -> None:
         self._waiting[job.family] += 1 + job.promised
-        self._limits[job.family] = job.time_limit
+        self.waiting_solves += (1 + job.promised) * (job.table == "results")
+        self._limits[job.family] = job.time_limit * (job.table != "simulations")  # theirs only guards against a hang
 
     def record(self, job: Job, outcome: Outcome) -> None:
         self._waiting[job.family] -= 1 + job.promised  # its follow-ups are now expected one by one
+        self.waiting_solves -= (1 + job.promised) * (job.table == "results")
         self._done += 1
         self._proven += outcome.get("status") in ("optimal", "infeasible")
         if has_failed(outcome):
@@ -65,7 +89,9 @@ class Tally:
     def status(self, running: bool = True) -> StudyStatus:
         waiting = self._waiting.total()
         work = sum(jobs * self._expected_seconds(*family) for family, jobs in self._waiting.items() if jobs)
-        left = work / min(self._workers, waiting) if waiting else 0.0
+        left = work / max(1, min(self.pace.workers, waiting))
+        if running and self.pace.ends_at:  # an upper limit, as open solves get what the others leave
+            left = max(0.0, self.pace.ends_at - time.time())
         return StudyStatus(self._done + waiting, self._done, self._proven, dict(self._failures), left, running)
 
     def _expected_seconds(self, method: str, size: int) -> float:
@@ -88,12 +114,13 @@ def progress_display(tally: Tally) -> Iterator[Callable[[], None]]:
 
         def refresh() -> None:
             nonlocal next_line
+            if time.monotonic() < next_line:
+                return
+            status = tally.status()
+            next_line = time.monotonic() + (0.2 if console.is_terminal else LOG_EVERY_SECONDS)
             if console.is_terminal:
-                status = tally.status()
                 bar.update(task, description=str(status), completed=status.done, total=status.total)
-            elif time.monotonic() >= next_line:
-                print(tally.status(), file=sys.stderr, flush=True)
-                next_line = time.monotonic() + LOG_EVERY_SECONDS
+            else:
+                print(status, file=sys.stderr, flush=True)
 
-        refresh()
         yield refresh

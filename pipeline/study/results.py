@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 
@@ -13,19 +13,34 @@ from pipeline.study.plan import Plan
 from pipeline.study.solves import SolveJob, first_jobs
 from pipeline.study.tables import TABLES, VERSION
 
+_ROWS_AT_A_TIME = 10_000
+
+
+def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> dict[str, pd.DataFrame]:
+    """The tables by name, with the jobs stored so far. Each solve's balance is printed to `balances`."""
+    rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)  # far smaller than the same rows as dicts
+    for job, outcome in walk(first_jobs(plan), Journal(folder.journal)):
+        if outcome is None:
+            continue
+        rows[job.table] += job.rows(outcome)
+        if len(rows[job.table]) >= _ROWS_AT_A_TIME:
+            parts[job.table].append(as_table(job.table, rows[job.table], plan.factors))
+            rows[job.table] = []
+        if balances and isinstance(job, SolveJob) and not has_failed(outcome):
+            names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
+            print(json.dumps(outcome | names), file=balances)
+    tables = {}
+    for name, rest in rows.items():
+        last = [as_table(name, rest, plan.factors)] if rest or not parts[name] else []
+        tables[name] = as_table(name, pd.concat([*parts[name], *last], ignore_index=True), plan.factors)
+    return tables
+
 
 def export_results(plan: Plan, folder: StudyFolder) -> dict[str, pd.DataFrame]:
-    """Write the Parquet tables and balances.jsonl with the jobs stored so far, and return the tables by name."""
-    rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
+    """Write the Parquet tables and balances.jsonl, and return the tables by name."""
     with replacing(folder.balances) as draft, draft.open("w", encoding="utf-8") as balances:
-        for job, outcome in walk(first_jobs(plan), Journal(folder.journal)):
-            if outcome is None:
-                continue
-            rows[job.table] += job.rows(outcome)
-            if isinstance(job, SolveJob) and not has_failed(outcome):
-                names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
-                print(json.dumps(outcome | names), file=balances)
-    tables = {name: as_table(name, own, plan.factors) for name, own in rows.items()}
+        tables = stored_tables(plan, folder, balances)
     for name in TABLES:
         if name in tables:
             with replacing(folder.table(name)) as draft:
@@ -35,7 +50,7 @@ def export_results(plan: Plan, folder: StudyFolder) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def as_table(name: str, rows: list[dict[str, Any]], factors: list[str]) -> pd.DataFrame:
+def as_table(name: str, rows: list[dict[str, Any]] | pd.DataFrame, factors: list[str]) -> pd.DataFrame:
     columns = TABLES[name].columns
     table = pd.DataFrame(rows, columns=[*columns, *factors]).astype(columns)
     for factor in factors:

@@ -1,26 +1,33 @@
-"""Fans jobs out over Ray, longest first, and stores each outcome as it arrives."""
+"""Hands jobs to the workers, longest first, and stores each outcome as it arrives."""
 
 import heapq
+from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING
 
-from pipeline.study.cluster import local_cluster
+from pipeline.study.budget import Budget
 from pipeline.study.folder import StudyFolder
 from pipeline.study.jobs import Job
 from pipeline.study.journal import Journal, Outcome, failure, has_failed
-from pipeline.study.progress import Tally, progress_display
+from pipeline.study.progress import Pace, Tally, progress_display
 
-IN_FLIGHT_PER_WORKER = 2  # one running and one ready, so that no worker waits for the driver
-CRASH_RETRIES = 2  # for a worker that dies; an exception would only be raised again
+if TYPE_CHECKING:
+    from pipeline.study.workers import Workers
+
+ATTEMPTS = 3
+Again = Callable[[Job, Outcome], Job | None]  # for a job with a stored outcome: what to run in its place, if anything
+
+
+def if_failed(job: Job, outcome: Outcome) -> Job | None:
+    return job if has_failed(outcome) else None
 
 
 class Backlog:
-    """The jobs still to run. A job with a stored result gives way to its follow-ups; a failed one runs again."""
+    """The jobs still to run. One with a stored outcome gives way to its follow-ups, unless it is to run `again`."""
 
-    def __init__(self, journal: Journal, tally: Tally) -> None:
-        self._journal = journal
-        self._tally = tally
+    def __init__(self, journal: Journal, tally: Tally, again: Again = if_failed) -> None:
+        self.journal, self.tally, self._again = journal, tally, again
         self._heap: list[tuple[list[float], int, Job]] = []
         self._arrival = count()
 
@@ -29,55 +36,49 @@ class Backlog:
 
     def add(self, jobs: Iterable[Job]) -> None:
         for job in jobs:
-            self._tally.expect(job)
-            outcome = self._journal.get(job.key)
-            if outcome is None or has_failed(outcome):
-                heapq.heappush(self._heap, ([-part for part in job.size], next(self._arrival), job))
-            else:
+            self.tally.expect(job)
+            outcome = self.journal.get(job.key)
+            if to_run := job if outcome is None else self._again(job, outcome):
+                self.push(to_run)
+            elif outcome is not None:
                 self.settle(job, outcome)
 
+    def push(self, job: Job) -> None:
+        heapq.heappush(self._heap, ([-part for part in job.size], next(self._arrival), job))
+
     def settle(self, job: Job, outcome: Outcome) -> None:
-        self._tally.record(job, outcome)
+        self.tally.record(job, outcome)
         self.add(job.follow_ups(outcome))
 
     def pop_longest(self) -> Job:
         return heapq.heappop(self._heap)[-1]
 
 
-def run_jobs(jobs: Iterable[Job], folder: StudyFolder, workers: int) -> None:
-    """Run what the folder's journal lacks of `jobs` and their follow-ups."""
-    journal = Journal(folder.journal)
-    tally = Tally(workers)
-    backlog = Backlog(journal, tally)
-    backlog.add(jobs)
-    if not backlog:
-        return
-    with progress_display(tally) as refresh, local_cluster(workers):
-        import ray  # only now: the cluster's settings must be in place first
-
-        call = ray.remote(num_cpus=1, max_retries=CRASH_RETRIES)(_call)
-        in_flight: dict[Any, Job] = {}
-        while backlog or in_flight:
-            while backlog and len(in_flight) < IN_FLIGHT_PER_WORKER * workers:
-                job = backlog.pop_longest()
-                in_flight[call.remote(job.work(folder))] = job
-            for finished in ray.wait(list(in_flight), timeout=1)[0]:
-                job = in_flight.pop(finished)
-                try:
-                    outcome = ray.get(finished)
-                except ray.exceptions.RayError as error:
-                    outcome = failure(_cause(error))
-                journal.append(job.key, outcome)
-                backlog.settle(job, outcome)
+def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: Budget) -> None:
+    """Run the backlog and its follow-ups, until none is left or the budget is spent."""
+    attempts: Counter[str] = Counter()
+    pace = None
+    with progress_display(backlog.tally) as refresh:
+        while (backlog or workers.busy) and budget.seconds_left > 0:
+            workers.hire(len(backlog))
+            if pace != (pace := Pace(workers.capacity, budget.ends_at)):
+                backlog.tally.pace = pace
+                pace.save(folder)
+            while backlog and workers.has_idle:
+                job = budget.fitted(backlog.pop_longest(), backlog.tally.waiting_solves, workers.capacity)
+                workers.start(job, job.work(folder))
             refresh()
-
-
-def _call(work: Callable[[], Outcome]) -> Outcome:
-    try:
-        return work()
-    except Exception as error:
-        return failure(_cause(error))
-
-
-def _cause(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"
+            for ending in workers.collect(timeout=0.5):
+                job, outcome = ending.job, ending.outcome
+                if ending.worth_retrying:
+                    attempts[job.key] += 1
+                    if attempts[job.key] < ATTEMPTS:
+                        backlog.push(job)
+                        continue
+                    outcome = failure(f"{outcome['error']} ({ATTEMPTS} attempts)")
+                stored = backlog.journal.get(job.key)
+                if stored and has_failed(outcome) and not has_failed(stored):
+                    outcome = stored  # a second try that fails must not cost the first one's result
+                else:
+                    backlog.journal.append(job.key, outcome)
+                backlog.settle(job, outcome)

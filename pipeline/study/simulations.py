@@ -1,6 +1,5 @@
 """The job that simulates one balance in one scenario, for a batch of replications."""
 
-import json
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -81,8 +80,7 @@ class SimulationJob:
         return f"simulation of {self.staffing}", self.instance.tasks
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
-        document = json.loads((folder.instances / self.instance.file).read_bytes())
-        return partial(simulate_document, document, self.solved, self._options)
+        return partial(simulate_document, self.instance.document(folder), self.solved, self._options)
 
     def follow_ups(self, outcome: Outcome) -> tuple[()]:
         return ()

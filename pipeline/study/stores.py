@@ -1,5 +1,6 @@
 """Where MLflow keeps its runs, and the server that shows them."""
 
+import errno
 import os
 import re
 import socket
@@ -11,6 +12,7 @@ from typing import NoReturn
 
 from pipeline.line import InputError
 
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 LOOPBACK = "127.0.0.1"
 
 # MLflow reads these as it is imported. Without the first two it calls its makers' servers.

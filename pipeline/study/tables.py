@@ -29,6 +29,7 @@ _COMMON = {
     "status": _TEXT,
     "error": _TEXT,
     "seconds": _NUMBER,
+    "cpu": _TEXT,
 }
 _USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
 _SIMULATED = ("output_per_day", "lead_time", "work_in_process", *_USES)
@@ -38,10 +39,10 @@ TABLES = {
     "results": TableFormat(
         _COMMON
         | dict.fromkeys(("cost", "bound", "stations", "time_limit"), _NUMBER)
-        | {"seed": _COUNT, "shares_equipment": "bool"},
+        | {"solver_version": _TEXT, "seed": _COUNT, "shares_equipment": "bool"},
         title=("instance", "layout", "solver"),
-        parameters=("instance", "graph", "draw", "layout", "solver", "time_limit", "seed"),
-        metrics=("cost", "bound", "gap", "stations", "seconds", "pi", "pi_low", "pi_high"),
+        parameters=("instance", "graph", "draw", "layout", "solver", "solver_version", "seed"),
+        metrics=("cost", "bound", "gap", "stations", "seconds", "time_limit", "pi", "pi_low", "pi_high"),
     ),
     "simulations": TableFormat(
         _COMMON

@@ -4,18 +4,16 @@ import json
 import os
 import re
 import shutil
-import signal
+import socket
 import subprocess
 import sys
-import time
 
 import pandas as pd
-import psutil
 import pytest
 
 from pipeline import formats
-from pipeline.line import Assignment, Balance, InputError, check
-from pipeline.studies import report_study, run_study, study_status
+from pipeline.line import Assignment, Balance, check
+from pipeline.studies import report_study, run_study
 from pipeline.study.journal import Journal, failure
 from pipeline.study.tracking import MlflowClient
 
@@ -78,7 +76,14 @@ def test_a_second_run_repeats_nothing_and_mlflow_has_one_run_a_solve(smoke, monk
     client, runs = mlflow_runs(smoke)
     (parent,) = [run for run in runs if "mlflow.parentRunId" not in run.data.tags]
     children = {run.data.tags["linelab.key"]: run.data for run in runs if run is not parent}
-    assert len(runs) == len(results) + 1
+    simulations = pd.read_parquet(smoke / "simulations.parquet")
+    assert set(simulations["solve_key"]) == set(results.query("solver == 'auto'")["key"])
+    assert len(runs) == len(results) + simulations["key"].nunique() + 1
+    for key, output in simulations.groupby("key")["output_per_day"].mean().items():
+        assert children[key].metrics["output_per_day"] == pytest.approx(output)
+    curve = client.get_metric_history(parent.info.run_id, "proven_over_time")
+    assert max(curve, key=lambda point: point.step).value == 8
+    assert {"git_commit", "git_dirty", "cpu", "highspy"} <= parent.data.tags.keys()
     assert {"report.html", "tables"} <= {file.path for file in client.list_artifacts(parent.info.run_id)}
     auto = results[results["solver"] == "auto"].set_index(["layout", "instance"])
     for instance, row in auto.loc["u"].iterrows():
@@ -87,7 +92,7 @@ def test_a_second_run_repeats_nothing_and_mlflow_has_one_run_a_solve(smoke, monk
         assert child.metrics["pi"] == pytest.approx(100 * (straight - row["cost"]) / straight)
 
 
-def test_a_failed_job_gives_exit_1_and_mlflow_being_down_loses_nothing(smoke, tmp_path, capsys):
+def test_a_failed_job_gives_exit_1_and_mlflow_being_down_loses_nothing(smoke, tmp_path):
     folder = shutil.copytree(smoke, tmp_path / "copy")
     key = pd.read_parquet(folder / "results.parquet").query("solver == 'rpw'")["key"].iloc[0]
     Journal(folder / "journal.jsonl").append(key, failure("[bold]no luck"))
@@ -95,45 +100,13 @@ def test_a_failed_job_gives_exit_1_and_mlflow_being_down_loses_nothing(smoke, tm
     assert status.returncode == 1
     assert "[bold]no luck" in status.stderr
 
-    plan = json.loads((folder / "plan.json").read_text())
-    plan["tracking"]["uri"] = f"sqlite:///{folder}/plan.json/under-a-file.db"
-    (folder / "plan.json").write_text(json.dumps(plan))
-    assert report_study(folder).exists()
-    assert "is not up to date" in capsys.readouterr().err
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        down = linelab("report", folder, "--tracking-uri", f"http://127.0.0.1:{closed.getsockname()[1]}", cwd=tmp_path)
+    assert (down.returncode, "is not up to date" in down.stderr) == (0, True)
+    report_study(folder, tracking_uri=f"sqlite:///{tmp_path}/mlflow.db")
+    assert [run.data.tags.get("error") for run in mlflow_runs(folder)[1]].count("[bold]no luck") == 1
     assert pd.read_parquet(folder / "results.parquet")["error"].dropna().tolist() == ["[bold]no luck"]
-
-
-def test_ctrl_c_keeps_results_and_leaves_no_process(tmp_path):
-    folder = tmp_path / "study"
-    overrides = ["solver=[rpw,milp-paper]", "generator.tasks=[50]", "generator.draws=1", "generator.cycle_time=60"]
-    # The longest limit goes first, so results of rpw are stored by the time the MILPs keep the workers busy.
-    overrides += ["time_limit=100", "solver.rpw.time_limit=200", "cluster.workers=2", f"output_dir={folder}"]
-    driver = subprocess.Popen(
-        [*LINELAB, "run", *overrides],
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
-    )
-    try:
-        while not (folder / "plan.json").exists() or study_status(folder).done < 6:
-            assert driver.poll() is None, driver.stderr.read()
-            time.sleep(0.2)
-        assert study_status(folder).running
-        with pytest.raises(InputError, match="another run"):
-            run_study(overrides)
-        started = psutil.Process(driver.pid).children(recursive=True)
-        os.killpg(driver.pid, signal.SIGINT)
-        errors = driver.communicate(timeout=60)[1]
-    finally:
-        driver.kill()
-    assert driver.returncode == 130
-    assert "Traceback" not in errors
-    assert started
-    assert not [process for process in started if process.is_running() and process.status() != psutil.STATUS_ZOMBIE]
-    assert pd.read_parquet(folder / "results.parquet")["solver"].eq("rpw").sum() == 6
-    assert not study_status(folder).running
 
 
 @pytest.mark.parametrize("arguments", [["run", "study=nope"], ["status", "nowhere"], ["report", "."], ["ui"]])

@@ -1,12 +1,8 @@
-import os
 from dataclasses import dataclass
 
-import psutil
-
-from pipeline.study.folder import StudyFolder
 from pipeline.study.journal import Journal
-from pipeline.study.progress import Tally
-from pipeline.study.scheduler import Backlog, run_jobs
+from pipeline.study.progress import Pace, Tally
+from pipeline.study.scheduler import Backlog
 
 
 @dataclass
@@ -16,40 +12,18 @@ class Toy:
     time_limit = 10
     family = ("toy", 1)
     promised = 0
+    table = "results"
 
     @property
     def title(self):
         return self.key
 
-    def work(self, folder):
-        key = self.key
-
-        def call():
-            if key == "raises":
-                raise RuntimeError("no luck")
-            if key == "dies":
-                os._exit(1)
-            return {"status": "optimal", "seconds": 2}
-
-        return call
-
     def follow_ups(self, outcome):
         return [Toy("child")] if self.key == "parent" else []
 
 
-def test_failures_are_recorded_and_stop_nothing(tmp_path):
-    folder, home, children = StudyFolder(tmp_path), os.environ.get("HOME"), psutil.Process().children()
-    run_jobs([Toy("raises"), Toy("dies"), Toy("parent")], folder, workers=2)
-    journal = Journal(folder.journal)
-    assert journal.get("raises") == {"status": "failed", "error": "RuntimeError: no luck"}
-    assert "WorkerCrashedError" in journal.get("dies")["error"]
-    assert journal.get("parent")["status"] == journal.get("child")["status"] == "optimal"
-    assert os.environ.get("HOME") == home
-    assert psutil.Process().children() == children
-
-
 def test_the_backlog_is_what_is_missing_or_failed_longest_first(tmp_path):
-    journal, tally = Journal(tmp_path / "journal.jsonl"), Tally(workers=2)
+    journal, tally = Journal(tmp_path / "journal.jsonl"), Tally(Pace(workers=2))
     journal.append("parent", {"status": "optimal", "seconds": 2})
     journal.append("failed", {"status": "failed", "error": "no luck"})
     backlog = Backlog(journal, tally)

@@ -15,7 +15,9 @@ def jobs(tmp_path):
     def plan(*overrides):
         folder = StudyFolder(tmp_path / "study")
         with folder.claimed():
-            return list(first_jobs(make_plan(load_config(["solver=[rpw]", *overrides]), folder)))
+            return list(
+                first_jobs(make_plan(load_config(["solver=[rpw]", "simulation.solvers=[]", *overrides]), folder))
+            )
 
     return plan
 

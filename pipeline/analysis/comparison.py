@@ -1,0 +1,175 @@
+"""Two solvers, or two versions of one, on the problems that both were given. A is the baseline."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pipeline.analysis.means import graph_interval
+from pipeline.analysis.pairs import COST_TOLERANCE
+from pipeline.analysis.solvers import is_proven
+from pipeline.line import InputError
+
+SHIFT_SECONDS = 0.1  # added to every time, so that noise in tiny ones does not decide a ratio
+NOTABLE_RATIO = 1.1  # a smaller difference in time is a tie
+_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class TimeRatio:
+    """B's shifted geometric mean time over A's, with a 95% interval and Wilcoxon's p. NaN where there is none."""
+
+    pairs: int
+    ratio: float
+    low: float
+    high: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Wins and losses are B's."""
+
+    a: str
+    b: str
+    pairs: int
+    proven_a: int
+    proven_b: int
+    wins: int
+    ties: int
+    losses: int
+    time_ratio: TimeRatio  # on all pairs, with a time-out counted as its limit
+    time_ratio_both_proven: TimeRatio
+    cost_p_value: float
+    contradictions: list[str]
+    warnings: list[str]
+    regression: str | None
+    largest_regressions: list[dict[str, Any]]
+    _pairs: pd.DataFrame = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `linelab compare --json` prints."""
+        return _known({key: value for key, value in vars(self).items() if not key.startswith("_")})
+
+
+def _known(value: Any) -> Any:
+    if isinstance(value, dict | TimeRatio):
+        return {key: _known(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
+    if isinstance(value, list):
+        return [_known(item) for item in value]
+    return None if pd.isna(value) else value
+
+
+def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -> Comparison:
+    """`a` and `b` are one solver's rows of `results.parquet` each. Solves pair by instance content and layout."""
+    keys = ["instance_hash", "layout"]
+    a, b = (_measured(side).drop_duplicates(keys) for side in (a, b))
+    pairs = a.merge(b, on=keys, suffixes=("_a", "_b"))
+    if pairs.empty:
+        raise InputError(f"{name_a} and {name_b} have no instance and layout in common")
+    pairs["log_ratio"] = np.log((pairs["time_b"] + SHIFT_SECONDS) / (pairs["time_a"] + SHIFT_SECONDS))
+    pairs["verdict"], pairs["reason"] = _verdicts(pairs)
+    everything, contradictions = _time_ratio(pairs), _contradictions(pairs, name_a, name_b)
+    lost = pairs[pairs["verdict"] < 0].assign(
+        by_time=lambda rows: rows["reason"] == "time", dearer=lambda rows: rows["cost_b"] / rows["cost_a"]
+    )
+    worst = lost.sort_values(["by_time", "dearer", "log_ratio"], ascending=[True, False, False], na_position="first")
+    shown = [f"{column}_{side}" for column in ("status", "cost", "seconds") for side in "ab"]
+    return Comparison(
+        a=name_a,
+        b=name_b,
+        pairs=len(pairs),
+        proven_a=int(pairs["proven_a"].sum()),
+        proven_b=int(pairs["proven_b"].sum()),
+        wins=int((pairs["verdict"] > 0).sum()),
+        ties=int((pairs["verdict"] == 0).sum()),
+        losses=len(lost),
+        time_ratio=everything,
+        time_ratio_both_proven=_time_ratio(pairs[pairs["proven_a"] & pairs["proven_b"]]),
+        cost_p_value=_wilcoxon(
+            ((pairs["cost_b"] - pairs["cost_a"]) / pairs["cost_a"].clip(lower=1e-9)).dropna().round(9)
+        ),
+        contradictions=contradictions,
+        warnings=_warnings(pairs, len(a), len(b)),
+        regression=_regression(pairs, everything, contradictions),
+        largest_regressions=worst.rename(columns={"instance_b": "instance"})[["instance", "layout", "reason", *shown]]
+        .head(_SHOWN)
+        .to_dict("records"),  # type: ignore[arg-type]
+        _pairs=pairs,
+    )
+
+
+def _measured(solves: pd.DataFrame) -> pd.DataFrame:
+    """A solve that failed, or gave up with no balance, has not earned its short time: it counts as its limit."""
+    empty_handed = solves["cost"].isna() & ~is_proven(solves)
+    return solves.assign(proven=is_proven(solves), time=solves["seconds"].mask(empty_handed, solves["time_limit"]))
+
+
+def _verdicts(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """+1 where B is better: by a cheaper balance, else by a proof, else by a notably shorter time to the same end."""
+    cost_a, cost_b = pairs["cost_a"].fillna(np.inf), pairs["cost_b"].fillna(np.inf)
+    by_cost = (cost_b < cost_a * (1 - COST_TOLERANCE)).astype(int) - (cost_a < cost_b * (1 - COST_TOLERANCE)).astype(
+        int
+    )
+    by_proof = pairs["proven_b"].astype(int) - pairs["proven_a"].astype(int)
+    by_failure = (pairs["status_a"] == "failed").astype(int) - (pairs["status_b"] == "failed").astype(int)
+    by_time = -np.sign(pairs["log_ratio"]) * (pairs["log_ratio"].abs() > np.log(NOTABLE_RATIO))
+    decisive = [by_failure != 0, by_cost != 0, by_proof != 0, by_time != 0]
+    verdict = np.select(decisive, [by_failure, by_cost, by_proof, by_time], 0)
+    return verdict, np.select(decisive, ["failure", "cost", "proof", "time"], "")
+
+
+def _time_ratio(pairs: pd.DataFrame) -> TimeRatio:
+    logs = pairs["log_ratio"]
+    interval = graph_interval(logs, pairs["graph_a"])
+    return TimeRatio(len(pairs), *np.exp([logs.mean(), *interval]).tolist(), _wilcoxon(logs))  # type: ignore[call-arg]
+
+
+def _wilcoxon(differences: pd.Series) -> float:
+    return float(stats.wilcoxon(differences).pvalue) if differences.ne(0).any() else np.nan
+
+
+def _contradictions(pairs: pd.DataFrame, name_a: str, name_b: str) -> list[str]:
+    found = []
+    for (claimer, claims), (finder, finds) in (((name_a, "a"), (name_b, "b")), ((name_b, "b"), (name_a, "a"))):
+        bound = pairs[f"bound_{claims}"].mask(pairs[f"status_{claims}"] == "infeasible", np.inf)
+        for index, row in pairs[bound > pairs[f"cost_{finds}"] * (1 + COST_TOLERANCE)].iterrows():
+            claim = "that there is no balance" if np.isinf(bound[index]) else f"a bound of {bound[index]:g}"
+            proof = f"{finder} has a checked balance at {row[f'cost_{finds}']:g}"
+            found.append(f"{row['instance_a']} {row['layout']}: {claimer} claims {claim}, but {proof}")
+    return found
+
+
+def _warnings(pairs: pd.DataFrame, count_a: int, count_b: int) -> list[str]:
+    warnings = []
+    if differing := (pairs["time_limit_a"] != pairs["time_limit_b"]).sum():
+        warnings.append(f"the time limits differ on {differing} of {len(pairs)} pairs")
+    machines = [sorted(pairs[f"cpu_{side}"].dropna().unique()) for side in "ab"]
+    if machines[0] != machines[1] or len(machines[0]) > 1:
+        warnings.append(f"the machines differ: {', '.join(machines[0])} against {', '.join(machines[1])}")
+    if max(count_a, count_b) > len(pairs):
+        warnings.append(
+            f"{count_a - len(pairs)} solves of A and {count_b - len(pairs)} of B have no partner, and are left out"
+        )
+    timed_out = [
+        ~pairs[f"proven_{side}"] & (pairs[f"time_{side}"] >= 0.9 * pairs[f"time_limit_{side}"]) for side in "ab"
+    ]
+    if timed_out[0].any() or timed_out[1].any():
+        warnings.append(
+            f"A ran out of time on {timed_out[0].sum()} pairs and B on {timed_out[1].sum()}; counted at their limits, "
+            "they understate the time that a proof would take"
+        )
+    return warnings
+
+
+def _regression(pairs: pd.DataFrame, time: TimeRatio, contradictions: list[str]) -> str | None:
+    if contradictions:
+        return "the two contradict each other"
+    if failures := ((pairs["verdict"] < 0) & (pairs["reason"] == "failure")).sum():
+        return f"B fails on {failures} problems on which A does not"
+    if pairs.loc[pairs["reason"].isin(["cost", "proof"]), "verdict"].sum() < 0:
+        return "B loses more proofs and balances than it gains"
+    is_significant = time.p_value < 0.05 if np.isnan(time.low) else time.low > 1
+    return f"B takes {time.ratio:.2f} times as long" if time.ratio > NOTABLE_RATIO and is_significant else None

@@ -1,0 +1,63 @@
+"""Running a plan's jobs on its cluster."""
+
+from functools import partial
+
+from pipeline.study.budget import Budget, with_more_time
+from pipeline.study.cluster import connected
+from pipeline.study.config import ClusterConfig
+from pipeline.study.folder import StudyFolder
+from pipeline.study.jobs import walk
+from pipeline.study.journal import Journal
+from pipeline.study.plan import Plan, PlannedSolver
+from pipeline.study.progress import Pace, Tally
+from pipeline.study.scheduler import Backlog, work_off
+from pipeline.study.solves import first_jobs
+
+_REPORT_SECONDS = 15
+_TRACKING_SECONDS_A_JOB = 0.1
+
+
+def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Budget) -> None:
+    """Run what the folder's journal lacks; then, under a budget, go on with the solves that are still open."""
+    journal = Journal(folder.journal)
+    backlog = Backlog(journal, Tally(Pace.load(folder)))
+    backlog.add(first_jobs(plan))
+
+    def reserve_for_the_report() -> None:
+        budget.reserve(
+            _REPORT_SECONDS + _TRACKING_SECONDS_A_JOB * backlog.tally.status().total * bool(plan.tracking.uri)
+        )
+
+    reserve_for_the_report()
+    if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):
+        return
+    prepare = partial(load_code, plan.solvers, plan.simulation.replications > 0)
+    if cluster.address is None:
+        prepare()  # compile once, where the user sees it, for all the workers of this machine
+    with connected(cluster):
+        from pipeline.study.workers import Workers  # only now: Ray's settings must be in place first
+
+        workers = Workers(cluster.workers, prepare)
+        try:
+            workers.hire(1)
+            work_off(backlog, workers, folder, budget)
+            reserve_for_the_report()
+            while share := budget.share_for(walk(first_jobs(plan), journal), workers.capacity):
+                size_before = folder.journal.stat().st_size
+                backlog = Backlog(journal, Tally(backlog.tally.pace), partial(with_more_time, share))
+                backlog.add(first_jobs(plan))
+                work_off(backlog, workers, folder, budget)
+                if folder.journal.stat().st_size == size_before:
+                    break
+        finally:
+            workers.dismiss_all()
+
+
+def load_code(solvers: list[PlannedSolver], simulates: bool) -> None:
+    """Import, and so compile, all that the jobs will call."""
+    from pipeline import balancing, formats  # noqa: F401
+
+    for solver in solvers:
+        balancing.prepare(solver.runnable_name())
+    if simulates:
+        import pipeline.staffing.hybrid  # noqa: F401

@@ -1,0 +1,96 @@
+"""Nothing finished is lost, and nothing is repeated. LINELAB_TEST_KILLS=20 makes the first test a long soak."""
+
+import os
+import random
+import signal
+import time
+
+import pandas as pd
+import psutil
+import pytest
+
+from pipeline import InputError, run_study, study_status
+from pipeline.study.tracking import MlflowClient
+from tests.study.rig import are_gone, finish, start, stored_keys, study, wait_for
+
+KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
+
+
+def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
+    folder, rng, jobs = tmp_path / "study", random.Random(0), 8 * KILLS
+    arguments = [*study(folder, jobs, slow="settings:{seconds:0.2}"), "tracking.uri=sqlite:///mlflow.db"]
+    before = []
+    for kill in range(KILLS):
+        driver = start("run", *arguments, cwd=tmp_path)
+        # While it starts, while it solves, and at last while it writes to MLflow.
+        if kill == KILLS - 1:
+            wait_for(lambda: (tmp_path / "mlflow.db").exists(), driver)
+        elif kill % 4 != 3:
+            wait_for(lambda known=before: len(stored_keys(folder)) > len(known), driver)
+        time.sleep(rng.uniform(0, 6 if kill % 4 == 3 and kill < KILLS - 1 else 0.7))
+        if kill == 0:
+            assert study_status(folder).running
+            with pytest.raises(InputError, match="another run"):
+                run_study(arguments)
+        started = psutil.Process(driver.pid).children(recursive=True)
+        how = {0: signal.SIGINT, 1: signal.SIGTERM}.get(kill, signal.SIGKILL)
+        (os.killpg if how == signal.SIGINT else os.kill)(driver.pid, how)
+        if how == signal.SIGKILL:
+            driver.wait()
+            wait_for(lambda started=started: are_gone(started))
+        else:
+            assert finish(driver)[0] == 130
+            assert are_gone(started)
+            assert len(pd.read_parquet(folder / "results.parquet")) == len(stored_keys(folder))
+        assert stored_keys(folder)[: len(before)] == before
+        before = stored_keys(folder)
+    assert finish(start("run", *arguments, cwd=tmp_path))[0] == 0
+    keys = sorted(pd.read_parquet(folder / "results.parquet")["key"])
+    assert sorted(stored_keys(folder)) == keys
+    assert len(set(keys)) == jobs
+    client = MlflowClient(f"sqlite:///{tmp_path}/mlflow.db")
+    runs = client.search_runs([client.get_experiment_by_name("linelab").experiment_id])
+    assert sorted(run.data.tags.get("linelab.key", "") for run in runs) == ["", *keys]
+    assert {run.info.status for run in runs} == {"FINISHED"}
+
+
+def test_failing_solvers_are_retried_then_recorded_and_stop_nothing(tmp_path):
+    marks, folder = tmp_path / "marks", tmp_path / "study"
+    moods = ["calm", "raises", "crashes", "crashes-once", "greedy", "hangs"]
+    solvers = {mood: f"time_limit:2,settings:{{mood:{mood},marks:'{marks}'}}" for mood in moods}
+    assert finish(start("run", *study(folder, 1, **solvers), cwd=tmp_path))[0] == 1
+    errors = pd.read_parquet(folder / "results.parquet").set_index("solver")["error"]
+    assert errors[["calm", "crashes-once"]].isna().all()
+    assert "RuntimeError: no luck" in errors["raises"]
+    assert "died" in errors["crashes"]
+    assert "MemoryError" in errors["greedy"]
+    assert "killed at its deadline" in errors["hangs"]
+    assert [marks.read_text().split().count(mood) for mood in moods] == [1, 3, 3, 2, 3, 1]
+
+
+def test_a_full_disk_stops_the_run_and_what_was_stored_opens(tmp_path):
+    folder = tmp_path / "study"
+    driver = start("run", *study(folder, 200, slow="settings:{seconds:0.2}"), cwd=tmp_path)
+    wait_for(lambda: stored_keys(folder), driver)
+    room = (folder / "journal.jsonl").stat().st_size + 5000  # the last entry is cut short
+    psutil.Process(driver.pid).rlimit(psutil.RLIMIT_FSIZE, (room, room))
+    status, errors = finish(driver)
+    assert (status, "cannot store more" in errors) == (1, True)
+    assert finish(start("report", folder, cwd=tmp_path))[0] == 0
+    assert len(pd.read_parquet(folder / "results.parquet")) == len(stored_keys(folder)) > 1
+
+
+def test_a_budget_gives_what_is_left_to_the_open_solves(tmp_path):
+    folder = tmp_path / "study"
+    solvers = {
+        "easy": "settings:{mood:ponders}",
+        "hard": "settings:{mood:ponders,seconds:1.5}",
+        "heuristic": "settings:{}",
+    }
+    arguments = [*study(folder, 2, **solvers), "time_limit=0.5", "budget=5m"]
+    assert finish(start("run", *arguments, cwd=tmp_path))[0] == 0
+    results = pd.read_parquet(folder / "results.parquet").set_index("solver")
+    assert results.loc[["easy", "hard"], "status"].eq("optimal").all()
+    assert results.loc[["easy", "heuristic"], "time_limit"].eq(0.5).all()
+    assert results.loc["hard", "time_limit"].gt(10).all()
+    assert (len(results), len(stored_keys(folder))) == (6, 8)
