@@ -75,7 +75,7 @@ class Workers:
         self._idle: list[_Worker] = []
         self._refused: dict[str, str] = {}  # the reason, by node
         self._failed_starts: Counter[str] = Counter()
-        self._next_look = 0.0
+        self._next_look, self._has_worked = 0.0, False
         self.capacity = 0  # how many jobs the nodes could run at once
 
     @property
@@ -87,7 +87,7 @@ class Workers:
         return bool(self._idle)
 
     def start(self, job: Job, work: Callable[[], Outcome]) -> None:
-        worker = self._idle.pop()
+        worker, self._has_worked = self._idle.pop(), True
         worker.job, worker.deadline = job, time.monotonic() + deadline_seconds(job)
         self._awaited[worker.actor.run.remote(work)] = worker
 
@@ -98,7 +98,7 @@ class Workers:
         self._next_look = time.monotonic() + _LOOK_FOR_NODES_SECONDS
         nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU", 0) >= 1]
         usable = [node for node in nodes if node["NodeID"] not in self._refused]
-        if nodes and not usable:
+        if nodes and not usable and not self._has_worked:  # after that, a good node may come back
             raise InputError("\n".join(self._refused[node["NodeID"]] for node in nodes))
         alive = {node["NodeID"] for node in usable}
         self._idle = [worker for worker in self._idle if worker.node in alive]

@@ -27,9 +27,8 @@ def solve(line, layout, time_limit, seed, mood="calm", seconds=0.0, marks=None):
             resource.setrlimit(resource.RLIMIT_AS, limits)
     if mood == "hangs":
         ctypes.PyDLL(None).sleep(1000)  # in native code, holding the GIL
-    if mood == "ponders":  # proves its answer only when given enough time
-        time.sleep(min(seconds, time_limit))
-    else:
-        time.sleep(seconds)
-    result = pipeline.solve(line, layout, solver="rpw")
-    return result.balance, result.cost if mood == "ponders" and time_limit >= seconds else None
+    time.sleep(min(seconds, time_limit))
+    if mood != "ponders":
+        return pipeline.solve(line, layout, solver="rpw").balance
+    result = pipeline.solve(line, layout, solver="rpw")  # and claims a proof, but only when given enough time
+    return (result.balance, result.cost) if time_limit >= seconds else None

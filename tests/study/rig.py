@@ -50,7 +50,7 @@ def start(*arguments, cwd, env=None):
 def finish(process):
     """The exit status and stderr."""
     try:
-        errors = process.communicate(timeout=300)[1]
+        errors = process.communicate(timeout=120)[1]
     finally:
         process.kill()
     assert "Traceback" not in errors, errors
@@ -64,7 +64,7 @@ def stored_keys(folder):
 
 
 def wait_for(condition, process=None):
-    deadline = time.monotonic() + 200
+    deadline = time.monotonic() + 90
     while not condition():
         assert process is None or process.poll() is None, process.stderr.read()
         assert time.monotonic() < deadline

@@ -18,6 +18,7 @@ import pipeline
 from pipeline.cache import cache_root
 from tests.study.rig import LINELAB, finish, start, stored_keys, study, wait_for
 
+HOST = "127.0.0.2"  # loopback too; on a cluster, Ray would swap 127.0.0.1 for the machine's outside address
 RAY = [sys.executable, "-m", "ray.scripts.scripts"]
 
 
@@ -29,7 +30,7 @@ def free_port():
 class Cluster:
     def __init__(self, home):
         (home / "ray_bootstrap_config.yaml").write_text("{}")
-        self.home, self.nodes, self.address, self.dashboard = home, [], f"127.0.0.1:{free_port()}", free_port()
+        self.home, self.nodes, self.address, self.dashboard = home, [], f"{HOST}:{free_port()}", free_port()
         self.env = {
             "HOME": str(home),
             "LINELAB_CACHE_DIR": str(cache_root()),
@@ -37,7 +38,7 @@ class Cluster:
             "RAY_AUTH_TOKEN": secrets.token_hex(16),
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}",
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1",
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
             "RAY_health_check_period_ms": "500",
             "RAY_health_check_timeout_ms": "3000",
@@ -49,7 +50,7 @@ class Cluster:
 
     def start(self, *options, env=None):
         log = self.home / f"node{len(self.nodes)}.log"
-        common = ["--node-ip-address=127.0.0.1", "--object-store-memory=100000000", "--disable-usage-stats", "--block"]
+        common = [f"--node-ip-address={HOST}", "--object-store-memory=100000000", "--disable-usage-stats", "--block"]
         ports = [f"--dashboard-agent-listen-port={free_port()}", "--min-worker-port=0", "--max-worker-port=0"]
         with log.open("w") as file:
             node = subprocess.Popen(
@@ -93,15 +94,15 @@ def test_nodes_may_join_die_and_be_refused(cluster, tmp_path):
     other = shutil.copytree(Path(pipeline.__file__).parent, tmp_path / "other/pipeline")
     (other / "patch.py").write_text("# another version")
     cluster.add_node(env={"PYTHONPATH": str(other.parent)})
+    cluster.add_node()
     doomed, folder = cluster.add_node(), tmp_path / "remote"
-    arguments = study(folder, 60, slow="settings:{seconds:0.4}")
+    arguments = study(folder, 24, slow="settings:{seconds:0.3}")
     driver = start(
         "run", *arguments, "cluster=remote", f"cluster.address={cluster.address}", cwd=tmp_path, env=cluster.env
     )
-    wait_for(lambda: stored_keys(folder), driver)
+    wait_for(lambda: len(stored_keys(folder)) >= 4, driver)
     cluster.kill(doomed)
-    assert len(stored_keys(folder)) < 60
-    cluster.add_node()
+    assert len(stored_keys(folder)) < 24
     cluster.add_node()
     status, errors = finish(driver)
     assert status == 0, errors
@@ -114,7 +115,7 @@ def test_nodes_may_join_die_and_be_refused(cluster, tmp_path):
         for name in remote.index
     }
     assert remote.dropna().to_dict() == {name: cost for name, cost in local.items() if cost is not None}
-    assert len(stored_keys(folder)) == len(remote) == 60
+    assert len(stored_keys(folder)) == len(remote) == 24
 
 
 def test_a_study_runs_through_ray_job_submit(cluster, tmp_path):
@@ -130,7 +131,7 @@ def test_a_study_runs_through_ray_job_submit(cluster, tmp_path):
         f"output_dir={tmp_path}",
     ]
     submit = [*RAY, "job", "submit", f"--address=http://127.0.0.1:{cluster.dashboard}", "--", *command]
-    run = subprocess.run(submit, env=os.environ | cluster.env, capture_output=True, text=True, timeout=300)
+    run = subprocess.run(submit, env=os.environ | cluster.env, capture_output=True, text=True, timeout=90)
     assert run.returncode == 0, run.stdout + run.stderr
     assert len(pd.read_parquet(tmp_path / "results.parquet")) == 8
 
