@@ -38,8 +38,8 @@ def measure(folder: Path, jobs: int, workers: int, *overrides: str) -> dict[str,
         with suppress(OSError, psutil.Error):
             memory = max(memory, driver.memory_info().rss)
             if size != (size := journal.stat().st_size):
-                growth.append((time.perf_counter(), sum(driver.cpu_times()[:2])))
-        time.sleep(0.02)
+                growth.append((journal.stat().st_mtime, sum(driver.cpu_times()[:2])))
+        time.sleep(0.1)
     total = time.perf_counter() - began
     assert driver.returncode == 0
     assert len(journal.read_text().splitlines()) == jobs
@@ -53,9 +53,11 @@ def main() -> None:
         slow = ["solver=[]", f"+solver.burn={{name:'{Path(__file__).resolve()}:burn',settings:{{seconds:1}}}}"]
         seconds = {}
         for workers in (1, 2):
-            run = measure(root / f"slow{workers}", 60, workers, *slow)
-            seconds[workers] = run["working"] / (60 - workers)  # the first to end were begun before
-            print(f"60 jobs of 1 s, {workers} workers: overhead {seconds[workers] * workers - 1:.1%}; {_shown(run)}")
+            run = measure(root / f"slow{workers}", jobs := 60 * workers, workers, *slow)
+            seconds[workers] = run["working"] / (jobs - workers)  # the first to end were begun before
+            print(
+                f"{jobs} jobs of 1 s, {workers} workers: overhead {seconds[workers] * workers - 1:.1%}; {_shown(run)}"
+            )
         print(f"speed-up while working: {seconds[1] / seconds[2]:.2f}")
         for jobs in (2_000, 20_000):
             run = measure(root / f"tiny{jobs}", jobs, 2, "solver=[rpw]")

@@ -1,17 +1,13 @@
 """A full factorial design of random resource-dependent lines."""
 
-import difflib
 import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
-
 from generators.chance import stream
-from generators.factors import Cell, Level, cells, file_safe, tidy
+from generators.factors import Cell, Level, cells, file_safe, tidy, validated
 from generators.lines import random_line
 from generators.parameters import Parameters
 from generators.precedence import random_graph
@@ -29,9 +25,9 @@ def generate(**config: Any) -> Iterator[Instance]:
     design, faults = [], []
     for cell in cells(config):
         try:
-            design.append((Parameters.model_validate(cell.settings), cell))
-        except ValidationError as error:
-            faults += [_fault(details, cell.settings) for details in error.errors()]
+            design.append((validated(Parameters, cell), cell))
+        except InputError as error:
+            faults += str(error).splitlines()
     if faults:
         raise InputError("\n".join(dict.fromkeys(faults)))
     return (_instance(parameters, cell, draw) for parameters, cell in design for draw in range(1, parameters.draws + 1))
@@ -79,18 +75,3 @@ def _draw(parameters: Parameters, draw: int) -> tuple[Line, int]:
         "generator.equipment.stock (null is unlimited), generator.assistants.available, generator.feasible_at or "
         "generator.max_redraws, or keep infeasible draws with generator.feasible_at=null"
     )
-
-
-def _fault(error: ErrorDetails, settings: dict[str, Any]) -> str:
-    place = ".".join(["generator", *map(str, error["loc"])])
-    if error["type"] == "extra_forbidden":
-        *groups, key = map(str, error["loc"])
-        for group in groups:
-            settings = settings[group]
-        close = difflib.get_close_matches(key, set(settings) - {key}, n=1)
-        return f"{place}: unknown key" + (f"; did you mean {close[0]!r}?" if close else "")
-    if error["type"] == "missing":
-        return f"{place}: this key is missing"
-    if error["type"] == "value_error":
-        return f"{place}: {error['msg'].removeprefix('Value error, ')}"
-    return f"{place}: {error['msg'].replace('Input should', 'must')}, not {error['input']!r}"

@@ -1,10 +1,14 @@
 """From a config in which lists are factors to the cells of a full factorial design."""
 
+import difflib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from pipeline.line import InputError
 
@@ -76,3 +80,28 @@ def _words(level: Any) -> str:
     if set(level) == {"low", "high"}:
         return f"{_words(level['low'])}-{_words(level['high'])}"
     return " ".join(f"{key}={_words(value)}" for key, value in level.items())
+
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+def validated(parameters: type[Checked], cell: Cell) -> Checked:
+    try:
+        return parameters.model_validate(cell.settings)
+    except ValidationError as error:
+        raise InputError("\n".join(_fault(details, cell.settings) for details in error.errors())) from None
+
+
+def _fault(error: ErrorDetails, settings: dict[str, Any]) -> str:
+    place = ".".join(["generator", *map(str, error["loc"])])
+    if error["type"] == "extra_forbidden":
+        *groups, key = map(str, error["loc"])
+        for group in groups:
+            settings = settings[group]
+        close = difflib.get_close_matches(key, set(settings) - {key}, n=1)
+        return f"{place}: unknown key" + (f"; did you mean {close[0]!r}?" if close else "")
+    if error["type"] == "missing":
+        return f"{place}: this key is missing"
+    if error["type"] == "value_error":
+        return f"{place}: {error['msg'].removeprefix('Value error, ')}"
+    return f"{place}: {error['msg'].replace('Input should', 'must')}, not {error['input']!r}"

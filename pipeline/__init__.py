@@ -20,22 +20,26 @@ from pipeline.line import (
     Operator,
     Resource,
     Result,
+    Scenario,
     SolverError,
     Station,
     Task,
     Variability,
+    Zoning,
     check,
 )
 
 if TYPE_CHECKING:
     from pipeline.balancing import solve
     from pipeline.formats import read
+    from pipeline.staffing.flexible import flex
     from pipeline.staffing.hybrid import simulate, staff
     from pipeline.studies import compare_studies, report_study, run_study, study_status
 
 _MODULES = {
     "read": "formats",
     "solve": "balancing",
+    "flex": "staffing.flexible",
     "staff": "staffing.hybrid",
     "simulate": "staffing.hybrid",
     "compare_studies": "studies",
@@ -58,12 +62,15 @@ __all__ = [
     "Operator",
     "Resource",
     "Result",
+    "Scenario",
     "SolverError",
     "Station",
     "Task",
     "Variability",
+    "Zoning",
     "check",
     "compare_studies",
+    "flex",
     "read",
     "report_study",
     "run_study",

@@ -13,7 +13,7 @@ import inspect
 import logging
 import platform
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
@@ -116,6 +116,14 @@ def lowest_bit(_context: Any, _word: Any) -> Any:
 @_intrinsic
 def bit_count(_context: Any, _word: Any) -> Any:
     return types.int64(types.int64), lambda _c, builder, _s, arguments: builder.ctpop(arguments[0])
+
+
+def padded(rows: Sequence[Sequence[int]]) -> IntTable:
+    """Lists of numbers from 0 as a table, each ended by -1."""
+    table = np.full((len(rows), max(map(len, rows)) + 1), -1, dtype=np.int64)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
 
 
 def random_state(*seeds: int) -> Ints:

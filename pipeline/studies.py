@@ -167,7 +167,7 @@ def _report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
         folder.path,
         title=plan.title,
         about=about | plan.about,
-        simulations=tables.get("simulations"),
+        others={name: table for name, table in tables.items() if name != "results"},
     )
     with _as_a_view(plan, f"The results are stored. `linelab report {folder.path}` catches up."):
         if plan.tracking.uri:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,14 @@ from pipeline.analysis.pairs import pair_layouts, percent_change
 from pipeline.analysis.simulations import saving_per_unit
 from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
 
+_HEADLINES = {"scenarios": ["operators", "efficiency", "job_seconds"]}
 
-def study_metrics(results: pd.DataFrame, simulations: pd.DataFrame | None = None) -> dict[str, float]:
+
+def study_metrics(results: pd.DataFrame, others: Mapping[str, pd.DataFrame] | None = None) -> dict[str, float]:
     """The main solver's totals under plain names, and each solver's as `SOLVER.NAME`. Undefined ones are left out."""
-    metrics = {} if simulations is None else _simulation_metrics(simulations)
+    metrics: dict[str, float] = {}
+    for name, table in (others or {}).items():
+        metrics |= _simulation_metrics(table) if name == "simulations" else _means_by_solver(table, _HEADLINES[name])
     if results.empty:
         return metrics | {"solves": 0.0, "proven": 0.0, "failed": 0.0, "seconds": 0.0}
     for rank, solver in enumerate(ranked_solvers(results)):
@@ -41,6 +46,16 @@ def proven_curves(results: pd.DataFrame) -> dict[str, list[tuple[int, int]]]:
 
 def _prefix(solver: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]", "_", solver)[:200]
+
+
+def _means_by_solver(table: pd.DataFrame, columns: list[str]) -> dict[str, float]:
+    metrics = {}
+    for solver, own in table.groupby("solver"):
+        metrics[f"{_prefix(str(solver))}.proven"] = float(is_proven(own).sum())
+        metrics |= {
+            f"{_prefix(str(solver))}.mean_{name}": float(mean) for name, mean in own[columns].mean().dropna().items()
+        }
+    return metrics
 
 
 def _simulation_metrics(simulations: pd.DataFrame) -> dict[str, float]:

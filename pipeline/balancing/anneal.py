@@ -1,6 +1,6 @@
 """Simulated annealing: try many sizes of line briefly, then spend the time on the most promising ones."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from itertools import count
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from pipeline.balancing import bounds, rpw
 from pipeline.balancing.anneal_kernel import BEST, COST, FAULTS, LONGEST_MOVE, OVERLOAD, Shop, State, cool
 from pipeline.balancing.positions import Positions
-from pipeline.balancing.problem import Option, Plan, Problem, Size
+from pipeline.balancing.problem import RESOURCES, Option, Plan, Problem, Size
 from pipeline.balancing.progress import NO_PLAN, Progress
-from pipeline.kernels import random_state
+from pipeline.kernels import padded, random_state
 
 LONG_LINE = 60  # tasks
 
@@ -92,7 +92,7 @@ class Annealer:
             affordable = [size for size in roomy if size.cost(problem) <= budget and size not in skip]
             near = [size for size in affordable if abs(size.assistants - helped) <= 1]
             sizes += dict.fromkeys(near if problem.size > LONG_LINE else affordable[-3:])
-        return sizes[-1:] if problem.is_plain else sizes
+        return sizes[-1:] if RESOURCES not in problem.features else sizes
 
     def run(self, size: Size, moves: int) -> None:
         """One cooling."""
@@ -101,9 +101,11 @@ class Annealer:
         if progress.finished or least_cost >= progress.cost:
             return
         positions = Positions(problem, size.stations)
+        forbidden = [~positions.allowed(task) for task in range(problem.size)] if problem.pins else []
         shop = self._shop._replace(
             station=np.array(positions.station),
             holder=np.array(positions.holder),
+            forbidden=np.array(forbidden, dtype=np.int64).reshape(-1, positions.count),
         )
         state, hot = self._fresh_state(positions, size.assistants), 0.5
         if problem.size > LONG_LINE and moves < 50 * problem.size**2 and progress.plan:
@@ -120,7 +122,9 @@ class Annealer:
         self._closest[size] = min(reached, self._closest.get(size, reached))
         if state.totals[BEST] < NO_PLAN and state.totals[BEST] + fixed_cost < progress.cost:
             steps = zip(self._tools, state.best.tolist(), strict=True)
-            progress.offer([positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps])
+            plan = [positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps]
+            if set(range(problem.pinned_stations)) <= {placement.station for placement in plan}:
+                progress.offer(plan)
 
     def _copy_plan(self, plan: Plan, state: State, positions: Positions) -> None:
         """Start from a plan, with stations merged or added at random to reach the size, and its assistants kept."""
@@ -151,6 +155,8 @@ class Annealer:
             tool=np.zeros_like(position),
             helped=(self._generator.permutation(positions.stations) < assistants).astype(np.int64),
             load=np.zeros(positions.stations, dtype=np.int64),
+            more=np.zeros((positions.stations, self._shop.more.shape[1]), dtype=np.int64),
+            counted_at=np.full(problem.size, -1),
             users=np.zeros((positions.count, len(problem.equipment_cost)), dtype=np.int64),
             pieces=np.zeros(len(problem.equipment_cost), dtype=np.int64),
             totals=totals,
@@ -160,23 +166,22 @@ class Annealer:
         )
 
 
-def _padded(rows: Sequence[Sequence[int]]) -> np.ndarray:
-    table = np.full((len(rows), max(map(len, rows)) + 1), -1, dtype=np.int64)
-    for target, row in zip(table, rows, strict=True):
-        target[: len(row)] = row
-    return table
-
-
 def _shop(problem: Problem, tools: list[list[tuple[Option, Option]]]) -> Shop:
-    times = [_padded([[tool[helped].time for tool in own] for own in tools]) for helped in (0, 1)]
+    times = [padded([[tool[helped].time for tool in own] for own in tools]) for helped in (0, 1)]
+    more = np.zeros((*times[0].shape, 2, len(tools[0][0][0].more)), dtype=np.int64)
+    for task, own in enumerate(tools):
+        more[task, : len(own)] = [[option.more for option in tool] for tool in own]
     return Shop(
+        more=more.reshape(2 * times[0].size, more.shape[-1]),
+        bonds=padded(problem.bonds),
+        forbidden=np.zeros((0, 0), dtype=np.int64),
         capacity=problem.capacity,
-        predecessors=_padded(problem.predecessors),
-        successors=_padded(problem.successors),
+        predecessors=padded(problem.predecessors),
+        successors=padded(problem.successors),
         tools=np.array([len(own) for own in tools]),
-        equipment=_padded([[alone.equipment for alone, _ in own] for own in tools]),
+        equipment=padded([[alone.equipment for alone, _ in own] for own in tools]),
         times=np.stack(times, axis=2),
-        needs_help=_padded([[alone.assistant for alone, _ in own] for own in tools]),
+        needs_help=padded([[alone.assistant for alone, _ in own] for own in tools]),
         equipment_cost=np.array(problem.equipment_cost, dtype=np.int64),
         equipment_stock=np.array(problem.equipment_stock, dtype=np.int64),
         station=np.zeros(0, dtype=np.int64),

@@ -2,8 +2,8 @@
 
 Each task has a position and a tool: a choice of equipment, or none. Each station has an assistant or not,
 and a task uses the assistant when that is faster. Equipment is paid for where some task uses it. Precedence
-always holds; overload, overdrawn stock and a missing assistant are allowed, at a price. A move is made,
-priced, and undone from its journal if it is refused.
+always holds; overload, overdrawn stock, a missing assistant and broken zoning are allowed, at a price.
+A move is made, priced, and undone from its journal if it is refused.
 """
 
 import math
@@ -38,6 +38,9 @@ class Shop(NamedTuple):
     needs_help: IntTable  # by task and tool
     equipment_cost: Ints
     equipment_stock: Ints
+    more: IntTable  # the loads by model; row (task * width + tool) * 2 + helped, where width is `equipment`'s
+    bonds: IntTable  # per task, the tasks that zoning ties it to: 2 * task + 1 for together, + 0 for apart
+    forbidden: IntTable  # by task and position; it has no rows where no task is fixed
     station: Ints  # by position
     holder: Ints  # by position
 
@@ -47,12 +50,37 @@ class State(NamedTuple):
     tool: Ints
     helped: Ints
     load: Ints
+    more: IntTable  # by station and model
+    counted_at: Ints  # by task: its station, or -1 while it is out of the totals
     users: IntTable  # by holder and equipment
     pieces: Ints
     totals: Ints
     journal: IntTable  # rows of (task, old position, old tool)
     best: IntTable  # per task (position, tool, helped), in the cheapest valid state seen
     random: Ints
+
+
+@kernel
+def _count_side_constraints(shop: Shop, state: State, task: int, sign: int) -> None:
+    position, totals = state.position[task], state.totals
+    station, slot = shop.station[position], 0
+    row = (task * shop.equipment.shape[1] + state.tool[task]) * 2 + state.helped[station]
+    for model in range(shop.more.shape[1]):
+        before = state.more[station, model]
+        state.more[station, model] += sign * shop.more[row, model]
+        totals[OVERLOAD] += max(state.more[station, model], shop.capacity) - max(before, shop.capacity)
+    while shop.bonds[task, slot] >= 0:
+        other, together = state.counted_at[shop.bonds[task, slot] >> 1], shop.bonds[task, slot] & 1
+        totals[FAULTS] += sign * (other >= 0 and (other == station) != together)
+        slot += 1
+    state.counted_at[task] = station if sign > 0 else -1
+    if len(shop.forbidden):
+        totals[FAULTS] += sign * shop.forbidden[task, position]
+
+
+@inlined
+def _has_side_constraints(shop: Shop) -> bool:
+    return shop.more.shape[1] + shop.bonds.shape[1] + len(shop.forbidden) > 1
 
 
 @inlined
@@ -65,6 +93,8 @@ def _count(shop: Shop, state: State, task: int, sign: int) -> None:
     state.load[station] = after
     totals[OVERLOAD] += max(after, shop.capacity) - max(before, shop.capacity)
     totals[FAULTS] += sign * shop.needs_help[task, tool] * (1 - state.helped[station])
+    if _has_side_constraints(shop):
+        _count_side_constraints(shop, state, task, sign)
     equipment = shop.equipment[task, tool]
     if equipment >= 0:
         users = state.users[shop.holder[position], equipment]
@@ -179,15 +209,11 @@ def _lift_some(shop: Shop, state: State, task: int, kind: int) -> bool:
 
 @kernel
 def _toggle_assistant(shop: Shop, state: State, station: int) -> None:
-    totals, was_helped = state.totals, state.helped[station]
-    change, before = 1 - 2 * was_helped, state.load[station]
-    for task in range(len(state.position)):
-        if shop.station[state.position[task]] == station:
-            tool = state.tool[task]
-            state.load[station] += shop.times[task, tool, 1 - was_helped] - shop.times[task, tool, was_helped]
-            totals[FAULTS] -= change * shop.needs_help[task, tool]
-    state.helped[station] += change
-    totals[OVERLOAD] += max(state.load[station], shop.capacity) - max(before, shop.capacity)
+    for sign in (-1, 1):
+        for task in range(len(state.position)):
+            if shop.station[state.position[task]] == station:
+                _count(shop, state, task, sign)
+        state.helped[station] ^= sign < 0
 
 
 @inlined

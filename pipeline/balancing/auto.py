@@ -1,9 +1,40 @@
 """The default solver: the exact search that suits the line's structure."""
 
+import contextlib
+from dataclasses import replace
+
 from pipeline.balancing import plain, sizes
-from pipeline.balancing.problem import Problem
-from pipeline.balancing.progress import Progress
+from pipeline.balancing.problem import RESOURCES, Problem
+from pipeline.balancing.progress import GiveUp, Progress
+from pipeline.line import InvalidBalance, Zoning
+
+_RELAXED_ROUNDS = 4
 
 
 def solve(problem: Problem, progress: Progress) -> None:
-    (plain if problem.is_plain else sizes).solve(problem, progress)
+    if problem.is_plain:
+        plain.solve(problem, progress)
+        return
+    if RESOURCES not in problem.features:
+        _solve_as_if_plain(problem, progress)
+    if not progress.finished:
+        sizes.solve(problem, progress)
+
+
+def _solve_as_if_plain(problem: Problem, progress: Progress) -> None:
+    """Without its side constraints the line is plain, and far easier. That gives a bound, and with luck a balance."""
+    line = problem.line
+    tasks = tuple(replace(task, station=None, side=None) for task in line.tasks)
+    factor = None if line.load_limit == "weighted" else line.flexibility_factor
+    relaxation = Problem(
+        replace(line, tasks=tasks, zoning=Zoning(), flexibility_factor=factor), problem.layout, problem.max_stations
+    )
+    if not relaxation.is_plain:
+        return
+    relaxed = Progress(relaxation, progress.limits, min(progress.max_rounds, _RELAXED_ROUNDS))
+    with contextlib.suppress(GiveUp):
+        plain.solve(relaxation, relaxed)
+    progress.raise_bound(relaxed.bound)
+    if relaxed.balance:
+        with contextlib.suppress(InvalidBalance):
+            progress.offer_balance(relaxed.balance)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.balancing.problem import NO_EQUIPMENT, Problem
 from pipeline.balancing.progress import NO_PLAN
-from pipeline.line import Task
+from pipeline.line import Task, zoning
 from pipeline.line.numbers import plain
 
 
@@ -37,7 +37,10 @@ def station_shares(times: np.ndarray, capacity: int, parts: int) -> np.ndarray:
 
 
 def fewest_stations(problem: Problem) -> int:
-    bound = packing_bound(problem.fastest, problem.capacity)
+    least = [[min(loads) for loads in zip(*(o.loads for o in options), strict=True)] for options in problem.options]
+    bound = max(packing_bound(times, problem.capacity) for times in zip(*least, strict=True))
+    zones = problem.line.zoning
+    bound = max(bound, problem.pinned_stations, sum(map(bool, zones.groups.values())), *map(len, zones.apart))
     if not problem.is_u:
         for head, tail in zip(problem.heads, problem.tails, strict=True):
             bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)
@@ -113,6 +116,8 @@ def obstacle(problem: Problem) -> str | None:
     if unfit := [task for task, options in zip(problem.tasks, problem.options, strict=True) if not options]:
         others = f" (and {len(unfit) - 5} more tasks)" if len(unfit) > 5 else ""
         return "; ".join(_why_unfit(problem, task) for task in unfit[:5]) + others
+    if reason := _zoning_obstacle(problem) or _pin_obstacle(problem):
+        return reason
     if (needed := fewest_assistants(problem)) > problem.assistant_stock:
         return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"
     for name, needed, stock in zip(
@@ -123,11 +128,43 @@ def obstacle(problem: Problem) -> str | None:
     return None
 
 
+def _zoning_obstacle(problem: Problem) -> str | None:
+    line = problem.line
+    for tasks in line.shared_stations if problem.is_u or not line.zoning else zoning.blocks(line, line.shared_stations):
+        if reason := zoning.why_not_one_station(line, tasks):
+            cause = "zoning puts" if problem.is_u else "zoning and precedence put"
+            return f"{cause} {_listed(tasks)} in one station, but {reason}"
+    return None
+
+
+def _pin_obstacle(problem: Problem) -> str | None:
+    stations: dict[int, list[str]] = {}
+    for task, station in problem.pins.items():
+        pinned = problem.tasks[task]
+        stations.setdefault(station + 1, []).append(pinned.id)
+        if pinned.side == "back" and not problem.is_u:
+            return f"task {pinned.id!r} is fixed to a back leg, which a straight line does not have"
+        if station >= problem.max_stations:
+            return f"task {pinned.id!r} is fixed to station {station + 1}, of at most {problem.max_stations}"
+        for other in () if problem.is_u else problem.members(problem.ancestors[task]).tolist():
+            if problem.pins.get(other, 0) > station:
+                return f"task {pinned.id!r} is fixed ahead of its predecessor {problem.tasks[other].id!r}"
+    for station, tasks in stations.items():
+        if reason := zoning.why_not_one_station(problem.line, tasks):
+            return f"{_listed(tasks)} are fixed to station {station}, but {reason}"
+    return None
+
+
+def _listed(tasks: Sequence[str]) -> str:
+    return "tasks " + ", ".join(map(repr, tasks[:12])) + f" and {len(tasks) - 12} more" * (len(tasks) > 12)
+
+
 def _why_unfit(problem: Problem, task: Task) -> str:
     line = problem.line
-    fastest = min(task.modes, key=lambda mode: line.time_of(mode.time))
-    if line.takt is not None and (time := line.time_of(fastest.time)) > line.takt:
-        cause = f"it takes at least {plain(time)}, and the cycle time is {plain(line.takt)}"
+    fastest = min(task.modes, key=lambda mode: max(line.loads_of(mode)))
+    if line.takt is not None and (time := max(line.loads_of(fastest))) > line.takt:
+        verb = "needs a cycle of" if line.flexibility_factor else "takes"
+        cause = f"it {verb} at least {plain(time)}, and the cycle time is {plain(line.takt)}"
     elif fastest.assistant and problem.assistant_stock == 0:
         cause = "it needs an assistant, and none is available"
     else:

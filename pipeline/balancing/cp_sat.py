@@ -3,13 +3,14 @@
 import math
 import threading
 from itertools import pairwise
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from pipeline.balancing import anneal
 from pipeline.balancing.model import BinaryModel, whole_bound
 from pipeline.balancing.problem import Problem
-from pipeline.balancing.progress import NO_PLAN, Progress
+from pipeline.balancing.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.tight_model import TightModel
 
 
@@ -22,25 +23,29 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1, linearizati
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = threads
     solver.parameters.linearization_level = linearization
-    solver.parameters.random_seed = progress.limits.seed % 2**31
-    solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = lambda bound: progress.raise_bound(whole_bound(bound))
-    over = threading.Event()
-
-    def stop_when_told() -> None:
-        while not over.wait(0.05):
-            if progress.limits.seconds_left == 0:
-                solver.stop_search()
-
-    threading.Thread(target=stop_when_told, daemon=True).start()
-    try:
-        status = solver.solve(_translate(model), _Reporter(model))
-    finally:
-        over.set()
+    status = run(solver, translate(model)[0], progress.limits, _Reporter(model))
     if status == cp_model.OPTIMAL:
         progress.raise_bound(round(solver.objective_value))
     elif status == cp_model.INFEASIBLE and progress.balance is None:
         progress.raise_bound(NO_PLAN)
+
+
+def run(solver: cp_model.CpSolver, model: cp_model.CpModel, limits: Limits, reporter: "_Reporter | None" = None) -> Any:
+    solver.parameters.random_seed = limits.seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    over = threading.Event()
+
+    def stop_when_told() -> None:
+        while not over.wait(0.05):
+            if limits.seconds_left == 0:
+                solver.stop_search()
+
+    threading.Thread(target=stop_when_told, daemon=True).start()
+    try:
+        return solver.solve(model, reporter)
+    finally:
+        over.set()
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -52,7 +57,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._model.offer(list(self.response_proto.solution))
 
 
-def _translate(model: BinaryModel) -> cp_model.CpModel:
+def translate(model: BinaryModel) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
     translated = cp_model.CpModel()
     variables = [translated.new_bool_var("") for _ in model.costs]
     for (start, end), lower, upper in zip(pairwise(model.starts), model.lower, model.upper, strict=True):
@@ -66,4 +71,4 @@ def _translate(model: BinaryModel) -> cp_model.CpModel:
     chosen = set(model.start)
     for number, variable in enumerate(variables if chosen else ()):
         translated.add_hint(variable, number in chosen)
-    return translated
+    return translated, variables

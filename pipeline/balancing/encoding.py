@@ -19,16 +19,20 @@ class Ways:
     """Tables by task and way. A way is a choice of equipment, at a station with an assistant or without."""
 
     def __init__(self, problem: Problem) -> None:
-        ways = [
-            [(option, helped) for tool in tools for helped, option in enumerate(tool) if helped or not option.assistant]
+        every = [
+            [(o, helped) for tool in tools for helped, o in enumerate(tool) if helped or not o.assistant]
             for tools in problem.tools
         ]
+        ways = [list(dict.fromkeys(own)) for own in every]
         width = max(map(len, ways))
         self.options = [[option for option, _ in own] for own in ways]
-        padded = [[(1, o.time, o.equipment, helped) for o, helped in own] for own in ways]
-        table = np.array([own + [(0, 0, NO_EQUIPMENT, 0)] * (width - len(own)) for own in padded])
+        padded = [[(1, o.time, o.equipment, helped, *o.more) for o, helped in own] for own in ways]
+        table = np.array(
+            [own + [(0, 0, NO_EQUIPMENT, 0, *(0 for _ in own[0][4:]))] * (width - len(own)) for own in padded]
+        )
         self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
         self.time, self.equipment = table[..., 1], table[..., 2]
+        self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
         arcs = [(before, task) for task, earlier in enumerate(problem.predecessors) for before in earlier]
         self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
         self.fastest = np.array(problem.fastest)
@@ -47,6 +51,8 @@ class Encoding:
         self._limit_total_work()
         self._limit_remaining_work()
         self._buy_equipment(budget)
+        self._limit_models()
+        self._keep_zones()
         first = np.concatenate([negated(self._owned).ravel(), self._helped])
         self.solver = LearningSolver(self._formula, first[first > FALSE])
         del self._formula
@@ -54,7 +60,11 @@ class Encoding:
     @staticmethod
     def memory_for(problem: Problem, ways: Ways, size: Size) -> int:
         """An estimate from above of the bytes that building takes."""
-        per_station = 900 * ways.exists.size + 900 * problem.size + 200 * len(ways.arcs)
+        per_station = (
+            (900 + 150 * len(ways.more)) * ways.exists.size
+            + 900 * problem.size
+            + 200 * (len(ways.arcs) + len(problem.apart))
+        )
         return 4 * 10**6 + size.stations * (per_station + 200 * len(problem.equipment_cost))
 
     def lower_budget(self, budget: int) -> None:
@@ -133,12 +143,38 @@ class Encoding:
         formula, ways, stations = self._formula, self._ways, self._size.stations
         slower = np.where(ways.time > ways.fastest[:, None], self._at_least, FALSE)
         weights = np.column_stack([ways.time, ways.fastest])
+        self._remaining = {}
         for station in range(1, stations - 1):
             remains = negated(self._by[:, station - 1])
             if self._problem.is_u:
                 remains = formula.both(remains, self._by[:, self._positions.count - 1 - station])
+            self._remaining[station] = remains
             known = np.column_stack([formula.both(slower, remains[:, None]), remains])
             formula.capacity(known, weights, (stations - station) * self._problem.capacity)
+
+    def _limit_models(self) -> None:
+        formula, capacity, stations = self._formula, self._problem.capacity, self._size.stations
+        for times in self._ways.more:
+            weights = np.column_stack([times, np.where(self._ways.exists, times, capacity).min(axis=1)])
+            for station in range(stations):
+                formula.capacity(
+                    np.column_stack([self._does[:, station], self._in_station[:, station]]), weights, capacity
+                )
+            for station, remains in self._remaining.items():
+                formula.capacity(remains, weights[:, -1], (stations - station) * capacity)
+            formula.capacity(self._way, times, stations * capacity)
+
+    def _keep_zones(self) -> None:
+        formula, problem, in_station = self._formula, self._problem, self._in_station
+        for first, *others in problem.together:
+            formula.implies(in_station[first], in_station[others])
+            formula.implies(in_station[others], in_station[first])
+        pairs = np.array(problem.apart, dtype=int).reshape(-1, 2)
+        formula.implies(in_station[pairs[:, 0]], negated(in_station[pairs[:, 1]]))
+        for task in problem.pins:
+            formula.either(negated(self._at[task, ~self._positions.allowed(task)]))
+        if problem.pins:
+            formula.implies_any(TRUE, in_station.T[: problem.pinned_stations])
 
     def _buy_equipment(self, budget: int) -> None:
         """`piece[holder, equipment]`, and `owned[equipment, k]` for "more than k pieces are bought"."""

@@ -8,10 +8,10 @@ from itertools import count
 from typing import NamedTuple, Protocol
 
 from pipeline.balancing import bounds
-from pipeline.balancing.problem import Problem, time_unit
+from pipeline.balancing.problem import RESOURCES, Problem, time_unit
 from pipeline.balancing.progress import NO_PLAN, GiveUp, Limits, Progress
-from pipeline.line import Balance, InvalidBalance, Layout, Line, Resource
-from pipeline.line.checker import station_loads
+from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Resource
+from pipeline.line.checker import needed_cycle_times
 from pipeline.line.numbers import plain
 
 Method = Callable[[Problem, Progress], None]
@@ -28,6 +28,8 @@ class Standing(NamedTuple):
 
 
 class Goal(Protocol):
+    problem: Problem
+
     def pursue(self, method: Method) -> None: ...
 
     def standing(self) -> Standing:
@@ -54,9 +56,15 @@ def attempt(method: Method, progress: Progress, start: Balance | None = None) ->
         progress.note = str(reason) or None
 
 
+def _why_infeasible(problem: Problem) -> str:
+    limits = [feature.replace(RESOURCES, "the stock of equipment and assistants") for feature in problem.features]
+    return f"no balance meets precedence and the cycle time together with {' and '.join(limits)}"
+
+
 class LeastCost:
     def __init__(self, line: Line, layout: Layout, limits: Limits, start: Balance | None) -> None:
-        self._progress, self._start = Progress(Problem(line, layout), limits), start
+        self.problem = Problem(line, layout)
+        self._progress, self._start = Progress(self.problem, limits), start
 
     def pursue(self, method: Method) -> None:
         attempt(method, self._progress, self._start)
@@ -64,7 +72,7 @@ class LeastCost:
     def standing(self) -> Standing:
         now = replace(self._progress)
         if now.bound == NO_PLAN:
-            reason = now.note or "the stock of equipment and assistants is too small for this precedence and cycle time"
+            reason = now.note or _why_infeasible(now.problem)
             return Standing(None, None, now.problem.line.takt, True, reason)
         bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
         return Standing(now.balance, bound, now.problem.line.takt, now.proven, None if now.proven else now.note)
@@ -78,12 +86,17 @@ class ShortestCycle:
     """
 
     def __init__(self, line: Line, layout: Layout, limits: Limits, start: Balance | None, stations: int) -> None:
+        if line.zoning.groups:
+            raise InputError(
+                "zoning, groups: what a group must do depends on the cycle time, so give one, not stations"
+            )
         self._line, self._layout, self._limits, self._stations = line, layout, limits, stations
         self._unit, self._start = time_unit(line), start
         # No load exceeds this, so the question at this capacity is whether there is any balance at all.
-        self._ample = max(1, sum(max(line.time_of(m.time) for m in task.modes) for task in line.tasks) // self._unit)
+        self._ample = max(1, sum(max(max(line.loads_of(m)) for m in task.modes) for task in line.tasks) // self._unit)
         self._loosest = self._question(self._ample)
-        fastest = self._loosest.problem.fastest
+        self.problem = self._loosest.problem
+        fastest = self.problem.fastest
         self._lower = max(*fastest, bounds.ceil_div(sum(fastest), stations))
         self._best: Balance | None = None
         self._note: str | None = None
@@ -121,7 +134,7 @@ class ShortestCycle:
         return worth_repeating and self._lower < self._upper()
 
     def _upper(self) -> int:
-        return max(station_loads(self._line, self._best).values()) // self._unit if self._best else NO_PLAN
+        return max(needed_cycle_times(self._line, self._best).values()) // self._unit if self._best else NO_PLAN
 
     def _progress(self, line: Line, capacity: int) -> Progress:
         line = replace(line, cycle_time=max(1, capacity) * self._unit)  # type: ignore[arg-type]
@@ -132,10 +145,10 @@ class ShortestCycle:
 
     def standing(self) -> Standing:
         if self._loosest.bound == NO_PLAN:
-            reason = self._loosest.note or "the stock of equipment and assistants is too small for this precedence"
+            reason = self._loosest.note or _why_infeasible(self._loosest.problem)
             return Standing(None, None, None, True, reason)
         bound = self._lower * self._unit
         balance = (self._cheapening and self._cheapening.balance) or self._best
-        longest = max(station_loads(self._line, balance).values()) if balance else None
+        longest = max(needed_cycle_times(self._line, balance).values()) if balance else None
         proven = longest is not None and longest <= bound
         return Standing(balance, plain(bound), longest, proven, None if proven else self._note)

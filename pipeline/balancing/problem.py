@@ -1,29 +1,37 @@
 """A line as solvers see it: whole numbers, and tasks numbered so that predecessors come first."""
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, graph
+from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, Side, graph
 from pipeline.line.checker import mode_of
 from pipeline.line.numbers import exact, plain
 
 NO_EQUIPMENT = -1
 ASSISTANT = -2  # stands beside the equipment numbers where resources of both kinds are meant
+RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fixed stations", "a flexibility factor"
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 
 class Option(NamedTuple):
-    """A mode in whole time units, with its equipment as an index."""
+    """A mode in whole time units, with its equipment as an index. `more` are its other loads, one for each model."""
 
     time: int
     equipment: int
     assistant: bool
     mode: Mode
+    more: tuple[int, ...] = ()
+
+    @property
+    def loads(self) -> tuple[int, ...]:
+        return self.time, *self.more
 
     @property
     def resources(self) -> list[int]:
@@ -31,7 +39,8 @@ class Option(NamedTuple):
 
     def needs_no_more_than(self, other: "Option") -> bool:
         same_equipment = self.equipment in (NO_EQUIPMENT, other.equipment)
-        return self.time <= other.time and self.assistant <= other.assistant and same_equipment
+        no_slower = self.time <= other.time and all(map(operator.le, self.more, other.more))
+        return no_slower and self.assistant <= other.assistant and same_equipment
 
 
 class Placement(NamedTuple):
@@ -61,10 +70,6 @@ class Problem:
     def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
         if line.takt is None:
             raise InputError("cycle_time: the line has none; add it, or give a cycle time or a number of stations")
-        if fixed := next((task for task in line.tasks if task.station is not None), None):
-            raise InputError(
-                f"task {fixed.id!r}: no solver honours a fixed station; remove it, or staff or simulate the line"
-            )
         self.line, self.layout = line, layout
         self.is_u, self.is_sided = layout != "straight", layout == "u-sided"
         by_id = {task.id: task for task in line.tasks}
@@ -77,6 +82,10 @@ class Problem:
         for task, predecessors in enumerate(self.predecessors):
             for predecessor in predecessors:
                 self.successors[predecessor].append(task)
+        self.pins = {i: task.station - 1 for i, task in enumerate(self.tasks) if task.station is not None}
+        #: Stations up to the last pinned one must not stay empty, or closing the gap would move the pinned task.
+        self.pinned_stations = max(self.pins.values(), default=-1) + 1
+        self.together = [[self._number[id] for id in ids] for ids in line.shared_stations]
 
         self.equipment_names = list(line.equipment)
         resources = [line.assistants, *line.equipment.values()]
@@ -89,11 +98,11 @@ class Problem:
         self.time_unit = time_unit(line)
         self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
         offered = [[self.option_for(mode) for mode in task.modes] for task in self.tasks]
-        longest_load = sum(max(option.time for option in options) for options in offered)
+        longest_load = sum(max(max(option.loads) for option in options) for options in offered)
         longest = line.takt // self.time_unit
         self.capacity = max(1, min(longest, longest_load))
         #: Per task, the modes that fit the cycle time and the stock.
-        self.usable = [[o for o in options if o.time <= longest and self._in_stock(o)] for options in offered]
+        self.usable = [[o for o in options if max(o.loads) <= longest and self._in_stock(o)] for options in offered]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
         self.options = [_undominated(options) for options in self.usable]
         self.fastest = [min((option.time for option in options), default=0) for options in self.options]
@@ -102,10 +111,35 @@ class Problem:
         if max(longest_load, dearest) >= _LARGEST_SUM:
             raise InputError("times or costs have too many digits to be added exactly; round them to fewer decimals")
 
+    @cached_property
+    def features(self) -> list[str]:
+        """What the problem has beyond times and precedence, in words. A solver must honour each, or refuse."""
+        present = {
+            RESOURCES: any(option.resources for options in self.options for option in options),
+            ZONING: bool(self.line.zoning),
+            PINS: bool(self.pins),
+            MODEL_LIMITS: any(option.more for options in self.options for option in options),
+        }
+        return [feature for feature, is_present in present.items() if is_present]
+
     @property
     def is_plain(self) -> bool:
-        """Whether no resource matters, so that the fewest stations are the cheapest."""
-        return all(o.equipment == NO_EQUIPMENT and not o.assistant for options in self.options for o in options)
+        return not self.features
+
+    @cached_property
+    def apart(self) -> list[tuple[int, int]]:
+        """The pairs of tasks that must not share a station."""
+        return sorted({(self._number[a], self._number[b]) for a, b in self.line.zoning.rivals()})
+
+    @cached_property
+    def bonds(self) -> list[list[int]]:
+        """Zoning for kernels: per task, 2 * other + 1 for a task that it is kept with, and 2 * other for a rival."""
+        bonds: list[list[int]] = [[] for _ in self.tasks]
+        for together, pairs in enumerate([self.apart, [pair for tasks in self.together for pair in pairwise(tasks)]]):
+            for first, second in pairs:
+                bonds[first].append(2 * second + together)
+                bonds[second].append(2 * first + together)
+        return bonds
 
     @cached_property
     def tools(self) -> list[list[tuple[Option, Option]]]:
@@ -143,34 +177,27 @@ class Problem:
         return round(exact(cost) / self.cost_unit)
 
     def option_for(self, mode: Mode) -> Option:
-        return Option(
-            self.line.time_of(mode.time) // self.time_unit, self._equipment_number[mode.equipment], mode.assistant, mode
-        )
+        time, *more = (load // self.time_unit for load in self.line.loads_of(mode))
+        return Option(time, self._equipment_number[mode.equipment], mode.assistant, mode, tuple(more))
 
     def balance_of(self, plan: Plan) -> Balance:
         """The plan with empty stations closed up, in the order in which a product meets the tasks."""
         number = {station: k for k, station in enumerate(sorted({p.station for p in plan}), start=1)}
         steps = sorted(zip(self.tasks, plan, strict=True), key=lambda s: (s[1].back, s[1].station * (-1) ** s[1].back))
-        return Balance(
-            tuple(
-                Assignment(
-                    task.id,
-                    number[station],
-                    "back" if back else "front",
-                    plain(time * self.time_unit),
-                    m.equipment,
-                    m.assistant,
-                )
-                for task, (station, back, (time, _, _, m)) in steps
-            )
-        )
+        assignments = []
+        for task, (station, back, option) in steps:
+            mode, side = option.mode, cast(Side, "back" if back else "front")
+            time = plain(self.line.time_of(mode.time))
+            assignments.append(Assignment(task.id, number[station], side, time, mode.equipment, mode.assistant))
+        return Balance(tuple(assignments))
 
     def plan_of(self, balance: Balance) -> Plan:
         """The plan for a checked balance, with each dominated mode replaced by one that dominates it."""
         plan = []
         for a in sorted(balance.assignments, key=lambda a: self._number[a.task]):
             used = self.option_for(mode_of(self.line, self.tasks[self._number[a.task]], a))
-            option = next(o for o in self.options[self._number[a.task]] if o.needs_no_more_than(used))
+            options = self.options[self._number[a.task]]
+            option = used if used in options else next(o for o in options if o.needs_no_more_than(used))
             plan.append(Placement(a.station - 1, a.side == "back", option))
         return plan
 
@@ -193,20 +220,24 @@ def common_unit(values: Iterable[float | Fraction]) -> Fraction:
 
 
 def time_unit(line: Line) -> Fraction:
-    return common_unit(line.time_of(mode.time) for task in line.tasks for mode in task.modes)
+    return common_unit(load for task in line.tasks for mode in task.modes for load in line.loads_of(mode))
 
 
 def _tools(options: list[Option]) -> list[tuple[Option, Option]]:
-    tools = []
+    tools: list[tuple[Option, Option]] = []
     for equipment in dict.fromkeys(option.equipment for option in options):
-        same = [option for option in options if option.equipment == equipment]  # the assisted one comes first
-        tools.append((same[-1], same[0]))
+        same = [option for option in options if option.equipment == equipment]
+        for option in sorted(same, key=lambda option: option.assistant):
+            # With limits for each model, a faster option need not be better.
+            better = [o for o in same if o.assistant and o._replace(assistant=False).needs_no_more_than(option)]
+            if not option.assistant or not any(option is helped for _, helped in tools):
+                tools.append((option, option if option.assistant or not better else better[0]))
     return tools
 
 
 def _undominated(options: list[Option]) -> list[Option]:
     kept: list[Option] = []
-    for option in sorted(options, key=lambda o: o[:3]):
+    for option in sorted(options, key=lambda o: (*o[:3], o.more)):
         if not any(other.needs_no_more_than(option) for other in kept):
             kept.append(option)
     return kept

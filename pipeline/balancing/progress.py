@@ -62,13 +62,16 @@ class Progress:
     def finished(self) -> bool:
         return self.proven or self.limits.seconds_left == 0
 
-    def offer(self, plan: Plan) -> bool:
-        """Check a plan, and keep it if it is the cheapest so far. Raises `InvalidBalance` for a wrong one."""
-        return self.offer_balance(self.problem.balance_of(plan))
+    def offer(self, plan: Plan, ties: bool = False) -> bool:
+        """Check a plan, and keep it if it is the cheapest so far, or with `ties` as cheap.
 
-    def offer_balance(self, balance: Balance) -> bool:
+        Raises `InvalidBalance` for a wrong one.
+        """
+        return self.offer_balance(self.problem.balance_of(plan), ties)
+
+    def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
         cost = self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
-        if cost >= self.cost or balance.stations > self.problem.max_stations:
+        if cost >= self.cost + ties or balance.stations > self.problem.max_stations:
             return False
         self.balance, self.cost = balance, cost
         return True

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from pipeline.balancing.problem import MODEL_LIMITS, PINS, RESOURCES, ZONING, Problem
 from pipeline.balancing.progress import Solver
 from pipeline.line import InputError
 from pipeline.versions import code_version, digest_of
 
-SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal")
+SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal", "ants")
+_CANNOT_HONOUR = {"milp-paper": (ZONING, PINS, MODEL_LIMITS), "rpw": (PINS,), "ants": (RESOURCES, PINS, MODEL_LIMITS)}
 PROGRAM = "program"
 
 
@@ -23,6 +25,13 @@ def prepare(name: str) -> Solver:
     from pipeline.balancing import own
 
     return own.program if name == PROGRAM else own.from_function(name)
+
+
+def require_able(name: str, problem: Problem) -> None:
+    """Refuse, rather than solve another problem than the one given."""
+    for feature in problem.features:
+        if feature in _CANNOT_HONOUR.get(name, ()):
+            raise InputError(f"solver {name} cannot honour {feature}; use auto")
 
 
 def solver_version(name: str, settings: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ descendants. On a U it is also available on the back leg once its successors are
 work in it and its ancestors. It takes the mode that adds the least cost, and among those the fastest.
 
 Stock is what makes greedy rules fail. So the last piece of a resource is only taken if every task that
-could not be done without it joins the same station.
+could not be done without it joins the same station. Tasks that zoning keeps together join likewise.
 """
 
 import copy
@@ -13,8 +13,9 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator
 from enum import Enum
+from itertools import zip_longest
 
-from pipeline.balancing.problem import ASSISTANT, Option, Placement, Plan, Problem
+from pipeline.balancing.problem import ASSISTANT, RESOURCES, Option, Placement, Plan, Problem
 from pipeline.balancing.progress import Limits, Progress
 
 
@@ -31,8 +32,8 @@ def solve(problem: Problem, progress: Progress) -> None:
 
 def plans(problem: Problem, limits: Limits) -> Iterator[Plan]:
     """The rule's plans: with and without the back leg, and for each way of spending."""
-    for use_back in (False, True)[: 1 + problem.is_u]:
-        for spending in [Spending.FRUGAL] if problem.is_plain else Spending:
+    for use_back in () if problem.pins else (False, True)[: 1 + problem.is_u]:
+        for spending in Spending if RESOURCES in problem.features else [Spending.FRUGAL]:
             if plan := _build(problem, use_back, spending, limits):
                 yield plan
 
@@ -43,12 +44,14 @@ class _Station:
     def __init__(self, problem: Problem, plan: dict[int, Placement], spending: Spending) -> None:
         self.problem, self.plan, self.spending = problem, plan, spending
         self.stock = Counter(problem.stock)
+        self.partners = {task: tasks for tasks in problem.together for task in tasks}
         self.number = -1
         self.open_next()
 
     def open_next(self) -> None:
         self.number += 1
         self.room = self.problem.capacity
+        self.more: tuple[int, ...] = ()  # the loads by model
         self.installed: set[tuple[int, bool]] = set()
         self.tasks: dict[int, Placement] = {}
 
@@ -76,21 +79,32 @@ class _Station:
         ranked.sort(key=lambda pair: pair[0])  # options come fastest first
         if self.spending is Spending.FRUGAL and self.tasks and not urgent:
             ranked = ranked[:1]
-        return [option for _, option in ranked if option.time <= self.room]
+        return [option for _, option in ranked if self._fits(task, option)]
+
+    def _loads_with(self, option: Option) -> tuple[int, ...]:
+        return tuple(map(sum, zip_longest(self.more, option.more, fillvalue=0)))
+
+    def _fits(self, task: int, option: Option) -> bool:
+        problem = self.problem
+        if option.time > self.room or max(self._loads_with(option), default=0) > problem.capacity:
+            return False
+        return not (problem.line.zoning and problem.line.zoning.clash(problem.tasks[i].id for i in [*self.tasks, task]))
 
     def _add(self, task: int, back: bool, option: Option) -> bool:
-        """Place the task, and say whether that took the last piece of something."""
+        """Place the task, and say whether others may have to join it."""
         bought = self._to_buy(option, back)
         self.installed.update(bought)
         self.stock.subtract(resource for resource, _ in bought)
-        self.room -= option.time
+        self.room, self.more = self.room - option.time, self._loads_with(option)
         self.tasks[task] = Placement(self.number, back, option)
-        return any(self.stock[resource] == 0 for resource, _ in bought)
+        return task in self.partners or any(self.stock[resource] == 0 for resource, _ in bought)
 
     def _is_open(self, task: int) -> bool:
         return task not in self.plan and task not in self.tasks
 
     def _is_stranded(self, task: int) -> bool:
+        if self._is_open(task) and any(partner in self.tasks for partner in self.partners.get(task, ())):
+            return True
         return self._is_open(task) and not any(
             all(self.stock[r] for r in option.resources) for option in self.problem.options[task]
         )

@@ -1,4 +1,4 @@
-"""The exact search for lines with resources: settle each size of line on its own.
+"""The exact search for lines with resources or side constraints: settle each size of line on its own.
 
 A size, the numbers of stations and assistants, fixes most of the cost and leaves a budget for equipment. The
 learning solver either finds a balance of that size within the budget, which lowers every budget, or shows
@@ -7,10 +7,10 @@ that there is none. Open sizes take turns with growing effort, and annealing loo
 
 from itertools import count
 
-from pipeline.balancing import anneal, bounds, stock
+from pipeline.balancing import anneal, bounds, rpw, stock
 from pipeline.balancing.encoding import Encoding, Ways
 from pipeline.balancing.learning import Verdict
-from pipeline.balancing.problem import Problem, Size
+from pipeline.balancing.problem import RESOURCES, Problem, Size
 from pipeline.balancing.progress import NO_PLAN, GiveUp, Progress
 
 _FIRST_CONFLICTS = 500
@@ -39,6 +39,8 @@ class SizeSearch:
         problem, progress = self._problem, self._progress
         if problem.size > anneal.LONG_LINE:  # a proof is unlikely, so a good balance comes first
             anneal.solve(problem, progress, patience=1)
+        elif set(problem.features) - {RESOURCES}:
+            rpw.solve(problem, progress)
         self._annealer.start(min(2 * problem.size**2, 100_000))
         if progress.balance is None and not problem.is_u and stock.suffices(problem) is False:
             progress.raise_bound(NO_PLAN)
@@ -83,7 +85,8 @@ class SizeSearch:
             helpers = min(stations, len(self._fewest_for) - 1)
             for assistants in range(self._fewest.assistants if problem.assistant_cost else helpers, helpers + 1):
                 size = Size(stations, assistants)
-                if stations >= self._fewest_for[assistants] and not self._is_settled(size):
+                is_below_the_bound = not problem.equipment_cost and size.cost(problem) < self._progress.bound
+                if stations >= self._fewest_for[assistants] and not is_below_the_bound and not self._is_settled(size):
                     sizes.append(size)
         self._encodings = {size: self._encodings[size] for size in sizes if size in self._encodings}
         return sorted(sizes, key=lambda size: size.cost(problem))

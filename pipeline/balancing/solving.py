@@ -12,9 +12,9 @@ from typing import Any
 
 from pipeline.balancing import stock
 from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, without_costs
-from pipeline.balancing.problem import Problem
+from pipeline.balancing.problem import RESOURCES, Problem
 from pipeline.balancing.progress import Limits
-from pipeline.balancing.registry import prepare
+from pipeline.balancing.registry import prepare, require_able
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
 from pipeline.line.numbers import plain
@@ -55,6 +55,7 @@ def solve(
     goal: Goal = (
         ShortestCycle(line, layout, limits, start, stations) if stations else LeastCost(line, layout, limits, start)
     )
+    require_able(solver, goal.problem)
 
     def result() -> Result:
         balance, bound, reached, proven, note = goal.standing()
@@ -73,7 +74,9 @@ def solve(
 
 def is_feasible(line: Line, layout: Layout = "straight") -> bool:
     """Whether the line has any balance. Takes as long as the proof needs."""
-    if (verdict := stock.suffices(Problem(line, "straight"))) or (verdict is False and layout == "straight"):
+    problem = Problem(line, "straight")
+    verdict = stock.suffices(problem) if set(problem.features) <= {RESOURCES} else None
+    if verdict or (verdict is False and layout == "straight"):
         return bool(verdict)
     result = solve(without_costs(line), layout, time_limit=math.inf)
     if result.note == INTERRUPTED:

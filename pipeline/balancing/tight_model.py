@@ -25,9 +25,12 @@ class TightModel:
         self.pieces: dict[tuple[int, int], int] = {}  # by (equipment, holder)
         self.choices: list[dict[tuple[int, Option], int]] = []  # per task, by (position, option)
         for task, (first, last) in enumerate(zip(*positions.windows(), strict=True)):
-            self._add_task(task, range(first, last + 1))
+            self._add_task(
+                task, [p for p in range(first, last + 1) if task not in problem.pins or positions.allowed(task)[p]]
+            )
         self._add_loads()
         self._add_counts()
+        self._add_zones()
         self._add_start(progress)
 
     def _add_start(self, progress: Progress) -> None:
@@ -39,7 +42,7 @@ class TightModel:
             if option.equipment != NO_EQUIPMENT:
                 chosen.append(self.pieces[option.equipment, self.positions.holder[position]])
 
-    def _add_task(self, task: int, window: range) -> None:
+    def _add_task(self, task: int, window: list[int]) -> None:
         model, positions = self.model, self.positions
         choices = {(p, option): model.variable() for p in window for option in self.problem.options[task]}
         self.choices.append(choices)
@@ -55,7 +58,7 @@ class TightModel:
         for resource, variables in needs.items():
             model.row([*ones(variables), (resource, -1)], upper=0)
         for predecessor in self.problem.predecessors[task]:
-            for last in window[:-1]:
+            for last in window if self.problem.pins else window[:-1]:
                 earlier = ones(v for (p, _), v in self.choices[predecessor].items() if p <= last)
                 model.row(earlier + ones((v for (p, _), v in choices.items() if p <= last), -1), lower=0)
 
@@ -69,11 +72,32 @@ class TightModel:
         for choices in self.choices:
             for (position, option), variable in choices.items():
                 station = self.positions.station[position]
-                work[self.used[station]].append((variable, option.time))
-                if option.assistant:
-                    work[self.helped[station]].append((variable, option.time))
-        for worker, terms in work.items():
+                for worker in [self.used[station], *[self.helped[station]] * option.assistant]:
+                    for kind, load in enumerate(option.loads):
+                        work[worker, kind].append((variable, load))
+        for (worker, _), terms in work.items():
             self.model.row([*terms, (worker, -self.problem.capacity)], upper=0)
+
+    def at_station(self, task: int, station: int) -> list[int]:
+        """The variables of which one is 1 if the task is at the station."""
+        return [v for (position, _), v in self.choices[task].items() if self.positions.station[position] == station]
+
+    def require_work_at(self, stations: int) -> None:
+        for station in range(stations):
+            self.model.row(
+                ones(v for task in range(self.problem.size) for v in self.at_station(task, station)), lower=1
+            )
+
+    def _add_zones(self) -> None:
+        self.require_work_at(self.problem.pinned_stations)
+        for station, used in enumerate(self.used):
+            for first, *others in self.problem.together:
+                for other in others:
+                    self.model.row(
+                        ones(self.at_station(first, station)) + ones(self.at_station(other, station), -1), 0, 0
+                    )
+            for pair in self.problem.apart:
+                self.model.row([*ones(v for task in pair for v in self.at_station(task, station)), (used, -1)], upper=0)
 
     def _add_counts(self) -> None:
         model, problem = self.model, self.problem

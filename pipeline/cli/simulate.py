@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pipeline.cli.common import AsJson, File, Report, Seed, naming
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import number, say, show_table, tell
-from pipeline.line import InputError, Layout, Line, NoBalance, Variability
+from pipeline.line import Layout, Line, Variability
 
 if TYPE_CHECKING:
     from pipeline.simulation.results import Estimate, Simulation
     from pipeline.staffing.hybrid import Staffing
 
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 LayoutOption = Annotated[Layout | None, typer.Option(help="Balance for this. Without it: in line, then folded to a U.")]
 BalanceFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from `solve --json`.")]
 CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]
@@ -32,9 +32,6 @@ Replications = Annotated[int, typer.Option(help="Independent runs.")]
 Horizon = Annotated[float | None, typer.Option(help="Time measured in each run; by default a day or 500 cycles.")]
 WarmUp = Annotated[float | None, typer.Option(help="Time before that; by default enough to fill the line.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds for balancing.")]
-Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -80,6 +77,7 @@ def staff(
 def simulate(
     file: File,
     staffing: Annotated[str | None, typer.Option(metavar="FORM", help=f"{_FORMS}.")] = None,
+    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Staff it as `flex` does this scenario.")] = None,
     layout: LayoutOption = None,
     balance: BalanceFile = None,
     cycle_time: CycleTime = None,
@@ -101,7 +99,7 @@ def simulate(
     with _prepared(locals()) as (line, options):
         from pipeline.staffing import hybrid
 
-        result = hybrid.simulate(line, staffing, **options)
+        result = hybrid.simulate(line, staffing, scenario=scenario, **options)
         print(json.dumps(result.to_dict())) if as_json else _show_simulation(result)
         if report:
             from pipeline.report.staffing import write_staffing_report
@@ -139,10 +137,8 @@ def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
     if given["distribution"] or given["cv"] is not None:
         own = line.variability.distribution
         changes["variability"] = Variability(given["distribution"] or own.replace("fixed", "lognormal"), given["cv"])
-    try:
+    with naming(given["file"]):
         yield replace(line, **changes), options
-    except (InputError, NoBalance) as error:
-        raise type(error)("\n".join(f"{given['file']}: {fault}" for fault in str(error).splitlines())) from None
 
 
 def _end_on_deadlock(file: Path, simulations: list["Simulation"]) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pipeline.cli.common import naming
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Result, percent_improvement
@@ -23,7 +24,7 @@ def solve(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
     layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
     solver: Annotated[
-        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, or FILE.py:FUNCTION.")
+        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, ants, or FILE.py:FUNCTION.")
     ] = "auto",
     cycle_time: Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")] = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
@@ -74,9 +75,8 @@ def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> l
         start = results[0].balance if results and options["solver"] == "auto" else None
         ticker = _Ticker(by_cycle_time=options["stations"] is not None)
         try:
-            results.append(balancing.solve(line, layout, start=start, on_progress=ticker.show, **options))
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from None
+            with naming(file):
+                results.append(balancing.solve(line, layout, start=start, on_progress=ticker.show, **options))
         finally:
             ticker.clear()
         if results[-1].note == balancing.INTERRUPTED:

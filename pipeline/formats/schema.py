@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from pipeline.formats.fields import Count, Entry, Ids, Number, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
-from pipeline.line import Line, Mode, Model, Resource, Task
+from pipeline.line import Line, Mode, Model, Resource, Scenario, Task, Zoning
 
 VERSION = 1
 
@@ -30,6 +30,27 @@ class ModelEntry(Entry):
 
     def build(self) -> Model:
         return Model(self.demand)
+
+
+class ScenarioEntry(Entry):
+    name: Text | None = None
+    demand: Number
+    model: Text | None = None
+    probability: Number = None
+
+    def build(self) -> Scenario:
+        name = self.name or " ".join(filter(None, (self.model, str(self.demand))))
+        return Scenario(name, self.demand, self.model, self.probability)
+
+
+class ZoningEntry(Entry):
+    together: list[list[Text]] = Field(default=[])
+    apart: list[list[Text]] = Field(default=[])
+    groups: dict[Text, Ids] = Field(default={})
+
+    def build(self) -> Zoning:
+        groups = {name: tuple(tasks) for name, tasks in self.groups.items()}
+        return Zoning(tuple(map(tuple, self.together)), tuple(map(tuple, self.apart)), groups)
 
 
 class ModeEntry(Entry):
@@ -87,6 +108,10 @@ class LineEntry(Entry):
     floor: FloorEntry = FloorEntry()
     stations: dict[Count, StationEntry] = Field(default={})
     operators: list[OperatorEntry] = Field(default=[])
+    zoning: ZoningEntry = ZoningEntry()
+    scenarios: list[ScenarioEntry] = Field(default=[])
+    flexibility_factor: Number = None
+    load_limit: Text = "weighted"
     tasks: list[TaskEntry]
 
     def build(self, default_name: str) -> Line:
@@ -105,6 +130,10 @@ class LineEntry(Entry):
             floor=self.floor.build(),
             stations={number: entry.build() for number, entry in self.stations.items()},
             operators=tuple(entry.build(number) for number, entry in enumerate(self.operators, start=1)),
+            zoning=self.zoning.build(),
+            scenarios=tuple(entry.build() for entry in self.scenarios),
+            flexibility_factor=self.flexibility_factor,
+            load_limit=self.load_limit,
             tasks=tuple(task.build() for task in self.tasks),
         )
 

@@ -3,8 +3,9 @@
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
-from pipeline.line.model import Line, Mode, Model, Resource, Task
+from pipeline.line.model import Line, Mode, Model, Resource, Scenario, Task
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.zoning import Zoning
 
 __all__ = [
     "LAYOUTS",
@@ -22,12 +23,14 @@ __all__ = [
     "Operator",
     "Resource",
     "Result",
+    "Scenario",
     "Side",
     "SolverError",
     "Station",
     "Status",
     "Task",
     "Variability",
+    "Zoning",
     "check",
     "percent_improvement",
 ]

@@ -2,11 +2,13 @@
 
 from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import pairwise
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout
 from pipeline.line.errors import InputError, InvalidBalance
 from pipeline.line.model import Line, Mode, Task
 from pipeline.line.numbers import exact, plain
+from pipeline.line.zoning import joined
 
 
 def check(line: Line, balance: Balance, layout: Layout) -> float:
@@ -15,6 +17,7 @@ def check(line: Line, balance: Balance, layout: Layout) -> float:
     _check_assignments(line, balance, layout)
     _check_precedence(line, balance)
     _check_loads(line, balance)
+    _check_zoning(line, balance)
     return plain(exact(line.station_cost) * balance.stations + _resource_cost(line, balance, layout))
 
 
@@ -34,6 +37,26 @@ def station_loads(line: Line, balance: Balance) -> dict[int, Fraction]:
     for assignment in balance.assignments:
         loads[assignment.station] += line.time_of(mode_of(line, tasks[assignment.task], assignment).time)
     return dict(sorted(loads.items()))
+
+
+def needed_cycle_times(line: Line, balance: Balance) -> dict[int, Fraction]:
+    """The shortest cycle time that each station allows: the greatest of its loads."""
+    tasks, parts = {task.id: task for task in line.tasks}, defaultdict(list)
+    for assignment in balance.assignments:
+        parts[assignment.station].append(line.loads_of(mode_of(line, tasks[assignment.task], assignment)))
+    return {
+        station: max(sum(column, Fraction()) for column in zip(*rows, strict=True)) for station, rows in parts.items()
+    }
+
+
+def check_operators(line: Line, stations: Balance, operators: Balance) -> None:
+    """The second stage of a flexible U: `operators` is a U balance of `line` that keeps the order of `stations`."""
+    check(line, operators, "u")
+    position = {assignment.task: position_of(assignment) for assignment in operators.assignments}
+    met = sorted(stations.assignments, key=lambda assignment: (position[assignment.task], assignment.station))
+    for first, second in pairwise(met):
+        if first.station > second.station:
+            raise InvalidBalance(f"task {first.task!r} is done before task {second.task!r}, whose station comes first")
 
 
 def require_layout(layout: str) -> None:
@@ -73,11 +96,27 @@ def _check_precedence(line: Line, balance: Balance) -> None:
 
 
 def _check_loads(line: Line, balance: Balance) -> None:
-    for station, load in station_loads(line, balance).items():
+    for station, load in needed_cycle_times(line, balance).items():
         workplaces = (line.stations[station].workplaces if station in line.stations else None) or 1
         if line.takt is not None and load > line.takt * workplaces:
             cycle = f"{plain(line.takt)}" + (f" at each of {workplaces} workplaces" if workplaces > 1 else "")
             raise InvalidBalance(f"station {station} has a load of {plain(load)}, over the cycle time {cycle}")
+
+
+def _check_zoning(line: Line, balance: Balance) -> None:
+    if not line.zoning:
+        return
+    station_of, tasks_at = {}, defaultdict(list)
+    for assignment in balance.assignments:
+        station_of[assignment.task] = assignment.station
+        tasks_at[assignment.station].append(assignment.task)
+    # Whether a group has room in one station is not known without a cycle time.
+    for first, *others in line.shared_stations if line.takt else joined(line.zoning.together):
+        if stray := next((task for task in others if station_of[task] != station_of[first]), None):
+            raise InvalidBalance(f"tasks {first!r} and {stray!r} must share a station")
+    for station, tasks in tasks_at.items():
+        if pair := line.zoning.clash(tasks):
+            raise InvalidBalance(f"tasks {pair[0]!r} and {pair[1]!r} must not share station {station}")
 
 
 def _resource_cost(line: Line, balance: Balance, layout: Layout) -> Fraction:

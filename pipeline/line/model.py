@@ -11,6 +11,7 @@ from pipeline.line.errors import InputError
 from pipeline.line.numbers import exact
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 from pipeline.line.validation import line_faults
+from pipeline.line.zoning import Zoning, shared_stations
 
 Time = float | Mapping[str, float]  # one for all product models, or one for each
 
@@ -52,6 +53,16 @@ class Model:
 
 
 @dataclass(frozen=True)
+class Scenario:
+    """A demand for one model in the line's `working_time`. `probability` weighs it against the other scenarios."""
+
+    name: str
+    demand: float
+    model: str | None = None
+    probability: float | None = None
+
+
+@dataclass(frozen=True)
 class Line:
     """A valid line: building one from contradictory data raises `InputError` with every fault."""
 
@@ -70,6 +81,10 @@ class Line:
     breakdowns: Breakdowns | None = field(default=None, kw_only=True)
     floor: Floor = field(default=Floor(), kw_only=True)
     operators: tuple[Operator, ...] = field(default=(), kw_only=True)
+    zoning: Zoning = field(default_factory=Zoning, kw_only=True)
+    scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
+    flexibility_factor: float | None = field(default=None, kw_only=True)
+    load_limit: str = field(default="weighted", kw_only=True)
 
     def __post_init__(self) -> None:
         if faults := list(line_faults(self)):
@@ -101,6 +116,24 @@ class Line:
         demands = {name: exact(1 if model.demand is None else model.demand) for name, model in self.models.items()}
         total = sum(demands.values())
         return {name: demand / total for name, demand in demands.items()}
+
+    @cached_property
+    def shared_stations(self) -> list[list[str]]:
+        """The sets of tasks that zoning keeps in one station, at this cycle time."""
+        return shared_stations(self)
+
+    def loads_of(self, mode: Mode) -> tuple[Fraction, ...]:
+        """What a mode adds to each of a station's loads, all of which must fit the cycle time.
+
+        That is its mean time and, with a flexibility factor, each model's time over that factor. The `unweighted`
+        limit has one load: the plain mean of the models' times, over the factor.
+        """
+        factor = exact(self.flexibility_factor or 1)
+        if self.load_limit == "unweighted":
+            times = [self.time_of(mode.time, model) for model in self.models] or [self.time_of(mode.time)]
+            return (sum(times, Fraction()) / len(times) / factor,)
+        built = [model for model, share in self.shares.items() if share] if self.flexibility_factor else []
+        return self.time_of(mode.time), *(self.time_of(mode.time, model) / factor for model in built)
 
     def time_of(self, time: Time, model: str | None = None) -> Fraction:
         """The exact time for a model or, without one, the mean weighted by demand."""

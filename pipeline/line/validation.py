@@ -19,6 +19,8 @@ def line_faults(line: "Line") -> Iterator[str]:
     for task in line.tasks:
         yield from _task_faults(line, task)
     yield from _graph_faults(line)
+    yield from _scenario_faults(line)
+    yield from line.zoning.faults({task.id for task in line.tasks})
 
 
 def _value_faults(line: "Line") -> Iterator[str]:
@@ -38,11 +40,36 @@ def _model_faults(line: "Line") -> Iterator[str]:
         yield from amount_faults(f"models, {name}, demand", model.demand)
         if model.demand is None and some_have_demand:
             yield f"models, {name}: the demand is missing; give 0 if none is due"
+    if line.flexibility_factor is not None and not 1 <= line.flexibility_factor <= 100:
+        yield f"flexibility_factor: must be from 1 to 100, not {line.flexibility_factor}"
+    if line.load_limit not in ("weighted", "unweighted"):
+        yield f"load_limit: must be weighted or unweighted, not {line.load_limit!r}"
     if demands and all(demand == 0 for demand in demands):
         yield "models: every demand is 0"
     for name in dict.fromkeys(line.sequence):
         if name not in line.models:
             yield f"sequence: unknown model {name!r}; list it under 'models'"
+
+
+def _scenario_faults(line: "Line") -> Iterator[str]:
+    probabilities = [scenario.probability for scenario in line.scenarios]
+    if line.scenarios and line.working_time is None:
+        yield "scenarios: they need a working_time, the horizon in which their demand is due"
+    if probabilities and all(probability == 0 for probability in probabilities):
+        yield "scenarios: every probability is 0"
+    for name, count in Counter(scenario.name for scenario in line.scenarios).items():
+        if count > 1:
+            yield f"scenarios: the name {name!r} is repeated"
+    for scenario in line.scenarios:
+        place = f"scenarios, {scenario.name}"
+        yield from amount_faults(f"{place}, demand", scenario.demand, positive=True)
+        yield from amount_faults(f"{place}, probability", scenario.probability)
+        if scenario.probability is None and any(probability is not None for probability in probabilities):
+            yield f"{place}: the probability is missing; give every scenario one, or none"
+        if scenario.model is None and len(line.models) > 1:
+            yield f"{place}: the model is missing"
+        elif scenario.model is not None and scenario.model not in line.models:
+            yield f"{place}: unknown model {scenario.model!r}; list it under 'models'"
 
 
 def _plant_faults(line: "Line") -> Iterator[str]:
@@ -67,6 +94,11 @@ def _task_faults(line: "Line", task: "Task") -> Iterator[str]:
         yield f"{place}: the time is missing"
     for mode in task.modes:
         yield from _mode_faults(line, mode, place)
+    by_model = [mode for mode in task.modes if isinstance(mode.time, Mapping)]
+    for mode in by_model:  # a balance names a mode by its resources and its mean time, which these could share
+        if sum((other.equipment, other.assistant) == (mode.equipment, mode.assistant) for other in task.modes) > 1:
+            yield f"{place}: modes with times by model must differ in equipment or assistant"
+            break
     if task.station is not None and task.station < 1:
         yield f"{place}, station: stations count from 1, so it cannot be {task.station}"
     if task.side not in (None, "front", "back"):

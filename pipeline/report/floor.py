@@ -36,7 +36,7 @@ def floor_plan(cell: Cell, crew: Crew) -> Figure:
     axes.axis("off")
     size = min(10.0, 14 * inches)
     for stage, box in zip(cell.stages, boxes, strict=True):
-        label = str(stage.station) + (f" ×{stage.workplaces}" if stage.workplaces > 1 else "")
+        label = stage.name.split()[0].split(".")[0] + (f" ×{stage.workplaces}" if stage.workplaces > 1 else "")
         frame = {"boxstyle": "round,pad=0.55", "facecolor": "white", "edgecolor": MUTED}
         axes.text(box[0], box[1], label, ha="center", va="center", fontsize=size, color=INK, bbox=frame, zorder=4)
     side = np.array([0.75 * step, 0])

@@ -1,6 +1,7 @@
 """The report of a study: what it says, and in which order."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +17,11 @@ from pipeline.report import study_figures
 from pipeline.report.page import Block, Card, Chart, Page, Section
 from pipeline.report.pi_tables import PAPER_FACTORS, pi_tables
 from pipeline.report.solve_tables import sided_table, solve_time_table, solver_table, unsolved_table
+from pipeline.report.study_flexible import flexible_sections
 from pipeline.report.study_simulations import simulation_sections
 from pipeline.report.tables import COUNT, DECIMAL, Column, Table
+
+_SECTIONS_OF = {"simulations": simulation_sections, "scenarios": flexible_sections}
 
 
 def write_study_report(
@@ -27,11 +31,12 @@ def write_study_report(
     *,
     title: str,
     about: dict[str, str],
-    simulations: pd.DataFrame | None = None,
+    others: Mapping[str, pd.DataFrame] | None = None,
 ) -> list[Path]:
     """Write `report.html` and `tables/*.csv`, remove the tables of earlier reports, and return the paths."""
     sections = _sections(results.reset_index(drop=True), factors)
-    sections[1:1] = [] if simulations is None else simulation_sections(simulations, factors)
+    for name, table in (others or {}).items():
+        sections[1:1] = [*_SECTIONS_OF[name](table, factors), *_failed_jobs(name, table)]
     page = Page(title, sections or [Section("Result", ["No solve has finished yet."])], about)
     files = {folder / "report.html": page.to_html()}
     files |= {folder / "tables" / f"{table.name}.csv": table.to_csv() for table in page.tables()}
@@ -40,6 +45,14 @@ def write_study_report(
     for stale in set((folder / "tables").glob("*.csv")) - set(files):
         stale.unlink(missing_ok=True)
     return list(files)
+
+
+def _failed_jobs(name: str, table: pd.DataFrame) -> list[Section]:
+    rows = table.dropna(subset="error").drop_duplicates("key")[["instance", "solver", "error"]].head(200)
+    columns = [Column(heading) for heading in ("Instance", "Solver", "Cause")]
+    return [Section(f"Failed {name}", [Table(f"failed_{name}", "Errors", columns, rows.to_numpy().tolist())])] * bool(
+        len(rows)
+    )
 
 
 def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:

@@ -29,12 +29,6 @@ def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[S
         sections.append(_table_3(paper))
     if len(runs) and (pairs.empty or runs["staffing"].nunique() > 1):
         sections.append(_sweeps(runs))
-    if len(troubled := simulations.dropna(subset="error").drop_duplicates("key")):
-        rows = troubled[["instance", "layout", "staffing", "error"]].head(200).to_numpy().tolist()
-        columns = [Column(heading) for heading in ("Instance", "Layout", "Staffing", "Cause")]
-        sections.append(
-            Section("Failed simulations", [Table("failed_simulations", "Errors and deadlocks", columns, rows)])
-        )
     return sections
 
 

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
@@ -64,8 +65,11 @@ Crew = tuple[Duty, ...]
 
 
 class Cell:
-    def __init__(self, line: Line, balance: Balance, *, folded: bool) -> None:
-        """`balance` must be valid but for its loads. `folded` bends a line with no back legs into a U."""
+    def __init__(self, line: Line, balance: Balance, *, folded: bool, labels: Sequence[str] = ()) -> None:
+        """`balance` must be valid but for its loads. `folded` bends a line with no back legs into a U.
+
+        `labels` name the stages, in place of their stations' numbers.
+        """
         self.line, self.balance = line, balance
         self.working_time = line.working_time or DEFAULT_WORKING_TIME
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
@@ -77,6 +81,8 @@ class Cell:
         legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
         self._legs_of = Counter(leg[0].station for leg in legs)
         self.stages = [self._stage(leg) for leg in legs]
+        for number, label in enumerate(labels):
+            self.stages[number] = replace(self.stages[number], name=label)
         self.workplaces = [
             Workplace(stage.name + _letter(k, stage.workplaces), number, stage.manual_time / stage.workplaces)
             for number, stage in enumerate(self.stages)

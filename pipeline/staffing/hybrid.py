@@ -72,6 +72,7 @@ def simulate(
     *,
     layout: Layout | None = None,
     balance: Balance | None = None,
+    scenario: str | None = None,
     operators: int | None = None,
     walking: bool = True,
     dispatching: str = RULES[0],
@@ -85,11 +86,19 @@ def simulate(
     """Simulate the line with one form of staffing: by default the listed operators, or else one at each station.
 
     The stations are those of `balance`, or the line's fixed ones, or those of a solve for `layout` within
-    `time_limit`. `trace` keeps the start of the first replication for a report's Gantt chart.
+    `time_limit`. `trace` keeps the start of the first replication for a report's Gantt chart. `scenario` takes
+    the workstations and the operators that `flex` gives that scenario.
     """
-    cell = build_cell(line, layout, balance, time_limit, seed)
+    if scenario is None:
+        cell = build_cell(line, layout, balance, time_limit, seed)
+    elif layout or balance:
+        raise InputError("a scenario brings its own stations, so give no layout or balance with it")
+    else:
+        from pipeline.staffing.scenario_cell import scenario_cell  # slow to load
+
+        cell = scenario_cell(line, scenario, time_limit, seed)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
-    form = staffing or ("listed" if _lists_duties(line) else "stations")
+    form = staffing or ("listed" if _lists_duties(cell.line) else "stations")
     return replicate(simulator, form, any_crew(simulator, form, operators, seed), replications, seed, trace)
 
 

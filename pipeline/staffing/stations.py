@@ -16,7 +16,7 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
     require_layout(layout or "u")
     if balance is None:
         fixed = line.has_fixed_stations
-        balance = _fixed_balance(line) if fixed else _solved_balance(line, layout or "straight", time_limit, seed)
+        balance = fixed_balance(line) if fixed else _solved_balance(line, layout or "straight", time_limit, seed)
     try:
         # Loads may exceed the cycle time here, as parallel workplaces make up for that.
         check(replace(line, cycle_time=None, working_time=None), balance, layout or "u")
@@ -25,7 +25,7 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
     return Cell(line, balance, folded=layout != "straight")
 
 
-def _fixed_balance(line: Line) -> Balance:
+def fixed_balance(line: Line) -> Balance:
     assignments = []
     for task in line.tasks:
         mode, *others = task.modes

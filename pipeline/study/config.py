@@ -32,6 +32,7 @@ class SolverConfig(Section):
     name: Text
     time_limit: Seconds | None = None
     max_tasks: Count | None = None
+    seeds: Count = 1
     start_from_straight: bool = False
     u_sided_if_shared: bool = False
     settings: dict[str, Any] = {}
@@ -91,6 +92,7 @@ def _duration(value: Any) -> Any:
 class StudyConfig(Section):
     name: Text
     label: Text | None
+    command: Text
     output_dir: Text
     budget: Annotated[Seconds | None, BeforeValidator(_duration)]
     seed: Annotated[int, Field(ge=0, lt=2**31, strict=True)]

@@ -54,6 +54,11 @@ class PlannedSolver(SolverConfig):
     twin: int  # earlier labels with the same settings
     source: str | None = None  # of a solver in a file of the user's: it travels with the jobs
 
+    @property
+    def method(self) -> list[Any]:
+        """Its part of a job's key."""
+        return [self.name, self.version, self.time_limit, self.settings, self.twin]
+
     def runnable_name(self) -> str:
         """The name for `solve` on this machine, which may not have the user's file."""
         if self.source is None:
@@ -83,6 +88,7 @@ class Plan(BaseModel):
     folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
     name: str
     label: str | None
+    command: str
     budgeted: bool
     seed: int
     layouts: list[Layout]

@@ -17,7 +17,8 @@ from pipeline import balancing, formats
 from pipeline.line import InputError, Line, Mode, Task, Variability
 from pipeline.line.design import Instance
 from pipeline.study import provenance, stores
-from pipeline.study.config import SimulationConfig, StudyConfig
+from pipeline.study.commands import COMMANDS
+from pipeline.study.config import SimulationConfig, SolverConfig, StudyConfig
 from pipeline.study.folder import DRAFTS, StudyFolder, replacing
 from pipeline.study.jobs import digest
 from pipeline.study.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
@@ -38,6 +39,7 @@ def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path |
             folder_id=earlier.folder_id if earlier else uuid.uuid4().hex,
             name=config.name,
             label=config.label,
+            command=config.command,
             budgeted=config.budget is not None,
             seed=config.seed,
             layouts=list(dict.fromkeys(config.layouts)),
@@ -82,15 +84,13 @@ def _plan_solvers(config: StudyConfig, config_dir: Path) -> Iterator[PlannedSolv
             name = f"{_located(file, config_dir)}:{function}"
         if isinstance(settings.get("command"), list):
             settings["command"] = [_located(str(word), config_dir) for word in settings["command"]]
-        _check_solver(label, name, settings)
+        version = _version(config.command, label, solver, name, settings)
         if file.endswith(".py"):
             source = Path(_located(file, config_dir)).read_text(encoding="utf-8")
         time_limit = solver.time_limit or config.time_limit
         values: dict[str, Any] = solver.model_dump() | {"time_limit": time_limit, "settings": settings}
         same = digest([solver.name, time_limit, settings])
-        yield PlannedSolver(
-            **values, label=label, version=balancing.solver_version(name, settings), twin=seen[same], source=source
-        )
+        yield PlannedSolver(**values, label=label, version=version, twin=seen[same], source=source)
         seen[same] += 1
 
 
@@ -98,6 +98,22 @@ def _located(word: str, config_dir: Path) -> str:
     """A file's full path, if `word` names one in the config folder or the working folder."""
     files = [folder / word for folder in (config_dir, Path.cwd())] if len(word) < 250 else []
     return next((str(file) for file in files if file.is_file()), word)
+
+
+def _version(command: str, label: str, solver: SolverConfig, name: str, settings: dict[str, Any]) -> str:
+    """The hash of a solver's code, once it is seen to suit the study's command."""
+    if command == "solve":
+        if solver.seeds > 1:
+            raise InputError(f"config, solver.{label}.seeds: a study of solves has one seed; vary `seed` between runs")
+        _check_solver(label, name, settings)
+        return balancing.solver_version(name, settings)
+    if command not in COMMANDS:
+        raise InputError(f"config, command: must be one of solve, {', '.join(COMMANDS)}, not {command!r}")
+    if name not in COMMANDS[command].solvers:
+        raise InputError(
+            f"config, solver.{label}.name: {command} has the solvers {', '.join(COMMANDS[command].solvers)}"
+        )
+    return code_version(*COMMANDS[command].packages)
 
 
 def _check_solver(label: str, name: str, settings: dict[str, Any]) -> None:

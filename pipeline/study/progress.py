@@ -72,7 +72,7 @@ class Tally:
     def expect(self, job: Job) -> None:
         self._waiting[job.family] += 1 + job.promised
         self.waiting_solves += (1 + job.promised) * (job.table == "results")
-        self._limits[job.family] = job.time_limit * (job.table != "simulations")  # theirs only guards against a hang
+        self._limits[job.family] = job.time_limit * (job.table == "results")  # others only guard against a hang
 
     def record(self, job: Job, outcome: Outcome) -> None:
         self._waiting[job.family] -= 1 + job.promised  # its follow-ups are now expected one by one

@@ -1,9 +1,11 @@
 """Running a plan's jobs on its cluster."""
 
+import importlib
 from functools import partial
 
 from pipeline.study.budget import Budget, with_more_time
 from pipeline.study.cluster import connected
+from pipeline.study.commands import COMMANDS
 from pipeline.study.config import ClusterConfig
 from pipeline.study.folder import StudyFolder
 from pipeline.study.jobs import walk
@@ -31,7 +33,7 @@ def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Bu
     reserve_for_the_report()
     if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):
         return
-    prepare = partial(load_code, plan.solvers, plan.simulation.replications > 0)
+    prepare = partial(load_code, plan.command, plan.solvers, plan.simulation.replications > 0)
     if cluster.address is None:
         prepare()  # compile once, where the user sees it, for all the workers of this machine
     with connected(cluster):
@@ -53,11 +55,14 @@ def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Bu
             workers.dismiss_all()
 
 
-def load_code(solvers: list[PlannedSolver], simulates: bool) -> None:
+def load_code(command: str, solvers: list[PlannedSolver], simulates: bool) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
 
+    if command in COMMANDS:
+        importlib.import_module(COMMANDS[command].module)
     for solver in solvers:
-        balancing.prepare(solver.runnable_name())
+        if command == "solve" or solver.name in balancing.SOLVERS:
+            balancing.prepare(solver.runnable_name())
     if simulates:
         import pipeline.staffing.hybrid  # noqa: F401

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout, check
+from pipeline.study.commands import CommandJob
 from pipeline.study.folder import StudyFolder
 from pipeline.study.jobs import Job, digest
 from pipeline.study.journal import Outcome
@@ -33,8 +34,7 @@ class SolveJob:
 
     @cached_property
     def key(self) -> str:
-        instance, solver = self.instance, self.solver
-        method = [solver.name, solver.version, solver.time_limit, solver.settings, solver.twin]
+        instance, method = self.instance, self.solver.method
         start = "budgeted" if self.budgeted else self.start  # a better start must not orphan the tries so far
         return digest(["solve", instance.hash, instance.twin, self.layout, method, self.seed, start])
 
@@ -95,11 +95,14 @@ class SolveJob:
 def first_jobs(plan: Plan) -> Iterator[Job]:
     """The jobs that wait for no other."""
     for instance in plan.instances:
-        if instance.has_fixed_stations:
+        if plan.command == "solve" and instance.has_fixed_stations:
             yield from simulation_jobs(instance, None, plan.simulation, plan.seed)
             continue
         for solver in plan.solvers:
             if solver.max_tasks is not None and instance.tasks > solver.max_tasks:
+                continue
+            if plan.command != "solve":
+                yield from (CommandJob(plan.command, instance, solver, plan.seed + k) for k in range(solver.seeds))
                 continue
             sided = solver.u_sided_if_shared and "u-sided" not in plan.layouts
             simulation = plan.simulation if solver.label in plan.simulation.solvers else None

@@ -34,8 +34,25 @@ _COMMON = {
 _USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
 _SIMULATED = ("output_per_day", "lead_time", "work_in_process", *_USES)
 _PLANNED = ("cost", "operators", "planned_per_day", *(f"planned_{use}" for use in _USES))
+_OF_COMMANDS = _COMMON | {"solver_version": _TEXT, "seed": _COUNT, "time_limit": _NUMBER, "job_seconds": _NUMBER}
+_STAFFED = (
+    "stations",
+    "operators",
+    "bound",
+    "simple_bound",
+    "straight_operators",
+    "efficiency",
+    "imbalance",
+    "operators_per_station",
+)
 
 TABLES = {
+    "scenarios": TableFormat(
+        _OF_COMMANDS | {"scenario": _TEXT} | dict.fromkeys(("demand", "scenario_cycle_time", *_STAFFED), _NUMBER),
+        title=("instance", "solver", "seed"),
+        parameters=("instance", "graph", "solver", "solver_version", "seed"),
+        metrics=(*_STAFFED, "job_seconds"),
+    ),
     "results": TableFormat(
         _COMMON
         | dict.fromkeys(("cost", "bound", "stations", "time_limit"), _NUMBER)

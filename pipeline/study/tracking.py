@@ -69,8 +69,9 @@ def track_study(
     """Bring the plan's MLflow store up to date with `tables`, until `ends_at`. `files` become artifacts."""
     with FileLock(folder.path / ".tracking.lock"), _opened(plan.tracking) as (client, experiment):
         parent = _parent_run(client, experiment, plan, folder)
+        others = {name: table for name, table in tables.items() if name != "results"}
         tags = {"folder": str(folder.path), "label": plan.label or "", **plan.about}
-        _log(client, parent, {}, study_metrics(tables["results"], tables.get("simulations")), tags)
+        _log(client, parent, {}, study_metrics(tables["results"], others), tags)
         for file in files:
             subfolder = file.parent.relative_to(folder.path).as_posix()
             client.log_artifact(parent.info.run_id, str(file), None if subfolder == "." else subfolder)

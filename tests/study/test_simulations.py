@@ -33,7 +33,9 @@ def test_results_do_not_depend_on_how_replications_are_batched(tmp_path, monkeyp
 
 def test_the_hybrid_report_sets_our_table_3_beside_the_printed_one(tmp_path):
     runs = hybrid_rows(tmp_path)
-    write_study_report(as_table("results", [], ["tasks"]), ["tasks"], tmp_path, title="t", about={}, simulations=runs)
+    write_study_report(
+        as_table("results", [], ["tasks"]), ["tasks"], tmp_path, title="t", about={}, others={"simulations": runs}
+    )
     table = pd.read_csv(tmp_path / "tables/table_3_with_walking.csv", index_col="Staffing")
     assert table["Output a day: Printed"].to_dict() == {"adjacent": 680, "one-piece": 823}
     ours = runs.query("walking == 1 and staffing == 'adjacent'")["output_per_day"].mean()

@@ -1,0 +1,82 @@
+"""`linelab flex`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.common import AsJson, File, Report, Seed, naming
+from pipeline.cli.startup import quick_imports
+from pipeline.cli.terminal import number, say, show_table
+
+if TYPE_CHECKING:
+    from pipeline.staffing.flexible import FlexibleLine
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(flex)
+
+
+def flex(
+    file: File,
+    solver: Annotated[str, typer.Option(help="auto (exact) or ants (the paper's colony).")] = "auto",
+    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 10,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    report: Report = None,
+) -> None:
+    """Design one U for every demand scenario, changing only its operators."""
+    with quick_imports():
+        from pipeline import formats
+        from pipeline.formats.files import require_output
+
+        line = formats.read(file)
+    require_output(report, (".html", ".htm"), [file])
+    with naming(file):
+        from pipeline.staffing import flexible
+
+        design = flexible.flex(line, solver=solver, time_limit=time_limit, seed=seed)
+    print(json.dumps(design.to_dict())) if as_json else _show(design)
+    if report:
+        from pipeline.report.flexible import write_flexible_report
+
+        write_flexible_report(design, report)
+
+
+def _show(design: "FlexibleLine") -> None:
+    from pipeline.staffing.scenarios import tasks_by_station
+
+    say(f"{design.name}: {design.stations} workstations ({design.status}), for scenario {design.worst_scenario}")
+    operators = [{a.task: a.station for a in scenario.balance.assignments} for scenario in design.scenarios]
+    rows = [
+        [station, ", ".join(tasks), *(", ".join(map(str, sorted({own[task] for task in tasks}))) for own in operators)]
+        for station, tasks in enumerate(tasks_by_station(design.balance), start=1)
+    ]
+    show_table(["workstation", "tasks", *(f"operators in {scenario.name}" for scenario in design.scenarios)], rows)
+    headers = [
+        "scenario",
+        "model",
+        "demand",
+        "cycle time",
+        "operators",
+        "bound",
+        "status",
+        "efficiency",
+        "on a straight line",
+    ]
+    rows = [
+        [
+            s.name,
+            s.model or "-",
+            number(s.demand),
+            number(s.cycle_time, 2),
+            s.operators,
+            s.bound,
+            s.status,
+            f"{s.efficiency:.1%}",
+            s.straight_operators,
+        ]
+        for s in design.scenarios
+    ]
+    show_table(headers, rows)
+    say(f"Expected operators: {design.expected_operators:.2f}")

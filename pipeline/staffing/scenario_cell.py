@@ -1,0 +1,54 @@
+"""One scenario's staffing of a flexible line, as a cell to simulate."""
+
+from dataclasses import replace
+from itertools import groupby
+
+from pipeline.line import InputError, Line, Operator, Station, Zoning
+from pipeline.line.checker import position_of
+from pipeline.simulation.cell import Cell
+from pipeline.staffing.flexible import flex
+from pipeline.staffing.scenarios import scenario_line
+from pipeline.staffing.stations import fixed_balance
+
+
+def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
+    """Where operators share a workstation, each one's part of it is a stage of its own, on the same spot."""
+    names = [scenario.name for scenario in line.scenarios]
+    if name not in names:
+        raise InputError(f"scenarios: there is none named {name!r}; the line has: {', '.join(names) or 'none'}")
+    design = flex(line, time_limit=time_limit, seed=seed)
+    alone = scenario_line(line, line.scenarios[names.index(name)])
+    tasks = {task.id: task for task in alone.tasks}
+    workstation = {assignment.task: assignment.station for assignment in design.balance.assignments}
+    steps = sorted(
+        design.scenarios[names.index(name)].balance.assignments, key=lambda a: (workstation[a.task], position_of(a))
+    )
+    parts = [
+        (key, [a.task for a in group]) for key, group in groupby(steps, lambda a: (workstation[a.task], a.station))
+    ]
+
+    def fixed(places: dict[str, int], **changes: object) -> Line:
+        placed = tuple(replace(tasks[id], station=station, side=None) for id, station in places.items())
+        return replace(alone, tasks=placed, zoning=Zoning(), **changes)  # type: ignore[arg-type]
+
+    physical = fixed(workstation, stations=line.stations)
+    floor = Cell(physical, fixed_balance(physical), folded=True)
+    places = [station - 1 for (station, _), _ in parts]
+    details = {
+        k: Station(1, floor.stages[place].buffer, floor.stages[place].breakdowns, tuple(floor.spots[place]))
+        for k, place in enumerate(places, start=1)
+    }
+    served: dict[int, list[int]] = {}
+    for k, ((_, operator), _) in enumerate(parts, start=1):
+        served.setdefault(operator, []).append(k)
+    split = fixed(
+        {task: k for k, (_, own) in enumerate(parts, start=1) for task in own},
+        stations=details,
+        operators=tuple(Operator(str(number), tuple(own)) for number, own in sorted(served.items())),
+        floor=replace(line.floor, walking_times=tuple(map(tuple, floor.walking_times[places][:, places].tolist()))),
+    )
+    labels = [
+        f"{s}.{places[:k].count(s - 1) + 1}" if places.count(s - 1) > 1 else str(s)
+        for k, ((s, _), _) in enumerate(parts)
+    ]
+    return Cell(split, fixed_balance(split), folded=True, labels=labels)

@@ -1,0 +1,69 @@
+"""A demand scenario as an ordinary line, before and after the first stage has fixed its tasks to workstations."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from pipeline.line import Balance, InputError, Line, Mode, Model, NoBalance, Scenario, Task
+from pipeline.line.numbers import exact, plain
+
+
+def scenario_line(line: Line, scenario: Scenario) -> Line:
+    """The line with the scenario's model alone, at its cycle time."""
+
+    def own(time: object) -> float:
+        return plain(line.time_of(time, scenario.model))  # type: ignore[arg-type]
+
+    tasks = []
+    for task in line.tasks:
+        mode, *others = task.modes
+        if others or mode.equipment or mode.assistant:
+            raise InputError(f"task {task.id!r}: a flexible line cannot honour modes or resources; give it one time")
+        manual = None if mode.manual_time is None else own(mode.manual_time)
+        tasks.append(replace(task, modes=(Mode(own(mode.time), manual_time=manual),)))
+    shop = {
+        key: getattr(line, key) for key in ("working_time", "zoning", "variability", "breakdowns", "buffer", "floor")
+    }
+    alone = Line(tuple(tasks), name=line.name, models={scenario.model or "product": Model(scenario.demand)}, **shop)
+    if too_long := [task for task in tasks if alone.time_of(task.modes[0].time) > cycle_time(line, scenario)]:
+        raise NoBalance(
+            f"scenario {scenario.name!r} cannot run: task {too_long[0].id!r} takes {too_long[0].modes[0].time}, "
+            f"and the cycle time is {float(cycle_time(line, scenario)):g}"
+        )
+    return alone
+
+
+def cycle_time(line: Line, scenario: Scenario) -> Fraction:
+    return exact(line.working_time or 0) / exact(scenario.demand)
+
+
+def work_in_cycles(alone: Line) -> Fraction:
+    return sum((alone.time_of(task.modes[0].time) for task in alone.tasks), Fraction()) / (alone.takt or 1)
+
+
+def simple_bound(alone: Line) -> int:
+    """The paper's equation 1."""
+    return max(1, math.ceil(work_in_cycles(alone)))
+
+
+def tasks_by_station(stations: Balance) -> list[list[str]]:
+    tasks: list[list[str]] = [[] for _ in range(stations.stations)]
+    for assignment in stations.assignments:
+        tasks[assignment.station - 1].append(assignment.task)
+    return tasks
+
+
+def along(alone: Line, stations: Balance | None) -> Line:
+    """The second stage's line, whose stations are operators: every task follows those of the workstation before.
+
+    Zoning and fixed stations concern the workstations, so they are gone. Without `stations` there is no layout.
+    """
+    earlier: dict[str, tuple[str, ...]] = {}
+    predecessors, ends = alone.predecessors, ()  # type: dict[str, tuple[str, ...]], tuple[str, ...]
+    for tasks in tasks_by_station(stations) if stations else ():
+        here = set(tasks)
+        earlier |= {task: tuple(p for p in predecessors[task] if p in here) or ends for task in tasks}
+        followed = {p for task in tasks for p in predecessors[task]}
+        ends = tuple(task for task in tasks if task not in followed)
+    free = tuple(Task(task.id, task.modes, earlier.get(task.id, task.after)) for task in alone.tasks)
+    return Line(free, name=alone.name, models=alone.models, working_time=alone.working_time)

@@ -1,0 +1,100 @@
+"""The job that runs a whole command, such as `flex`, on one line with one solver and seed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from pipeline.line import Line
+from pipeline.study.folder import StudyFolder
+from pipeline.study.jobs import digest
+from pipeline.study.journal import Outcome
+from pipeline.study.plan import PlannedInstance, PlannedSolver
+
+
+def _flex(line: Line, **options: Any) -> Outcome:
+    from pipeline.staffing.flexible import flex
+
+    design = flex(line, **options).to_dict()
+    scenarios = design["scenarios"]
+    proven = all(part["status"] == "optimal" for part in (design, *scenarios))
+    rows = [
+        scenario
+        | {"scenario": scenario["name"], "scenario_cycle_time": scenario["cycle_time"], "stations": design["stations"]}
+        for scenario in scenarios
+    ]
+    return {
+        "status": "optimal" if proven else "feasible",
+        "seconds": design["seconds"],
+        "assignments": design["assignments"],
+        "rows": rows,
+    }
+
+
+@dataclass(frozen=True)
+class Command:
+    run: Callable[..., Outcome]  # gives `status`, `seconds` and `rows`
+    table: str
+    solvers: tuple[str, ...]
+    module: str  # which workers load before their first job
+    packages: tuple[str, ...]  # whose code decides the results
+    solves: int  # a job counts as hung after so many time limits
+
+
+COMMANDS = {
+    "flex": Command(_flex, "scenarios", ("auto", "ants"), "pipeline.staffing.flexible", ("balancing", "staffing"), 30),
+}
+
+
+@dataclass(frozen=True)
+class CommandJob:
+    command: str
+    instance: PlannedInstance
+    solver: PlannedSolver
+    seed: int
+
+    promised = 0
+
+    @cached_property
+    def key(self) -> str:
+        return digest([self.command, self.instance.hash, self.instance.twin, self.solver.method, self.seed])
+
+    @property
+    def table(self) -> str:
+        return COMMANDS[self.command].table
+
+    @property
+    def title(self) -> str:
+        return f"{self.instance.name} {self.command} {self.solver.label} seed {self.seed}"
+
+    @property
+    def time_limit(self) -> float:
+        return self.solver.time_limit * COMMANDS[self.command].solves
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        return self.solver.name == "auto", self.instance.tasks
+
+    @property
+    def family(self) -> tuple[str, int]:
+        return self.solver.label, self.instance.tasks
+
+    def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
+        options = {"solver": self.solver.name, "time_limit": self.solver.time_limit, "seed": self.seed}
+        return partial(run_command, self.command, self.instance.document(folder), options | self.solver.settings)
+
+    def follow_ups(self, outcome: Outcome) -> tuple[()]:
+        return ()
+
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        how = {"key": self.key, "solver": self.solver.label, "solver_version": self.solver.version, "seed": self.seed}
+        shared = {name: outcome.get(name) for name in ("status", "seconds", "error", "cpu")}
+        shared |= {"job_seconds": outcome.get("seconds"), "time_limit": self.solver.time_limit}
+        return [shared | row | how | self.instance.columns() for row in outcome.get("rows", [{}])]
+
+
+def run_command(command: str, document: dict[str, Any], options: dict[str, Any]) -> Outcome:
+    """Runs on a worker."""
+    from pipeline import formats
+
+    return COMMANDS[command].run(formats.from_document(document), **options)
