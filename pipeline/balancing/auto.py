@@ -9,16 +9,26 @@ from pipeline.balancing.progress import GiveUp, Progress
 from pipeline.line import InvalidBalance, Zoning
 
 _RELAXED_ROUNDS = 4
+_EVENING_EFFORT = 1.5
 
 
 def solve(problem: Problem, progress: Progress) -> None:
     if problem.is_plain:
         plain.solve(problem, progress)
-        return
-    if RESOURCES not in problem.features:
+    elif RESOURCES not in problem.features:
         _solve_as_if_plain(problem, progress)
-    if not progress.finished:
+    if not problem.is_plain and not progress.finished:
         sizes.solve(problem, progress)
+
+
+def refine(problem: Problem, progress: Progress) -> None:
+    """On a mixed-model line, spend a fixed effort on the most even load at the proven cost."""
+    if progress.proven and progress.balance and len(problem.line.models) > 1 and progress.limits.seconds_left:
+        from pipeline.balancing.evening import even_out  # slow to load
+
+        evened = even_out(problem.line, problem.layout, progress.balance, progress.limits, _EVENING_EFFORT)
+        progress.balance = evened.balance
+        progress.note = None if evened.proven else "the cost is proven least; the load is the most even that was found"
 
 
 def _solve_as_if_plain(problem: Problem, progress: Progress) -> None:

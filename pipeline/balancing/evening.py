@@ -10,7 +10,7 @@ from pipeline.balancing.problem import Problem, common_unit
 from pipeline.balancing.progress import GiveUp, Limits, Progress
 from pipeline.balancing.tight_model import TightModel
 from pipeline.line import Balance, Layout, Line
-from pipeline.line.checker import mode_of
+from pipeline.line.checker import model_loads
 
 _MOST_UNITS = 10**7  # in a load; its square must stay exact
 _MOST_CHOICES = 20_000
@@ -70,17 +70,6 @@ def even_out(
     found = progress.balance or balance
     best = min(found, balance, key=lambda candidate: unevenness(line, candidate, split, price))
     return Evened(best, status == cp_model.OPTIMAL)
-
-
-def model_loads(line: Line, balance: Balance) -> dict[str | None, list[float]]:
-    """For each model, or None on a line without any, the load of each station."""
-    tasks = {task.id: task for task in line.tasks}
-    loads = {model: [0.0] * balance.stations for model in _shares(line)}
-    for assignment in balance.assignments:
-        time = mode_of(line, tasks[assignment.task], assignment).time
-        for model, own in loads.items():
-            own[assignment.station - 1] += float(line.time_of(time, model))
-    return loads
 
 
 def unevenness(line: Line, balance: Balance, split: Sequence[Sequence[str]] = (), price: float = 0) -> float:

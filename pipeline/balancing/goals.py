@@ -53,7 +53,7 @@ def attempt(method: Method, progress: Progress, start: Balance | None = None) ->
         if not progress.finished:
             method(progress.problem, progress)
     except GiveUp as reason:
-        progress.note = str(reason) or None
+        progress.note = None if progress.proven else str(reason) or None
 
 
 def _why_infeasible(problem: Problem) -> str:
@@ -64,18 +64,18 @@ def _why_infeasible(problem: Problem) -> str:
 class LeastCost:
     def __init__(self, line: Line, layout: Layout, limits: Limits, start: Balance | None) -> None:
         self.problem = Problem(line, layout)
-        self._progress, self._start = Progress(self.problem, limits), start
+        self.progress, self._start = Progress(self.problem, limits), start
 
     def pursue(self, method: Method) -> None:
-        attempt(method, self._progress, self._start)
+        attempt(method, self.progress, self._start)
 
     def standing(self) -> Standing:
-        now = replace(self._progress)
+        now = replace(self.progress)
         if now.bound == NO_PLAN:
             reason = now.note or _why_infeasible(now.problem)
             return Standing(None, None, now.problem.line.takt, True, reason)
         bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
-        return Standing(now.balance, bound, now.problem.line.takt, now.proven, None if now.proven else now.note)
+        return Standing(now.balance, bound, now.problem.line.takt, now.proven, now.note)
 
 
 class ShortestCycle:

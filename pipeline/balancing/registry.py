@@ -11,15 +11,23 @@ from pipeline.balancing.progress import Solver
 from pipeline.line import InputError
 from pipeline.versions import code_version, digest_of
 
-SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal", "ants")
-_CANNOT_HONOUR = {"milp-paper": (ZONING, PINS, MODEL_LIMITS), "rpw": (PINS,), "ants": (RESOURCES, PINS, MODEL_LIMITS)}
+SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal", "ants", "mrpw", "paper")
+_MODULES = {"paper": "mrpw"}  # the printed method for a mixed-model line, as `sequence` also calls it
+_CANNOT_HONOUR = {
+    "milp-paper": (ZONING, PINS, MODEL_LIMITS),
+    "rpw": (PINS,),
+    "mrpw": (RESOURCES, PINS),
+    "ants": (RESOURCES, PINS, MODEL_LIMITS),
+}
 PROGRAM = "program"
 
 
 def prepare(name: str) -> Solver:
     """The solver, ready to run: importing it compiles its kernels or loads them from the cache."""
     if name in SOLVERS:
-        solver: Solver = importlib.import_module(f"pipeline.balancing.{name.replace('-', '_')}").solve
+        solver: Solver = importlib.import_module(
+            f"pipeline.balancing.{_MODULES.get(name, name).replace('-', '_')}"
+        ).solve
         return solver
     _require_own(name)
     from pipeline.balancing import own
@@ -30,7 +38,7 @@ def prepare(name: str) -> Solver:
 def require_able(name: str, problem: Problem) -> None:
     """Refuse, rather than solve another problem than the one given."""
     for feature in problem.features:
-        if feature in _CANNOT_HONOUR.get(name, ()):
+        if feature in _CANNOT_HONOUR.get(_MODULES.get(name, name), ()):
             raise InputError(f"solver {name} cannot honour {feature}; use auto")
 
 

@@ -67,7 +67,15 @@ def solve(
         return Result(line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note)
 
     report = (lambda: on_progress(result())) if on_progress else (lambda: None)
-    if _supervise(lambda: goal.pursue(method), limits, report):
+
+    def work() -> None:
+        goal.pursue(method)
+        if solver == "auto" and isinstance(goal, LeastCost):
+            from pipeline.balancing import auto
+
+            auto.refine(goal.problem, goal.progress)
+
+    if _supervise(work, limits, report):
         return result()
     return replace(result(), note=INTERRUPTED)
 

@@ -11,7 +11,8 @@ import typer
 from pipeline.cli.common import naming
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
-from pipeline.line import Assignment, Balance, InputError, Layout, Result, percent_improvement
+from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
+from pipeline.line.checker import model_loads
 
 _LOG_SECONDS = 10
 
@@ -24,7 +25,7 @@ def solve(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
     layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
     solver: Annotated[
-        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, ants, or FILE.py:FUNCTION.")
+        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, or FILE.py:FUNCTION.")
     ] = "auto",
     cycle_time: Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")] = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
@@ -43,7 +44,7 @@ def solve(
     status = 0
     for file in files:
         try:
-            results = _solve_file(file, [layout] if layout else ["straight", "u"], options)
+            line, results = _solve_file(file, [layout] if layout else ["straight", "u"], options)
         except InputError as error:
             complain(error)
             status = 2
@@ -52,7 +53,7 @@ def solve(
             for result in results:
                 print(json.dumps(result.to_dict()), flush=True)
         else:
-            _show(results, by_cycle_time=stations is not None)
+            _show(line, results, by_cycle_time=stations is not None)
         for result in results:
             if result.note or not result.balance:
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
@@ -63,7 +64,7 @@ def solve(
     raise typer.Exit(status)
 
 
-def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:
+def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> tuple[Line, list[Result]]:
     with quick_imports():
         from pipeline import balancing, formats
 
@@ -81,7 +82,7 @@ def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> l
             ticker.clear()
         if results[-1].note == balancing.INTERRUPTED:
             break
-    return results
+    return line, results
 
 
 class _Ticker:
@@ -106,10 +107,12 @@ class _Ticker:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def _show(results: list[Result], by_cycle_time: bool) -> None:
+def _show(line: Line, results: list[Result], by_cycle_time: bool) -> None:
     for result in results:
         if result.balance:
             _show_stations(result, result.balance)
+        if result.balance and len(line.models) > 1:
+            _show_models(line, result, result.balance)
     rows = [
         ["status", *(result.status for result in results)],
         ["cost", *(number(result.cost) for result in results)],
@@ -136,6 +139,18 @@ def _show_stations(result: Result, balance: Balance) -> None:
     shown = -1 if not any(row[-1] for row in rows) else None
     headers = ["station", "load", *legs.values(), "resources"]
     show_table(headers[:shown], [row[:shown] for row in rows], title=f"{result.name}, {result.layout}")
+
+
+def _show_models(line: Line, result: Result, balance: Balance) -> None:
+    loads, cycle_time = model_loads(line, balance), result.cycle_time or 0
+    rows = [
+        [k + 1, *(f"{number(own[k])} ({number(cycle_time - own[k])})" for own in loads.values())]
+        for k in range(balance.stations)
+    ]
+    rows.append(
+        ["all", *(f"{number(sum(own))} ({number(len(own) * cycle_time - sum(own))})" for own in loads.values())]
+    )
+    show_table(["station", *(f"model {model}" for model in loads)], rows, title="load (idle time) by model")
 
 
 def _resources(steps: list[Assignment], layout: Layout) -> str:

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from pipeline.formats.fields import Count, Entry, Ids, Number, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
-from pipeline.line import Line, Mode, Model, Resource, Scenario, Task, Zoning
+from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, Zoning
 
 VERSION = 1
 
@@ -27,9 +27,23 @@ class ResourceEntry(Entry):
 
 class ModelEntry(Entry):
     demand: Number = None
+    parts: dict[Text, Number] = Field(default={})
 
     def build(self) -> Model:
-        return Model(self.demand)
+        return Model(self.demand, self.parts)
+
+
+class EconomicsEntry(Entry):
+    price: Number
+    hourly_rate: Number
+    overhead: Number = Economics.overhead
+    completion_factor: Number = Economics.completion_factor
+    hour: Number = Economics.hour
+    cycle_times: list[Number] = Field(default=[])
+    flexibility_factors: list[Number] = Field(default=[])
+
+    def build(self) -> Economics:
+        return Economics(**{key: tuple(value) if isinstance(value, list) else value for key, value in self})  # type: ignore[arg-type]
 
 
 class ScenarioEntry(Entry):
@@ -112,6 +126,10 @@ class LineEntry(Entry):
     scenarios: list[ScenarioEntry] = Field(default=[])
     flexibility_factor: Number = None
     load_limit: Text = "weighted"
+    parts: dict[Text, dict[Text, Number] | None] = Field(default={})
+    level_weights: list[Number] = Field(default=[])
+    setups: dict[Text, dict[Text, Number]] = Field(default={})
+    economics: EconomicsEntry | None = None
     tasks: list[TaskEntry]
 
     def build(self, default_name: str) -> Line:
@@ -134,6 +152,10 @@ class LineEntry(Entry):
             scenarios=tuple(entry.build() for entry in self.scenarios),
             flexibility_factor=self.flexibility_factor,
             load_limit=self.load_limit,
+            parts={name: contents or {} for name, contents in self.parts.items()},
+            level_weights=tuple(self.level_weights),
+            setups=self.setups,
+            economics=self.economics.build() if self.economics else None,
             tasks=tuple(task.build() for task in self.tasks),
         )
 

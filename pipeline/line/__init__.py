@@ -3,8 +3,9 @@
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
-from pipeline.line.model import Line, Mode, Model, Resource, Scenario, Task
+from pipeline.line.model import Line, Mode, Resource, Scenario, Task
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.products import Economics, Model
 from pipeline.line.zoning import Zoning
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Assignment",
     "Balance",
     "Breakdowns",
+    "Economics",
     "Floor",
     "InputError",
     "InvalidBalance",

@@ -39,6 +39,17 @@ def station_loads(line: Line, balance: Balance) -> dict[int, Fraction]:
     return dict(sorted(loads.items()))
 
 
+def model_loads(line: Line, balance: Balance) -> dict[str | None, list[float]]:
+    """For each model, or None on a line without any, the load of each station."""
+    tasks = {task.id: task for task in line.tasks}
+    loads: dict[str | None, list[float]] = {model: [0.0] * balance.stations for model in line.models or [None]}  # type: ignore[union-attr]
+    for assignment in balance.assignments:
+        time = mode_of(line, tasks[assignment.task], assignment).time
+        for model, own in loads.items():
+            own[assignment.station - 1] += float(line.time_of(time, model))
+    return loads
+
+
 def needed_cycle_times(line: Line, balance: Balance) -> dict[int, Fraction]:
     """The shortest cycle time that each station allows: the greatest of its loads."""
     tasks, parts = {task.id: task for task in line.tasks}, defaultdict(list)

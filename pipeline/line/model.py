@@ -10,6 +10,7 @@ from pipeline.line.balance import Side
 from pipeline.line.errors import InputError
 from pipeline.line.numbers import exact
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.products import Economics, Model
 from pipeline.line.validation import line_faults
 from pipeline.line.zoning import Zoning, shared_stations
 
@@ -46,13 +47,6 @@ class Resource:
 
 
 @dataclass(frozen=True)
-class Model:
-    """A product model, and the units of it that are due in the line's `working_time`."""
-
-    demand: float | None = None
-
-
-@dataclass(frozen=True)
 class Scenario:
     """A demand for one model in the line's `working_time`. `probability` weighs it against the other scenarios."""
 
@@ -85,6 +79,10 @@ class Line:
     scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
     flexibility_factor: float | None = field(default=None, kw_only=True)
     load_limit: str = field(default="weighted", kw_only=True)
+    parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # what each is made of
+    level_weights: tuple[float, ...] = field(default=(), kw_only=True)
+    setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
+    economics: Economics | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if faults := list(line_faults(self)):

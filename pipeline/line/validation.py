@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from pipeline.line import graph
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import buffer_faults
+from pipeline.line.products import product_faults
 
 if TYPE_CHECKING:
     from pipeline.line.model import Line, Mode, Task, Time
@@ -16,6 +17,7 @@ def line_faults(line: "Line") -> Iterator[str]:
     yield from _value_faults(line)
     yield from _model_faults(line)
     yield from _plant_faults(line)
+    yield from product_faults(line)
     for task in line.tasks:
         yield from _task_faults(line, task)
     yield from _graph_faults(line)

@@ -52,8 +52,8 @@ def flexible_sections(scenarios: pd.DataFrame, factors: list[str]) -> list[Secti
     columns += [Column(heading, DECIMAL, "Most seconds") for heading in ("A scenario", "A line")]
     meaning = (
         "The simple bound is the work over the cycle time, rounded up; often no staffing can meet it. A proof holds "
-        "for the layout that the solver chose. The paper's instances are unpublished and differ from these, so its count "
-        "is no like-for-like target."
+        "for the layout that the solver chose. The paper's instances are unpublished and differ from these, so its "
+        "count is no like-for-like target."
     )
     blocks: list[Block] = [cards[:4], meaning, Table("flexible", "Operators by method", columns, rows)]
     blocks.append(Chart("excess", "Operators above the simple bound", _excess(runs, solvers)))

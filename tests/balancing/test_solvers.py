@@ -9,7 +9,7 @@ from pipeline.line import LAYOUTS
 from tests.oracle import brute_force, random_line
 
 HEURISTICS = {"rpw": {}, "anneal": {"patience": 1}}
-EXACT = [name for name in SOLVERS if name not in (*HEURISTICS, "ants")]
+EXACT = [name for name in SOLVERS if name not in (*HEURISTICS, "ants", "mrpw", "paper")]
 
 
 def chain(*times, **fields):

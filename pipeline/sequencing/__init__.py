@@ -1,0 +1,1 @@
+"""Mixed-model sequences, setups and unit cost."""

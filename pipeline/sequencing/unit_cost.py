@@ -1,0 +1,115 @@
+"""What a unit costs and earns, for each cycle time and flexibility factor: Tambe's Table 22."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+
+from pipeline import balancing
+from pipeline.line import Balance, Economics, InputError, Line
+from pipeline.line.checker import mode_of
+from pipeline.line.numbers import exact, plain
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One row of the sweep. The four costs, `cost` and `profit` are for one unit; `incomplete` is a share."""
+
+    cycle_time: float
+    flexibility_factor: float
+    stations: int
+    incomplete: float
+    idle_time: float
+    output: float
+    operating: float
+    completion: float
+    lost_production: float
+    overhead: float
+    cost: float
+    profit: float
+    total_profit: float
+
+
+def priced(
+    economics: Economics,
+    working_time: float,
+    cycle_time: float,
+    factor: float,
+    stations: int,
+    incomplete: float,
+    idle_time: float,
+) -> Setting:
+    rate, output = economics.hourly_rate / economics.hour, working_time / (cycle_time * factor)
+    operating = stations * cycle_time * factor * rate
+    completion = operating * incomplete * economics.completion_factor
+    lost_production, overhead = idle_time / stations * factor * rate, economics.overhead / output
+    cost = operating + completion + lost_production + overhead
+    profit = economics.price - cost
+    return Setting(
+        cycle_time,
+        factor,
+        stations,
+        incomplete,
+        idle_time,
+        output,
+        operating,
+        completion,
+        lost_production,
+        overhead,
+        cost,
+        profit,
+        profit * output,
+    )
+
+
+def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 0) -> list[Setting]:
+    """A row for each setting that has a balance; none without `economics`. `solver` is `auto` or `paper`.
+
+    Stations are held to the thesis's limit, the models' plain mean, since only that leaves work incomplete.
+    """
+    if line.economics is None:
+        return []
+    cycle_times = line.economics.cycle_times or [plain(takt) for takt in [line.takt] if takt]
+    if not cycle_times:
+        raise InputError("economics: give its cycle_times, or the line a cycle time")
+    settings = list(product(line.economics.flexibility_factors or [line.flexibility_factor or 1], cycle_times))
+    rows = []
+    for factor, cycle_time in settings:
+        paced = replace(line, cycle_time=cycle_time, flexibility_factor=factor, load_limit="unweighted")
+        result = balancing.solve(paced, "straight", solver=solver, time_limit=time_limit / len(settings), seed=seed)
+        if result.note == balancing.INTERRUPTED:
+            raise KeyboardInterrupt
+        if result.balance:
+            incomplete, idle_time = _incomplete_and_idle(paced, result.balance)
+            rows.append(
+                priced(
+                    line.economics,
+                    line.working_time or 0,
+                    cycle_time,
+                    factor,
+                    result.balance.stations,
+                    incomplete,
+                    idle_time,
+                )
+            )
+    return rows
+
+
+def most_profitable(settings: list[Setting]) -> Setting | None:
+    """Over the working time, as the thesis chooses: a faster line may earn less on each unit and more in all."""
+    return max(settings, key=lambda setting: setting.total_profit, default=None)
+
+
+def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
+    """The share of tasks that some model does not finish within its station, and the idle time over all models."""
+    tasks, models = {task.id: task for task in line.tasks}, [*line.models] or [None]
+    cycle_time, incomplete = line.takt or Fraction(), 0
+    clocks: Counter[tuple[int, str | None]] = Counter()
+    for assignment in balance.assignments:  # in the order in which they are done
+        time = mode_of(line, tasks[assignment.task], assignment).time
+        times = {(assignment.station, model): line.time_of(time, model) for model in models}
+        clocks.update(times)
+        incomplete += any(
+            own and clocks[key] > cycle_time * exact(line.flexibility_factor or 1) for key, own in times.items()
+        )
+    return incomplete / len(tasks), float(max(0, balance.stations * len(models) * cycle_time - clocks.total()))
