@@ -127,6 +127,11 @@ def _private_settings(home: Path) -> dict[str, str]:
         "RAY_AUTH_TOKEN": _TOKEN,
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this binds Ray to 127.0.0.1
         **_QUIET_SETTINGS,
+        # Nobody watches this cluster, and its bookkeeping would take processor time from the solvers.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
+        "RAY_raylet_report_resources_period_milliseconds": "1000",
+        "REPORTER_UPDATE_INTERVAL_MS": "60000",
     }
 
 
