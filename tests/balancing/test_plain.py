@@ -1,4 +1,4 @@
-"""The search for plain lines against brute force. LINELAB_RANDOM_LINES sets how many lines each test draws."""
+"""The search for plain lines against brute force. LINELAB_TEST_LINES sets how many lines each test draws."""
 
 import itertools
 import os
@@ -21,7 +21,7 @@ from pipeline.balancing.problem import Problem
 from pipeline.balancing.progress import NO_PLAN, Limits, Progress
 from tests.oracle import brute_force, random_line
 
-LINES = int(os.environ.get("LINELAB_RANDOM_LINES", 150))
+LINES = int(os.environ.get("LINELAB_TEST_LINES", 150))
 LAYOUTS = ("straight", "u")
 
 
