@@ -33,6 +33,7 @@ from pipeline.line import (
 if TYPE_CHECKING:
     from pipeline.balancing import solve
     from pipeline.formats import read
+    from pipeline.sequencing.planning import sequence
     from pipeline.staffing.flexible import flex
     from pipeline.staffing.hybrid import simulate, staff
     from pipeline.studies import compare_studies, report_study, run_study, study_status
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "read": "formats",
     "solve": "balancing",
+    "sequence": "sequencing.planning",
     "flex": "staffing.flexible",
     "staff": "staffing.hybrid",
     "simulate": "staffing.hybrid",
@@ -76,6 +78,7 @@ __all__ = [
     "read",
     "report_study",
     "run_study",
+    "sequence",
     "simulate",
     "solve",
     "staff",

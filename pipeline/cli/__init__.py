@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import compare, flex, simulate, solve, study
+from pipeline.cli import compare, flex, sequence, simulate, solve, study
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
 
@@ -34,6 +34,7 @@ def _linelab(
 solve.register(app)
 simulate.register(app)
 flex.register(app)
+sequence.register(app)
 study.register(app)
 compare.register(app)
 

@@ -1,0 +1,112 @@
+"""`linelab sequence`."""
+
+import json
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.common import AsJson, File, Report, Seed, naming
+from pipeline.cli.startup import quick_imports
+from pipeline.cli.terminal import number, say, show_table
+
+if TYPE_CHECKING:
+    from pipeline.sequencing.schedule import Schedule
+
+_CURVE_ROWS = 25
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(sequence)
+
+
+def sequence(
+    file: File,
+    solver: Annotated[str, typer.Option(help="auto (meets demand) or paper (the printed rules).")] = "auto",
+    max_setup: Annotated[float | None, typer.Option(help="Most setup time, once through the cycle.")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds in all.")] = 10,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    report: Report = None,
+) -> None:
+    """Sequence a mixed-model line for level use of parts, with its setups and unit cost."""
+    with quick_imports():
+        from pipeline import formats
+        from pipeline.formats.files import require_output
+
+        line = formats.read(file)
+    require_output(report, (".html", ".htm"), [file])
+    with naming(file):
+        from pipeline.sequencing import planning
+
+        schedule = planning.sequence(line, solver=solver, max_setup=max_setup, time_limit=time_limit, seed=seed)
+    print(json.dumps(schedule.to_dict())) if as_json else _show(schedule)
+    if report:
+        from pipeline.report.sequence import write_sequence_report
+
+        write_sequence_report(schedule, report)
+
+
+def _show(schedule: "Schedule") -> None:
+    proof = "" if schedule.status == "optimal" else f", bound {number(schedule.bound, 2)}"
+    say(f"{schedule.name}: objective {number(schedule.objective, 2)} ({schedule.status}{proof})")
+    counts = ", ".join(f"{units} of {name}" for name, units in schedule.counts.items())
+    say(f"Cycle: {len(schedule.sequence)} units ({counts}). Repeats: {number(schedule.repeats)}")
+    runs = [(name, len(list(run))) for name, run in groupby(schedule.sequence)]
+    say(
+        "Sequence: "
+        + ", ".join(f"{name} (x{units})" if units > 3 else ", ".join([name] * units) for name, units in runs)
+    )
+    if schedule.note:
+        say(schedule.note)
+    say()
+    _show_setups(schedule)
+    _show_costs(schedule)
+
+
+def _show_setups(schedule: "Schedule") -> None:
+    once, around = schedule.batch_order, schedule.batch_cycle_order
+    if not (once and around):
+        return
+    rows = [
+        [label, number(own.setup_time), number(own.cycle_setup_time), number(own.lost_production, 1), own.status]
+        for label, own in (
+            ("the sequence", schedule),
+            (f"batches, once through: {', '.join(once.order)}", once),
+            (f"batches, repeating: {', '.join(around.order)}", around),
+        )
+    ]
+    show_table(["order", "setup time", "with the change back", "units lost", "status"], rows)
+    curve, title = schedule.setup_curve, "Levelness for each setup budget"
+    if len(curve) > _CURVE_ROWS:
+        title += f" ({_CURVE_ROWS} of {len(curve)} points; --json has all)"
+        curve = tuple(curve[row * (len(curve) - 1) // (_CURVE_ROWS - 1)] for row in range(_CURVE_ROWS))
+    rows = [[number(point.setup_time), number(point.objective, 2), point.status] for point in curve]
+    show_table(["setup time", "objective", "status"], rows, title)
+
+
+def _show_costs(schedule: "Schedule") -> None:
+    best = schedule.most_profitable
+    if best is None:
+        if schedule._line.economics:
+            say("Unit cost: no balance was found for any cycle time and flexibility factor.")
+        return
+    headers = ["cycle", "factor", "stations", "output", "incomplete"]
+    headers += ["operating", "completion", "lost", "overhead", "cost", "profit", "total profit"]
+    rows = [
+        [
+            number(s.cycle_time),
+            number(s.flexibility_factor),
+            s.stations,
+            f"{s.output:,.0f}",
+            f"{s.incomplete:.1%}",
+            *(f"{part:.2f}" for part in (s.operating, s.completion, s.lost_production, s.overhead, s.cost, s.profit)),
+            f"{s.total_profit:,.0f}",
+        ]
+        for s in schedule.unit_costs
+    ]
+    show_table(headers, rows, "Unit cost")
+    say(
+        f"Most profitable: cycle time {number(best.cycle_time)}, flexibility factor {number(best.flexibility_factor)}, "
+        f"{best.stations} stations, {best.total_profit:,.0f} in all"
+    )

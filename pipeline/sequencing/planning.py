@@ -1,0 +1,146 @@
+"""Sequencing a mixed-model line: the level sequence, batch orders, the curve between them, and unit cost."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pipeline.line import InputError, Line, NoBalance
+from pipeline.sequencing import batches, tradeoff, unit_cost
+from pipeline.sequencing.floors import stage_floors
+from pipeline.sequencing.greedy import printed_rule
+from pipeline.sequencing.mix import Mix, Plan, is_below, mix_of
+from pipeline.sequencing.schedule import BatchOrder, CurvePoint, Schedule
+from pipeline.sequencing.tradeoff import Effort
+
+__all__ = ["BatchOrder", "CurvePoint", "Schedule", "sequence"]
+
+_WORK_PER_SECOND = 3e6
+_MOST_MODELS = 200
+
+Order = tuple[list[int], bool]  # models, and whether no order is better
+
+
+@dataclass(frozen=True)
+class _Answer:
+    plan: Plan
+    bound: float
+    is_proven: bool
+    orders: list[Order] = field(default_factory=list)  # once through, and as a cycle
+    curve: list[CurvePoint] = field(default_factory=list)
+
+
+def sequence(
+    line: Line, *, solver: str = "auto", max_setup: float | None = None, time_limit: float = 10, seed: int = 0
+) -> Schedule:
+    """The order of launch that uses parts most evenly, with at most `max_setup` of setups once through the cycle."""
+    began = time.perf_counter()
+    _require_options(line, solver, max_setup, time_limit)
+    mix, time_limit = mix_of(line), min(time_limit, 1e6)
+    own_time = time_limit * (0.7 if line.economics else 0.95)
+    effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
+    has_setups = bool(line.setups)
+    answer = _printed(mix, has_setups, effort) if solver == "paper" else _best(mix, has_setups, max_setup, effort)
+    plan, seconds = answer.plan, time.perf_counter() - began
+    settings = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
+    counts = dict(zip(mix.names, np.bincount(plan.units, minlength=len(mix.names)).tolist(), strict=True))
+    meets_demand = mix.meets_demand(plan.units)
+    notes = ["The time limit cut the search short."] if seconds > own_time else []
+    if not meets_demand:
+        built, due = ("/".join(map(str, units)) for units in (counts.values(), mix.demand))
+        notes.append(f"The printed rule misses demand: it builds {built} where {due} is due.")
+    orders = [_batch_order(line, mix, order, cyclic=bool(place)) for place, order in enumerate(answer.orders)]
+    return Schedule(
+        name=line.name,
+        solver=solver,
+        sequence=tuple(mix.names[model] for model in plan.units),
+        repeats=mix.repeats,
+        counts=counts,
+        meets_demand=meets_demand,
+        objective=plan.objective,
+        bound=plan.objective if answer.is_proven else min(answer.bound, plan.objective),
+        status=_status(answer.is_proven),
+        setup_time=plan.setup_time,
+        cycle_setup_time=mix.setup_time(plan.units, cyclic=True),
+        lost_production=_lost(line, mix, plan.setup_time),
+        batch_order=orders[0] if orders else None,
+        batch_cycle_order=orders[1] if orders else None,
+        setup_curve=tuple(answer.curve),
+        unit_costs=tuple(settings),
+        most_profitable=unit_cost.most_profitable(settings),
+        seconds=seconds,
+        note=" ".join(notes),
+        _line=line,
+    )
+
+
+def _require_options(line: Line, solver: str, max_setup: float | None, time_limit: float) -> None:
+    if solver not in ("auto", "paper"):
+        raise InputError(f"unknown solver {solver!r} for a sequence; choose auto or paper")
+    if not time_limit > 0:
+        raise InputError(f"the time limit must be above 0, not {time_limit}")
+    if (built := sum(bool(model.demand) for model in line.models.values())) > _MOST_MODELS:
+        raise InputError(f"models: {built} have a demand, and at most {_MOST_MODELS} can be sequenced")
+    if max_setup is None:
+        return
+    if not max_setup >= 0:
+        raise InputError(f"the setup budget must be 0 or more, not {max_setup}")
+    if solver == "paper":
+        raise InputError("the printed rule cannot keep to a setup budget; use the solver auto")
+    if not line.setups:
+        raise InputError("setups: a setup budget needs the times to change between models")
+
+
+def _printed(mix: Mix, has_setups: bool, effort: Effort) -> _Answer:
+    plan, bound = mix.plan(printed_rule(mix)), float(stage_floors(mix, effort.work, effort.deadline).sum())
+    if not has_setups:
+        return _Answer(plan, bound, False)
+    orders = [(batches.closest_insertion(mix.setups, cyclic), False) for cyclic in (False, True)]
+    extremes = tradeoff.frontier([tradeoff.in_lots(mix, orders[0][0]), plan])
+    return _Answer(plan, bound, False, orders, [CurvePoint(p.setup_time, p.objective, "feasible") for p in extremes])
+
+
+def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -> _Answer:
+    known = tradeoff.rule_plans(mix)
+    floors = stage_floors(mix, 10 * effort.work, effort.part(1, 0.2).deadline)
+    if not has_setups:
+        level, is_proven = tradeoff.most_level(mix, known, floors, effort)
+        return _Answer(level, float(floors.sum()), is_proven)
+    orders = [batches.best_order(mix.setups, cyclic, effort.part(1, 0.2).deadline) for cyclic in (False, True)]
+    walk, is_shortest = batches.least_setup_walk(mix.setups, *orders[0], effort.part(1, 0.2).deadline)
+    level, is_proven = tradeoff.most_level(mix, known, floors, effort.part(1, 0.7))
+    bound = level.objective if is_proven else float(floors.sum())
+    known += [level, tradeoff.in_lots(mix, walk), tradeoff.in_lots(mix, orders[0][0])]
+    known += tradeoff.in_rounds(mix, orders[1][0], effort.part(1, 0.3).deadline)
+    plans, is_exact = tradeoff.trade_off(mix, known, floors, effort.part(0.2, 1 if max_setup is None else 0.6))
+    budget, exact_up_to = np.inf if max_setup is None else max_setup, np.inf if is_exact else -1.0
+    if not is_exact and budget < plans[-1].setup_time:
+        plans, is_exact = tradeoff.trade_off(mix, plans, floors, effort.part(0.15, 1), budget)
+        exact_up_to = budget if is_exact else -1.0
+    within = [plan for plan in plans if plan.setup_time <= budget]
+    if not within:
+        least = plans[0].setup_time
+        is_least = exact_up_to >= least or (is_shortest and least <= mix.setup_time(np.array(walk)))
+        raise NoBalance(
+            f"setups: no sequence {'has' if is_least or is_exact else 'was found with'} a setup time of at most "
+            f"{budget:.12g}; the least {'possible' if is_least else 'found'} is {least:.12g}"
+        )
+    proofs = [plan.setup_time <= exact_up_to or not is_below(bound, plan.objective) for plan in plans]
+    curve = [CurvePoint(p.setup_time, p.objective, _status(proof)) for p, proof in zip(plans, proofs, strict=True)]
+    return _Answer(within[-1], bound, proofs[len(within) - 1], orders, curve)
+
+
+def _batch_order(line: Line, mix: Mix, order: Order, cyclic: bool) -> BatchOrder:
+    models, is_proven = order
+    once, around = mix.setup_time(np.array(models)), mix.setup_time(np.array(models), cyclic=True)
+    lost = _lost(line, mix, around if cyclic else once)
+    return BatchOrder(tuple(mix.names[model] for model in models), once, around, lost, _status(is_proven))
+
+
+def _lost(line: Line, mix: Mix, setup_time: float) -> float | None:
+    """The units that the setups of all cycles displace, as in Table 18."""
+    return setup_time * mix.repeats / float(line.takt) if line.takt else None
+
+
+def _status(is_proven: bool) -> str:
+    return "optimal" if is_proven else "feasible"
