@@ -12,15 +12,20 @@ import typer
 from pipeline.cli.common import AsJson, File, Report, Seed, naming
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import number, say, show_table, tell
-from pipeline.line import Layout, Line, Variability
+from pipeline.line import InputError, Layout, Line, Variability
 
 if TYPE_CHECKING:
     from pipeline.simulation.results import Estimate, Simulation
     from pipeline.staffing.hybrid import Staffing
 
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
+_SEQUENCE_SOLVERS = {"level": "auto", "paper": "paper"}
 LayoutOption = Annotated[Layout | None, typer.Option(help="Balance for this. Without it: in line, then folded to a U.")]
 BalanceFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from `solve --json`.")]
+Launches = Annotated[
+    str | None,
+    typer.Option(metavar="level|paper|FILE", help="Launch the models in this order; FILE is from `sequence --json`."),
+]
 CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]
 Operators = Annotated[int | None, typer.Option(help="Head count; by default as many as the cycle time needs.")]
 Walking = Annotated[bool, typer.Option(help="Whether walks take time.")]
@@ -31,7 +36,7 @@ Dispatching = Annotated[str, typer.Option(help="longest-waiting, downstream, ups
 Replications = Annotated[int, typer.Option(help="Independent runs.")]
 Horizon = Annotated[float | None, typer.Option(help="Time measured in each run; by default a day or 500 cycles.")]
 WarmUp = Annotated[float | None, typer.Option(help="Time before that; by default enough to fill the line.")]
-TimeLimit = Annotated[float, typer.Option(help="Seconds for balancing.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds for balancing, and again for sequencing.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -78,6 +83,7 @@ def simulate(
     file: File,
     staffing: Annotated[str | None, typer.Option(metavar="FORM", help=f"{_FORMS}.")] = None,
     scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Staff it as `flex` does this scenario.")] = None,
+    sequence: Launches = None,
     layout: LayoutOption = None,
     balance: BalanceFile = None,
     cycle_time: CycleTime = None,
@@ -115,9 +121,18 @@ def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
         from pipeline import formats
         from pipeline.formats.balances import read_balance
         from pipeline.formats.files import require_output
+        from pipeline.formats.sequences import read_sequence
 
         line = formats.read(given["file"])
-    require_output(given["report"], (".html", ".htm"), [given["file"], given["balance"]])
+    sequence = given.get("sequence")
+    if sequence is not None and given["scenario"] is not None:
+        raise InputError("a scenario makes one product, so give no --sequence with it")
+    saved = None if sequence is None or sequence in _SEQUENCE_SOLVERS else Path(sequence)
+    if saved and not saved.exists():
+        raise InputError(
+            f"--sequence: must be level, paper or a saved `sequence --json`; there is no file {sequence!r}"
+        )
+    require_output(given["report"], (".html", ".htm"), [given["file"], given["balance"], saved])
     names = (
         "layout",
         "operators",
@@ -137,8 +152,23 @@ def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
     if given["distribution"] or given["cv"] is not None:
         own = line.variability.distribution
         changes["variability"] = Variability(given["distribution"] or own.replace("fixed", "lognormal"), given["cv"])
+    if saved:
+        changes["sequence"] = read_sequence(saved, line)
     with naming(given["file"]):
+        if sequence in _SEQUENCE_SOLVERS:
+            changes["sequence"] = _planned_sequence(line, _SEQUENCE_SOLVERS[sequence], given)
         yield replace(line, **changes), options
+
+
+def _planned_sequence(line: Line, solver: str, given: dict[str, Any]) -> tuple[str, ...]:
+    from pipeline.sequencing.planning import sequence
+
+    schedule = sequence(
+        replace(line, economics=None), solver=solver, time_limit=given["time_limit"], seed=given["seed"]
+    )
+    if not schedule.meets_demand:
+        tell(f"{given['file']}: the printed rule's sequence misses the demand, so another mix is simulated")
+    return tuple(schedule.sequence)
 
 
 def _end_on_deadlock(file: Path, simulations: list["Simulation"]) -> None:

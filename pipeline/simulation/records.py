@@ -30,6 +30,7 @@ class Plant(NamedTuple):
     manual_times: FloatTable
     mix: Floats  # cumulative shares of the models
     sequence: Ints  # empty for a random one
+    setups: FloatTable  # from model, to model; empty if there are none
     distribution: int
     cv: float
     seed: int
@@ -56,10 +57,11 @@ class Flow(NamedTuple):
     entered: Floats
     queue_head: Ints  # by stage, as is the next
     queue_size: Ints
-    manual_left: Floats  # by workplace, as are the next four
+    manual_left: Floats  # by workplace, as are the next five
     machine_left: Floats
     life_left: Floats  # working time until it fails
     operator: Ints
+    set_up_for: Ints  # the model of its last unit
     failures: IntTable  # its own random stream
     target: Ints  # by operator: the workplace taken on, and then the spot and the stop on the route
     spot: Ints

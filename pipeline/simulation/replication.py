@@ -124,6 +124,7 @@ def _plant(cell: Cell) -> Plant:
     steps = [step for stage in stages for step in stage.steps]
     breakdowns = [stages[workplace.stage].breakdowns for workplace in cell.workplaces]
     models = {name: number for number, name in enumerate(line.models)}
+    setups = [[line.setups.get(source, {}).get(target, 0) for target in models] for source in models]
     is_fixed = line.variability.cv == 0
     return Plant(
         first_workplace=_starts([stage.workplaces for stage in stages]),
@@ -138,6 +139,7 @@ def _plant(cell: Cell) -> Plant:
         manual_times=np.array([step.manual_times for step in steps]),
         mix=np.array([float(share) for share in accumulate(line.shares.values())] or [1.0]),
         sequence=_ints([models[name] for name in line.sequence]),
+        setups=np.array(setups, dtype=float) if line.setups else np.zeros((0, 0)),
         distribution=0 if is_fixed else DISTRIBUTIONS.index(line.variability.distribution),
         cv=float(line.variability.cv or 0),
         seed=0,
@@ -166,6 +168,7 @@ def _flow(plant: Plant, crew: Crew) -> Flow:
         machine_left=np.zeros(workplaces),
         life_left=np.zeros(workplaces),
         operator=np.full(workplaces, NOBODY),
+        set_up_for=np.full(workplaces, NOBODY),
         failures=np.random.default_rng(plant.seed % 2**63).integers(2**63, size=(workplaces, 1)),
         target=np.full(len(crew), NOBODY),
         spot=_ints(homes),

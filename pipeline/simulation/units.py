@@ -94,6 +94,12 @@ def _load(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, workplace: int
         factor = time_factor(plant, flow.random, unit, plant.step_key[step])
         manual += factor * plant.manual_times[step, model]
         machine += factor * (plant.times[step, model] - plant.manual_times[step, model])
+    if len(plant.setups):
+        last, flow.set_up_for[workplace] = flow.set_up_for[workplace], model
+        if last != NOBODY and plant.attended[stage]:
+            manual += plant.setups[last, model]
+        elif last != NOBODY:  # nobody serves an automatic stage, so it changes over by itself
+            machine += plant.setups[last, model]
     flow.manual_left[workplace], flow.machine_left[workplace] = manual, machine
     if plant.attended[stage]:
         _change(staff, flow, ledger, workplace, WAITING)
