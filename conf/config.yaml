@@ -12,7 +12,7 @@ name: null # null takes the name of the study file
 label: null # names the version of the code or the settings, for comparing
 output_dir: null # null is outputs/NAME, or outputs/NAME-LABEL
 budget: null # such as 8h: end by then, and give the time left over to the solves still open
-command: solve # what is run on each instance: solve or flex
+command: solve # what is run on each instance: solve, flex or sequence
 seed: 0 # of the generator and the solvers
 layouts: [straight, u]
 time_limit: 10 # seconds a solve, for each solver that sets none of its own

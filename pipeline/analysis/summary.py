@@ -11,7 +11,10 @@ from pipeline.analysis.pairs import pair_layouts, percent_change
 from pipeline.analysis.simulations import saving_per_unit
 from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
 
-_HEADLINES = {"scenarios": ["operators", "efficiency", "job_seconds"]}
+_HEADLINES = {
+    "scenarios": ["operators", "efficiency", "job_seconds"],
+    "sequences": ["stations", "meets_demand", "batch_setup_time", "job_seconds"],
+}
 
 
 def study_metrics(results: pd.DataFrame, others: Mapping[str, pd.DataFrame] | None = None) -> dict[str, float]:

@@ -18,10 +18,11 @@ from pipeline.report.page import Block, Card, Chart, Page, Section
 from pipeline.report.pi_tables import PAPER_FACTORS, pi_tables
 from pipeline.report.solve_tables import sided_table, solve_time_table, solver_table, unsolved_table
 from pipeline.report.study_flexible import flexible_sections
+from pipeline.report.study_sequences import sequence_sections
 from pipeline.report.study_simulations import simulation_sections
 from pipeline.report.tables import COUNT, DECIMAL, Column, Table
 
-_SECTIONS_OF = {"simulations": simulation_sections, "scenarios": flexible_sections}
+_SECTIONS_OF = {"simulations": simulation_sections, "scenarios": flexible_sections, "sequences": sequence_sections}
 
 
 def write_study_report(

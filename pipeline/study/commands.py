@@ -1,7 +1,7 @@
 """The job that runs a whole command, such as `flex`, on one line with one solver and seed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -31,6 +31,24 @@ def _flex(line: Line, **options: Any) -> Outcome:
     }
 
 
+def _sequence(line: Line, *, solver: str, time_limit: float, seed: int, **settings: Any) -> Outcome:
+    from pipeline import balancing
+    from pipeline.sequencing.planning import sequence
+
+    schedule = sequence(replace(line, economics=None), solver=solver, time_limit=time_limit, seed=seed, **settings)
+    names = ("objective", "bound", "meets_demand", "setup_time", "cycle_setup_time", "seconds")
+    row, seconds = {name: getattr(schedule, name) for name in names}, schedule.seconds
+    if schedule.batch_order:
+        row["batch_setup_time"] = schedule.batch_order.setup_time
+    if repeated := schedule.batch_cycle_order or schedule.batch_order:
+        row["batch_cycle_setup_time"] = repeated.cycle_setup_time
+    if line.takt:
+        result = balancing.solve(line, "straight", solver=solver, time_limit=time_limit, seed=seed)
+        row |= {"layout": result.layout, "stations": result.stations, "balance_status": result.status}
+        seconds += result.seconds
+    return {"status": schedule.status, "seconds": seconds, "sequence": list(schedule.sequence), "rows": [row]}
+
+
 @dataclass(frozen=True)
 class Command:
     run: Callable[..., Outcome]  # gives `status`, `seconds` and `rows`
@@ -43,6 +61,9 @@ class Command:
 
 COMMANDS = {
     "flex": Command(_flex, "scenarios", ("auto", "ants"), "pipeline.staffing.flexible", ("balancing", "staffing"), 30),
+    "sequence": Command(
+        _sequence, "sequences", ("auto", "paper"), "pipeline.sequencing.planning", ("balancing", "sequencing"), 10
+    ),
 }
 
 

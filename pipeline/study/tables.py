@@ -45,8 +45,24 @@ _STAFFED = (
     "imbalance",
     "operators_per_station",
 )
+_SEQUENCED = (
+    "stations",
+    "meets_demand",
+    "objective",
+    "bound",
+    "setup_time",
+    "cycle_setup_time",
+    "batch_setup_time",
+    "batch_cycle_setup_time",
+)
 
 TABLES = {
+    "sequences": TableFormat(
+        _OF_COMMANDS | {"balance_status": _TEXT} | dict.fromkeys(_SEQUENCED, _NUMBER),
+        title=("instance", "solver", "seed"),
+        parameters=("instance", "graph", "draw", "solver", "solver_version", "seed"),
+        metrics=(*_SEQUENCED, "job_seconds"),
+    ),
     "scenarios": TableFormat(
         _OF_COMMANDS | {"scenario": _TEXT} | dict.fromkeys(("demand", "scenario_cycle_time", *_STAFFED), _NUMBER),
         title=("instance", "solver", "seed"),
