@@ -24,6 +24,7 @@ def sequence(
     file: File,
     solver: Annotated[str, typer.Option(help="auto (meets demand) or paper (the printed rules).")] = "auto",
     max_setup: Annotated[float | None, typer.Option(help="Most setup time, once through the cycle.")] = None,
+    cycle_units: Annotated[int | None, typer.Option(help="Units in the cycle, if not the fewest possible.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds in all.")] = 10,
     seed: Seed = 0,
     as_json: AsJson = False,
@@ -39,7 +40,9 @@ def sequence(
     with naming(file):
         from pipeline.sequencing import planning
 
-        schedule = planning.sequence(line, solver=solver, max_setup=max_setup, time_limit=time_limit, seed=seed)
+        schedule = planning.sequence(
+            line, solver=solver, max_setup=max_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
+        )
     print(json.dumps(schedule.to_dict())) if as_json else _show(schedule)
     if report:
         from pipeline.report.sequence import write_sequence_report

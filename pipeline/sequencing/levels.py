@@ -25,8 +25,8 @@ def built_models(line: Line) -> list[str]:
     return [name for name, model in line.models.items() if model.demand != 0]
 
 
-def demand_cycle(line: Line) -> tuple[dict[str, int], float]:
-    """The units of each model in the shortest cycle that has the demand's mix, and how often it repeats."""
+def demand_cycle(line: Line, units: int | None = None) -> tuple[dict[str, int], float]:
+    """The units of each model in a cycle of the demand's mix (`units` long, or the shortest), and its repeats."""
     demands = {name: exact(model.demand) for name, model in line.models.items() if model.demand}
     if not demands:
         raise InputError("models: a sequence needs models with a demand, such as `models: {A: {demand: 10}}`")
@@ -39,7 +39,14 @@ def demand_cycle(line: Line) -> tuple[dict[str, int], float]:
             f"sequenced; round the demands to {'whole numbers' if scale > 1 else 'a common factor'}, "
             "or give them for a shorter period"
         )
-    return counts, plain(repeats)
+    if units is None:
+        return counts, plain(repeats)
+    if not 0 < units <= LONGEST_CYCLE or units % length:
+        raise InputError(
+            f"the cycle's units must be a multiple of {length}, the shortest cycle with the demand's mix, "
+            f"up to {LONGEST_CYCLE:,}; not {units}"
+        )
+    return {name: count * int(units) // length for name, count in counts.items()}, plain(repeats * length / int(units))
 
 
 def part_levels(line: Line) -> list[Level]:

@@ -58,8 +58,8 @@ class Mix:
         return np.array_equal(np.bincount(units, minlength=len(self.names)), self.demand)
 
 
-def mix_of(line: Line) -> Mix:
-    counts, repeats = demand_cycle(line)
+def mix_of(line: Line, cycle_units: int | None = None) -> Mix:
+    counts, repeats = demand_cycle(line, cycle_units)
     names, demand = list(counts), np.array(list(counts.values()), dtype=np.int64)
     levels = part_levels(line)
     own, *parts = (_form(level, demand) for level in levels)

@@ -31,12 +31,18 @@ class _Answer:
 
 
 def sequence(
-    line: Line, *, solver: str = "auto", max_setup: float | None = None, time_limit: float = 10, seed: int = 0
+    line: Line,
+    *,
+    solver: str = "auto",
+    max_setup: float | None = None,
+    cycle_units: int | None = None,
+    time_limit: float = 10,
+    seed: int = 0,
 ) -> Schedule:
     """The order of launch that uses parts most evenly, with at most `max_setup` of setups once through the cycle."""
     began = time.perf_counter()
     _require_options(line, solver, max_setup, time_limit)
-    mix, time_limit = mix_of(line), min(time_limit, 1e6)
+    mix, time_limit = mix_of(line, cycle_units), min(time_limit, 1e6)
     own_time = time_limit * (0.7 if line.economics else 0.95)
     effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
     has_setups = bool(line.setups)
