@@ -38,7 +38,11 @@ def sequence_sections(sequences: pd.DataFrame, factors: list[str]) -> list[Secti
     columns = [Column("Solver"), Column("Runs", COUNT), *(Column(h, COUNT, "Balances") for h in ("Found", "Proven"))]
     columns += [Column(heading, COUNT, "Sequences") for heading in ("Miss demand", "Proven")]
     columns += [Column(heading, DECIMAL, "Seconds a line") for heading in ("Mean", "Most")]
-    blocks: list[Block] = [cards[:4], Table("mixed_model", "Results by method", columns, rows)]
+    note = (
+        "Every method is held to the line's own load limits. The printed one balances for one model at a time, and "
+        "finds no balance where each of those overloads another model."
+    )
+    blocks: list[Block] = [cards[:4], Table("mixed_model", "Results by method", columns, rows, note)]
     if len(solvers) > 1:
         blocks.append(_head_to_head(runs, solvers))
     varied = [factor for factor in factors if 1 < runs[factor].nunique() <= 12]
