@@ -51,7 +51,7 @@ def sequence(
     settings = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
     counts = dict(zip(mix.names, np.bincount(plan.units, minlength=len(mix.names)).tolist(), strict=True))
     meets_demand = mix.meets_demand(plan.units)
-    notes = ["The time limit cut the search short."] if seconds > own_time else []
+    notes = ["The time limit cut the search short."] if effort.was_cut_short or seconds > own_time else []
     if not meets_demand:
         built, due = ("/".join(map(str, units)) for units in (counts.values(), mix.demand))
         notes.append(f"The printed rule misses demand: it builds {built} where {due} is due.")
@@ -108,20 +108,24 @@ def _printed(mix: Mix, has_setups: bool, effort: Effort) -> _Answer:
 
 def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -> _Answer:
     known = tradeoff.rule_plans(mix)
-    floors = stage_floors(mix, 10 * effort.work, effort.part(1, 0.2).deadline)
-    if not has_setups:
-        level, is_proven = tradeoff.most_level(mix, known, floors, effort)
-        return _Answer(level, float(floors.sum()), is_proven)
-    orders = [batches.best_order(mix.setups, cyclic, effort.part(1, 0.2).deadline) for cyclic in (False, True)]
-    walk, is_shortest = batches.least_setup_walk(mix.setups, *orders[0], effort.part(1, 0.2).deadline)
-    level, is_proven = tradeoff.most_level(mix, known, floors, effort.part(1, 0.7))
+    with effort.part(10, 0.2) as step:
+        floors = stage_floors(mix, step.work, step.deadline)
+    with effort.part(1, 0.5 if has_setups else 1) as step:
+        level, is_proven = tradeoff.most_level(mix, known, floors, step)
     bound = level.objective if is_proven else float(floors.sum())
-    known += [level, tradeoff.in_lots(mix, walk), tradeoff.in_lots(mix, orders[0][0])]
-    known += tradeoff.in_rounds(mix, orders[1][0], effort.part(1, 0.3).deadline)
-    plans, is_exact = tradeoff.trade_off(mix, known, floors, effort.part(0.2, 1 if max_setup is None else 0.6))
+    if not has_setups:
+        return _Answer(level, bound, is_proven)
+    with effort.part(1, 0.6) as step:
+        orders = [batches.best_order(mix.setups, cyclic, step.deadline) for cyclic in (False, True)]
+        walk, is_shortest = batches.least_setup_walk(mix.setups, *orders[0], step.deadline)
+        known += [level, tradeoff.in_lots(mix, walk), tradeoff.in_lots(mix, orders[0][0])]
+        known += tradeoff.in_rounds(mix, orders[1][0], step.deadline)
+    with effort.part(0.2, 1 if max_setup is None else 0.6) as step:
+        plans, is_exact = tradeoff.trade_off(mix, known, floors, step)
     budget, exact_up_to = np.inf if max_setup is None else max_setup, np.inf if is_exact else -1.0
     if not is_exact and budget < plans[-1].setup_time:
-        plans, is_exact = tradeoff.trade_off(mix, plans, floors, effort.part(0.15, 1), budget)
+        with effort.part(0.15, 1) as step:
+            plans, is_exact = tradeoff.trade_off(mix, plans, floors, step, budget)
         exact_up_to = budget if is_exact else -1.0
     within = [plan for plan in plans if plan.setup_time <= budget]
     if not within:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +13,21 @@ from pipeline.sequencing.mix import Mix, Plan, is_below
 from pipeline.sequencing.search import affordable_width, search
 
 
-@dataclass(frozen=True)
+@dataclass
 class Effort:
     """`work` sizes the searches, so that results repeat. The clock only stops a machine that is too slow for it."""
 
     work: float
     deadline: float
+    was_cut_short: bool = False
 
-    def part(self, work_share: float, time_share: float) -> "Effort":
+    @contextmanager
+    def part(self, work_share: float, time_share: float) -> Iterator["Effort"]:
+        """A share of the work, and of the time that is left, for one step."""
         now = time.perf_counter()
-        return Effort(self.work * work_share, now + (self.deadline - now) * time_share)
+        step = Effort(self.work * work_share, now + (self.deadline - now) * time_share)
+        yield step
+        self.was_cut_short |= time.perf_counter() > step.deadline
 
 
 def rule_plans(mix: Mix) -> list[Plan]:
