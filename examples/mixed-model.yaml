@@ -18,6 +18,7 @@ parts: # sub-assemblies are made of components, and components of raw materials
   C3: {R3: 1}
   C4: {R1: 1, R2: 1}
 level_weights: [1, 1, 1, 1]
+cycle_units: 24 # the thesis's cycle; the shortest with this mix has 12
 
 setups: # from, to
   "1": {"2": 3, "3": 5}

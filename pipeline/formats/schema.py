@@ -129,6 +129,7 @@ class LineEntry(Entry):
     parts: dict[Text, dict[Text, Number] | None] = Field(default={})
     level_weights: list[Number] = Field(default=[])
     setups: dict[Text, dict[Text, Number]] = Field(default={})
+    cycle_units: Count | None = None
     economics: EconomicsEntry | None = None
     tasks: list[TaskEntry]
 
@@ -155,6 +156,7 @@ class LineEntry(Entry):
             parts={name: contents or {} for name, contents in self.parts.items()},
             level_weights=tuple(self.level_weights),
             setups=self.setups,
+            cycle_units=self.cycle_units,
             economics=self.economics.build() if self.economics else None,
             tasks=tuple(task.build() for task in self.tasks),
         )

@@ -82,6 +82,7 @@ class Line:
     parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # what each is made of
     level_weights: tuple[float, ...] = field(default=(), kw_only=True)
     setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
+    cycle_units: int | None = field(default=None, kw_only=True)
     economics: Economics | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:

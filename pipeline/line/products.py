@@ -51,6 +51,7 @@ def product_faults(line: "Line") -> Iterator[str]:
         yield f"parts, {cycle[0]}: it contains itself: {' -> '.join(reversed(cycle))}"
     for weight in line.level_weights:
         yield from amount_faults("level_weights", weight)
+    yield from amount_faults("cycle_units", line.cycle_units, positive=True)
     yield from _setup_faults(line)
     if line.economics:
         yield from line.economics.faults("economics")

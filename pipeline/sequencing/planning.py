@@ -42,7 +42,7 @@ def sequence(
     """The order of launch that uses parts most evenly, with at most `max_setup` of setups once through the cycle."""
     began = time.perf_counter()
     _require_options(line, solver, max_setup, time_limit)
-    mix, time_limit = mix_of(line, cycle_units), min(time_limit, 1e6)
+    mix, time_limit = mix_of(line, line.cycle_units if cycle_units is None else cycle_units), min(time_limit, 1e6)
     own_time = time_limit * (0.7 if line.economics else 0.95)
     effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
     has_setups = bool(line.setups)

@@ -102,7 +102,8 @@ def most_profitable(settings: list[Setting]) -> Setting | None:
 
 def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
     """The share of tasks that some model does not finish within its station, and the idle time over all models."""
-    tasks, models = {task.id: task for task in line.tasks}, [*line.models] or [None]
+    tasks = {task.id: task for task in line.tasks}
+    models: list[str | None] = [*line.models] or [None]
     cycle_time, incomplete = line.takt or Fraction(), 0
     clocks: Counter[tuple[int, str | None]] = Counter()
     for assignment in balance.assignments:  # in the order in which they are done
@@ -112,4 +113,4 @@ def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
         incomplete += any(
             own and clocks[key] > cycle_time * exact(line.flexibility_factor or 1) for key, own in times.items()
         )
-    return incomplete / len(tasks), float(max(0, balance.stations * len(models) * cycle_time - clocks.total()))
+    return incomplete / len(tasks), max(0.0, float(balance.stations * len(models) * cycle_time - clocks.total()))

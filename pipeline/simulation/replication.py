@@ -73,6 +73,9 @@ class Simulator:
     def run(self, crew: Crew, seed: int, number: int, trace_for: float = 0) -> Replication:
         """Replication `number` of `seed`. `trace_for` records so much time after the warm-up, for a Gantt chart."""
         plant = self._plant._replace(seed=int(random_state(seed, number)[0]))
+        if any(duty.route for duty in crew):  # whoever goes round carries the unit, so there is always one place
+            places = np.maximum(np.diff(plant.first_place), np.arange(len(plant.attended)) > 0)
+            plant = plant._replace(first_place=_starts(places.tolist(), first=len(plant.stage)))
         staff = _staff(self.cell, crew, self._walking_times, RULES.index(self.dispatching))
         flow, ledger = _flow(plant, crew), _ledger(len(plant.stage) + len(crew), _TRACE_ROWS if trace_for else 0)
         end = self.warm_up + self.horizon

@@ -1,7 +1,7 @@
 """`staff` and `simulate`: Zülch's two planning stages, and the simulation that tests their promise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline.line import Balance, InputError, Layout, Line
@@ -89,7 +89,6 @@ def simulate(
     `time_limit`. `trace` keeps the start of the first replication for a report's Gantt chart. `scenario` takes
     the workstations and the operators that `flex` gives that scenario.
     """
-    line = _unpriced(line)
     if scenario is None:
         cell = build_cell(line, layout, balance, time_limit, seed)
     elif layout or balance:
@@ -120,7 +119,7 @@ def staff(
     trace: bool = False,
 ) -> Staffing:
     """Count workplaces and operators, and assign and simulate the forms named: by default all that apply."""
-    cell = build_cell(_unpriced(line), layout, balance, time_limit, seed)
+    cell = build_cell(line, layout, balance, time_limit, seed)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     named = [staffing] if isinstance(staffing, str) else list(staffing)
     named = named or [*forms.PAPER_FORMS, *["listed"] * _lists_duties(line), "best"]
@@ -168,11 +167,6 @@ def _compare(
         balance=cell.balance,
         _cell=cell,
     )
-
-
-def _unpriced(line: Line) -> Line:
-    """Stations are checked without the working time, which a line with prices may not lack."""
-    return replace(line, economics=None) if line.economics else line
 
 
 def _lists_duties(line: Line) -> bool:

@@ -19,7 +19,7 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
         balance = fixed_balance(line) if fixed else _solved_balance(line, layout or "straight", time_limit, seed)
     try:
         # Loads may exceed the cycle time here, as parallel workplaces make up for that.
-        check(replace(line, cycle_time=None, working_time=None), balance, layout or "u")
+        check(replace(line, cycle_time=None, working_time=None, economics=None, scenarios=()), balance, layout or "u")
     except InvalidBalance as error:
         raise InputError(f"the stations do not suit the line: {error}") from None
     return Cell(line, balance, folded=layout != "straight")

@@ -16,7 +16,7 @@ from pipeline.sequencing.levels import part_levels
 from pipeline.sequencing.mix import mix_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "mixed-model.yaml"
-LINE = replace(read(EXAMPLE), economics=None)
+LINE = replace(read(EXAMPLE), economics=None, cycle_units=None)
 
 
 def with_demands(*demands):
@@ -59,6 +59,11 @@ def test_the_printed_rule_misses_demand():
     assert (batches.order, batches.setup_time, batches.cycle_setup_time) == (("3", "1", "2"), 6, 13)
     assert batches.lost_production == 2000
     assert inserted_from(mix_of(LINE).setups, 0) == [0, 1, 2]
+
+
+def test_the_example_has_the_thesis_cycle():
+    found = sequence(replace(read(EXAMPLE), economics=None))
+    assert (list(found.counts.values()), round(found.objective, 2), found.status) == ([10, 8, 6], 219.55, "optimal")
 
 
 def test_the_default_meets_demand():
