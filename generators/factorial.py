@@ -12,6 +12,7 @@ from generators.lines import random_line
 from generators.parameters import Parameters
 from generators.precedence import random_graph
 from pipeline.balancing import is_feasible
+from pipeline.formats import limits
 from pipeline.line import InputError, Line
 from pipeline.line.design import Instance
 
@@ -30,6 +31,8 @@ def generate(**config: Any) -> Iterator[Instance]:
             faults += str(error).splitlines()
     if faults:
         raise InputError("\n".join(dict.fromkeys(faults)))
+    if (count := sum(parameters.draws for parameters, _ in design)) > limits.JOBS:
+        raise InputError(f"generator: {count:,} instances are more than the limit of {limits.JOBS:,} jobs")
     return (_instance(parameters, cell, draw) for parameters, cell in design for draw in range(1, parameters.draws + 1))
 
 

@@ -1,6 +1,7 @@
 """From a config in which lists are factors to the cells of a full factorial design."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from pipeline.formats import limits
 from pipeline.line import InputError
 
 Level = int | float | str
@@ -26,6 +28,8 @@ class Cell:
 def cells(config: Mapping[str, Any]) -> list[Cell]:
     """Every combination of levels. The last factor varies fastest."""
     factors = {name: _labelled(name, levels) for name, levels in _lists(config)}
+    if (count := math.prod(map(len, factors.values()))) > limits.JOBS:
+        raise InputError(f"generator: {count:,} combinations are more than the limit of {limits.JOBS:,} jobs")
     design = []
     for labels in product(*factors.values()):
         chosen = dict(zip(factors, labels, strict=True))

@@ -71,6 +71,8 @@ def _files(folder: Path, match: str) -> list[Path]:
     except (ValueError, NotImplementedError) as error:
         raise InputError(f"generator.match: {match!r} is not a glob inside the folder: {error}") from None
     files = [f for f in found if f.suffix.lower() in SUFFIXES and not f.is_dir() and not f.name.startswith(".")]
+    if match == "*":  # tables beside other instances are usually about them, as a list of optima is
+        files = [file for file in files if file.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx")] or files
     if not files:
         raise InputError(f"generator.path: no {', '.join(SUFFIXES)} file in {str(folder)!r} matches {match!r}")
     return files

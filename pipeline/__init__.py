@@ -32,7 +32,8 @@ from pipeline.line import (
 
 if TYPE_CHECKING:
     from pipeline.balancing import solve
-    from pipeline.formats import read
+    from pipeline.balancing.description import describe
+    from pipeline.formats import read, write
     from pipeline.sequencing.planning import sequence
     from pipeline.staffing.flexible import flex
     from pipeline.staffing.hybrid import simulate, staff
@@ -40,6 +41,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "read": "formats",
+    "write": "formats",
+    "describe": "balancing.description",
     "solve": "balancing",
     "sequence": "sequencing.planning",
     "flex": "staffing.flexible",
@@ -74,6 +77,7 @@ __all__ = [
     "Zoning",
     "check",
     "compare_studies",
+    "describe",
     "flex",
     "read",
     "report_study",
@@ -83,6 +87,7 @@ __all__ = [
     "solve",
     "staff",
     "study_status",
+    "write",
 ]
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import compare, flex, sequence, simulate, solve, study
+from pipeline.cli import check, compare, convert, flex, sequence, simulate, solve, study
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
 
@@ -32,6 +32,8 @@ def _linelab(
 
 
 solve.register(app)
+check.register(app)
+convert.register(app)
 simulate.register(app)
 flex.register(app)
 sequence.register(app)

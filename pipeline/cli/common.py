@@ -1,18 +1,84 @@
-"""What several commands share: options, and naming the file in errors."""
+"""What several commands share: options, reading the line, and naming its file in errors."""
 
-from collections.abc import Iterator
+import functools
+import inspect
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from pipeline.line import InputError, NoBalance
+from pipeline.cli.startup import quick_imports
+from pipeline.line import InputError, Line, Model, NoBalance
+from pipeline.line.numbers import amount_faults, exact, plain
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
+CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """The options of every command that reads a line."""
+
+    demand: Annotated[float | None, typer.Option(help="Units due in the working time; gives the cycle time.")] = None
+    working_time: Annotated[float | None, typer.Option(help="In the unit of the task times.")] = None
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet with the tasks.")] = None
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=HEADING", help="Such as time=Dauer, id=B or station=none; may be repeated."),
+    ] = None
+    encoding: Annotated[str | None, typer.Option(help="Of a text file, such as cp1250.")] = None
+    decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in a table.")] = None
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        if wrong := [pair for pair in self.column or () if "=" not in pair]:
+            raise InputError(f"--column {wrong[0]}: give KEY=HEADING, such as time=Dauer")
+        columns = dict(pair.split("=", 1) for pair in self.column or ())
+        return {"sheet": self.sheet, "columns": columns, "encoding": self.encoding, "decimal": self.decimal}
+
+    def read(self, file: Path, cycle_time: float | None = None) -> Line:
+        with quick_imports():
+            from pipeline import formats
+
+            line = formats.read(file, **self.choices)
+        with naming(file):
+            if self.working_time is not None:
+                line = replace(line, working_time=self.working_time)
+            if cycle_time is not None and self.demand is not None:
+                raise InputError("give a cycle time or a demand, not both")
+            if cycle_time is not None:
+                return replace(line, cycle_time=int(cycle_time) if cycle_time.is_integer() else cycle_time)
+            return line if self.demand is None else _with_demand(line, self.demand)
+
+
+def _with_demand(line: Line, demand: float) -> Line:
+    if faults := list(amount_faults("--demand", demand, positive=True)):
+        raise InputError(faults[0])
+    if line.working_time is None:
+        raise InputError("--demand needs a working time, from the file or --working-time")
+    models = {name: Model(plain(share * exact(demand)), line.models[name].parts) for name, share in line.shares.items()}
+    return replace(line, cycle_time=plain(exact(line.working_time) / exact(demand)), models=models)
+
+
+def reads_a_line(command: Callable[..., None]) -> Callable[..., None]:
+    """Show the command's keyword `reader` to the user as the options of a `Reader`."""
+    added = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(Reader).parameters.values()]
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "reader"]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        reader = Reader(**{parameter.name: given.pop(parameter.name) for parameter in added})
+        command(**given, reader=reader)
+
+    run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *added]}
+    return run
 
 
 @contextmanager

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import AsJson, File, Report, Seed, naming
-from pipeline.cli.startup import quick_imports
+from pipeline.cli.common import AsJson, File, Reader, Report, Seed, naming, reads_a_line
 from pipeline.cli.terminal import number, say, show_table
 
 if TYPE_CHECKING:
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(flex)
+    app.command()(reads_a_line(flex))
 
 
 def flex(
@@ -24,13 +23,13 @@ def flex(
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Design one U for every demand scenario, changing only its operators."""
-    with quick_imports():
-        from pipeline import formats
-        from pipeline.formats.files import require_output
+    from pipeline.formats.files import require_output
 
-        line = formats.read(file)
+    line = reader.read(file)
     require_output(report, (".html", ".htm"), [file])
     with naming(file):
         from pipeline.staffing import flexible

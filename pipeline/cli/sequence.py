@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import AsJson, File, Report, Seed, naming
-from pipeline.cli.startup import quick_imports
+from pipeline.cli.common import AsJson, File, Reader, Report, Seed, naming, reads_a_line
 from pipeline.cli.terminal import number, say, show_table
 
 if TYPE_CHECKING:
@@ -17,7 +16,7 @@ _CURVE_ROWS = 25
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(sequence)
+    app.command()(reads_a_line(sequence))
 
 
 def sequence(
@@ -29,13 +28,13 @@ def sequence(
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Sequence a mixed-model line for level use of parts, with its setups and unit cost."""
-    with quick_imports():
-        from pipeline import formats
-        from pipeline.formats.files import require_output
+    from pipeline.formats.files import require_output
 
-        line = formats.read(file)
+    line = reader.read(file)
     require_output(report, (".html", ".htm"), [file])
     with naming(file):
         from pipeline.sequencing import planning

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, File, Report, Seed, naming
-from pipeline.cli.startup import quick_imports
+from pipeline.cli.common import AsJson, CycleTime, File, Reader, Report, Seed, naming, reads_a_line
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.line import InputError, Layout, Line, Variability
 
@@ -21,12 +20,11 @@ if TYPE_CHECKING:
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
 _SEQUENCE_SOLVERS = {"level": "auto", "paper": "paper"}
 LayoutOption = Annotated[Layout | None, typer.Option(help="Balance for this. Without it: in line, then folded to a U.")]
-BalanceFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from `solve --json`.")]
+BalanceFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")]
 Launches = Annotated[
     str | None,
     typer.Option(metavar="level|paper|FILE", help="Launch the models in this order; FILE is from `sequence --json`."),
 ]
-CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]
 Operators = Annotated[int | None, typer.Option(help="Head count; by default as many as the cycle time needs.")]
 Walking = Annotated[bool, typer.Option(help="Whether walks take time.")]
 Buffer = Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")]
@@ -40,8 +38,8 @@ TimeLimit = Annotated[float, typer.Option(help="Seconds for balancing, and again
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(staff)
-    app.command()(simulate)
+    app.command()(reads_a_line(staff))
+    app.command()(reads_a_line(simulate))
 
 
 def staff(
@@ -63,6 +61,8 @@ def staff(
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Count workplaces and operators, and compare the ways of assigning them."""
     with _prepared(locals()) as (line, options):
@@ -100,6 +100,8 @@ def simulate(
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Simulate a line: by default with its listed operators, or else one at each station."""
     with _prepared(locals()) as (line, options):
@@ -117,13 +119,12 @@ def simulate(
 @contextmanager
 def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
     """The line with the options that change it, and the keywords that both commands pass on. Errors name the file."""
-    with quick_imports():
-        from pipeline import formats
-        from pipeline.formats.balances import read_balance
-        from pipeline.formats.files import require_output
-        from pipeline.formats.sequences import read_sequence
+    line = given["reader"].read(given["file"], given["cycle_time"])
 
-        line = formats.read(given["file"])
+    from pipeline.formats.balances import read_balance
+    from pipeline.formats.files import require_output
+    from pipeline.formats.sequences import read_sequence
+
     sequence = given.get("sequence")
     if sequence is not None and given["scenario"] is not None:
         raise InputError("a scenario makes one product, so give no --sequence with it")
@@ -145,10 +146,11 @@ def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
         "seed",
     )
     options = {name: given[name] for name in names} | {"trace": given["report"] is not None}
-    changes = {name: given[name] for name in ("cycle_time", "buffer") if given[name] is not None}
+    changes = {} if given["buffer"] is None else {"buffer": given["buffer"]}
     if given["balance"]:
-        options["balance"], options["layout"], cycle_time = read_balance(given["balance"], given["layout"])
-        changes = {"cycle_time": cycle_time or line.cycle_time} | changes
+        options["balance"], options["layout"], cycle_time = read_balance(given["balance"], given["layout"], line)
+        if cycle_time and given["cycle_time"] is None and given["reader"].demand is None:
+            changes["cycle_time"] = cycle_time
     if given["distribution"] or given["cv"] is not None:
         own = line.variability.distribution
         changes["variability"] = Variability(given["distribution"] or own.replace("fixed", "lognormal"), given["cv"])

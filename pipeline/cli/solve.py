@@ -2,13 +2,14 @@
 
 import json
 import sys
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from pipeline.cli.common import naming
+from pipeline.cli.common import CycleTime, Reader, Report, Seed, naming, reads_a_line
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
@@ -18,7 +19,7 @@ _LOG_SECONDS = 10
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(solve)
+    app.command()(reads_a_line(solve))
 
 
 def solve(
@@ -27,24 +28,35 @@ def solve(
     solver: Annotated[
         str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, or FILE.py:FUNCTION.")
     ] = "auto",
-    cycle_time: Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")] = None,
+    cycle_time: CycleTime = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 60,
     memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
-    seed: Annotated[int, typer.Option(help="Seed of the random choices.")] = 0,
+    seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each solve.")] = False,
+    report: Report = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE.xlsx|csv", help="Write the balance as a table.")] = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Balance lines at the least cost, or at the shortest cycle time."""
-    from pipeline.balancing import INTERRUPTED
+    with quick_imports():
+        from pipeline.balancing import INTERRUPTED
+        from pipeline.formats.files import require_output
 
-    if cycle_time is not None and cycle_time.is_integer():
-        cycle_time = int(cycle_time)
-    options = {"solver": solver, "cycle_time": cycle_time, "stations": stations, "seed": seed}
+    if (report or output) and len(files) > 1:
+        raise InputError("--report and --output take one FILE at a time")
+    if stations is not None and (cycle_time is not None or reader.demand is not None):
+        raise InputError("give a cycle time or a number of stations, not both")
+    require_output(report, (".html", ".htm"), files)
+    require_output(output, (".xlsx", ".csv"), files)
+    options: dict[str, Any] = {"solver": solver, "stations": stations, "seed": seed}
     options |= {"time_limit": time_limit, "memory_limit": memory_limit}
     status = 0
     for file in files:
         try:
-            line, results = _solve_file(file, [layout] if layout else ["straight", "u"], options)
+            line = reader.read(file, cycle_time)
+            results = _solve_file(file, line, [layout] if layout else ["straight", "u"], options)
         except InputError as error:
             complain(error)
             status = 2
@@ -59,16 +71,24 @@ def solve(
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
         if not any(result.balance for result in results):
             status = max(status, 1)
+        elif output:
+            from pipeline.formats.balances import write_balances
+
+            write_balances(line, results, output)
+        if report:
+            from pipeline.report.solve import write_solve_report
+
+            write_solve_report(line, results, report, by_cycle_time=stations is not None)
         if results[-1].note == INTERRUPTED:
             break
     raise typer.Exit(status)
 
 
-def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> tuple[Line, list[Result]]:
-    with quick_imports():
-        from pipeline import balancing, formats
+def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:
+    from pipeline import balancing
+    from pipeline.balancing.remedies import remedies
 
-        line = formats.read(file)
+    with quick_imports():
         balancing.prepare(options["solver"])
     results: list[Result] = []
     for layout in layouts:
@@ -82,7 +102,9 @@ def _solve_file(file: Path, layouts: list[Layout], options: dict[str, Any]) -> t
             ticker.clear()
         if results[-1].note == balancing.INTERRUPTED:
             break
-    return line, results
+        if results[-1].status == "infeasible" and not options["stations"] and (cures := remedies(line, layout)):
+            results[-1] = replace(results[-1], note=f"{results[-1].note}. It works with {'; or with '.join(cures)}")
+    return results
 
 
 class _Ticker:

@@ -1,39 +1,89 @@
-"""Files in and out. Each reader turns text into a document; one schema turns a document into a `Line`."""
+"""Files in and out. Each reader turns a file into a document; one schema turns a document into a `Line`."""
 
-from collections.abc import Callable
+import logging
+import re
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pipeline.formats.alb import parse_alb
 from pipeline.formats.document import from_document, to_document
-from pipeline.formats.files import printable, read_text
+from pipeline.formats.files import printable, read_bytes, read_text, require_output
+from pipeline.formats.grids import workbook_grids
+from pipeline.formats.in2 import parse_in2
+from pipeline.formats.reading import Reading
 from pipeline.formats.syntax import parse_json, parse_yaml
+from pipeline.formats.tables import delimited_grid, table_document
+from pipeline.formats.writing import differences, write_line
 from pipeline.line import InputError, Line
 
-__all__ = ["SUFFIXES", "from_document", "read", "to_document"]
+__all__ = ["SUFFIXES", "from_document", "read", "to_document", "write"]
 
-_PARSERS: dict[str, Callable[[str], Any]] = {
-    ".json": parse_json,
-    ".yaml": parse_yaml,
-    ".yml": parse_yaml,
-    ".alb": parse_alb,
-}
-SUFFIXES = tuple(_PARSERS)
+SUFFIXES = (".json", ".yaml", ".yml", ".xlsx", ".csv", ".tsv", ".txt", ".alb", ".in2")
+_MOST_FAULTS = 200
 
 
-def read(path: str | PathLike[str]) -> Line:
-    """The line in a file. Raises `InputError` with one fault per line of text, each naming file, place and cause."""
-    file = Path(path)
+def read(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Line:
+    """The line in a file. Raises `InputError` with one fault per line of text, each naming file, place and cause.
+
+    What was assumed goes to the logger `linelab`, at level INFO. For a table, `columns` gives headings by key, such
+    as {"time": "Dauer"}, and `decimal` is "." or ",".
+    """
+    file, reading = Path(path), Reading(sheet, columns or {}, encoding, decimal)
     try:
-        parse = _PARSERS.get(file.suffix.lower())
-        if parse is None and not file.is_dir():
-            raise InputError(f"unknown file type; the name must end in one of {', '.join(SUFFIXES)}")
-        text = read_text(file)
-        assert parse is not None  # read_text refuses a folder
-        return from_document(parse(text), default_name=printable(file.stem))
+        return _read(file, reading)
+    finally:
+        for note in reading.notes:
+            logging.getLogger("linelab").info("%s", printable(f"{file}: note: {note}"))
+
+
+def write(line: Line, path: str | PathLike[str]) -> list[str]:
+    """Write `line` in the format that the name asks for, and return what of it that format cannot hold."""
+    file = Path(path)
+    require_output(file, SUFFIXES, [])
+    write_line(line, file)
+    try:
+        return differences(line, _read(file, Reading()))
     except InputError as error:
-        faults = str(error).split("\n")
+        return [f"enough to be read back ({str(error).splitlines()[0]})"]
+
+
+def _read(file: Path, reading: Reading) -> Line:
+    try:
+        line = from_document(_document(file, reading), default_name=printable(file.stem))
+        if not reading.faults:
+            return line
+    except InputError as error:
+        reading.faults += str(error).split("\n")
     except RecursionError:
-        faults = ["lists or mappings are nested too deeply, or contain themselves"]
-    raise InputError("\n".join(printable(f"{file}: {fault}") for fault in faults))
+        reading.faults.append("lists or mappings are nested too deeply, or contain themselves")
+    faults, more = reading.faults[:_MOST_FAULTS], len(reading.faults) - _MOST_FAULTS
+    raise InputError("\n".join(printable(f"{file}: {fault}") for fault in faults + [f"and {more} more"] * (more > 0)))
+
+
+def _document(file: Path, reading: Reading) -> Any:
+    suffix = file.suffix.lower()
+    if suffix not in (*SUFFIXES, ".xlsm") and not file.is_dir():
+        raise InputError(f"unknown file type; the name must end in one of {', '.join(SUFFIXES)}")
+    if reading.decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be . or , and not {reading.decimal!r}")
+    if suffix in (".xlsx", ".xlsm"):
+        return table_document(workbook_grids(read_bytes(file)), reading)
+    if suffix in (".json", ".yaml", ".yml"):
+        return (parse_json if suffix == ".json" else parse_yaml)(read_text(file, reading.encoding))
+    if suffix == ".in2":  # only its numbers matter, and its notes may be in a DOS code page
+        return parse_in2(read_text(file, reading.encoding, lambda _: None))
+    text = read_text(file, reading.encoding, reading.note)
+    if suffix == ".alb" or (suffix == ".txt" and "<task times>" in text):
+        return parse_alb(text, reading.note)
+    if suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text):
+        return parse_in2(text)
+    return table_document([delimited_grid(text, reading)], reading)

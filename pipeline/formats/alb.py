@@ -1,13 +1,25 @@
 """The `.alb` format of the line balancing benchmarks, as a document."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
 
 # The order strength follows from the arcs, so nothing is lost by not reading it.
-_SECTIONS = ("number of tasks", "cycle time", "order strength", "task times", "precedence relations", "end")
+_SECTIONS = (
+    "number of tasks",
+    "cycle time",
+    "order strength",
+    "task times",
+    "precedence relations",
+    "linked tasks",
+    "incompatible tasks",
+    "fixed tasks",
+    "number of stations",
+    "end",
+)
 _REQUIRED = ("task times", "end")
 
 
@@ -17,7 +29,7 @@ class _Section:
     rows: list[tuple[int, str]] = field(default_factory=list)
 
 
-def parse_alb(text: str) -> SourceMapping:
+def parse_alb(text: str, note: Callable[[str], None]) -> SourceMapping:
     faults: list[str] = []
     sections = _split(text, faults)
     tasks = _tasks(sections.get("task times", _Section(0)), faults)
@@ -29,6 +41,19 @@ def parse_alb(text: str) -> SourceMapping:
         line, written = count
         if written.lstrip("0") != str(len(tasks)):
             faults.append(f"line {line}: <number of tasks> is {written!r}, but <task times> lists {len(tasks)}")
+    rules = {
+        "together": _pairs(sections, "linked tasks", faults),
+        "apart": _pairs(sections, "incompatible tasks", faults),
+    }
+    document["zoning"] = {rule: [pair for _, pair in pairs] for rule, pairs in rules.items()}
+    by_id = {task["id"]: task for task in tasks}
+    for line, (id, station) in _pairs(sections, "fixed tasks", faults):
+        if id not in by_id:
+            faults.append(f"line {line}: unknown task {id!r}")
+        else:
+            by_id[id]["station"] = station
+    if stations := _single_row(sections, "number of stations", faults):
+        note(f"line {stations[0]} gives {stations[1]} stations; --stations minimises the cycle time for them")
     if faults:
         raise InputError("\n".join(faults))
     return document
@@ -45,27 +70,34 @@ def _split(text: str, faults: list[str]) -> dict[str, _Section]:
             break
         if header := re.fullmatch(r"<(.*)>", row):
             name, current = " ".join(header[1].lower().split()), _Section(line)
-            if name not in _SECTIONS:
-                known = ", ".join(f"<{section}>" for section in _SECTIONS)
-                faults.append(f"line {line}: the section {row} is not supported; these are: {known}")
-            elif sections.setdefault(name, current) is not current:
+            if sections.setdefault(name, current) is not current:
                 faults.append(f"line {line}: the section {row} is repeated")
         elif current is None:
             raise InputError(f"line {line}: expected a section such as <number of tasks>, not {row[:40]!r}")
         else:
             current.rows.append((line, row))
+    for name, section in sections.items():
+        if name not in _SECTIONS and section.rows:  # ignoring it would solve another problem
+            known = ", ".join(f"<{other}>" for other in _SECTIONS)
+            faults.append(f"line {section.line}: the section <{name}> is not supported; these are: {known}")
     faults += [f"the section <{name}> is missing; is the file cut short?" for name in _REQUIRED if name not in sections]
     return sections
 
 
 def _single_row(sections: dict[str, _Section], name: str, faults: list[str]) -> tuple[int, str] | None:
-    if name not in sections:
+    if name not in sections or not sections[name].rows:
         return None
     section = sections[name]
     if len(section.rows) == 1:
         return section.rows[0]
     faults.append(f"line {section.line}: <{name}> must hold one value, not {len(section.rows)}")
     return None
+
+
+def _pairs(sections: dict[str, _Section], name: str, faults: list[str]) -> list[tuple[int, list[str]]]:
+    pairs = [(line, re.split(r"\s*[,:\s]\s*", row)) for line, row in sections.get(name, _Section(0)).rows]
+    faults += [f"line {line}: <{name}> needs two numbers on a line" for line, pair in pairs if len(pair) != 2]
+    return [(line, pair) for line, pair in pairs if len(pair) == 2]
 
 
 def _tasks(section: _Section, faults: list[str]) -> list[SourceMapping]:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from pipeline.formats import limits
 from pipeline.formats.faults import place, repeated_key_faults, schema_fault, value_at, with_line_numbers
 from pipeline.formats.schema import VERSION, LineEntry
 from pipeline.line import InputError, Line
@@ -19,6 +20,8 @@ def to_document(line: Line) -> dict[str, Any]:
 def from_document(document: Any, default_name: str = "line") -> Line:
     """The line that `document` describes. Raises `InputError` with one fault per line of text."""
     _check_version(document)
+    if isinstance(tasks := value_at(document, ("tasks",)), list) and len(tasks) > limits.TASKS:
+        raise InputError(f"tasks: there are {len(tasks):,}, and the limit is {limits.TASKS:,}")
     faults = list(repeated_key_faults(document))
     try:
         line = LineEntry.model_validate(document).build(default_name)

@@ -104,7 +104,7 @@ def _line(document: Any, location: Location) -> str:
         if isinstance(value, SourceMapping):
             key_line = value.key_lines.get(str(location[depth])) if depth < len(location) else None
             line = key_line or value.line or line
-    return f"line {line}: " if line else ""
+    return f"{line}: " if isinstance(line, str) else f"line {line}: " if line else ""
 
 
 def _keys_at(schema: Any, location: Location) -> list[str]:

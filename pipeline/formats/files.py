@@ -2,10 +2,12 @@
 
 import codecs
 import os
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
+from pipeline.formats import limits
 from pipeline.line import InputError
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
@@ -18,17 +20,25 @@ _BYTE_ORDER_MARKS = {
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with `\\n` for every kind of line end. Errors leave it to the caller to name the file."""
+def read_bytes(path: Path) -> bytes:
+    """Errors leave it to the caller to name the file."""
     if path.is_dir():
         raise InputError("this is a folder, not a file")
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError("no such file") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    text = _decode(data).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if len(data) > limits.FILE_BYTES:
+        raise InputError(f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: Path, encoding: str | None = None, note: Callable[[str], None] | None = None) -> str:
+    """A file's text, with `\\n` for every kind of line end. A code page is guessed only if `note` can say so."""
+    text = _decode(read_bytes(path), encoding, note).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if text.rstrip().endswith(_DOS_END_OF_FILE):
         text = text.rstrip().rstrip(_DOS_END_OF_FILE)
     if not text.strip():
@@ -36,19 +46,38 @@ def read_text(path: Path) -> str:
     return text
 
 
-def _decode(data: bytes) -> str:
-    encoding = _encoding(data)
-    text = data.decode(encoding, errors="replace")
+def _decode(data: bytes, named: str | None, note: Callable[[str], None] | None) -> str:
+    encoding = named or _encoding(data)
+    try:
+        text = data.decode(encoding, errors="replace")
+    except (LookupError, UnicodeError):
+        raise InputError(f"unknown encoding {encoding!r}") from None
     if "\0" in text:
-        raise InputError("this is a binary file, not text")
+        raise InputError("this is a binary file, not text" + "; is it a workbook?" * data.startswith(b"PK"))
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        # A legacy code page does not say which one it is, and a wrong guess would change ids silently.
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        if note and not named and encoding == "utf-8":
+            page = _code_page(data)
+            note(f"this is not UTF-8, and is read as code page {page}; --encoding names another")
+            return data.decode(page, errors="replace")
+        line = text.count("\n", 0, max(0, text.find("\ufffd"))) + 1
+        byte = f"{error.object[error.start]:#04x}"
         raise InputError(
-            f"line {line}: byte {error.object[error.start]:#04x} is not {encoding.upper()} text; save the file as UTF-8"
+            f"line {line}: byte {byte} is not {encoding.upper()} text; save the file as UTF-8, or give --encoding"
         ) from None
+
+
+def _code_page(data: bytes) -> str:
+    """Western European, unless the text is clearly something else: a task list has too few letters to say more."""
+    from charset_normalizer import from_bytes
+
+    sample = data[:200_000]
+    if not re.search(rb"[\x80-\xff]{3}", sample) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
+        return "cp1252"
+    pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949"]
+    match = from_bytes(sample, cp_isolation=pages).best()
+    return match.encoding if match else "cp1252"
 
 
 def _encoding(data: bytes) -> str:
@@ -78,6 +107,8 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(target)) from None
     finally:
         temporary.unlink(missing_ok=True)
 

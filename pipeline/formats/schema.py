@@ -79,6 +79,7 @@ class ModeEntry(Entry):
 
 class TaskEntry(Entry):
     id: Text
+    name: Text | None = None
     after: Ids = Field(default=[])
     time: Time = None
     manual_time: Time = None
@@ -96,7 +97,7 @@ class TaskEntry(Entry):
     def build(self) -> Task:
         modes = [mode.build() for mode in self.modes or ()]
         modes += [] if self.time is None else [Mode(self.time, manual_time=self.manual_time)]
-        return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)), self.station, self.side)
+        return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)), self.station, self.side, self.name)
 
     @classmethod
     def of(cls, task: Task) -> Self:

@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from pipeline.formats import limits
 from pipeline.line import InputError
 
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")
@@ -14,17 +15,20 @@ _YAML_MERGE = "<<"
 
 
 class SourceMapping(dict[str, Any]):
-    """A mapping that remembers the line it starts on, the line of each key, and the keys given twice."""
+    """A mapping that remembers the line it starts on, the line of each key, and the keys given twice.
 
-    def __init__(self, pairs: Iterable[tuple[str, Any]] = (), line: int | None = None) -> None:
+    In a table a place in words, such as "row 4", stands for the line.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[str, Any]] = (), line: int | str | None = None) -> None:
         super().__init__()
         self.line = line
-        self.key_lines: dict[str, int] = {}
+        self.key_lines: dict[str, int | str] = {}
         self.repeated_keys: list[str] = []
         for key, value in pairs:
             self.add(key, value)
 
-    def add(self, key: str, value: Any, line: int | None = None) -> None:
+    def add(self, key: str, value: Any, line: int | str | None = None) -> None:
         if key in self:
             self.repeated_keys.append(key)
         self[key] = value
@@ -43,7 +47,9 @@ def parse_yaml(text: str) -> Any:
     import yaml
 
     try:
-        root = yaml.compose(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+        _check_size(yaml.parse(text, Loader=loader))
+        root = yaml.compose(text, Loader=loader)
     except yaml.MarkedYAMLError as error:
         mark, start = error.problem_mark, error.context_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
@@ -57,6 +63,25 @@ def parse_yaml(text: str) -> Any:
     if root is None:
         raise InputError("the file is empty but for comments")
     return _from_node(root, {})
+
+
+def _check_size(events: Iterable[Any]) -> None:
+    """Before any tree is built: deep nesting would overflow the parser's stack, and aliases can multiply a file."""
+    values, sizes, opened = 0, {}, []  # type: int, dict[str, int], list[tuple[str, int]]
+    for event in events:
+        kind = type(event).__name__
+        if kind in ("SequenceStartEvent", "MappingStartEvent"):
+            opened.append((event.anchor, values))
+        elif kind in ("SequenceEndEvent", "MappingEndEvent"):
+            anchor, before = opened.pop()
+            sizes[anchor] = values - before + 1
+        values += sizes.get(event.anchor, 1) if kind == "AliasEvent" else 1
+        if len(opened) > limits.NESTING:
+            raise InputError(f"line {event.start_mark.line + 1}: nested too deeply, over {limits.NESTING} levels")
+        if values > limits.VALUES:
+            raise InputError(
+                f"line {event.start_mark.line + 1}: over {limits.VALUES:,} values, with aliases written out"
+            )
 
 
 def _from_node(node: Any, built: dict[Any, Any]) -> Any:

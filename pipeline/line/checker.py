@@ -30,6 +30,19 @@ def mode_of(line: Line, task: Task, assignment: Assignment) -> Mode:
     raise InvalidBalance(f"task {task.id!r} has no mode with this time, equipment and assistant")
 
 
+def fixed_balance(line: Line) -> Balance:
+    assignments = []
+    for task in line.tasks:
+        mode, *others = task.modes
+        if others:
+            raise InputError(f"task {task.id!r}: on a line with fixed stations, keep only the mode that is used")
+        time = plain(line.time_of(mode.time))
+        assignments.append(
+            Assignment(task.id, task.station or 0, task.side or "front", time, mode.equipment, mode.assistant)
+        )
+    return Balance(tuple(assignments))
+
+
 def station_loads(line: Line, balance: Balance) -> dict[int, Fraction]:
     """The exact mean work at each station."""
     tasks = {task.id: task for task in line.tasks}

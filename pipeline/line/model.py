@@ -29,13 +29,14 @@ class Mode:
 
 @dataclass(frozen=True)
 class Task:
-    """`station` and `side` fix where the task is done."""
+    """`station` and `side` fix where the task is done. `name` describes it, for people."""
 
     id: str
     modes: tuple[Mode, ...]
     after: tuple[str, ...] = ()
     station: int | None = None
     side: Side | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import matplotlib
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
@@ -11,12 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Layout, Scenario
 from pipeline.report.page import Block, Card, Chart, Page, Section
-from pipeline.report.style import ACCENT, INK, MUTED, add_legend, new_figure, plain
+from pipeline.report.style import ACCENT, INK, MUTED, add_legend, new_figure, pastel, plain
 from pipeline.report.tables import COUNT, DECIMAL, Column, Table
 from pipeline.staffing.flexible import FlexibleLine, ScenarioStaffing, capacity_steps
 from pipeline.staffing.scenarios import tasks_by_station
 
-_COLOURS = [*matplotlib.colormaps["Set2"](np.arange(8)), *matplotlib.colormaps["Set3"](np.arange(12))]
+_MOST_NAMED_OPERATORS = 20
 
 
 def write_flexible_report(design: FlexibleLine, path: Path) -> None:
@@ -90,7 +88,7 @@ def _u_figure(design: FlexibleLine, scenario: ScenarioStaffing) -> Figure:
         edge = 0.18
         for task in tasks:
             height = steps[task].time / tallest
-            colour = _COLOURS[(steps[task].station - 1) % len(_COLOURS)]
+            colour = pastel(steps[task].station - 1)
             axes.add_patch(
                 Rectangle((x - 0.42, edge * outward), 0.84, height * outward, facecolor=colour, edgecolor="white")
             )
@@ -107,8 +105,8 @@ def _u_figure(design: FlexibleLine, scenario: ScenarioStaffing) -> Figure:
         arrowprops={"arrowstyle": "-|>", "color": MUTED, "connectionstyle": "arc3,rad=0.9"},
     )
     legend: dict[str, Artist] = {
-        f"Operator {k + 1}" if k == 0 else str(k + 1): Patch(color=_COLOURS[k])
-        for k in range(min(scenario.operators, len(_COLOURS)))
+        f"Operator {k + 1}" if k == 0 else str(k + 1): Patch(color=pastel(k))
+        for k in range(min(scenario.operators, _MOST_NAMED_OPERATORS))
     }
     add_legend(figure, legend, columns=len(legend) if len(legend) <= 10 else 7)
     return figure

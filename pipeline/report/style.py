@@ -21,6 +21,11 @@ def series_style(index: int) -> dict[str, Any]:
     return {"color": _SERIES[index % len(_SERIES)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
+def pastel(index: int) -> Any:
+    """One of 20 fills that dark text can stand on."""
+    return matplotlib.colormaps["Set2"](index % 20) if index % 20 < 8 else matplotlib.colormaps["Set3"](index % 20 - 8)
+
+
 def plain(text: str, longest: int = 40) -> str:
     """A user's text as a label: shortened, and with `$` kept from starting a formula."""
     text = " ".join(text.split())

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -10,6 +9,8 @@ from numbers import Real
 from typing import Any
 
 import pandas as pd
+
+from pipeline.formats.grids import as_safe_text
 
 TEXT, COUNT, DECIMAL, P_VALUE = "text", ",.0f", ",.2f", "p"
 
@@ -76,7 +77,4 @@ def _csv_cell(value: Any) -> str:
         return ""
     if isinstance(value, Real):
         return f"{float(value):.10g}"
-    text = str(value)
-    # A spreadsheet would run such text as a formula.
-    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-[\d.]+", text)
-    return "'" + text if is_formula else text
+    return as_safe_text(str(value))

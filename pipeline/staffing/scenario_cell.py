@@ -4,11 +4,10 @@ from dataclasses import replace
 from itertools import groupby
 
 from pipeline.line import InputError, Line, Operator, Station, Zoning
-from pipeline.line.checker import position_of
+from pipeline.line.checker import fixed_balance, position_of
 from pipeline.simulation.cell import Cell
 from pipeline.staffing.flexible import flex
 from pipeline.staffing.scenarios import scenario_line
-from pipeline.staffing.stations import fixed_balance
 
 
 def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:

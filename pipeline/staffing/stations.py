@@ -5,8 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pipeline import balancing
-from pipeline.line import Assignment, Balance, InputError, InvalidBalance, Layout, Line, NoBalance, Task, check
-from pipeline.line.checker import mode_of, require_layout
+from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, NoBalance, Task, check
+from pipeline.line.checker import fixed_balance, mode_of, require_layout
 from pipeline.line.numbers import plain
 from pipeline.simulation.cell import Cell
 
@@ -23,19 +23,6 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
     except InvalidBalance as error:
         raise InputError(f"the stations do not suit the line: {error}") from None
     return Cell(line, balance, folded=layout != "straight")
-
-
-def fixed_balance(line: Line) -> Balance:
-    assignments = []
-    for task in line.tasks:
-        mode, *others = task.modes
-        if others:
-            raise InputError(f"task {task.id!r}: on a line with fixed stations, keep only the mode that is used")
-        time = plain(line.time_of(mode.time))
-        assignments.append(
-            Assignment(task.id, task.station or 0, task.side or "front", time, mode.equipment, mode.assistant)
-        )
-    return Balance(tuple(assignments))
 
 
 def _solved_balance(line: Line, layout: Layout, time_limit: float, seed: int) -> Balance:

@@ -6,6 +6,7 @@ import tempfile
 import uuid
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 
 from pipeline import balancing, formats
+from pipeline.formats.limits import JOBS as MOST_JOBS
 from pipeline.line import InputError, Line, Mode, Task, Variability
 from pipeline.line.design import Instance
 from pipeline.study import provenance, stores
@@ -49,7 +51,10 @@ def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path |
             about=provenance.describe(),
             instances=earlier.instances if earlier and is_drawn else list(_plan_instances(config, Path(drafts))),
         )
-        if next(first_jobs(plan), None) is None:
+        jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
+        if jobs > MOST_JOBS:
+            raise InputError(f"config: the study has more than the limit of {MOST_JOBS:,} jobs; split it")
+        if not jobs:
             cause = (
                 "no solver or simulation applies to any instance (see max_tasks)"
                 if plan.instances
@@ -160,6 +165,8 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
     names: set[str] = set()
     for instance in _generate(config):
         line = instance.line
+        if len(names) == MOST_JOBS:
+            raise InputError(f"config, generator: more instances than the limit of {MOST_JOBS:,} jobs")
         if line.name in names:
             raise InputError(f"config, generator: two instances are named {line.name!r}")
         if clash := sorted(instance.factors.keys() & {name for table in TABLES.values() for name in table.columns}):

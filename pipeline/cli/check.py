@@ -1,0 +1,108 @@
+"""`linelab check`."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, reads_a_line
+from pipeline.cli.terminal import number, say, show_table
+from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
+from pipeline.line import check as check_balance
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reads_a_line(check))
+
+
+def check(
+    file: File,
+    balance: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An existing balance, to check and compare with the optimum.")
+    ] = None,
+    layout: Annotated[Layout | None, typer.Option(help="The balance's layout, where the file does not say.")] = None,
+    cycle_time: CycleTime = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for finding the optimum.")] = 60,
+    as_json: AsJson = False,
+    *,
+    reader: Reader,
+) -> None:
+    """Validate a file and describe its line; or check a balance, and compare it with the optimum."""
+    from pipeline.balancing.description import describe
+    from pipeline.formats.balances import read_balance
+    from pipeline.line.checker import fixed_balance
+
+    line = reader.read(file, cycle_time)
+    given = read_balance(balance, layout, line) if balance else None
+    with naming(file):
+        if given is None and line.has_fixed_stations and not line.stations:  # the file is its own balance
+            given = (
+                fixed_balance(line),
+                layout or ("u" if any(t.side == "back" for t in line.tasks) else "straight"),
+                None,
+            )
+            line = replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
+        if given and line.takt is None:
+            line = replace(line, cycle_time=given[2])
+        figures = describe(line)
+        if given:
+            figures["balance"] = _compared(line, given[0], given[1], time_limit)
+    print(json.dumps(figures)) if as_json else _show(figures)
+    is_hopeless = figures["bounds"] and all(bound["obstacle"] for bound in figures["bounds"].values())
+    raise typer.Exit(1 if (not figures["balance"]["valid"] if given else is_hopeless) else 0)
+
+
+def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -> dict[str, Any]:
+    """Without a cycle time, the balance is held to that of its fullest station."""
+    from pipeline.balancing import solve
+    from pipeline.balancing.description import efficiency_and_smoothness
+    from pipeline.line.checker import needed_cycle_times
+    from pipeline.line.numbers import plain
+
+    try:
+        cost = check_balance(line, balance, layout)
+    except InvalidBalance as error:
+        return {"valid": False, "layout": layout, "fault": str(error)}
+    cycle_time = plain(line.takt or max(needed_cycle_times(line, balance).values())) or 1
+    best = solve(line, layout, cycle_time=cycle_time, time_limit=time_limit, start=balance)
+    efficiency, smoothness = efficiency_and_smoothness(line, balance, cycle_time)
+    figures = {
+        "cycle_time": cycle_time,
+        "cost": cost,
+        "stations": balance.stations,
+        "efficiency": efficiency,
+        "smoothness": smoothness,
+    }
+    saving = percent_improvement(cost, cost if best.cost is None else best.cost)
+    return {"valid": True, "layout": layout, **figures, "best": best.to_dict(), "saving": saving}
+
+
+def _show(figures: dict[str, Any]) -> None:
+    rows = [
+        [key.replace("_", " "), number(value)]
+        for key, value in figures.items()
+        if key != "name" and not isinstance(value, dict)
+    ]
+    for layout, bound in figures["bounds"].items():
+        rows.append(
+            [
+                f"{layout} needs at least",
+                bound["obstacle"] or f"{bound['stations']} stations, at a cost of {number(bound['cost'])}",
+            ]
+        )
+    show_table([figures["name"], "is a valid file"], rows)
+    if (balance := figures.get("balance")) and not balance["valid"]:
+        say(f"The balance is not valid for layout {balance['layout']}: {balance['fault']}.")
+    elif balance:
+        best = balance["best"]
+        say(f"The balance is valid for layout {balance['layout']} at a cycle time of {number(balance['cycle_time'])}.")
+        say(
+            (
+                f"It has {balance['stations']} stations at {balance['efficiency']:.1%}, and costs "
+                f"{number(balance['cost'])}."
+            )
+        )
+        found = "The optimum" if best["status"] == "optimal" else "The best found"
+        say(f"{found} has {best['stations']} stations and costs {number(best['cost'])}: {balance['saving']:.1f}% less.")

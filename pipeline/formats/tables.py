@@ -1,0 +1,97 @@
+"""A workbook or a delimited text file as a document."""
+
+import re
+
+from pipeline.formats import sheets
+from pipeline.formats.grids import Cell, Grid, text_grid
+from pipeline.formats.headers import KEYS, Header, find_header
+from pipeline.formats.reading import Reading
+from pipeline.formats.syntax import SourceMapping
+from pipeline.formats.task_table import TaskTable
+from pipeline.line import InputError
+
+SETTINGS_ABOVE_THE_HEADER = ("cycle_time", "station_cost", "working_time")
+
+
+def delimited_grid(text: str, reading: Reading, needed: str = "time") -> Grid:
+    def score(grid: Grid) -> int:
+        header = find_header(grid, reading.columns, needed)
+        # Split at single spaces, almost any heading falls into words that look like headings.
+        return header.score(needed) * (1 if grid.delimiter == " " else 100) if header else 0
+
+    return text_grid(text, score)
+
+
+def find_table(grids: list[Grid], reading: Reading, needed: str = "time") -> TaskTable:
+    if unknown := [key for key in reading.columns if key not in KEYS]:
+        raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(KEYS)}")
+    names = ", ".join(repr(grid.sheet) for grid in grids)
+    if reading.sheet is not None and grids[0].sheet is not None:
+        grids = [grid for grid in grids if str(grid.sheet).casefold() == reading.sheet.casefold()]
+        if not grids:
+            raise InputError(f"there is no sheet {reading.sheet!r}; the sheets are {names}")
+    elif len(grids) > 1:
+        grids = [grid for grid in grids if not sheets.sheet_kind(grid)] or grids
+    tables: list[tuple[Grid, Header]] = [
+        (g, header) for g in grids if (header := find_header(g, reading.columns, needed))
+    ]
+    if not tables:
+        raise InputError(
+            (
+                f"no header row names a task and its {needed}; say which columns do with --column id=HEADING "
+                f"--column {needed}=HEADING"
+            )
+        )
+    if len(tables := [table for table in tables if table[0].sheet == "Tasks"] or tables) > 1:
+        raise InputError(
+            f"the sheets {', '.join(repr(grid.sheet) for grid, _ in tables)} all list tasks; choose with --sheet"
+        )
+    grid, header = tables[0]
+    if missing := [
+        key
+        for key, heading in reading.columns.items()
+        if heading != "none"
+        and grid.cell(header.row, header.column(key)).text.casefold() != heading.casefold()
+        and not re.fullmatch("[A-Z]{1,2}", heading)
+    ]:
+        raise InputError(f"{grid.place(header.row)}: no column is headed {reading.columns[missing[0]]!r}")
+    return TaskTable(grid, header, reading, needs_precedence=needed == "time")
+
+
+def table_document(grids: list[Grid], reading: Reading) -> SourceMapping:
+    table, document = find_table(grids, reading), SourceMapping()
+    document["tasks"] = table.tasks()
+    for kind in sheets.HEADINGS:
+        for grid in grids:
+            if grid is not table.grid and sheets.sheet_kind(grid) == kind:
+                sheets.read_sheet(document, grid, kind, reading, table.ids)
+    _read_title(document, table, reading)
+    if "models" not in document and (models := table.header.by_model.get("time")):
+        document["models"] = {model: {} for model in models}
+        reading.note("no demand is given, so the models have equal shares")
+    tools = [mode["equipment"] for task in document["tasks"] for mode in task["modes"] if "equipment" in mode]
+    if "equipment" not in document and tools:
+        document["equipment"] = {tool: {} for tool in tools}
+        reading.note("no sheet lists the equipment, so it is free and unlimited")
+    if "station" in table.header.columns and any("station" in task for task in document["tasks"]):
+        reading.note("tasks with a station are fixed to it; --column station=none frees them")
+    return document
+
+
+def _read_title(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
+    """A row above the header may give a setting, as `Cycle time: 50` or in two cells."""
+    grid = table.grid
+    for row in range(table.header.row):
+        filled = [cell for cell in grid.rows[row] if cell.text]
+        if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*)", filled[0].text[:200])):
+            filled = [Cell(parts[1]), Cell(parts[2])]
+        if (
+            len(filled) >= 2
+            and (key := sheets.setting_key(filled[0].text)) in SETTINGS_ABOVE_THE_HEADER
+            and key not in document
+        ):
+            try:
+                document.add(key, sheets.value_of(key, filled[1], table.mark), grid.place(row))
+                reading.note(f"{grid.place(row)} gives the {key.replace('_', ' ')}: {document[key]}")
+            except ValueError as error:
+                reading.note(f"{grid.place(row)} is not taken as the {key.replace('_', ' ')}: {error}")

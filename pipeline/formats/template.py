@@ -1,0 +1,49 @@
+"""A commented workbook to fill in."""
+
+from pathlib import Path
+
+from pipeline.formats.writing import write_line
+from pipeline.line import Line, Mode, Resource, Task
+
+_EXAMPLE = Line(
+    (
+        Task("1", (Mode(20),), name="Load housing"),
+        Task("2", (Mode(35), Mode(15, "press")), ("1",), name="Seat bearing"),
+        Task("3", (Mode(25),), ("1",), name="Fit cable"),
+        Task("4", (Mode(30),), ("2", "3"), name="Close and test"),
+    ),
+    cycle_time=50,
+    station_cost=100,
+    equipment={"press": Resource(20, 1)},
+    name="my line",
+)
+_COMMENTS = {
+    "Tasks.id": ("A number or any text. Replace the example rows. Only id and time are required; other sheets "
+        "may stay empty."),
+    "Tasks.name": "What the task is, for people.",
+    "Tasks.time": "In any one unit. For a time per product model, use a column for each, headed 'time: MODEL'.",
+    "Tasks.manual_time": "The part of the time that needs the operator. Empty: all of it.",
+    "Tasks.predecessors": "The ids of the tasks that must be done first, with semicolons between: 2; 3",
+    "Tasks.equipment": ("The equipment that this way of doing the task needs. Repeat the id on a further row for "
+        "another way."),
+    "Tasks.assistant": "yes, if this way needs a second person.",
+    "Tasks.station": "Fixes the task to this station, counted from 1. Empty: the solver chooses.",
+    "Tasks.side": "With a station: front or back leg of the U.",
+    "Settings.setting": ("cycle_time, station_cost, working_time, assistants.cost, assistants.available, "
+        "flexibility_factor, ")
+    "buffer, variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys.",
+    "Equipment.cost": "Of one piece, in the same money as station_cost.",
+    "Equipment.available": "How many pieces there are. Empty: any number.",
+    "Models.demand": "Units due in the working_time. Together they give the cycle time, if Settings has none.",
+    "Zoning.rule": "together (one station), apart (no two in one station), or group (needs a name).",
+    "Zoning.tasks": "Ids, with semicolons between.",
+    "Parts.model": "The model that the part goes into. For a part of a part, leave this empty and fill in assembly.",
+    "Setups.time": "To change from one model to another. List every pair, or none.",
+    "Scenarios.demand": "For linelab flex: units of this model in the working_time.",
+    "Stations.station": "For simulation: where one station differs from the others. A position is x; y",
+    "Operators.stations": "For simulation: the stations that this person serves, with semicolons between.",
+}
+
+
+def write_template(path: Path) -> None:
+    write_line(_EXAMPLE, path, _COMMENTS)
