@@ -99,10 +99,8 @@ def _show(figures: dict[str, Any]) -> None:
         best = balance["best"]
         say(f"The balance is valid for layout {balance['layout']} at a cycle time of {number(balance['cycle_time'])}.")
         say(
-            (
-                f"It has {balance['stations']} stations at {balance['efficiency']:.1%}, and costs "
-                f"{number(balance['cost'])}."
-            )
+            f"It has {balance['stations']} stations at {balance['efficiency']:.1%}, and costs "
+            f"{number(balance['cost'])}."
         )
         found = "The optimum" if best["status"] == "optimal" else "The best found"
         say(f"{found} has {best['stations']} stations and costs {number(best['cost'])}: {balance['saving']:.1f}% less.")

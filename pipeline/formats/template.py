@@ -18,20 +18,23 @@ _EXAMPLE = Line(
     name="my line",
 )
 _COMMENTS = {
-    "Tasks.id": ("A number or any text. Replace the example rows. Only id and time are required; other sheets "
-        "may stay empty."),
+    "Tasks.id": (
+        "A number or any text. Replace the example rows. Only id and time are required; other sheets may stay empty."
+    ),
     "Tasks.name": "What the task is, for people.",
     "Tasks.time": "In any one unit. For a time per product model, use a column for each, headed 'time: MODEL'.",
     "Tasks.manual_time": "The part of the time that needs the operator. Empty: all of it.",
     "Tasks.predecessors": "The ids of the tasks that must be done first, with semicolons between: 2; 3",
-    "Tasks.equipment": ("The equipment that this way of doing the task needs. Repeat the id on a further row for "
-        "another way."),
+    "Tasks.equipment": (
+        "The equipment that this way of doing the task needs. Repeat the id on a further row for another way."
+    ),
     "Tasks.assistant": "yes, if this way needs a second person.",
     "Tasks.station": "Fixes the task to this station, counted from 1. Empty: the solver chooses.",
     "Tasks.side": "With a station: front or back leg of the U.",
-    "Settings.setting": ("cycle_time, station_cost, working_time, assistants.cost, assistants.available, "
-        "flexibility_factor, ")
-    "buffer, variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys.",
+    "Settings.setting": (
+        "cycle_time, station_cost, working_time, assistants.cost, assistants.available, flexibility_factor, buffer, "
+        "variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys."
+    ),
     "Equipment.cost": "Of one piece, in the same money as station_cost.",
     "Equipment.available": "How many pieces there are. Empty: any number.",
     "Models.demand": "Units due in the working_time. Together they give the cycle time, if Settings has none.",

@@ -12,6 +12,7 @@ from pipeline.line.checker import position_of
 from pipeline.report.style import INK, MUTED, PRINTED, new_figure, pastel, plain
 
 _BARS_A_ROW, _BOXES_A_ROW, _NODES_A_ROW = 18, 9, 12
+SHORTEST_LABEL = 7
 _FRONT, _BACK = "#a9cbe4", "#f3cf9e"
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "color": INK}
 
@@ -27,13 +28,23 @@ def resources_of(steps: list[Assignment]) -> list[str]:
     return [*dict.fromkeys(a.equipment for a in steps if a.equipment), *["assistant"] * any(a.assistant for a in steps)]
 
 
+def task_numbers(line: Line) -> dict[str, int]:
+    return {task.id: number for number, task in enumerate(line.tasks, start=1)}
+
+
+def _labels(line: Line, room: int) -> dict[str, str]:
+    """An id that must be cut is led by the task's number, which the task list explains."""
+    return {id: plain(id if len(id) <= room else f"#{number} {id}", room) for id, number in task_numbers(line).items()}
+
+
 def _box(x: float, y: float, width: float, height: float) -> list[tuple[float, float]]:
     return [(x - width / 2, y), (x + width / 2, y), (x + width / 2, y + height), (x - width / 2, y + height)]
 
 
-def yamazumi(balance: Balance, cycle_time: float) -> Figure:
+def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
     stations = list(by_station(balance).items())
     across = max(5, min(len(stations), _BARS_A_ROW))
+    labels = _labels(line, max(SHORTEST_LABEL, 135 // across))
     figure, panels = new_figure(-(-len(stations) // across), across=1, height=3.4)
     for row, axes in enumerate(panels):
         shown = stations[row * across : (row + 1) * across]
@@ -44,7 +55,7 @@ def yamazumi(balance: Balance, cycle_time: float) -> Figure:
                 boxes.append(_box(place, load, 0.84, step.time))
                 colours.append(_BACK if step.side == "back" else _FRONT)
                 if step.time > 0.055 * cycle_time:
-                    axes.text(place, load + step.time / 2, plain(step.task, 135 // across), fontsize=8, **_CENTRED)
+                    axes.text(place, load + step.time / 2, labels[step.task], fontsize=8, **_CENTRED)
                 load += step.time
         axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.8))
         axes.axhline(cycle_time, color=PRINTED, ls="--", lw=1.2)
@@ -150,7 +161,8 @@ def precedence_graph(line: Line, balance: Balance) -> Figure:
     axes.add_collection(
         PolyCollection(boxes, facecolors=[pastel(a.station - 1) for a in balance.assignments], zorder=2)
     )
+    labels = _labels(line, 140 // across)
     for a in balance.assignments:
-        label = plain(a.task, 140 // across) + f"\nstation {a.station}"
+        label = labels[a.task] + f"\nstation {a.station}"
         axes.text(*place[a.task], label, fontsize=7.5, zorder=3, **_CENTRED)
     return figure

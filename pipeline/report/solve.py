@@ -79,7 +79,7 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
             + " Blue tasks are on the front leg, and orange ones on the back." * is_u
         )
         blocks.append(
-            Chart(f"yamazumi-{layout}", "Yamazumi chart", figures.yamazumi(balance, result.cycle_time or 0), note)
+            Chart(f"yamazumi-{layout}", "Yamazumi chart", figures.yamazumi(line, balance, result.cycle_time or 0), note)
         )
         note = "Each circle is an operator." + " A dark one works on both legs: a crossover station." * is_u
         blocks.append(Chart(f"floor-{layout}", "Floor plan", figures.floor_plan(balance, is_u), note))
@@ -99,8 +99,10 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
 
 def _task_list(line: Line, result: Result, balance: Balance) -> Section:
     names = {task.id: task.name for task in line.tasks}
+    is_cut = any(len(id) > figures.SHORTEST_LABEL for id in names)
+    marks = {id: f"#{number}" * is_cut for id, number in figures.task_numbers(line).items()}
     rows = [
-        [number, a.side, a.task, names[a.task] or "", a.time, ", ".join(figures.resources_of([a]))]
+        [number, a.side, a.task, marks[a.task], names[a.task] or "", a.time, ", ".join(figures.resources_of([a]))]
         for number, steps in figures.by_station(balance).items()
         for a in steps
     ]
@@ -108,6 +110,7 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
         Column("Station", is_key=True),
         Column("Leg", is_key=True),
         Column("Task"),
+        Column("In pictures"),
         Column("Name"),
         Column("Time", ",.6g"),
         Column("Resources"),
