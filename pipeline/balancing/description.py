@@ -25,7 +25,7 @@ def describe(line: Line) -> dict[str, Any]:
         "cycle_time": line.takt and plain(line.takt),
         "bounds": {},
     }
-    for layout in ("straight", "u") if line.takt else ():
+    for layout in ("straight", "u") if line.takt and not line.has_fixed_stations else ():
         problem = Problem(line, layout)  # type: ignore[arg-type]
         obstacle = bounds.obstacle(problem)
         stations = None if obstacle else bounds.fewest_stations(problem)

@@ -37,6 +37,8 @@ def prepare(name: str) -> Solver:
 
 def require_able(name: str, problem: Problem) -> None:
     """Refuse, rather than solve another problem than the one given."""
+    if problem.line.has_parallel_workplaces:
+        raise InputError("stations: no solver honours parallel workplaces; use staff or simulate on this line")
     for feature in problem.features:
         if feature in _CANNOT_HONOUR.get(_MODULES.get(name, name), ()):
             raise InputError(f"solver {name} cannot honour {feature}; use auto")

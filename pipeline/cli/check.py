@@ -8,9 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, reads_a_line
-from pipeline.cli.terminal import number, say, show_table
+from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
 from pipeline.line import check as check_balance
+from pipeline.line.checker import fixed_balance, needed_cycle_times
+from pipeline.line.numbers import plain
 
 
 def register(app: typer.Typer) -> None:
@@ -32,18 +34,17 @@ def check(
     """Validate a file and describe its line; or check a balance, and compare it with the optimum."""
     from pipeline.balancing.description import describe
     from pipeline.formats.balances import read_balance
-    from pipeline.line.checker import fixed_balance
 
     line = reader.read(file, cycle_time)
     given = read_balance(balance, layout, line) if balance else None
     with naming(file):
-        if given is None and line.has_fixed_stations and not line.stations:  # the file is its own balance
-            given = (
-                fixed_balance(line),
-                layout or ("u" if any(t.side == "back" for t in line.tasks) else "straight"),
-                None,
-            )
-            line = replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
+        if given is None and line.has_fixed_stations:  # the file is its own balance
+            own = fixed_balance(line)
+            if line.takt and (full := [k for k, load in needed_cycle_times(line, own).items() if load > line.takt]):
+                tell(f"{file}: note: station {full[0]} is over the cycle time, and needs parallel workplaces")
+            elif not line.has_parallel_workplaces:
+                given = own, layout or ("u" if any(task.side == "back" for task in line.tasks) else "straight"), None
+                line = replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
         if given and line.takt is None:
             line = replace(line, cycle_time=given[2])
         figures = describe(line)
@@ -58,8 +59,6 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
     """Without a cycle time, the balance is held to that of its fullest station."""
     from pipeline.balancing import solve
     from pipeline.balancing.description import efficiency_and_smoothness
-    from pipeline.line.checker import needed_cycle_times
-    from pipeline.line.numbers import plain
 
     try:
         cost = check_balance(line, balance, layout)

@@ -102,6 +102,10 @@ class Line:
     def has_fixed_stations(self) -> bool:
         return all(task.station is not None for task in self.tasks)
 
+    @property
+    def has_parallel_workplaces(self) -> bool:
+        return any((station.workplaces or 1) > 1 for station in self.stations.values())
+
     @cached_property
     def takt(self) -> Fraction | None:
         """The cycle time, exactly: as given, or else the working time for each unit of demand."""
