@@ -2,6 +2,7 @@
 # Simaria, Sá and Vilarinho's paper, and the tasks are ours. The basic panel skips the radio.
 name: flexible-u
 working_time: 480
+floor: {speed: 75} # metres a minute, for `simulate`
 models: {full: {}, basic: {}}
 scenarios:
   - {name: A, model: full, demand: 29, probability: 0.2}
