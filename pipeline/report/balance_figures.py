@@ -127,7 +127,9 @@ def floor_plan(balance: Balance, is_u: bool) -> Figure:
 
 def _graph_rows(line: Line) -> list[list[str]]:
     """Tasks in rows by their depth, each near its predecessors. A crowded depth takes several rows."""
-    after, depth, across = line.predecessors, {}, {}  # type: dict[str, tuple[str, ...]], dict[str, int], dict[str, float]
+    after = line.predecessors
+    depth: dict[str, int] = {}
+    across: dict[str, float] = {}
     layers = defaultdict(list)
     for task in graph.topological_order(after):
         depth[task] = 1 + max((depth[other] for other in after[task]), default=0)

@@ -60,7 +60,7 @@ def _draw_routes(axes: Axes, cell: Cell, crew: Crew, step: float, size: float) -
         sharing = sum(bool(set(own) & set(other)) for other in stops[:index])
         if sharing and len(own):  # drawn a little inside the routes that it shares stations with
             points = points + 0.055 * step * min(sharing, 6) * np.sign(cell.spots.mean(axis=0) - points + 1e-9)
-        closed = np.vstack([points, points[:1]])
+        closed = np.vstack([points, points[:1]]) if len(points) > 2 else points
         style: dict[str, Any] = series_style(index) | {"lw": 2, "ms": 0.7 * size, "ls": "-" if duty.route else "--"}
         (legend[f"Operator {duty.name}"],) = axes.plot(closed[:, 0], closed[:, 1], zorder=3, **style)
     return legend

@@ -51,7 +51,8 @@ def rival_layouts(
 
 def _all_layouts(problem: Problem, stations: int) -> list[tuple[int, ...]] | None:
     """Each task's station in every layout, or None if there are too many."""
-    found, stack = [], [((), (0,) * stations)]  # type: list[tuple[int, ...]], list[tuple[tuple[int, ...], tuple[int, ...]]]
+    found: list[tuple[int, ...]] = []
+    stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((), (0,) * stations)]  # stations so far, and loads
     for _ in range(_MOST_STEPS):
         if not stack:
             return found if len(found) <= _MOST_LAYOUTS else None

@@ -59,7 +59,8 @@ def along(alone: Line, stations: Balance | None) -> Line:
     Zoning and fixed stations concern the workstations, so they are gone. Without `stations` there is no layout.
     """
     earlier: dict[str, tuple[str, ...]] = {}
-    predecessors, ends = alone.predecessors, ()  # type: dict[str, tuple[str, ...]], tuple[str, ...]
+    ends: tuple[str, ...] = ()  # the last tasks of the workstation before
+    predecessors = alone.predecessors
     for tasks in tasks_by_station(stations) if stations else ():
         here = set(tasks)
         earlier |= {task: tuple(p for p in predecessors[task] if p in here) or ends for task in tasks}
