@@ -1,0 +1,77 @@
+"""The manual's commands, examples and links, taken from the Markdown itself.
+
+Every `linelab` command of the README and the tutorials runs, but for `ui`, which never ends, and `run`, which starts
+Ray. Of the studies only the plain smoke study runs, without MLflow; the others must have a valid config.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from pipeline.study.config import load_config
+
+ROOT = Path(__file__).parent.parent
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def blocks(page, language):
+    return [code for kind, code in FENCED.findall((ROOT / page).read_text("utf-8")) if kind == language]
+
+
+def prose(path):
+    return FENCED.sub("", path.read_text("utf-8"))
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.fixture
+def fresh_folder(examples, tmp_path, monkeypatch):
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial-engineer.md", "docs/tutorial-researcher.md"])
+def test_the_commands_work(page, linelab, fresh_folder):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("linelab ")]
+    assert lines
+    for line in lines:
+        _, command, *arguments = shlex.split(line, comments=True)
+        if command == "run" and arguments != ["study=smoke"]:
+            load_config(arguments)
+        elif command != "ui":
+            status, out, err = linelab(command, *arguments, *(["tracking.uri=null"] if command == "run" else []))
+            assert status == 0, f"{line}\n{out}\n{err}"
+
+
+def test_the_u_saves_the_tutorials_fan_a_station(examples):
+    fan = pipeline.read(examples / "tasks.csv")
+    assert [pipeline.solve(fan, layout).cost for layout in ("straight", "u")] == [6, 5]
+
+
+def test_the_python_examples_work(fresh_folder):
+    examples = blocks("docs/python.md", "python")
+    assert examples
+    for code in examples:
+        exec(code, {})
+
+
+def test_the_python_page_names_every_export():
+    named = set(re.findall(r"`(\w+)[`(]", prose(ROOT / "docs/python.md")))
+    assert set(pipeline.__all__) - named == set()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_relative_links_resolve(page):
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose(ROOT / page)):
+        name, _, anchor = link.partition("#")
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
