@@ -7,37 +7,13 @@ from collections.abc import Iterable, Mapping
 
 from pipeline.formats.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, UNUSABLE, Cell
 
-_NONE = {
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "−",
-    "/",
-    "_",
-    ".",
-    "0",
-    "none",
-    "no",
-    "nil",
-    "null",
-    "n/a",
-    "na",
-    "n.a.",
-    "∅",
-    "ø",
-    "keine",
-    "kein",
-    "yok",
-    "start",
-    "end",
-}
+_NONE = re.compile(
+    r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|n/a|na|n\.a\.|keine?r?|aucune?|ningun[ao]|yok|start|end"
+)
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LOOKS_LIKE_A_DATE = re.compile(
-    r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
+    r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
 )
 _SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
 
@@ -61,7 +37,7 @@ def number(cell: Cell, mark: str | None) -> str:
     if cell.kind == NUMBER:
         return cell.text
     text = re.sub(r"(?<=\d)[ '\u202f](?=\d{3})", "", cell.text).replace("−", "-")
-    if "," in text and "." in text:
+    if re.fullmatch(r"\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+", text):
         text = text.replace("," if text.rindex(",") < text.rindex(".") else ".", "")
     elif _THOUSANDS.fullmatch(text) and (mark is None or mark not in text):
         whole = re.sub("[.,]", "", text)
@@ -90,10 +66,8 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     if cell.kind == HOURS_AND_MINUTES and "mm:ss" not in heading.casefold():
         minutes = int(float(cell.text)) // 60
         raise ValueError(
-            (
-                f"Excel holds {minutes // 60}:{minutes % 60:02} as hours and minutes; if minutes and seconds "
-                f"are meant, put mm:ss in the heading"
-            )
+            f"Excel holds {minutes // 60}:{minutes % 60:02} as hours and minutes; if minutes and seconds "
+            f"are meant, put mm:ss in the heading"
         )
     if cell.kind in (SECONDS, HOURS_AND_MINUTES):
         return repr(float(cell.text) / (60 if cell.kind == HOURS_AND_MINUTES else per_unit))
@@ -119,46 +93,41 @@ def listed(text: str) -> list[str]:
     return [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
 
 
+def is_none(text: str) -> bool:
+    return bool(_NONE.fullmatch(text))
+
+
 def task_list(cell: Cell, ids: Mapping[str, str]) -> list[str]:
     """The tasks that a cell names. `ids` maps each way to name a task to its id; unknown ones are passed on."""
     text = cell.text
     if cell.kind == UNUSABLE:
         raise ValueError(text)
-    if cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or (
-        text not in ids and _LOOKS_LIKE_A_DATE.fullmatch(text) and not all(w in ids for w in text.split())
-    ):
+    if cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or _is_date(text, ids):
         raise ValueError(
             f"Excel seems to have turned this list into a date ({text}); format the column as text, and type it again"
         )
     if text.startswith('["') and text not in ids:
         return [str(item) for item in listed(text)]
-    found = []
-    whole = (
-        [text]
-        if whole_id(text) in ids or text in ids or text.casefold() in _NONE
-        else re.split(r"[,;|\n]", text.strip("()[]{}"))
-    )
-    for part in (part.strip() for part in whole):
-        for item in [part] if part in ids or part.casefold() in _NONE else _pieces(part, ids):
-            if item in ids or whole_id(item) in ids:
-                found.append(ids.get(item) or ids[whole_id(item)])
-            elif (
-                (span := re.fullmatch(r"(\d{1,6})(?:-|–|\.\.)(\d{1,6})", item))
-                and span[1] in ids
-                and span[2] in ids
-                and int(span[1]) < int(span[2])
-            ):
-                found += [str(k) for k in range(int(span[1]), int(span[2]) + 1) if str(k) in ids]
-            elif re.fullmatch(r"\d+\.\d+", item):
-                raise ValueError(
-                    (
-                        f"{item} is no task; Excel may have turned the list {item.replace('.', ',')} into a decimal. "
-                        f"Write it with semicolons"
-                    )
-                )
-            elif item.casefold() not in _NONE:
-                found.append(item)
-    return found
+    return [id for item in _items(text, ids) for id in _tasks_named(item, ids)]
+
+
+def _is_date(text: str, ids: Mapping[str, str]) -> bool:
+    return bool(_LOOKS_LIKE_A_DATE.fullmatch(text)) and text not in ids and not all(w in ids for w in text.split())
+
+
+def _items(text: str, ids: Mapping[str, str]) -> list[str]:
+    """The text split at ever weaker separators, but never within a task's name."""
+    if text in ids or whole_id(text) in ids or is_none(text):
+        return [text]
+    items: list[str] = []
+    for group in re.split(r"[;|\n]", text.strip("()[]{}")):
+        parts = group.split(",")
+        while parts:
+            joined = (count for count in range(min(len(parts), 4), 1, -1) if ",".join(parts[:count]).strip() in ids)
+            count = next(joined, 1)
+            part, parts = ",".join(parts[:count]).strip(), parts[count:]
+            items += [part] if part in ids or is_none(part) else _pieces(part, ids)
+    return items
 
 
 def _pieces(part: str, ids: Mapping[str, str]) -> list[str]:
@@ -168,3 +137,20 @@ def _pieces(part: str, ids: Mapping[str, str]) -> list[str]:
         if all(piece in ids for piece in pieces):
             return pieces
     return pieces if any(piece in ids or piece[0].isdigit() for piece in pieces) else [part]
+
+
+def _tasks_named(item: str, ids: Mapping[str, str]) -> list[str]:
+    """One task, a range such as 3-5, or none."""
+    if item in ids or whole_id(item) in ids:
+        return [ids.get(item) or ids[whole_id(item)]]
+    if is_none(item):
+        return []
+    span = re.fullmatch(r"(\d{1,6})(?:-|–|\.\.)(\d{1,6})", item)
+    if span and span[1] in ids and span[2] in ids and int(span[1]) < int(span[2]):
+        return [ids[str(k)] for k in range(int(span[1]), int(span[2]) + 1) if str(k) in ids]
+    if re.fullmatch(r"\d+\.\d+", item):
+        raise ValueError(
+            f"{item} is no task; Excel may have turned the list {item.replace('.', ',')} into a decimal. "
+            "Write it with semicolons"
+        )
+    return [item]

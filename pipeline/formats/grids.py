@@ -15,6 +15,7 @@ from pipeline.formats import limits
 from pipeline.line import InputError
 
 TEXT, NUMBER, DATE, SECONDS, HOURS_AND_MINUTES, UNUSABLE = range(6)
+_END = "\x03"
 
 
 class Cell(NamedTuple):
@@ -67,7 +68,10 @@ def _split(text: str, delimiter: str, strict: bool) -> Grid:
         rows = [re.split(r" {2,}", line.strip()) for line in text.splitlines()]
     else:
         try:
-            rows.extend(csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True))
+            lines = io.StringIO(f"{text}\n{_END}", newline=None)
+            rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+            if rows.pop() != [_END]:  # it has become part of a quoted cell
+                raise csv.Error("a cell runs to the end of the file")
         except csv.Error as error:
             if strict:
                 raise InputError(f"row {len(rows) + 1}: {error}; is a quotation mark left open?") from None

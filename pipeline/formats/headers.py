@@ -8,31 +8,34 @@ from dataclasses import dataclass, field
 from pipeline.formats.grids import Grid, column_letters
 
 _TASK = (
-    "task|operation|op|work element|element|activity|step|job|process|aufgabe|vorgang|arbeitsgang|"
-    "tarea|tache|tarefa|gorev"
+    "task|operation|op|work element|element|activity|step|job|process|aufgabe|vorgang|arbeitsgang|arbeitsschritt|"
+    "tarea|actividad|operacion|tache|tarefa|atividade|attivita|operazione|gorev|islem"
 )
-_NUMBER = "id|no|nr|num|number|nummer|code|#|n|pos|ref"
-_TIME = r"time|duration|zeit|dauer|tiempo|duracion|temps|duree|tempo|sure|suresi|\w+zeit"
-_UNIT = "s|secs?|seconds?|sek|sekunden|m|mins?|minutes?|minuten|h|hrs?|hours?|mm ss|tmu|sn|dk"
+_NUMBER = "id|no|nr|num|number|nummer|numero|code|#|n|pos|ref|s no|sr no|sl no"
+_TIME = r"time|duration|zeit|dauer|tiempo|duracion|temps|duree|tempo|durata|duracao|sure|suresi|\w+zeit|\w+dauer"
+_KIND_OF_TIME = "processing|standard|std|work|performance|assembly|avg|average|mean|est|estimated|normal|observed"
+_UNIT = "s|secs?|seconds?|sek|sekunden|seg|m|mins?|minutes?|minuten|h|hrs?|hours?|mm ss|tmu|sn|dk"
 _BEFORE = (
-    r"pred\w*|prec\w*|after|depends on|dependenc\w+|prerequisites?|requires|follows|vorga\w*nger\w*|"
-    r"oncul\w*|antecesor\w*|ip"
+    r"pred\w*|prec(?!edes$)e\w*|prec|after|depends (up)?on|dependenc\w+|prerequisites?|requires|follows|"
+    r"must follow|previous|prior|vorga\w*nger\w*|oncul\w*|ante[cr]\w*|ip"
 )
-_BEHIND = r"succ\w*|sucesor\w*|followers?|followed by|following|next|nachfolger\w*|ardil\w*"
+_BEHIND = r"succ\w*|sucesor\w*|followers?|followed by|precedes|must precede|following|next|nachfolger\w*|ardil\w*"
 
 
 def _relation(words: str) -> str:
-    return rf"((immediate(ly)?|imm|direct|direkte|must|task|tasks that must) )?({words})( ({_TASK}|by|id|no|list|immediats?)s?)*( s)?( \d+)?"
+    opening = rf"(immediate(ly)?|imm|direct|direkte|({_TASK})s?|tasks? that must|must be done|must come) "
+    closing = rf" ({_TASK}|by|id|no|list|immediat|inmediat[ao]|relation|relationship)s?"
+    return rf"({opening})?({words})({closing})*( s)?( \d+)?"
 
 
 #: Patterns for each key, the surest first. `task` is the id where there is no better column for it, else the name.
 _NAMES = {
     "id": [rf"(({_TASK}) ?)?({_NUMBER})"],
-    "task": [rf"({_TASK})s?"],
+    "task": [rf"({_TASK})s?", "item"],
     "name": [rf"(({_TASK}) )?(name|description|desc|title|label|bezeichnung|beschreibung|descripcion|nombre|nom)"],
     "manual_time": ["manual( time)?|operator time"],
     "time": [
-        rf"(({_TASK}|processing|standard|std|work|performance|assembly) ?)?({_TIME})s?( required)?",
+        rf"(({_TASK}|{_KIND_OF_TIME}) ?){{0,2}}({_TIME})s?( required| operatoire| estandar)?",
         f"t|ti|{_UNIT}|cycle time|ct|sam|smv",
     ],
     "predecessors": [_relation(_BEFORE)],

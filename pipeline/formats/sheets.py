@@ -78,17 +78,15 @@ def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
     mapping.add(key, value, place) if isinstance(mapping, SourceMapping) else mapping.update({key: value})
 
 
+def _column_key(heading: str, kind: str) -> str:
+    """On the sheet Models, `Model` and `Model name` head the names too."""
+    key, thing = setting_key(heading), kind.lower().rstrip("s")
+    return "name" if "name" in HEADINGS[kind] and key in (thing, f"{thing}_name") else key
+
+
 def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) -> Iterator[SourceMapping]:
     """A mapping for each row under the headings, without its empty cells."""
-    names = [
-        [
-            setting_key(cell.text).replace(kind.lower().rstrip("s"), "name")
-            if kind in ("Equipment", "Models")
-            else setting_key(cell.text)
-            for cell in row
-        ]
-        for row in grid.rows[:100]
-    ]
+    names = [[_column_key(cell.text, kind) for cell in row] for row in grid.rows[:100]]
     top = next((row for row, own in enumerate(names) if len(set(own) & set(HEADINGS[kind])) >= 2), None)
     if top is None:
         if any(cell.text for row in grid.rows for cell in row):

@@ -67,7 +67,9 @@ def parse_yaml(text: str) -> Any:
 
 def _check_size(events: Iterable[Any]) -> None:
     """Before any tree is built: deep nesting would overflow the parser's stack, and aliases can multiply a file."""
-    values, sizes, opened = 0, {}, []  # type: int, dict[str, int], list[tuple[str, int]]
+    values = 0
+    sizes: dict[str, int] = {}
+    opened: list[tuple[str, int]] = []
     for event in events:
         kind = type(event).__name__
         if kind in ("SequenceStartEvent", "MappingStartEvent"):

@@ -2,7 +2,7 @@
 
 import re
 
-from pipeline.formats import sheets
+from pipeline.formats import cells, sheets
 from pipeline.formats.grids import Cell, Grid, text_grid
 from pipeline.formats.headers import KEYS, Header, find_header
 from pipeline.formats.reading import Reading
@@ -16,8 +16,12 @@ SETTINGS_ABOVE_THE_HEADER = ("cycle_time", "station_cost", "working_time")
 def delimited_grid(text: str, reading: Reading, needed: str = "time") -> Grid:
     def score(grid: Grid) -> int:
         header = find_header(grid, reading.columns, needed)
+        if header is None:
+            return 0
+        if grid.delimiter != " ":
+            return 100 * header.score(needed)
         # Split at single spaces, almost any heading falls into words that look like headings.
-        return header.score(needed) * (1 if grid.delimiter == " " else 100) if header else 0
+        return 0 if any(re.search("[;,\t]", cell.text) for cell in grid.rows[header.row]) else header.score(needed)
 
     return text_grid(text, score)
 
@@ -37,24 +41,18 @@ def find_table(grids: list[Grid], reading: Reading, needed: str = "time") -> Tas
     ]
     if not tables:
         raise InputError(
-            (
-                f"no header row names a task and its {needed}; say which columns do with --column id=HEADING "
-                f"--column {needed}=HEADING"
-            )
+            f"no header row names a task and its {needed}; say which columns do with --column id=HEADING "
+            f"--column {needed}=HEADING"
         )
-    if len(tables := [table for table in tables if table[0].sheet == "Tasks"] or tables) > 1:
-        raise InputError(
-            f"the sheets {', '.join(repr(grid.sheet) for grid, _ in tables)} all list tasks; choose with --sheet"
-        )
+    tables = [(grid, header) for grid, header in tables if grid.sheet == "Tasks"] or tables
+    if len(tables) > 1:
+        names = ", ".join(repr(grid.sheet) for grid, _ in tables)
+        raise InputError(f"the sheets {names} all list tasks; choose with --sheet")
     grid, header = tables[0]
-    if missing := [
-        key
-        for key, heading in reading.columns.items()
-        if heading != "none"
-        and grid.cell(header.row, header.column(key)).text.casefold() != heading.casefold()
-        and not re.fullmatch("[A-Z]{1,2}", heading)
-    ]:
-        raise InputError(f"{grid.place(header.row)}: no column is headed {reading.columns[missing[0]]!r}")
+    for key, heading in reading.columns.items():
+        is_found = grid.cell(header.row, header.column(key)).text.casefold() == heading.casefold()
+        if not is_found and not re.fullmatch("none|[A-Z]{1,2}", heading):
+            raise InputError(f"{grid.place(header.row)}: no column is headed {heading!r}")
     return TaskTable(grid, header, reading, needs_precedence=needed == "time")
 
 
@@ -85,13 +83,23 @@ def _read_title(document: SourceMapping, table: TaskTable, reading: Reading) -> 
         filled = [cell for cell in grid.rows[row] if cell.text]
         if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*)", filled[0].text[:200])):
             filled = [Cell(parts[1]), Cell(parts[2])]
-        if (
-            len(filled) >= 2
-            and (key := sheets.setting_key(filled[0].text)) in SETTINGS_ABOVE_THE_HEADER
-            and key not in document
-        ):
-            try:
-                document.add(key, sheets.value_of(key, filled[1], table.mark), grid.place(row))
-                reading.note(f"{grid.place(row)} gives the {key.replace('_', ' ')}: {document[key]}")
-            except ValueError as error:
-                reading.note(f"{grid.place(row)} is not taken as the {key.replace('_', ' ')}: {error}")
+        key = sheets.setting_key(filled[0].text) if len(filled) >= 2 else ""
+        if key not in SETTINGS_ABOVE_THE_HEADER or key in document:
+            continue
+        try:
+            document.add(key, _setting(filled, table), grid.place(row))
+            reading.note(f"{grid.place(row)} gives the {key.replace('_', ' ')}: {document[key]}")
+        except ValueError as error:
+            reading.note(f"{grid.place(row)} is not taken as the {key.replace('_', ' ')}: {error}")
+
+
+def _setting(filled: list[Cell], table: TaskTable) -> str:
+    """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
+    label, value = filled[:2]
+    unit = cells.unit_of(" ".join(cell.text for cell in filled[:3]))
+    if unit is None or cells.is_clock(value):
+        return cells.duration(value, table.mark, table.time_heading)
+    if unit != "s" and not cells.unit_of(table.time_heading):
+        raise ValueError("it has a unit, and the heading of the times has none")
+    amount = cells.duration(value, table.mark, label.text)
+    return cells.duration(Cell(f"{float(amount):f} {unit.replace('m', 'min')}"), ".", table.time_heading)

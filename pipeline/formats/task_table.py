@@ -4,17 +4,21 @@ import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 from pipeline.formats import cells
-from pipeline.formats.grids import NUMBER, TEXT, Cell, Grid, column_letters
+from pipeline.formats.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid, column_letters
 from pipeline.formats.headers import Header, words_of
 from pipeline.formats.reading import Reading
 from pipeline.formats.syntax import SourceMapping
 
 _TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|sum|summe|gesamt\w*|toplam|suma|somme)( (time|work|work content|of .*|tasks?|duration))*"
+    r"((grand|sub) ?)?(totals?|sum|summe|gesamt(zeit|dauer|summe)?|toplam|suma|somme|totale)"
+    r"( (time|work|work content|of .*|tasks?|duration|processing|assembly|s|sec|min))*"
 )
+_UNIT_ALONE = re.compile(r"[(\[]?(in )?(s|se[ck]\w*|min\w*|h|mm:ss)\.?[)\]]?", re.IGNORECASE)
+_SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "", "-", "nein"}
 
 
@@ -22,7 +26,10 @@ class TaskTable:
     def __init__(self, grid: Grid, header: Header, reading: Reading, needs_precedence: bool) -> None:
         self._needs_precedence = needs_precedence
         self.grid, self.header, self._reading = grid, header, reading
+        self._width = max(k for k, cell in enumerate(grid.rows[header.row]) if cell.text) + 1
+        self._list_columns = [k for key in ("predecessors", "successors") for k in header.columns.get(key, ())]
         self._time_columns = [*header.columns.get("time", [])[:1], *header.by_model.get("time", {}).values()]
+        self.time_heading = self._heading(self._time_columns[0]) if self._time_columns else ""
         times = [grid.cell(row, k) for row in range(header.row + 1, len(grid.rows)) for k in self._time_columns]
         self.mark = reading.decimal or cells.decimal_mark(times, grid.delimiter)
         self._note_assumptions(times)
@@ -34,7 +41,7 @@ class TaskTable:
         aliases = {
             (alias, id)
             for row, id in self.rows.items()
-            for alias in (names[row], id.lower(), id.upper(), id.lstrip("0"))
+            for alias in (names[row], names[row].lower(), id.lower(), id.upper(), id.lstrip("0"))
         }
         counts = Counter(alias for alias, _ in aliases)
         self.ids = {alias: id for alias, id in aliases if alias and counts[alias] == 1} | self.ids
@@ -42,7 +49,8 @@ class TaskTable:
     def tasks(self) -> list[SourceMapping]:
         """Rows that repeat an id are its further modes, in a table with resources."""
         has_modes = any(key in self.header.columns for key in ("equipment", "assistant"))
-        tasks, by_id = [], {}  # type: list[SourceMapping], dict[str, SourceMapping]
+        tasks: list[SourceMapping] = []
+        by_id: dict[str, SourceMapping] = {}
         for row, id in self.rows.items():
             if id not in by_id or not has_modes:
                 by_id[id] = SourceMapping([("id", id), ("after", []), ("modes", [])], line=self.grid.place(row))
@@ -65,7 +73,10 @@ class TaskTable:
         return self.grid.cell(row, self.header.column(key))
 
     def _heading(self, column: int) -> str:
-        return self.grid.cell(self.header.row, column).text
+        """With the unit, if that has a row of its own."""
+        row, heading = self.header.row + 1, self.grid.cell(self.header.row, column).text
+        below = self.grid.cell(row, column).text if row < len(self.grid.rows) else ""
+        return f"{heading} {below}" if column in self._time_columns and _UNIT_ALONE.fullmatch(below) else heading
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
         try:
@@ -105,56 +116,61 @@ class TaskTable:
 
     def _related(self, row: int, key: str) -> list[str]:
         columns = list(self.header.columns.get(key, ()))
-        last = max(k for k, cell in enumerate(self.grid.rows[self.header.row]) if cell.text)
-        if last in columns and self.grid.delimiter in (",", ";", " "):  # a list without quotes spills over
-            if spilt := [k for k in range(last + 1, len(self.grid.rows[row])) if self.grid.cell(row, k).text]:
-                self._reading.note(f"cells beyond the last heading are taken as further {key}")
+        if self._width - 1 in columns and self.grid.delimiter in _SPILLING and (spilt := self._spilt(row)):
+            self._reading.note(f"cells beyond the last heading are taken as further {key}")
             columns += spilt
         return [id for k in columns for id in self._read(row, k, lambda cell: cells.task_list(cell, self.ids), [])]
 
+    def _spilt(self, row: int) -> list[int]:
+        """The filled columns beyond the last heading, where a list without quotes ends up."""
+        return [k for k in range(self._width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
+
     def _task_rows(self) -> Iterator[tuple[int, str]]:
         grid, header, total = self.grid, self.header, 0.0
-        width = max(k for k, cell in enumerate(grid.rows[header.row]) if cell.text) + 1
-        ends_in_a_list = any(width - 1 in header.columns.get(key, ()) for key in ("predecessors", "successors"))
+        may_spill = grid.delimiter not in _SPILLING or self._width - 1 in self._list_columns
         for row in range(header.row + 1, len(grid.rows)):
-            filled = [cell for cell in grid.rows[row] if cell.text]
-            if not filled or grid.rows[row] == grid.rows[header.row] or all(set(c.text) <= set("-=_:") for c in filled):
+            if grid.rows[row] == grid.rows[header.row] or all(set(c.text) <= set("-=_:") for c in grid.rows[row]):
                 continue
-            id, time = self._cell(row, "id"), None
-            with contextlib.suppress(ValueError, IndexError):
-                time = float(
-                    cells.duration(
-                        grid.cell(row, self._time_columns[0]), self.mark, self._heading(self._time_columns[0])
-                    )
-                )
-            is_related = any(self._cell(row, key).text for key in ("predecessors", "successors"))
-            is_total = _TOTAL.fullmatch(words_of(id.text or filled[0].text)) or (
-                not id.text and time is not None and abs(time - total) < 1e-6
-            )
-            is_remark = (
-                len(filled) == 1
-                and filled[0].kind == TEXT
-                and (filled[0].text.count(" ") > 1 or filled[0].text[0] == "#")
-                and not any(c.text for c in grid.rows[row - 1])
-            )
-            if (is_total and not is_related) or is_remark:
-                self._reading.note(
-                    f"{grid.place(row)} is taken for a {'remark' if is_remark else 'total'}, and skipped"
-                )
+            id = self._cell(row, "id")
+            if other := self._other_than_a_task(row, total):
+                self._reading.note(f"{grid.place(row)} is taken for {other}, and skipped")
             elif not id.text or id.kind not in (TEXT, NUMBER):
-                cause = "the task's id is missing" if not id.text else f"this is no id: {id.text}"
+                cause = f"this is no id: {id.text}" if id.text else "the task's id is missing"
                 self._reading.fault(grid.place(row, header.column("id")), cause)
             else:
-                if (
-                    grid.delimiter in (",", " ")
-                    and not ends_in_a_list
-                    and any(cell.text for cell in grid.rows[row][width:])
-                ):
-                    self._reading.fault(
-                        grid.place(row), "has more cells than headings; put a list or a decimal comma in quotes"
-                    )
-                total += time or 0
+                if not may_spill and self._spilt(row):
+                    cause = "has more cells than headings; put a list or a decimal comma in quotes"
+                    self._reading.fault(grid.place(row), cause)
+                total += self._first_time(row) or 0
                 yield row, id.text
+
+    def _first_time(self, row: int) -> float | None:
+        with contextlib.suppress(ValueError, IndexError):
+            return float(cells.duration(self.grid.cell(row, self._time_columns[0]), self.mark, self.time_heading))
+        return None
+
+    def _other_than_a_task(self, row: int, total: float) -> str | None:
+        """What the row is, if it is no task. `total` is the sum of the times above it."""
+        filled, id = [cell for cell in self.grid.rows[row] if cell.text], self._cell(row, "id").text
+        first, is_alone = filled[0], len(filled) == 1
+        if row == self.header.row + 1 and not id and all(_UNIT_ALONE.fullmatch(cell.text) for cell in filled):
+            return "units"
+        follows_a_gap = not any(cell.text for cell in self.grid.rows[row - 1])
+        if is_alone and first.kind == TEXT and follows_a_gap and (first.text.count(" ") > 1 or first.text[0] == "#"):
+            return "a remark"
+        if not all(cells.is_none(self.grid.cell(row, k).text) for k in self._list_columns) or id in self._mentioned:
+            return None
+        label, time = id or first.text, self._first_time(row)
+        is_labelled = label in ("Σ", "∑") or _TOTAL.fullmatch(words_of(label))
+        is_sum = (time is not None and abs(time - total) < 1e-6) or (is_alone and first.kind == UNUSABLE)
+        return "a total" if is_labelled or (is_sum and not id) else None
+
+    @cached_property
+    def _mentioned(self) -> set[str]:
+        """What the lists name: a task called Total is no total."""
+        rows = range(self.header.row + 1, len(self.grid.rows))
+        lists = (self.grid.cell(row, k).text for row in rows for k in self._list_columns)
+        return {item.strip(' []"') for text in lists for item in re.split("[,;]", text)} - {""}
 
     def _note_assumptions(self, times: list[Cell]) -> None:
         header, reading, place = self.header, self._reading, self.grid.place(self.header.row)
@@ -174,10 +190,9 @@ class TaskTable:
             reading.note("no column holds predecessors or successors, so the tasks may go in any order")
         if self.mark == ",":
             reading.note("times have a decimal comma")
+        units = {cells.unit_of(cell.text) for cell in times if cell.kind == TEXT and cell.text[:1].isdigit()} - {None}
         if any(map(cells.is_clock, times)):
             reading.note("times such as 1:30 are minutes and seconds")
-        units = {cells.unit_of(cell.text) for cell in times if cell.kind == TEXT and cell.text[:1].isdigit()} - {None}
-        if len(units | ({"s"} if any(map(cells.is_clock, times)) else set())) > 1 and not cells.unit_of(
-            self._heading(self._time_columns[0])
-        ):
+            units.add("s")
+        if len(units) > 1 and not cells.unit_of(self.time_heading):
             reading.fault(place, "the times are in several units; name the one to use in the heading, as in 'time (s)'")
