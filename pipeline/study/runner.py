@@ -41,7 +41,7 @@ def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Bu
 
         workers = Workers(cluster.workers, prepare)
         try:
-            workers.hire(1)
+            workers.hire(max(1, len(backlog)))  # one at least, to learn the capacity
             work_off(backlog, workers, folder, budget)
             reserve_for_the_report()
             while share := budget.share_for(walk(first_jobs(plan), journal), workers.capacity):
