@@ -21,7 +21,11 @@ from pipeline.study.config import ClusterConfig
 
 # Ray remembers the first token that a process uses, so all clusters of one driver share it.
 _TOKEN = secrets.token_hex(32)
-_QUIET_SETTINGS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+_COMMON_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",  # or Ray's shutdown would remove our SIGTERM handler with its own
+}
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
 
 
@@ -49,12 +53,13 @@ def connected(config: ClusterConfig) -> Iterator[None]:
 @contextmanager
 def _remote_cluster(address: str) -> Iterator[None]:
     _require_listener(address)
-    with _environment(_QUIET_SETTINGS):
+    with _environment(_COMMON_SETTINGS):
         import ray
 
         if ray.is_initialized():
             yield
             return
+        on_terminate = signal.getsignal(signal.SIGTERM)
         try:
             ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
         except Exception as error:  # Ray's errors here have no common class
@@ -62,7 +67,8 @@ def _remote_cluster(address: str) -> Iterator[None]:
         try:
             yield
         finally:
-            ray.shutdown()
+            with _signals_held(on_terminate):
+                ray.shutdown()
 
 
 def _require_listener(address: str) -> None:
@@ -107,14 +113,12 @@ def _local_cluster(workers: int) -> Iterator[None]:
             )
             yield
         finally:
-            on_interrupt = _set_handler(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not stop the clean-up
-            started = _process_trees(set(psutil.Process().children()) - others)
-            try:
-                ray.shutdown()
-            finally:
-                _kill(started)  # Ray leaves its agents and busy workers to notice for themselves
-                _set_handler(signal.SIGINT, on_interrupt)
-                _set_handler(signal.SIGTERM, on_terminate)
+            with _signals_held(on_terminate):
+                started = _process_trees(set(psutil.Process().children()) - others)
+                try:
+                    ray.shutdown()
+                finally:
+                    _kill(started)  # Ray leaves its agents and busy workers to notice for themselves
 
 
 def _private_settings(home: Path) -> dict[str, str]:
@@ -126,7 +130,7 @@ def _private_settings(home: Path) -> dict[str, str]:
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_AUTH_TOKEN": _TOKEN,
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this binds Ray to 127.0.0.1
-        **_QUIET_SETTINGS,
+        **_COMMON_SETTINGS,
         # Nobody watches this cluster, and its bookkeeping would take processor time from the solvers.
         "RAY_enable_metrics_collection": "0",
         "RAY_task_events_report_interval_ms": "0",
@@ -147,6 +151,25 @@ def _environment(settings: dict[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _signals_held(on_terminate: "signal._HANDLER") -> Iterator[None]:
+    """Make Ctrl-C and SIGTERM wait for a clean-up. `on_terminate` is the handler from before Ray set its own."""
+    received: list[int] = []
+
+    def hold(number: int, frame: object) -> None:
+        received.append(number)
+
+    on_interrupt = _set_handler(signal.SIGINT, hold)
+    _set_handler(signal.SIGTERM, hold)
+    try:
+        yield
+    finally:
+        _set_handler(signal.SIGINT, on_interrupt)
+        _set_handler(signal.SIGTERM, on_terminate)
+        if received:
+            signal.raise_signal(received[0])
 
 
 def _set_handler(number: int, handler: "signal._HANDLER") -> "signal._HANDLER":

@@ -3,6 +3,8 @@
 import os
 import random
 import signal
+import subprocess
+import sys
 import time
 
 import pandas as pd
@@ -17,7 +19,7 @@ KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
 
 
 def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
-    folder, rng, jobs = tmp_path / "study", random.Random(0), 8 * KILLS
+    folder, rng, jobs = tmp_path / "study", random.Random(0), 20 * KILLS  # so that solving outlasts the kills
     arguments = [*study(folder, jobs, slow="settings:{seconds:0.2}"), "tracking.uri=sqlite:///mlflow.db"]
     before = []
     for kill in range(KILLS):
@@ -94,3 +96,31 @@ def test_a_budget_gives_what_is_left_to_the_open_solves(tmp_path):
     assert results.loc[["easy", "heuristic"], "time_limit"].eq(0.5).all()
     assert results.loc["hard", "time_limit"].gt(10).all()
     assert (len(results), len(stored_keys(folder))) == (6, 8)
+
+
+SIGNAL_AFTER_RAYS_SHUTDOWN = """
+import os, signal, sys
+import psutil
+from pipeline.study.cluster import connected, terminate_as_interrupt
+from pipeline.study.config import ClusterConfig
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    with terminate_as_interrupt(), connected(ClusterConfig(address=None, workers=1)):
+        import ray
+
+        def shutdown_with_signal(shutdown=ray.shutdown):
+            shutdown()
+            os.kill(os.getpid(), int(sys.argv[1]))
+
+        ray.shutdown = shutdown_with_signal
+except KeyboardInterrupt:
+    print("interrupted, children:", len(psutil.Process().children()))
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["ctrl-c", "sigterm"])
+def test_a_signal_while_ray_ends_waits_for_the_clean_up(number):
+    command = [sys.executable, "-c", SIGNAL_AFTER_RAYS_SHUTDOWN, str(int(number))]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    assert done.stdout == "interrupted, children: 0\n"
