@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from pipeline.sequencing.planning import sequence
     from pipeline.staffing.flexible import flex
     from pipeline.staffing.hybrid import simulate, staff
-    from pipeline.studies import compare_studies, report_study, run_study, study_status
+    from pipeline.study.run import compare_studies, report_study, run_study, study_status
 
 _MODULES = {
     "read": "formats",
@@ -48,10 +48,10 @@ _MODULES = {
     "flex": "staffing.flexible",
     "staff": "staffing.hybrid",
     "simulate": "staffing.hybrid",
-    "compare_studies": "studies",
-    "run_study": "studies",
-    "report_study": "studies",
-    "study_status": "studies",
+    "compare_studies": "study.run",
+    "run_study": "study.run",
+    "report_study": "study.run",
+    "study_status": "study.run",
 }
 
 __all__ = [

@@ -6,7 +6,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 METHODS = ["balancing", "simulation", "staffing", "sequencing"]
 LAYERS = [["line"], ["cache"], ["kernels", "versions"], ["formats"], *([name] for name in METHODS), ["analysis"]]
-LAYERS += [["study", "report"], ["studies"], ["cli", "__init__"]]
+LAYERS += [["report"], ["study"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from pipeline.analysis.comparison import compare_solves
-from pipeline.report.comparison import comparison_page
-from pipeline.report.study import write_study_report
+from pipeline.report.studies.comparison import comparison_page
+from pipeline.report.studies.report import write_study_report
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 BRIEFLY = ["--replications", 2, "--horizon", 3000]

@@ -3,9 +3,10 @@
 import contextlib
 from dataclasses import replace
 
-from pipeline.balancing import plain, sizes
-from pipeline.balancing.problem import RESOURCES, Problem
-from pipeline.balancing.progress import GiveUp, Progress
+from pipeline.balancing import plain
+from pipeline.balancing.core.problem import RESOURCES, Problem
+from pipeline.balancing.core.progress import GiveUp, Progress
+from pipeline.balancing.resources import size_search
 from pipeline.line import InvalidBalance, Zoning
 
 _RELAXED_ROUNDS = 4
@@ -18,13 +19,13 @@ def solve(problem: Problem, progress: Progress) -> None:
     elif RESOURCES not in problem.features:
         _solve_as_if_plain(problem, progress)
     if not problem.is_plain and not progress.finished:
-        sizes.solve(problem, progress)
+        size_search.solve(problem, progress)
 
 
 def refine(problem: Problem, progress: Progress) -> None:
     """On a mixed-model line, spend a fixed effort on the most even load at the proven cost."""
     if progress.proven and progress.balance and len(problem.line.models) > 1 and progress.limits.seconds_left:
-        from pipeline.balancing.evening import even_out  # slow to load
+        from pipeline.balancing.milp.even_load import even_out  # slow to load
 
         evened = even_out(problem.line, problem.layout, progress.balance, progress.limits, _EVENING_EFFORT)
         progress.balance = evened.balance

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from pipeline.balancing import bounds
-from pipeline.balancing.problem import Problem
+from pipeline.balancing.core import bounds
+from pipeline.balancing.core.problem import Problem
 from pipeline.line import Balance, Line
 from pipeline.line.checker import station_loads
 from pipeline.line.numbers import plain

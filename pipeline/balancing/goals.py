@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple, Protocol
 
-from pipeline.balancing import bounds
-from pipeline.balancing.problem import RESOURCES, Problem, time_unit
-from pipeline.balancing.progress import NO_PLAN, GiveUp, Limits, Progress
+from pipeline.balancing.core import bounds
+from pipeline.balancing.core.problem import RESOURCES, Problem, time_unit
+from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
 from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Resource
 from pipeline.line.checker import needed_cycle_times
 from pipeline.line.numbers import plain

@@ -4,35 +4,44 @@ import importlib
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from pipeline.balancing.problem import MODEL_LIMITS, PINS, RESOURCES, ZONING, Problem
-from pipeline.balancing.progress import Solver
+from pipeline.balancing.core.problem import MODEL_LIMITS, PINS, RESOURCES, ZONING, Problem
+from pipeline.balancing.core.progress import Solver
 from pipeline.line import InputError
 from pipeline.versions import code_version, digest_of
 
-SOLVERS = ("auto", "milp", "milp-paper", "cp-sat", "rpw", "anneal", "ants", "mrpw", "paper")
-_MODULES = {"paper": "mrpw"}  # the printed method for a mixed-model line, as `sequence` also calls it
-_CANNOT_HONOUR = {
-    "milp-paper": (ZONING, PINS, MODEL_LIMITS),
-    "rpw": (PINS,),
-    "mrpw": (RESOURCES, PINS),
-    "ants": (RESOURCES, PINS, MODEL_LIMITS),
+
+class _Listed(NamedTuple):
+    module: str  # in this package
+    cannot_honour: tuple[str, ...] = ()
+
+
+_MRPW = _Listed("heuristics.mrpw", (RESOURCES, PINS))
+_OURS = {
+    "auto": _Listed("auto"),
+    "milp": _Listed("milp.tight_on_highs"),
+    "milp-paper": _Listed("milp.printed_models", (ZONING, PINS, MODEL_LIMITS)),
+    "cp-sat": _Listed("milp.cp_sat"),
+    "rpw": _Listed("heuristics.rpw", (PINS,)),
+    "anneal": _Listed("heuristics.anneal"),
+    "ants": _Listed("heuristics.ants", (RESOURCES, PINS, MODEL_LIMITS)),
+    "mrpw": _MRPW,
+    "paper": _MRPW,  # the printed method for a mixed-model line, as `sequence` also calls it
 }
+SOLVERS = tuple(_OURS)
 PROGRAM = "program"
 
 
 def prepare(name: str) -> Solver:
     """The solver, ready to run: importing it compiles its kernels or loads them from the cache."""
     if name in SOLVERS:
-        solver: Solver = importlib.import_module(
-            f"pipeline.balancing.{_MODULES.get(name, name).replace('-', '_')}"
-        ).solve
+        solver: Solver = importlib.import_module(f"pipeline.balancing.{_OURS[name].module}").solve
         return solver
     _require_own(name)
-    from pipeline.balancing import own
+    from pipeline.balancing import outside_solvers
 
-    return own.program if name == PROGRAM else own.from_function(name)
+    return outside_solvers.program if name == PROGRAM else outside_solvers.from_function(name)
 
 
 def require_able(name: str, problem: Problem) -> None:
@@ -40,7 +49,7 @@ def require_able(name: str, problem: Problem) -> None:
     if problem.line.has_parallel_workplaces:
         raise InputError("stations: no solver honours parallel workplaces; use staff or simulate on this line")
     for feature in problem.features:
-        if feature in _CANNOT_HONOUR.get(_MODULES.get(name, name), ()):
+        if name in _OURS and feature in _OURS[name].cannot_honour:
             raise InputError(f"solver {name} cannot honour {feature}; use auto")
 
 
@@ -49,10 +58,10 @@ def solver_version(name: str, settings: Mapping[str, Any]) -> str:
     if name in SOLVERS:
         return code_version("balancing")
     _require_own(name)
-    from pipeline.balancing import own
+    from pipeline.balancing import outside_solvers
 
     if name != PROGRAM:
-        return digest_of([own.source_file(name)])
+        return digest_of([outside_solvers.source_file(name)])
     words = [shutil.which(str(word)) or str(word) for word in settings.get("command", ())]
     return digest_of([Path(word) for word in words if len(word) < 1000 and Path(word).is_file()])
 

@@ -10,10 +10,10 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
 
-from pipeline.balancing import stock
+from pipeline.balancing.core import stock
+from pipeline.balancing.core.problem import RESOURCES, Problem
+from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, without_costs
-from pipeline.balancing.problem import RESOURCES, Problem
-from pipeline.balancing.progress import Limits
 from pipeline.balancing.registry import prepare, require_able
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout

@@ -37,7 +37,7 @@ def flex(
         design = flexible.flex(line, solver=solver, time_limit=time_limit, seed=seed)
     print(json.dumps(design.to_dict())) if as_json else _show(design)
     if report:
-        from pipeline.report.flexible import write_flexible_report
+        from pipeline.report.lines.flexible import write_flexible_report
 
         write_flexible_report(design, report)
 

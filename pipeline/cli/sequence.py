@@ -44,7 +44,7 @@ def sequence(
         )
     print(json.dumps(schedule.to_dict())) if as_json else _show(schedule)
     if report:
-        from pipeline.report.sequence import write_sequence_report
+        from pipeline.report.lines.sequence import write_sequence_report
 
         write_sequence_report(schedule, report)
 

@@ -73,7 +73,7 @@ def staff(
     for reason in result.ruled_out.values():
         tell(f"{file}: {reason}")
     if report:
-        from pipeline.report.staffing import write_staffing_report
+        from pipeline.report.lines.staffing import write_staffing_report
 
         write_staffing_report(result, report)
     _end_on_deadlock(file, [form.simulation for form in result.forms.values()])
@@ -110,7 +110,7 @@ def simulate(
         result = hybrid.simulate(line, staffing, scenario=scenario, **options)
         print(json.dumps(result.to_dict())) if as_json else _show_simulation(result)
         if report:
-            from pipeline.report.staffing import write_staffing_report
+            from pipeline.report.lines.staffing import write_staffing_report
 
             write_staffing_report(hybrid.with_other_forms(result, operators, seed), report, chosen=result.staffing)
     _end_on_deadlock(file, [result])

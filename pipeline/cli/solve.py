@@ -76,7 +76,7 @@ def solve(
 
             write_balances(line, results, output)
         if report:
-            from pipeline.report.solve import write_solve_report
+            from pipeline.report.lines.solve import write_solve_report
 
             write_solve_report(line, results, report, by_cycle_time=stations is not None)
         if results[-1].note == INTERRUPTED:

@@ -10,11 +10,11 @@ from typing import Any
 from pipeline.formats.alb import parse_alb
 from pipeline.formats.document import from_document, to_document
 from pipeline.formats.files import printable, read_bytes, read_text, require_output
-from pipeline.formats.grids import workbook_grids
 from pipeline.formats.in2 import parse_in2
 from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets.grids import workbook_grids
+from pipeline.formats.spreadsheets.workbook import delimited_grid, table_document
 from pipeline.formats.syntax import parse_json, parse_yaml
-from pipeline.formats.tables import delimited_grid, table_document
 from pipeline.formats.writing import differences, write_line
 from pipeline.line import InputError, Line
 

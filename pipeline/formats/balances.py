@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from pipeline.formats.files import read_bytes, read_text, write_atomically
-from pipeline.formats.grids import workbook_grids
 from pipeline.formats.reading import Reading
-from pipeline.formats.tables import delimited_grid, find_table
+from pipeline.formats.spreadsheets.grids import workbook_grids
+from pipeline.formats.spreadsheets.workbook import delimited_grid, find_table
 from pipeline.formats.writing import delimited, workbook
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.numbers import plain

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.formats import sheets
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
-from pipeline.formats.grids import as_safe_text
-from pipeline.formats.sheets import Document, Rows
-from pipeline.formats.tables import SETTINGS_ABOVE_THE_HEADER
+from pipeline.formats.spreadsheets import side_sheets
+from pipeline.formats.spreadsheets.grids import as_safe_text
+from pipeline.formats.spreadsheets.side_sheets import Document, Rows
+from pipeline.formats.spreadsheets.workbook import SETTINGS_ABOVE_THE_HEADER
 from pipeline.line import Line, graph
 from pipeline.line.numbers import plain
 
@@ -32,8 +32,8 @@ def write_line(line: Line, path: Path, comments: Mapping[str, str] | None = None
         content = _benchmark_text(line, suffix)
     elif suffix == ".xlsx":
         others = {
-            kind: [list(sheets.HEADINGS[kind]), *rows]
-            for kind, rows in sheets.sheet_rows(document).items()
+            kind: [list(side_sheets.HEADINGS[kind]), *rows]
+            for kind, rows in side_sheets.sheet_rows(document).items()
             if rows or comments
         }
         content = workbook({"Tasks": _task_rows(document, bool(comments)), **others}, comments or {})
@@ -96,7 +96,7 @@ def _task_rows(document: Document, every_column: bool) -> Rows:
     records = []
     for task in document["tasks"]:
         own = {key: task.get(key) for key in ("name", "station", "side")} | {
-            "predecessors": task.get("after") and sheets.list_text(task["after"])
+            "predecessors": task.get("after") and side_sheets.list_text(task["after"])
         }
         for mode in task.get("modes", [task]):
             record: dict[str, Any] = {"id": task["id"], "name": None}

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline import balancing
-from pipeline.balancing.evening import even_out
-from pipeline.balancing.progress import Limits
+from pipeline.balancing.core.progress import Limits
+from pipeline.balancing.milp.even_load import even_out
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance, Result, Scenario, Status, check
 from pipeline.line.checker import check_operators
 from pipeline.staffing.layouts import rival_layouts

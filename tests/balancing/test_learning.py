@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pipeline.balancing.learning import Formula, LearningSolver, Verdict, negated
+from pipeline.balancing.resources.learning import Formula, LearningSolver, Verdict, negated
 
 GO = np.zeros(1, dtype=np.int64)
 

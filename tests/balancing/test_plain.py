@@ -12,13 +12,13 @@ import pytest
 import pipeline
 from pipeline import Line, Mode, Task
 from pipeline.balancing import plain
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.goals import attempt, without_costs
 from pipeline.balancing.plain.beam import Beam, End
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders
 from pipeline.balancing.plain.records import Rule
-from pipeline.balancing.problem import Problem
-from pipeline.balancing.progress import NO_PLAN, Limits, Progress
 from tests.oracle import brute_force, random_line
 
 LINES = int(os.environ.get("LINELAB_TEST_LINES", 150))

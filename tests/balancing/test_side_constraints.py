@@ -7,7 +7,7 @@ import pytest
 
 import pipeline
 from pipeline import InputError, InvalidBalance, Line, Mode, Task, Zoning
-from pipeline.balancing.anneal import Annealer
+from pipeline.balancing.heuristics.anneal import Annealer
 from pipeline.line import LAYOUTS
 from tests.oracle import brute_force, random_line, with_side_constraints
 

@@ -7,9 +7,11 @@ import pytest
 
 import pipeline
 from pipeline import Resource
-from pipeline.balancing import auto, bounds, sizes, stock
-from pipeline.balancing.anneal import Annealer
-from pipeline.balancing.problem import Problem
+from pipeline.balancing import auto
+from pipeline.balancing.core import bounds, stock
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.heuristics.anneal import Annealer
+from pipeline.balancing.resources import size_search
 from pipeline.line import LAYOUTS
 from tests.oracle import brute_force, random_line
 
@@ -20,7 +22,7 @@ LINES = int(os.environ.get("LINELAB_TEST_LINES", 200))
 def unaided(monkeypatch):
     """Without annealing, whose good balances would hide a rule that prunes too much. Plain lines come here too."""
     monkeypatch.setattr(Annealer, "run", lambda *_: None)
-    monkeypatch.setattr(auto, "plain", sizes)
+    monkeypatch.setattr(auto, "plain", size_search)
 
 
 def answer(result):

@@ -4,7 +4,8 @@ import threading
 import pytest
 
 import pipeline
-from pipeline.balancing import INTERRUPTED, rpw, solving
+from pipeline.balancing import INTERRUPTED, solving
+from pipeline.balancing.heuristics import rpw
 from tests.oracle import random_line
 
 LINE = random_line(3, min_tasks=30, max_tasks=30, plain=True)

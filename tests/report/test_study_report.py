@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.report.study import write_study_report
+from pipeline.report.studies.report import write_study_report
 
 FACTORS = ["tasks", "flexibility_ratio", "cycle_time"]
 

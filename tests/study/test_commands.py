@@ -2,12 +2,12 @@ import pandas as pd
 import pytest
 
 from pipeline.analysis.summary import study_metrics
-from pipeline.report.study import write_study_report
-from pipeline.study.config import load_config
-from pipeline.study.folder import StudyFolder
-from pipeline.study.planning import make_plan
-from pipeline.study.results import as_table
-from pipeline.study.solves import first_jobs
+from pipeline.report.studies.report import write_study_report
+from pipeline.study.design.config import load_config
+from pipeline.study.export import as_table
+from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.prepare import make_plan
+from pipeline.study.record.folder import StudyFolder
 
 
 def run(path, *overrides):

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from pipeline.analysis.comparison import compare_solves
-from pipeline.study.config import load_config
-from pipeline.study.folder import StudyFolder
-from pipeline.study.journal import Journal
-from pipeline.study.planning import make_plan
-from pipeline.study.solves import first_jobs
-from pipeline.study.tracking import MlflowClient
+from pipeline.study.design.config import load_config
+from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.prepare import make_plan
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Journal
+from pipeline.study.tracking.runs import MlflowClient
 
 
 def solves(*rows, limit=10, cpu="one"):

@@ -1,8 +1,8 @@
 import pytest
 
 from pipeline.line import InputError
-from pipeline.studies import run_study
-from pipeline.study.config import load_config
+from pipeline.study.design.config import load_config
+from pipeline.study.run import run_study
 
 
 def test_shipped_studies():

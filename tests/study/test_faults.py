@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from pipeline import InputError, run_study, study_status
-from pipeline.study.tracking import MlflowClient
+from pipeline.study.tracking.runs import MlflowClient
 from tests.study.rig import are_gone, finish, start, stored_keys, study, wait_for
 
 KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
@@ -101,8 +101,8 @@ def test_a_budget_gives_what_is_left_to_the_open_solves(tmp_path):
 SIGNAL_AFTER_RAYS_SHUTDOWN = """
 import os, signal, sys
 import psutil
-from pipeline.study.cluster import connected, terminate_as_interrupt
-from pipeline.study.config import ClusterConfig
+from pipeline.study.execution.cluster import connected, terminate_as_interrupt
+from pipeline.study.design.config import ClusterConfig
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:

@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.line import InputError
-from pipeline.study.journal import Journal
+from pipeline.study.record.journal import Journal
 
 
 def test_a_crash_at_any_byte_costs_only_the_last_entry(tmp_path):

@@ -13,9 +13,9 @@ import pytest
 
 from pipeline import formats
 from pipeline.line import Assignment, Balance, check
-from pipeline.studies import report_study, run_study
-from pipeline.study.journal import Journal, failure
-from pipeline.study.tracking import MlflowClient
+from pipeline.study.record.journal import Journal, failure
+from pipeline.study.run import report_study, run_study
+from pipeline.study.tracking.runs import MlflowClient
 
 LINELAB = [sys.executable, "-m", "pipeline.cli"]
 STRACE = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,sendto", "-o"]

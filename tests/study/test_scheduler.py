@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 
-from pipeline.study.journal import Journal
-from pipeline.study.progress import Pace, Tally
-from pipeline.study.scheduler import Backlog
+from pipeline.study.execution.progress import Pace, Tally
+from pipeline.study.execution.scheduler import Backlog
+from pipeline.study.record.journal import Journal
 
 
 @dataclass

@@ -3,13 +3,13 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeline.analysis.simulations import saving_per_unit
-from pipeline.report.study import write_study_report
-from pipeline.study import simulations
-from pipeline.study.config import load_config
-from pipeline.study.folder import StudyFolder
-from pipeline.study.planning import make_plan
-from pipeline.study.results import as_table
-from pipeline.study.solves import first_jobs
+from pipeline.report.studies.report import write_study_report
+from pipeline.study.design.config import load_config
+from pipeline.study.export import as_table
+from pipeline.study.jobs import simulation
+from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.prepare import make_plan
+from pipeline.study.record.folder import StudyFolder
 
 
 def hybrid_rows(tmp_path, *overrides):
@@ -24,7 +24,7 @@ def hybrid_rows(tmp_path, *overrides):
 
 def test_results_do_not_depend_on_how_replications_are_batched(tmp_path, monkeypatch):
     whole = hybrid_rows(tmp_path)
-    monkeypatch.setattr(simulations, "BATCH", 2)
+    monkeypatch.setattr(simulation, "BATCH", 2)
     split = hybrid_rows(tmp_path)
     assert (whole["key"].nunique(), split["key"].nunique(), len(whole)) == (4, 12, 20)
     assert whole["output_per_day"].tolist() == split["output_per_day"].tolist()

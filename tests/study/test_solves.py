@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from pipeline.study.config import load_config
-from pipeline.study.folder import StudyFolder
-from pipeline.study.planning import make_plan
-from pipeline.study.solves import first_jobs
+from pipeline.study.design.config import load_config
+from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.prepare import make_plan
+from pipeline.study.record.folder import StudyFolder
 
 BALANCE = [{"task": "1", "station": 1}]
 

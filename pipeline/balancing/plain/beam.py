@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.balancing.core.problem import Placement, Plan, Problem
+from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain import records
 from pipeline.balancing.plain.loads import expand
 from pipeline.balancing.plain.packing import MOST_MEASURES, Measures, PackingLP
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Rule, Step
-from pipeline.balancing.problem import Placement, Plan, Problem
-from pipeline.balancing.progress import Limits
 from pipeline.kernels import Floats, Ints, IntTable
 
 _EFFORT_PER_STATE = 1000  # decisions to take or pass over a move

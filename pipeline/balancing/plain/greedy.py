@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 
-from pipeline.balancing.problem import Placement, Plan, Problem
+from pipeline.balancing.core.problem import Placement, Plan, Problem
 
 
 def longest_first(problem: Problem) -> Plan:

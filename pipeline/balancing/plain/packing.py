@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pipeline.balancing.bounds import station_shares
+from pipeline.balancing.core.bounds import station_shares
+from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.records import Rule
-from pipeline.balancing.progress import Limits
 from pipeline.kernels import Ints, IntTable, entry
 
 MOST_MEASURES = 128
@@ -59,7 +59,7 @@ class PackingLP:
     """The fractional bin packing of a set of tasks, by column generation. Tasks of one size share a row."""
 
     def __init__(self, times: Ints, capacity: int, limits: Limits) -> None:
-        from pipeline.balancing.highs import new_highs  # slow to import, and most lines never get here
+        from pipeline.balancing.milp.highs import new_highs  # slow to import, and most lines never get here
 
         room = min(capacity, 4096, max(64, _LARGEST_KNAPSACK // len(times)))
         rounded = [time * room // capacity for time in times.tolist()]  # down, so every real load still fits

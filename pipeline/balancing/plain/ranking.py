@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from pipeline.balancing.problem import Problem
+from pipeline.balancing.core.problem import Problem
 from pipeline.kernels import Floats, Ints
 
 #: A task is worth its share of a station, plus a premium on that share squared, less a flat fee. The premium

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.balancing.problem import Problem
+from pipeline.balancing.core.problem import Problem
 from pipeline.kernels import Floats, Ints, IntTable
 
 _LONGEST_SUM_TABLE = 2**16  # in time units

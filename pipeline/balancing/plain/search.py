@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.balancing import bounds
+from pipeline.balancing.core import bounds
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.plain.beam import Beam, End
 from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders, task_values
 from pipeline.balancing.plain.records import Rule
-from pipeline.balancing.problem import Problem
-from pipeline.balancing.progress import NO_PLAN, Progress
 
 _FIRST_ROUND = 30_000  # effort; each round has four times that of the one before
 _PRICING_ROUND = 2

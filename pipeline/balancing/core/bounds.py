@@ -1,0 +1,172 @@
+"""Quick lower bounds, and quick reasons why a line has no balance."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from pipeline.balancing.core.problem import NO_EQUIPMENT, Problem
+from pipeline.balancing.core.progress import NO_PLAN
+from pipeline.line import Task, zoning
+from pipeline.line.numbers import plain
+
+
+def ceil_div(amount: int, size: int) -> int:
+    return -(-amount // size)
+
+
+def packing_bound(times: Sequence[int], capacity: int) -> int:
+    """Stations needed without precedence: by total work, by tasks over a half, and by tasks over a third."""
+    halves = sum(2 if 2 * t > capacity else 2 * t == capacity for t in times)
+    sixths = sum(_sixths(3 * t, capacity) for t in times)
+    return max(min(1, len(times)), ceil_div(sum(times), capacity), ceil_div(halves, 2), ceil_div(sixths, 6))
+
+
+def _sixths(triple: int, capacity: int) -> int:
+    if triple >= 2 * capacity:
+        return 6 if triple > 2 * capacity else 4
+    if triple >= capacity:
+        return 3 if triple > capacity else 2
+    return 0
+
+
+def station_shares(times: np.ndarray, capacity: int, parts: int) -> np.ndarray:
+    """Times rounded to shares, of which no station holds more than parts * (parts - 1) (Fekete and Schepers)."""
+    whole, rest = np.divmod(times * parts, capacity)
+    return whole * np.where(rest == 0, parts - 1, parts)
+
+
+def fewest_stations(problem: Problem) -> int:
+    least = [[min(loads) for loads in zip(*(o.loads for o in options), strict=True)] for options in problem.options]
+    bound = max(packing_bound(times, problem.capacity) for times in zip(*least, strict=True))
+    zones = problem.line.zoning
+    bound = max(bound, problem.pinned_stations, sum(map(bool, zones.groups.values())), *map(len, zones.apart))
+    if not problem.is_u:
+        for head, tail in zip(problem.heads, problem.tails, strict=True):
+            bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)
+    return bound
+
+
+def fewest_assistants(problem: Problem) -> int:
+    needy = [i for i, options in enumerate(problem.options) if all(option.assistant for option in options)]
+    return packing_bound([problem.fastest[i] for i in needy], problem.capacity)
+
+
+def fewest_stations_by_assistants(problem: Problem) -> list[int]:
+    """For each useful number of assistants, the stations needed for the least work that they can leave.
+
+    Their stations take the tasks that need them, and then those that save the most per unit of time, the last
+    one in part. No balance saves more than this fractional knapsack.
+    """
+    helpable = sum(any(option.assistant for option in options) for options in problem.options)
+    work = needy = 0
+    gains = []  # (time with an assistant, time saved)
+    for options, fastest in zip(problem.options, problem.fastest, strict=True):
+        alone = min((option.time for option in options if not option.assistant), default=None)
+        work += fastest if alone is None else alone
+        needy += fastest if alone is None else 0
+        if alone is not None and alone > fastest:
+            gains.append((fastest, alone - fastest))
+    gains.sort(key=lambda gain: Fraction(*gain), reverse=True)
+    room, stations = -needy, []
+    for _ in range(min(problem.assistant_stock, helpable) + 1):
+        while gains and gains[-1][0] <= room:
+            time, saved = gains.pop()
+            room, work = room - time, work - saved
+        saved_in_part = room * gains[-1][1] // gains[-1][0] if gains and room > 0 else 0
+        stations.append(ceil_div(work - saved_in_part, problem.capacity))
+        room += problem.capacity
+    return stations
+
+
+def fewest_pieces(problem: Problem) -> list[int]:
+    """Per equipment type, the pieces needed by the tasks that have no other choice."""
+    times: list[list[int]] = [[] for _ in problem.equipment_names]
+    for options, fastest in zip(problem.options, problem.fastest, strict=True):
+        types = {option.equipment for option in options}
+        if len(types) == 1 and NO_EQUIPMENT not in types:
+            times[types.pop()].append(fastest)
+    return [packing_bound(dependent, problem.capacity) for dependent in times]
+
+
+def least_equipment_cost(problem: Problem) -> int:
+    return sum(cost * count for cost, count in zip(problem.equipment_cost, fewest_pieces(problem), strict=True))
+
+
+def least_resource_cost(problem: Problem) -> int:
+    return problem.assistant_cost * fewest_assistants(problem) + least_equipment_cost(problem)
+
+
+def cost_bound(problem: Problem) -> int:
+    stations = fewest_stations(problem)
+    return (
+        NO_PLAN if stations > problem.max_stations else problem.station_cost * stations + least_resource_cost(problem)
+    )
+
+
+def most_stations(problem: Problem, cost: int) -> int:
+    """The most stations that a plan can have and cost no more than `cost`."""
+    if problem.station_cost == 0:
+        return problem.max_stations
+    return min(problem.max_stations, (cost - least_resource_cost(problem)) // problem.station_cost)
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Why the line has no balance, if that is plain to see."""
+    if unfit := [task for task, options in zip(problem.tasks, problem.options, strict=True) if not options]:
+        others = f" (and {len(unfit) - 5} more tasks)" if len(unfit) > 5 else ""
+        return "; ".join(_why_unfit(problem, task) for task in unfit[:5]) + others
+    if reason := _zoning_obstacle(problem) or _pin_obstacle(problem):
+        return reason
+    if (needed := fewest_assistants(problem)) > problem.assistant_stock:
+        return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"
+    for name, needed, stock in zip(
+        problem.equipment_names, fewest_pieces(problem), problem.equipment_stock, strict=True
+    ):
+        if needed > stock:
+            return f"at least {needed} stations need equipment {name!r}, and the stock is {stock}"
+    return None
+
+
+def _zoning_obstacle(problem: Problem) -> str | None:
+    line = problem.line
+    for tasks in line.shared_stations if problem.is_u or not line.zoning else zoning.blocks(line, line.shared_stations):
+        if reason := zoning.why_not_one_station(line, tasks):
+            cause = "zoning puts" if problem.is_u else "zoning and precedence put"
+            return f"{cause} {_listed(tasks)} in one station, but {reason}"
+    return None
+
+
+def _pin_obstacle(problem: Problem) -> str | None:
+    stations: dict[int, list[str]] = {}
+    for task, station in problem.pins.items():
+        pinned = problem.tasks[task]
+        stations.setdefault(station + 1, []).append(pinned.id)
+        if pinned.side == "back" and not problem.is_u:
+            return f"task {pinned.id!r} is fixed to a back leg, which a straight line does not have"
+        if station >= problem.max_stations:
+            return f"task {pinned.id!r} is fixed to station {station + 1}, of at most {problem.max_stations}"
+        for other in () if problem.is_u else problem.members(problem.ancestors[task]).tolist():
+            if problem.pins.get(other, 0) > station:
+                return f"task {pinned.id!r} is fixed ahead of its predecessor {problem.tasks[other].id!r}"
+    for station, tasks in stations.items():
+        if reason := zoning.why_not_one_station(problem.line, tasks):
+            return f"{_listed(tasks)} are fixed to station {station}, but {reason}"
+    return None
+
+
+def _listed(tasks: Sequence[str]) -> str:
+    return "tasks " + ", ".join(map(repr, tasks[:12])) + f" and {len(tasks) - 12} more" * (len(tasks) > 12)
+
+
+def _why_unfit(problem: Problem, task: Task) -> str:
+    line = problem.line
+    fastest = min(task.modes, key=lambda mode: max(line.loads_of(mode)))
+    if line.takt is not None and (time := max(line.loads_of(fastest))) > line.takt:
+        verb = "needs a cycle of" if line.flexibility_factor else "takes"
+        cause = f"it {verb} at least {plain(time)}, and the cycle time is {plain(line.takt)}"
+    elif fastest.assistant and problem.assistant_stock == 0:
+        cause = "it needs an assistant, and none is available"
+    else:
+        cause = f"it needs equipment {fastest.equipment!r}, and none is available"
+    return f"task {task.id!r} fits no station: {cause}"

@@ -1,0 +1,40 @@
+"""Positions: the legs of a line's stations, numbered in the order in which a product passes them."""
+
+import numpy as np
+
+from pipeline.balancing.core.problem import Option, Placement, Problem
+
+
+class Positions:
+    """With m stations: the front legs 0..m-1, then on a U the back legs of stations m-1..0.
+
+    The two legs of the last station follow each other, so they are one position unless the leg matters.
+    """
+
+    def __init__(self, problem: Problem, stations: int) -> None:
+        self._problem, self.stations = problem, stations
+        keeps_legs_apart = problem.is_sided or any(task.side == "back" for task in problem.tasks)
+        back_legs = stations if problem.is_u and keeps_legs_apart else (stations - 1) * problem.is_u
+        self.station = [*range(stations), *reversed(range(back_legs))]
+        self.count = len(self.station)
+        #: What holds the equipment of a position: its station, or on a sided U the leg itself.
+        self.holder = list(range(self.count)) if problem.is_sided else self.station
+
+    def placement(self, position: int, option: Option) -> Placement:
+        return Placement(self.station[position], position >= self.stations, option)
+
+    def of(self, placement: Placement) -> int:
+        return self.count - 1 - placement.station if placement.back else placement.station
+
+    def allowed(self, task: int) -> np.ndarray:
+        """Per position, whether the line lets the task be there."""
+        pinned = self._problem.tasks[task]
+        is_back = np.arange(self.count) >= self.stations
+        at_station = np.array(self.station) + 1 == pinned.station
+        return (at_station | (pinned.station is None)) & ((is_back == (pinned.side == "back")) | (pinned.side is None))
+
+    def windows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Per task, the first and last position that leave room for its ancestors and its descendants."""
+        problem = self._problem
+        head, tail = (np.maximum(1, -(-np.array(work) // problem.capacity)) for work in (problem.heads, problem.tails))
+        return np.where(head > self.stations, self.count, head - 1), self.count - tail

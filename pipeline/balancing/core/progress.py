@@ -1,0 +1,88 @@
+"""What a solver shares with the thread that waits for it: its limits, its best plan and its bound."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pipeline.balancing.core.problem import Plan, Problem
+from pipeline.line import Balance, check
+
+NO_PLAN = 2**62  # the cost while there is no plan; as a bound, the proof that there is none
+
+
+class GiveUp(Exception):
+    """Ends a solver early, keeping what it has reported. A message becomes the result's note."""
+
+
+@dataclass
+class Limits:
+    deadline: float  # on time.perf_counter's clock
+    seed: int = 0
+    memory: int = 2 * 10**9  # bytes
+    #: Set by the waiting thread at the deadline or on Ctrl-C. An array, so that kernels can watch it.
+    stop: np.ndarray = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.stop[0] else max(0.0, self.deadline - time.perf_counter())
+
+    def require(self, memory: int = 0) -> None:
+        """Give up if the time is over, or if `memory` bytes are more than allowed."""
+        if memory > self.memory:
+            raise GiveUp(f"gave up the proof at the memory limit of {self.memory / 1e9:g} GB")
+        if self.seconds_left == 0:
+            raise GiveUp
+
+
+@dataclass
+class Progress:
+    """Solvers report here as they go, so a solve has an answer whenever it is stopped."""
+
+    problem: Problem
+    limits: Limits
+    #: Solvers that work in rounds of growing effort give up after this many, and then set `out_of_rounds`.
+    max_rounds: int = NO_PLAN
+    out_of_rounds: bool = False
+    balance: Balance | None = None
+    cost: int = NO_PLAN
+    bound: int = 0
+    note: str | None = None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.problem.plan_of(self.balance) if self.balance else None
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.cost
+
+    @property
+    def finished(self) -> bool:
+        return self.proven or self.limits.seconds_left == 0
+
+    def offer(self, plan: Plan, ties: bool = False) -> bool:
+        """Check a plan, and keep it if it is the cheapest so far, or with `ties` as cheap.
+
+        Raises `InvalidBalance` for a wrong one.
+        """
+        return self.offer_balance(self.problem.balance_of(plan), ties)
+
+    def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
+        cost = self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
+        if cost >= self.cost + ties or balance.stations > self.problem.max_stations:
+            return False
+        self.balance, self.cost = balance, cost
+        return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record that no plan is cheaper than both `bound` and the best one so far."""
+        self.bound = max(self.bound, min(bound, self.cost))
+
+    def may_start_round(self, number: int) -> bool:
+        self.out_of_rounds = not self.finished and number >= self.max_rounds
+        return not self.finished and not self.out_of_rounds
+
+
+Solver = Callable[..., None]  # (problem, progress, **settings)

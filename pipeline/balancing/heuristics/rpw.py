@@ -1,0 +1,154 @@
+"""Ranked positional weight: fill one station after another with the heaviest available task that fits.
+
+A task is available on the front leg once its predecessors are placed, and weighs the work in it and its
+descendants. On a U it is also available on the back leg once its successors are placed, and weighs the
+work in it and its ancestors. It takes the mode that adds the least cost, and among those the fastest.
+
+Stock is what makes greedy rules fail. So the last piece of a resource is only taken if every task that
+could not be done without it joins the same station. Tasks that zoning keeps together join likewise.
+"""
+
+import copy
+import heapq
+from collections import Counter
+from collections.abc import Iterator
+from enum import Enum
+from itertools import zip_longest
+
+from pipeline.balancing.core.problem import ASSISTANT, RESOURCES, Option, Placement, Plan, Problem
+from pipeline.balancing.core.progress import Limits, Progress
+
+
+class Spending(Enum):
+    FRUGAL = "a task waits for the next station rather than take a dearer mode"
+    FILLING = "a task takes a dearer mode if only that fits"
+    ASSISTED = "as FILLING, with assistants counted as free"
+
+
+def solve(problem: Problem, progress: Progress) -> None:
+    for plan in plans(problem, progress.limits):
+        progress.offer(plan)
+
+
+def plans(problem: Problem, limits: Limits) -> Iterator[Plan]:
+    """The rule's plans: with and without the back leg, and for each way of spending."""
+    for use_back in () if problem.pins else (False, True)[: 1 + problem.is_u]:
+        for spending in Spending if RESOURCES in problem.features else [Spending.FRUGAL]:
+            if plan := _build(problem, use_back, spending, limits):
+                yield plan
+
+
+class _Station:
+    """The station being filled, and the stock that is left."""
+
+    def __init__(self, problem: Problem, plan: dict[int, Placement], spending: Spending) -> None:
+        self.problem, self.plan, self.spending = problem, plan, spending
+        self.stock = Counter(problem.stock)
+        self.partners = {task: tasks for tasks in problem.together for task in tasks}
+        self.number = -1
+        self.open_next()
+
+    def open_next(self) -> None:
+        self.number += 1
+        self.room = self.problem.capacity
+        self.more: tuple[int, ...] = ()  # the loads by model
+        self.installed: set[tuple[int, bool]] = set()
+        self.tasks: dict[int, Placement] = {}
+
+    def with_task(self, task: int, back: bool) -> "_Station | None":
+        """This station with `task` and all that must then join it, or None if they do not fit."""
+        for option in self._ranked_options(task, back):
+            station = copy.copy(self)
+            station.stock, station.installed, station.tasks = self.stock.copy(), set(self.installed), dict(self.tasks)
+            if not station._add(task, back, option) or station._rescue_stranded():
+                return station
+        return None
+
+    def _to_buy(self, option: Option, back: bool) -> list[tuple[int, bool]]:
+        needs = [(r, back and self.problem.is_sided and r != ASSISTANT) for r in option.resources]
+        return [need for need in needs if need not in self.installed]
+
+    def _ranked_options(self, task: int, back: bool, urgent: bool = False) -> list[Option]:
+        assistant_cost = 0 if self.spending is Spending.ASSISTED else self.problem.assistant_cost
+        ranked = []
+        for option in self.problem.options[task]:
+            bought = [resource for resource, _ in self._to_buy(option, back)]
+            if all(self.stock[resource] for resource in bought):
+                cost = sum(assistant_cost if r == ASSISTANT else self.problem.equipment_cost[r] for r in bought)
+                ranked.append((cost, option))
+        ranked.sort(key=lambda pair: pair[0])  # options come fastest first
+        if self.spending is Spending.FRUGAL and self.tasks and not urgent:
+            ranked = ranked[:1]
+        return [option for _, option in ranked if self._fits(task, option)]
+
+    def _loads_with(self, option: Option) -> tuple[int, ...]:
+        return tuple(map(sum, zip_longest(self.more, option.more, fillvalue=0)))
+
+    def _fits(self, task: int, option: Option) -> bool:
+        problem = self.problem
+        if option.time > self.room or max(self._loads_with(option), default=0) > problem.capacity:
+            return False
+        return not (problem.line.zoning and problem.line.zoning.clash(problem.tasks[i].id for i in [*self.tasks, task]))
+
+    def _add(self, task: int, back: bool, option: Option) -> bool:
+        """Place the task, and say whether others may have to join it."""
+        bought = self._to_buy(option, back)
+        self.installed.update(bought)
+        self.stock.subtract(resource for resource, _ in bought)
+        self.room, self.more = self.room - option.time, self._loads_with(option)
+        self.tasks[task] = Placement(self.number, back, option)
+        return task in self.partners or any(self.stock[resource] == 0 for resource, _ in bought)
+
+    def _is_open(self, task: int) -> bool:
+        return task not in self.plan and task not in self.tasks
+
+    def _is_stranded(self, task: int) -> bool:
+        if self._is_open(task) and any(partner in self.tasks for partner in self.partners.get(task, ())):
+            return True
+        return self._is_open(task) and not any(
+            all(self.stock[r] for r in option.resources) for option in self.problem.options[task]
+        )
+
+    def _rescue_stranded(self) -> bool:
+        problem = self.problem
+        while (task := next(filter(self._is_stranded, range(problem.size)), None)) is not None:
+            before = [int(i) for i in problem.members(problem.ancestors[task]) if self._is_open(i)]
+            behind = [int(i) for i in problem.members(problem.descendants[task])[::-1] if self._is_open(i)]
+            back = problem.is_u and sum(problem.fastest[i] for i in behind) < sum(problem.fastest[i] for i in before)
+            for joining in [*(behind if back else before), task]:
+                if not (options := self._ranked_options(joining, back, urgent=True)):
+                    return False
+                self._add(joining, back, options[0])
+        return True
+
+
+def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits) -> Plan | None:
+    plan: dict[int, Placement] = {}
+    station = _Station(problem, plan, spending)
+    legs = [(False, problem.tails, problem.successors, [len(tasks) for tasks in problem.predecessors])]
+    legs += [(True, problem.heads, problem.predecessors, [len(tasks) for tasks in problem.successors])] * use_back
+    ready = [(-weight[i], back, i) for back, weight, _, waits in legs for i in range(problem.size) if not waits[i]]
+    shortest = min(problem.fastest)
+    while len(plan) < problem.size:
+        heapq.heapify(ready)
+        passed_over = []
+        while ready and station.room >= shortest:
+            _, back, task = candidate = heapq.heappop(ready)
+            if task in plan:
+                continue
+            if problem.fastest[task] > station.room or not (fuller := station.with_task(task, back)):
+                passed_over.append(candidate)
+                continue
+            station = fuller
+            for placed in [i for i in station.tasks if i not in plan]:
+                plan[placed] = station.tasks[placed]
+                for leg, weight, released, waits in legs:
+                    for other in released[placed]:
+                        waits[other] -= 1
+                        if not waits[other]:
+                            heapq.heappush(ready, (-weight[other], leg, other))
+        if not station.tasks or limits.seconds_left == 0:
+            return None
+        ready += passed_over
+        station.open_next()
+    return [plan[task] for task in range(problem.size)]

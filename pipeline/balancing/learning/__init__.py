@@ -1,6 +1,0 @@
-"""A small conflict-driven clause learning solver, for clauses and capacity rows. It knows nothing of lines."""
-
-from pipeline.balancing.learning.formula import FALSE, TRUE, Formula, Verdict, negated
-from pipeline.balancing.learning.solver import LearningSolver
-
-__all__ = ["FALSE", "TRUE", "Formula", "LearningSolver", "Verdict", "negated"]

@@ -1,0 +1,151 @@
+"""Solvers from outside linelab: a Python function, or any program. Their answers pass the same checker as ours."""
+
+import contextlib
+import importlib
+import importlib.util
+import inspect
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pipeline import formats
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import NO_PLAN, Progress, Solver
+from pipeline.formats.balances import Solved, parse_results
+from pipeline.line import Balance, InputError, InvalidBalance, SolverError, check
+from pipeline.versions import digest_of
+
+_SHARE_OF_THE_TIME = 0.95  # what an outside solver is told it has, so that its answer arrives in time
+
+
+def source_file(name: str) -> Path:
+    """The file of the solver `FILE.py:FUNCTION` or `MODULE:FUNCTION`."""
+    place = name.rpartition(":")[0]
+    if not place.endswith(".py"):
+        return Path(inspect.getfile(_module(name)))
+    if not Path(place).is_file():
+        raise InputError(f"solver {name}: there is no file {place}")
+    return Path(place)
+
+
+def _module(name: str) -> Any:
+    place = name.rpartition(":")[0]
+    try:
+        if not place.endswith(".py"):
+            return importlib.import_module(place)
+        alias = f"linelab_solver_{digest_of([source_file(name)])}"
+        if alias not in sys.modules:
+            specification = importlib.util.spec_from_file_location(alias, place)
+            assert specification and specification.loader
+            sys.modules[alias] = importlib.util.module_from_spec(specification)
+            try:
+                specification.loader.exec_module(sys.modules[alias])
+            except BaseException:
+                del sys.modules[alias]
+                raise
+        return sys.modules[alias]
+    except InputError:
+        raise
+    except Exception as error:  # whatever the user's code raises on import
+        raise InputError(f"solver {name}: cannot be loaded: {type(error).__name__}: {error}") from None
+
+
+def from_function(name: str) -> Solver:
+    """`function(line, layout, time_limit, seed, **settings)` returns a balance, None, or (either, a lower bound)."""
+    function: Callable[..., Any] | None = getattr(_module(name), name.rpartition(":")[2], None)
+    if not callable(function):
+        raise InputError(f"solver {name}: there is no such function")
+
+    def solve(problem: Problem, progress: Progress, **settings: Any) -> None:
+        limits = progress.limits
+        try:
+            answer = function(
+                problem.line, problem.layout, _SHARE_OF_THE_TIME * limits.seconds_left, limits.seed, **settings
+            )
+        except Exception as error:
+            raise SolverError(f"solver {name} raised {type(error).__name__}: {error}") from error
+        balance, bound = answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, None)
+        if not isinstance(balance, Balance | None) or not isinstance(bound, int | float | None):
+            raise SolverError(f"solver {name} must return a Balance, None, or one of these and a bound")
+        _accept(name, progress, balance, bound)
+
+    return solve
+
+
+def program(problem: Problem, progress: Progress, *, command: Sequence[str] = ()) -> None:
+    """Run `command`, which reads an instance from stdin or `{instance}`, and prints a result as `solve --json` does."""
+    if isinstance(command, str) or not command:
+        raise InputError("solver program: its setting 'command' must be a list: the program, and then its arguments")
+    limits = progress.limits
+    with tempfile.TemporaryDirectory() as folder:
+        instance = Path(folder) / "instance.json"
+        instance.write_text(json.dumps(formats.to_document(problem.line)))
+        values: dict[str, object] = {
+            "instance": instance,
+            "layout": problem.layout,
+            "seed": limits.seed,
+            "python": sys.executable,
+        }
+        values["time_limit"] = round(_SHARE_OF_THE_TIME * limits.seconds_left, 3)
+        arguments = [str(argument) for argument in command]
+        for key, value in values.items():
+            arguments = [argument.replace(f"{{{key}}}", str(value)) for argument in arguments]
+        printed = _output_of(arguments, instance, progress)
+    if printed is None:
+        return
+    try:
+        answer: Solved = parse_results(printed)[-1]
+    except InputError as error:
+        raise SolverError(f"solver {command[0]} printed no valid result: {error}") from None
+    balance = Balance(tuple(answer.assignments)) if answer.assignments else None
+    _accept(
+        str(command[0]), progress, balance, math.inf if answer.status in ("optimal", "infeasible") else answer.bound
+    )
+
+
+def _output_of(arguments: list[str], instance: Path, progress: Progress) -> str | None:
+    """What the program printed, or None if it was still running when the time was over."""
+    try:
+        with instance.open("rb") as stdin:
+            pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "errors": "replace"}
+            process = subprocess.Popen(arguments, stdin=stdin, start_new_session=True, **pipes)
+    except OSError as error:
+        raise InputError(f"solver program: cannot run {arguments[0]!r}: {error.strerror}") from None
+    with process:
+        try:
+            while progress.limits.seconds_left:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    printed, errors = process.communicate(timeout=0.1)
+                    if not printed.strip():
+                        ending = f"exit status {process.returncode}: {errors.strip()[-300:]}"
+                        raise SolverError(f"solver {arguments[0]} printed nothing, and ended with {ending}")
+                    return str(printed)
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)  # with all that it started
+    progress.note = "the program was killed at the time limit"
+    return None
+
+
+def _accept(name: str, progress: Progress, balance: Balance | None, bound: float | None) -> None:
+    """An infinite bound claims that the balance is optimal or, without one, that there is none."""
+    try:
+        cost = check(progress.problem.line, balance, progress.problem.layout) if balance else math.inf
+    except InvalidBalance as error:
+        raise SolverError(f"solver {name} returned an invalid balance: {error}") from None
+    if balance:
+        progress.offer_balance(balance)
+    if bound is None or math.isnan(bound):
+        return
+    bound = cost if bound == math.inf else bound
+    whole = NO_PLAN if bound == math.inf else math.ceil(max(0, bound) / float(progress.problem.cost_unit) - 1e-6)
+    if whole > progress.cost:
+        raise SolverError(f"solver {name} claims a bound of {bound}, which is above the cost of a valid balance")
+    progress.raise_bound(whole)

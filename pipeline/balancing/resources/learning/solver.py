@@ -1,0 +1,162 @@
+"""Setting the solver up from a formula, and steering its restarts and its forgetting."""
+
+import numpy as np
+
+from pipeline.balancing.resources.learning.analysis import Scratch
+from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict
+from pipeline.balancing.resources.learning.loop import search, tidy
+from pipeline.balancing.resources.learning.state import (
+    CLAUSES_END,
+    CONFLICTS,
+    COUNTS,
+    DIRTY_SIZE,
+    HEADER,
+    HEAP_SIZE,
+    LENGTH,
+    SIZE,
+    Clauses,
+    Order,
+    Rows,
+    Trail,
+)
+
+_RESTART_CONFLICTS = 100
+_TIDY_CONFLICTS = 2000
+_KEPT_GLUE = 4
+_ACTIVITY_DECAY = 0.95
+_FIRST_LEARNT_ROOM = 100_000  # literals
+
+
+def _short(size: int) -> np.ndarray:
+    return np.zeros(size, dtype=np.int32)
+
+
+class LearningSolver:
+    """Solves a formula a little at a time. Rows may be tightened in between, and all that was learnt stays valid."""
+
+    def __init__(self, formula: Formula, first: np.ndarray) -> None:
+        """The literals `first` are tried first, in that order, until conflicts suggest better ones."""
+        count = formula.variables
+        self._trail = Trail(np.zeros(COUNTS, dtype=np.int64), _short(2 * count), *(_short(count) for _ in range(6)))
+        self._trail.value[[TRUE, FALSE]], self._trail.counts[SIZE] = (1, -1), 1
+        self._clauses = _clauses(formula, self._trail.counts)
+        self._rows = _rows(formula, self._trail.counts)
+        self._order = _order(count, first, self._trail.counts)
+        self._scratch = Scratch(*(_short(2 * count + len(self._rows.row) + 2) for _ in Scratch._fields))
+        self._restarts, self._tidied_at = 0, 0
+        self._impossible = not tidy(self._trail, self._clauses, 0, 0) or bool((self._rows.limit < 0).any())
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._trail.counts[CONFLICTS])
+
+    @property
+    def memory(self) -> int:
+        parts = (self._trail, self._clauses, self._rows, self._order, self._scratch)
+        return sum(array.nbytes for part in parts for array in part)
+
+    def tighten(self, row: int, limit: int) -> None:
+        rows, counts = self._rows, self._trail.counts
+        rows.limit[row] = min(limit, rows.limit[row])
+        self._impossible |= bool(rows.used[row] > limit)
+        if not rows.is_dirty[row]:
+            rows.is_dirty[row], rows.dirty[counts[DIRTY_SIZE]] = 1, row
+            counts[DIRTY_SIZE] += 1
+
+    def solve(self, conflicts: int, stop: np.ndarray, spare_memory: int) -> Verdict:
+        """Go on for about this many conflicts, or until `stop[0]` is set, growing by at most `spare_memory` bytes."""
+        end, most_memory = self.conflicts + conflicts, self.memory + spare_memory
+        while not self._impossible and self.conflicts < end and not stop[0]:
+            self._restarts += 1
+            until = self.conflicts + min(_RESTART_CONFLICTS * _luby(self._restarts), conflicts)
+            state = (self._trail, self._clauses, self._rows, self._order, self._scratch)
+            verdict = search(*state, until, _ACTIVITY_DECAY, stop)
+            if verdict == Verdict.SATISFIED:
+                return Verdict.SATISFIED
+            if verdict == Verdict.IMPOSSIBLE:
+                self._impossible = True
+            elif self.conflicts < until and not stop[0]:
+                self._make_room(most_memory)
+            elif self.conflicts > self._tidied_at + _TIDY_CONFLICTS + 2 * self.conflicts**0.5:
+                self._forget(unused_since=(self._tidied_at + self.conflicts) // 2, kept_glue=_KEPT_GLUE)
+        return Verdict.IMPOSSIBLE if self._impossible else Verdict.OPEN
+
+    def holds(self, literals: np.ndarray) -> np.ndarray:
+        """Which literals are true, right after `solve` has said SATISFIED."""
+        fixed = self._trail.value[literals]
+        return np.where(fixed == 0, self._order.phase[literals >> 1] == literals & 1, fixed > 0)
+
+    def _make_room(self, most_memory: int) -> None:
+        store, watches = self._clauses.store, self._clauses.watches
+        if self.memory + 2 * (store.nbytes + watches.nbytes) > most_memory:
+            self._forget(unused_since=self.conflicts - _RESTART_CONFLICTS, kept_glue=1)
+        else:
+            grown = np.concatenate([store, _short(len(store))])
+            self._clauses = self._clauses._replace(store=grown, watches=_short(2 * len(watches)))
+            self._forget(unused_since=0, kept_glue=0)
+
+    def _forget(self, unused_since: int, kept_glue: int) -> None:
+        self._tidied_at = self.conflicts
+        self._impossible = not tidy(self._trail, self._clauses, unused_since, kept_glue)
+
+
+def _luby(index: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, ..."""
+    while index & (index + 1):
+        index -= (1 << (index.bit_length() - 1)) - 1
+    return (index + 1) // 2
+
+
+def _clauses(formula: Formula, counts: np.ndarray) -> Clauses:
+    tables = [table[(table != TRUE).all(axis=1)] for table in formula.clauses]
+    size = sum(len(table) * (HEADER + table.shape[1]) for table in tables)
+    store = _short(size + _FIRST_LEARNT_ROOM)
+    for table in tables:
+        block = store[counts[CLAUSES_END] :][: len(table) * (HEADER + table.shape[1])]
+        block = block.reshape(len(table), HEADER + table.shape[1])
+        block[:, LENGTH], block[:, HEADER:] = table.shape[1], table
+        counts[CLAUSES_END] += block.size
+    return Clauses(store, _short(4 * len(store)), *(_short(2 * formula.variables) for _ in range(4)))
+
+
+def _rows(formula: Formula, counts: np.ndarray) -> Rows:
+    literals, weights, group_sizes, row_sizes = [], [], [], []
+    for row_literals, row_weights, _ in formula.rows:
+        groups = np.argsort(-row_weights.max(axis=1, initial=0), kind="stable")[:, None]
+        terms = np.argsort(-row_weights[groups[:, 0]], axis=1, kind="stable")
+        counting = row_weights[groups, terms] > 0
+        literals.append(row_literals[groups, terms][counting])
+        weights.append(row_weights[groups, terms][counting])
+        group_sizes.append(counting.sum(axis=1)[counting.any(axis=1)])
+        row_sizes.append(len(group_sizes[-1]))
+    literal, sizes, count = np.concatenate(literals).astype(np.int32), np.concatenate(group_sizes), len(row_sizes)
+    counts[DIRTY_SIZE] = count
+    return Rows(
+        limit=np.array([limit for _, _, limit in formula.rows], dtype=np.int64),
+        used=np.zeros(count, dtype=np.int64),
+        first_group=_starts(np.array(row_sizes)),
+        first_term=_starts(sizes),
+        row=np.repeat(np.arange(count, dtype=np.int32), row_sizes),
+        counted=np.zeros(len(sizes), dtype=np.int64),
+        literal=literal,
+        weight=np.concatenate(weights).astype(np.int64),
+        group=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+        first_use=_starts(np.bincount(literal, minlength=2 * formula.variables)),
+        uses=np.argsort(literal, kind="stable").astype(np.int32),
+        undo=np.zeros(2 * len(literal), dtype=np.int64),
+        dirty=np.arange(count, dtype=np.int32),
+        is_dirty=np.ones(count, dtype=np.int32),
+    )
+
+
+def _starts(sizes: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+
+
+def _order(count: int, first: np.ndarray, counts: np.ndarray) -> Order:
+    activity, phase = np.zeros(count + 1), np.ones(count, dtype=np.int32)
+    activity[first >> 1], phase[first >> 1] = np.linspace(1, 0.5, len(first)), first & 1
+    activity[-1] = 1
+    heap = np.argsort(-activity[:count], kind="stable").astype(np.int32)
+    counts[HEAP_SIZE] = count
+    return Order(activity, heap, np.argsort(heap).astype(np.int32), phase)

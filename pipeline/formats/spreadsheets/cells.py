@@ -1,0 +1,156 @@
+"""What people write in a cell: numbers, times and lists of tasks. A doubtful cell raises ValueError with the reason."""
+
+import contextlib
+import json
+import re
+from collections.abc import Iterable, Mapping
+
+from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, UNUSABLE, Cell
+
+_NONE = re.compile(
+    r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|n/a|na|n\.a\.|keine?r?|aucune?|ningun[ao]|yok|start|end"
+)
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d+)?)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_LOOKS_LIKE_A_DATE = re.compile(
+    r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
+)
+_SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
+
+
+def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
+    """The decimal mark that a column shows beyond doubt, if any."""
+    marks = {
+        found[1]
+        for c in cells
+        if c.kind != NUMBER and (found := re.search(r"\d([.,])\d+\D*$", c.text)) and not _THOUSANDS.fullmatch(c.text)
+    }
+    return marks.pop() if len(marks) == 1 else "." if not marks and delimiter == "," else None
+
+
+def number(cell: Cell, mark: str | None) -> str:
+    """The cell's number, written with a decimal point."""
+    if cell.kind in (UNUSABLE, DATE):
+        raise ValueError(
+            cell.text if cell.kind == UNUSABLE else f"Excel has turned this number into the date {cell.text}"
+        )
+    if cell.kind == NUMBER:
+        return cell.text
+    text = re.sub(r"(?<=\d)[ '\u202f](?=\d{3})", "", cell.text).replace("−", "-")
+    if re.fullmatch(r"\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+", text):
+        text = text.replace("," if text.rindex(",") < text.rindex(".") else ".", "")
+    elif _THOUSANDS.fullmatch(text) and (mark is None or mark not in text):
+        whole = re.sub("[.,]", "", text)
+        if mark is None or mark == ".":
+            raise ValueError(f"{text} may be a decimal or {whole}; write it another way, or give --decimal")
+        text = whole
+    text = text.replace(",", ".")
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
+        raise ValueError(f"{cell.text[:40]!r} is not a number")
+    return text
+
+
+def is_clock(cell: Cell) -> bool:
+    return cell.kind in (SECONDS, HOURS_AND_MINUTES) or bool(_CLOCK.fullmatch(cell.text))
+
+
+def unit_of(heading: str) -> str | None:
+    """`s`, `m` or `h`, if a heading or a value names a unit of time."""
+    found = re.search(r"(?<![a-z])(mm:ss|s|se[ck]\w*|min\w*|h|hrs?|hours?)(?![a-z:])", heading.casefold())
+    return found and found[1].replace("mm:ss", "s")[0]
+
+
+def duration(cell: Cell, mark: str | None, heading: str) -> str:
+    """The time in the heading's unit; `mm:ss` is in seconds if the heading has none."""
+    per_unit = _SECONDS_IN[unit_of(heading) or "s"]
+    if cell.kind == HOURS_AND_MINUTES and "mm:ss" not in heading.casefold():
+        minutes = int(float(cell.text)) // 60
+        raise ValueError(
+            f"Excel holds {minutes // 60}:{minutes % 60:02} as hours and minutes; if minutes and seconds "
+            f"are meant, put mm:ss in the heading"
+        )
+    if cell.kind in (SECONDS, HOURS_AND_MINUTES):
+        return repr(float(cell.text) / (60 if cell.kind == HOURS_AND_MINUTES else per_unit))
+    if clock := _CLOCK.fullmatch(cell.text):
+        hours, minutes_, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
+        return repr(round(3600 * hours + 60 * minutes_ + seconds, 6) / per_unit)
+    if (suffixed := re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?", cell.text)) and (unit := unit_of(suffixed[2])):
+        value = float(number(Cell(suffixed[1]), mark))
+        return repr(value * _SECONDS_IN[unit] / per_unit if unit_of(heading) else value)
+    return number(cell, mark)
+
+
+def whole_id(text: str) -> str:
+    """Excel's 1.0 is 1."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
+def listed(text: str) -> list[str]:
+    """A list whose items need no lookup: JSON, or separated by semicolons or else commas."""
+    with contextlib.suppress(ValueError, RecursionError):
+        if text.startswith("[") and isinstance(items := json.loads(text), list):
+            return items
+    return [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
+
+
+def is_none(text: str) -> bool:
+    return bool(_NONE.fullmatch(text))
+
+
+def task_list(cell: Cell, ids: Mapping[str, str]) -> list[str]:
+    """The tasks that a cell names. `ids` maps each way to name a task to its id; unknown ones are passed on."""
+    text = cell.text
+    if cell.kind == UNUSABLE:
+        raise ValueError(text)
+    if cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or _is_date(text, ids):
+        raise ValueError(
+            f"Excel seems to have turned this list into a date ({text}); format the column as text, and type it again"
+        )
+    if text.startswith('["') and text not in ids:
+        return [str(item) for item in listed(text)]
+    return [id for item in _items(text, ids) for id in _tasks_named(item, ids)]
+
+
+def _is_date(text: str, ids: Mapping[str, str]) -> bool:
+    return bool(_LOOKS_LIKE_A_DATE.fullmatch(text)) and text not in ids and not all(w in ids for w in text.split())
+
+
+def _items(text: str, ids: Mapping[str, str]) -> list[str]:
+    """The text split at ever weaker separators, but never within a task's name."""
+    if text in ids or whole_id(text) in ids or is_none(text):
+        return [text]
+    items: list[str] = []
+    for group in re.split(r"[;|\n]", text.strip("()[]{}")):
+        parts = group.split(",")
+        while parts:
+            joined = (count for count in range(min(len(parts), 4), 1, -1) if ",".join(parts[:count]).strip() in ids)
+            count = next(joined, 1)
+            part, parts = ",".join(parts[:count]).strip(), parts[count:]
+            items += [part] if part in ids or is_none(part) else _pieces(part, ids)
+    return items
+
+
+def _pieces(part: str, ids: Mapping[str, str]) -> list[str]:
+    """The part split at weaker separators, if that gives tasks; a misspelt name stays whole."""
+    for separators in (r"\s*(?:[&+/]|\band\b|\bund\b)\s*", r"(?:[&+/\s]|\band\b|\bund\b)+"):
+        pieces = [piece for piece in re.split(separators, part) if piece]
+        if all(piece in ids for piece in pieces):
+            return pieces
+    return pieces if any(piece in ids or piece[0].isdigit() for piece in pieces) else [part]
+
+
+def _tasks_named(item: str, ids: Mapping[str, str]) -> list[str]:
+    """One task, a range such as 3-5, or none."""
+    if item in ids or whole_id(item) in ids:
+        return [ids.get(item) or ids[whole_id(item)]]
+    if is_none(item):
+        return []
+    span = re.fullmatch(r"(\d{1,6})(?:-|–|\.\.)(\d{1,6})", item)
+    if span and span[1] in ids and span[2] in ids and int(span[1]) < int(span[2]):
+        return [ids[str(k)] for k in range(int(span[1]), int(span[2]) + 1) if str(k) in ids]
+    if re.fullmatch(r"\d+\.\d+", item):
+        raise ValueError(
+            f"{item} is no task; Excel may have turned the list {item.replace('.', ',')} into a decimal. "
+            "Write it with semicolons"
+        )
+    return [item]

@@ -1,0 +1,200 @@
+"""The sheets of a workbook besides its tasks: what each holds, and how it becomes part of a document and back."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets import cells
+from pipeline.formats.spreadsheets.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid
+from pipeline.formats.spreadsheets.headers import words_of
+from pipeline.formats.syntax import SourceMapping
+
+Document = dict[str, Any]
+Rows = list[list[Any]]
+
+HEADINGS = {
+    "Settings": ("setting", "value"),
+    "Equipment": ("name", "cost", "available"),
+    "Models": ("name", "demand"),
+    "Zoning": ("rule", "tasks", "name"),
+    "Parts": ("model", "assembly", "part", "quantity"),
+    "Setups": ("from", "to", "time"),
+    "Scenarios": ("name", "model", "demand", "probability"),
+    "Stations": (
+        "station",
+        "workplaces",
+        "buffer",
+        "breakdowns.between",
+        "breakdowns.repair",
+        "position",
+        "back_position",
+    ),
+    "Operators": ("name", "stations", "route", "qualified"),
+}
+_KEYED, _LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
+_LISTS = {
+    "sequence",
+    "level_weights",
+    "cycle_times",
+    "flexibility_factors",
+    "walking_times",
+    "stations",
+    "qualified",
+    "position",
+    "back_position",
+}
+_TEXTS = {"name", "model", "assembly", "part", "from", "to", "rule", "route", "setting", "distribution", "load_limit"}
+
+
+def sheet_kind(grid: Grid) -> str | None:
+    return next((kind for kind in HEADINGS if words_of(grid.sheet or "").rstrip("s") == kind.lower().rstrip("s")), None)
+
+
+def setting_key(text: str) -> str:
+    key = ".".join(words_of(part).replace(" ", "_") for part in text.split("."))
+    return "cycle_time" if key in ("takt", "takt_time", "taktzeit", "ct") else key
+
+
+def value_of(key: str, cell: Cell, mark: str | None) -> Any:
+    if cell.kind == UNUSABLE:
+        raise ValueError(cell.text)
+    if key.rpartition(".")[2] in _LISTS:
+        if cell.kind not in (TEXT, NUMBER) or (
+            cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")
+        ):
+            raise ValueError("Excel has turned this list into a date or a decimal; write it with semicolons")
+        return cells.listed(cell.text)
+    return cell.text if key.rpartition(".")[2] in _TEXTS else cells.duration(cell, mark, "")
+
+
+def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
+    *groups, key = dotted.split(".")
+    for group in groups:
+        if not isinstance(mapping.get(group), dict):
+            mapping[group] = SourceMapping(line=place)
+        mapping = mapping[group]
+    mapping.add(key, value, place) if isinstance(mapping, SourceMapping) else mapping.update({key: value})
+
+
+def _column_key(heading: str, kind: str) -> str:
+    """On the sheet Models, `Model` and `Model name` head the names too."""
+    key, thing = setting_key(heading), kind.lower().rstrip("s")
+    return "name" if "name" in HEADINGS[kind] and key in (thing, f"{thing}_name") else key
+
+
+def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) -> Iterator[SourceMapping]:
+    """A mapping for each row under the headings, without its empty cells."""
+    names = [[_column_key(cell.text, kind) for cell in row] for row in grid.rows[:100]]
+    top = next((row for row, own in enumerate(names) if len(set(own) & set(HEADINGS[kind])) >= 2), None)
+    if top is None:
+        if any(cell.text for row in grid.rows for cell in row):
+            reading.fault(f"sheet {grid.sheet!r}", f"its header is missing: {', '.join(HEADINGS[kind])}")
+        return
+    for column, name in enumerate(names[top]):
+        if name and name not in HEADINGS[kind]:
+            reading.note(f"{grid.place(top, column)}: the column {name!r} is not used")
+    mark = reading.decimal or cells.decimal_mark((cell for row in grid.rows for cell in row), grid.delimiter)
+    for row in range(top + 1, len(grid.rows)):
+        record = SourceMapping(line=grid.place(row))
+        for column, name in enumerate(names[top]):
+            if name in HEADINGS[kind] and (cell := grid.cell(row, column)).text:
+                key = setting_key(record.get("setting", "")) if name == "value" else name
+                try:
+                    put(
+                        record,
+                        name,
+                        cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark),
+                        grid.place(row),
+                    )
+                except ValueError as error:
+                    reading.fault(grid.place(row, column), str(error))
+        if record:
+            yield record
+
+
+def read_sheet(document: SourceMapping, grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) -> None:
+    document.key_lines[kind.lower()] = f"sheet {grid.sheet!r}"
+    for record in _records(grid, kind, reading, ids):
+        try:
+            _enter(document, kind, record, str(record.line))
+        except KeyError as error:
+            reading.fault(str(record.line), f"{error} is missing")
+        except ValueError as error:
+            reading.fault(str(record.line), str(error))
+
+
+def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str) -> None:
+    def group(parent: Document, key: str) -> Any:
+        return parent.setdefault(key, SourceMapping(line=place))
+
+    if kind == "Settings":
+        if (key := setting_key(record["setting"])).split(".")[0] in ("tasks", *map(str.lower, HEADINGS)):
+            raise ValueError(f"{key} has a sheet of its own")
+        if "value" in record:
+            put(document, key, record["value"], place)
+    elif kind in _KEYED:
+        group(document, kind.lower()).add(record.pop(HEADINGS[kind][0]), record, place)
+    elif kind in _LISTED:
+        document.setdefault(kind.lower(), []).append(record)
+    elif kind == "Setups":
+        group(group(document, "setups"), record["from"]).add(record["to"], record["time"], place)
+    elif kind == "Parts" and "model" in record:
+        if record["model"] not in document.get("models", {}):
+            raise ValueError(f"unknown model {record['model']!r}; list it on the sheet Models")
+        group(document["models"][record["model"]], "parts").add(record["part"], record["quantity"], place)
+    elif kind == "Parts":
+        contents = group(group(document, "parts"), record["assembly"])
+        if "part" in record:
+            contents.add(record["part"], record["quantity"], place)
+    elif (rule := record["rule"].casefold()) == "group":
+        group(group(document, "zoning"), "groups").add(record["name"], record["tasks"], place)
+    elif rule in ("together", "apart"):
+        group(document, "zoning").setdefault(rule, []).append(record["tasks"])
+    else:
+        raise ValueError(f"the rule must be together, apart or group, not {rule!r}")
+
+
+def list_text(items: list[Any]) -> str:
+    is_simple = all(not isinstance(item, list) and re.fullmatch(r"\w([\w .]*\w)?", str(item)) for item in items)
+    return "; ".join(map(str, items)) if is_simple and items else json.dumps(items, ensure_ascii=False)
+
+
+def _flat(mapping: Document, prefix: str = "") -> Document:
+    flat: Document = {}
+    for key, value in mapping.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}.")
+            if isinstance(value, dict)
+            else {f"{prefix}{key}": list_text(value) if isinstance(value, list) else value}
+        )
+    return flat
+
+
+def sheet_rows(document: Document) -> dict[str, Rows]:
+    """The rows of each sheet, without headings."""
+    rows: dict[str, Rows] = {}
+    for kind in (*_KEYED, *_LISTED):
+        entries = document.get(kind.lower(), {})
+        records = [{HEADINGS[kind][0]: key} | entry for key, entry in entries.items()] if kind in _KEYED else entries
+        rows[kind] = [[_flat(record).get(heading) for heading in HEADINGS[kind]] for record in records]
+    settings = {key: value for key, value in document.items() if key not in ("tasks", *map(str.lower, HEADINGS))}
+    rows["Settings"] = [list(pair) for pair in _flat(settings).items()]
+    zoning = document.get("zoning", {})
+    rows["Zoning"] = [
+        [rule, list_text(tasks), None] for rule in ("together", "apart") for tasks in zoning.get(rule, ())
+    ]
+    rows["Zoning"] += [["group", list_text(tasks), name] for name, tasks in zoning.get("groups", {}).items()]
+    rows["Parts"] = [
+        [name, None, *pair]
+        for name, model in document.get("models", {}).items()
+        for pair in model.get("parts", {}).items()
+    ]
+    rows["Parts"] += [
+        [None, name, *pair]
+        for name, parts in document.get("parts", {}).items()
+        for pair in parts.items() or [(None, None)]
+    ]
+    rows["Setups"] = [[source, *pair] for source, times in document.get("setups", {}).items() for pair in times.items()]
+    return {kind: rows[kind] for kind in HEADINGS}

@@ -1,0 +1,44 @@
+"""Station loads by product model, against the cycle time."""
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pipeline.line import Balance, Line
+from pipeline.line.checker import model_loads
+from pipeline.report.machinery.style import INK, add_legend, new_figure
+
+_PALETTE = [matplotlib.colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
+_MOST_BARS = 150
+
+Colour = tuple[float, float, float, float]
+
+
+def model_colours(line: Line) -> dict[str, Colour]:
+    return {model: _PALETTE[index % len(_PALETTE)] for index, model in enumerate(line.models)}
+
+
+def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
+    loads, colours = model_loads(line, balance), model_colours(line)
+    stations, width = np.arange(1, balance.stations + 1), 0.8 / len(loads)
+    figure, (axes,) = new_figure(height=4)
+    legend: dict[str, Artist] = {}
+    for index, (model, own) in enumerate(loads.items()):
+        name, colour = ("Load", _PALETTE[0]) if model is None else (f"Model {model}", colours[model])
+        places = stations - 0.4 + (index + 0.5) * width
+        if len(loads) * len(stations) <= _MOST_BARS:
+            legend[name] = axes.bar(places, own, width, color=colour)[0]
+        else:
+            legend[name] = axes.scatter(places, own, s=10, color=colour)
+    if len(loads) > 1:
+        mean = sum(float(share) * np.array(loads[model]) for model, share in line.shares.items())
+        legend["Mean by demand"] = axes.hlines(mean, stations - 0.44, stations + 0.44, color=INK, lw=2)
+    legend["Cycle time"] = axes.axhline(cycle_time, color=INK, lw=1, ls="--")
+    if (factor := line.flexibility_factor or 1) > 1:
+        legend[f"Cycle time × {factor:g}"] = axes.axhline(cycle_time * factor, color=INK, lw=1, ls=":")
+    axes.set(xlabel="Station", ylabel="Load", xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
+    add_legend(figure, legend, columns=7 if max(map(len, legend)) <= 18 else 3)
+    return figure

@@ -1,0 +1,125 @@
+"""The page of `solve`: the layouts side by side, and then each one's charts and task list."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pipeline.balancing.description import efficiency_and_smoothness
+from pipeline.line import Balance, Line, Result, percent_improvement
+from pipeline.report.lines import balance_figures as figures
+from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
+from pipeline.report.machinery.tables import COUNT, Column, Table
+
+_TITLES = {"straight": "Straight line", "u": "U line", "u-sided": "U line with sided equipment"}
+_MOST_TASKS, _MOST_STATIONS = 600, 200  # in a picture
+
+
+def write_solve_report(line: Line, results: Sequence[Result], path: Path, by_cycle_time: bool = False) -> None:
+    sections = [_overview(line, results, by_cycle_time)]
+    sections += [_charts(line, result, result.balance) for result in results if result.balance]
+    sections += [_task_list(line, result, result.balance) for result in results if result.balance]
+    Page(line.name, sections, {"solver": results[0].solver, "tasks": str(len(line.tasks))}).write(path)
+
+
+def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Section:
+    cards, rows = [], []
+    for result in results:
+        title, balance = _TITLES[result.layout], result.balance
+        if balance is None:
+            cards.append(Card(title, result.status, result.note or ""))
+            continue
+        cards.append(Card(title, f"{balance.stations} stations", f"Cost {result.cost:,.10g}, {result.status}."))
+        stations = figures.by_station(balance).values()
+        crossovers = sum(len({step.side for step in steps}) > 1 for steps in stations)
+        assistants = sum(any(step.assistant for step in steps) for steps in stations)
+        quality = efficiency_and_smoothness(line, balance, result.cycle_time or 0)
+        rows.append(
+            [
+                title,
+                result.status,
+                result.cost,
+                result.cycle_time,
+                result.bound,
+                balance.stations,
+                crossovers,
+                assistants,
+                *quality,
+            ]
+        )
+    values = [value for r in results if r.balance and (value := r.cycle_time if by_cycle_time else r.cost) is not None]
+    if len(values) == 2:
+        doubt = "" if all(result.status == "optimal" for result in results) else " Not proven."
+        cards.insert(
+            0,
+            Card(
+                "The U saves",
+                f"{percent_improvement(*values):.1f}%",
+                f"Of the {'cycle time' if by_cycle_time else 'cost'}.{doubt}",
+            ),
+        )
+    columns = [
+        Column("Layout"),
+        Column("Status"),
+        *(Column(heading, ",.6g") for heading in ("Cost", "Cycle time", "Bound")),
+    ]
+    columns += [Column(heading, COUNT) for heading in ("Stations", "Crossovers", "Assistants")]
+    columns += [Column("Efficiency", ".1%"), Column("Smoothness", ",.2f")]
+    note = (
+        "Efficiency is the share of the stations' time that is work. Smoothness is the root of the summed squared gaps "
+        "to the fullest station: 0 is perfectly even."
+    )
+    return Section("Result", [cards, *[Table("layouts", "Side by side", columns, rows, note)] * bool(rows)])
+
+
+def _charts(line: Line, result: Result, balance: Balance) -> Section:
+    layout, is_u = result.layout, result.layout != "straight"
+    blocks: list[Block] = []
+    if balance.stations <= _MOST_STATIONS:
+        note = (
+            "The dashed line is the cycle time."
+            + " Blue tasks are on the front leg, and orange ones on the back." * is_u
+        )
+        blocks.append(
+            Chart(f"yamazumi-{layout}", "Yamazumi chart", figures.yamazumi(line, balance, result.cycle_time or 0), note)
+        )
+        note = "Each circle is an operator." + " A dark one works on both legs: a crossover station." * is_u
+        blocks.append(Chart(f"floor-{layout}", "Floor plan", figures.floor_plan(balance, is_u), note))
+    if len(line.models) > 1 and balance.stations <= _MOST_STATIONS:
+        from pipeline.report.lines.load_figures import loads_by_model
+
+        blocks.append(Chart(f"models-{layout}", "Load by model", loads_by_model(line, balance, result.cycle_time or 0)))
+    if len(line.tasks) <= _MOST_TASKS:
+        graph = figures.precedence_graph(line, balance)
+        blocks.append(
+            Chart(f"graph-{layout}", "Precedence", graph, "Work flows from top to bottom. Colours are stations.")
+        )
+    if balance.stations > _MOST_STATIONS or len(line.tasks) > _MOST_TASKS:
+        blocks.append(f"Pictures stop at {_MOST_TASKS} tasks and {_MOST_STATIONS} stations. The task list is complete.")
+    return Section(_TITLES[layout], blocks)
+
+
+def _task_list(line: Line, result: Result, balance: Balance) -> Section:
+    names = {task.id: task.name for task in line.tasks}
+    is_cut = any(len(id) > figures.SHORTEST_LABEL for id in names)
+    marks = {id: f"#{number}" * is_cut for id, number in figures.task_numbers(line).items()}
+    rows = [
+        [number, a.side, a.task, marks[a.task], names[a.task] or "", a.time, ", ".join(figures.resources_of([a]))]
+        for number, steps in figures.by_station(balance).items()
+        for a in steps
+    ]
+    columns = [
+        Column("Station", is_key=True),
+        Column("Leg", is_key=True),
+        Column("Task"),
+        Column("In pictures"),
+        Column("Name"),
+        Column("Time", ",.6g"),
+        Column("Resources"),
+    ]
+    kept = [k for k in range(len(columns)) if any(row[k] not in ("", "front") for row in rows) or k == 2]
+    table = Table(
+        f"tasks_{result.layout}",
+        "In the order of work",
+        [columns[k] for k in kept],
+        [[row[k] for k in kept] for row in rows],
+    )
+    return Section(f"Tasks: {_TITLES[result.layout].replace('Straight', 'straight')}", [table])

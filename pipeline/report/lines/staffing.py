@@ -1,0 +1,144 @@
+"""The page of `staff` and `simulate`: the forms side by side, and then each on its own."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from pipeline.report.lines import floor_figures
+from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
+from pipeline.report.machinery.style import ACCENT, INK, MUTED, label_levels, new_figure
+from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
+from pipeline.staffing.hybrid import Form, Staffing
+
+_PERCENT, _TENTHS = ".1%", ",.1f"
+_MEANINGS = {
+    "stations": "One operator at each station, on both its legs.",
+    "unrestricted": "An operator at every workplace, so that none waits for staff.",
+    "adjacent": "Each operator serves neighbouring workplaces, in the order of flow.",
+    "opposing": "Operators take workplaces from both legs, by folded positional weight.",
+    "mixed": "The first operator serves entrance and exit; the others serve neighbouring workplaces.",
+    "one-piece": "Every operator goes round all stations in the order of flow.",
+    "listed": "The operators as the file lists them.",
+    "best": "The assignment with the highest simulated output that the search found, confirmed on fresh seeds.",
+}
+
+
+def write_staffing_report(staffing: Staffing, path: Path, chosen: str | None = None) -> None:
+    """`chosen` is the form to lead with; by default the one with the highest output."""
+    chosen = chosen or max(staffing.forms, key=lambda name: staffing.forms[name].simulation.output_per_day.mean or 0)
+    run = staffing.forms[chosen].simulation
+    names = sorted(staffing.forms, key=lambda name: name != chosen)
+    sections = [_overview(staffing, chosen), *(_details(name, staffing.forms[name], name == chosen) for name in names)]
+    line = run._cell.line
+    about = {
+        "replications": f"{run.replications}, each {run.horizon:g} long after a warm-up of {run.warm_up:g}",
+        "a day": f"{run.working_time:g}",
+        "walking": "takes time" if run.walking else "takes no time",
+        "dispatching": run.dispatching,
+        "task times": line.variability.distribution + (f", cv {line.variability.cv:g}" if line.variability.cv else ""),
+        "buffer places": ", ".join(map(str, sorted({stage.buffer for stage in run._cell.stages}))),
+    }
+    Page(f"{staffing.name}: staffing and simulation", sections, about).write(path)
+
+
+def _overview(staffing: Staffing, chosen: str) -> Section:
+    run = staffing.forms[chosen].simulation
+    output = run.output_per_day.mean or 0
+    cards = [
+        Card(
+            f"Output a day, {chosen}",
+            f"{output:,.0f}",
+            f"{output / run.planned_per_day:.0%} of the planned {run.planned_per_day:,.0f}.",
+        ),
+        Card(
+            "Workplaces",
+            str(staffing.workplaces),
+            f"In {staffing.stations} stations, at {staffing.station_utilisation:.1%}.",
+        ),
+        Card("Operators needed", str(staffing.operators), f"At {staffing.staff_utilisation:.1%}, before any walking."),
+        Card("Bottleneck", run.bottleneck, "The resource that is busy for the most time."),
+    ]
+    columns = [Column("Staffing"), Column("Operators", COUNT)]
+    columns += [Column(heading, _PERCENT, "Planned staff use") for heading in ("Mean", "Range")]
+    columns += [Column(heading, _TENTHS, "Output a day") for heading in ("Mean", "Low", "High")]
+    columns += [Column(heading, _PERCENT, "Simulated staff use") for heading in ("Mean", "Range")]
+    columns += [Column("Lead time", _TENTHS), Column("In process", _TENTHS), Column("Bottleneck")]
+    rows = [
+        [
+            name,
+            len(form.operators),
+            form.staff_utilisation,
+            form.staff_utilisation_range,
+            *s.output_per_day,
+            s.staff_utilisation.mean,
+            s.staff_utilisation_range.mean,
+            s.lead_time.mean,
+            s.work_in_process.mean,
+            s.bottleneck,
+        ]
+        for name, form in staffing.forms.items()
+        for s in [form.simulation]
+    ]
+    note = "Low and high bound a 95% interval. Simulated staff use includes walking."
+    chart = Chart("forms", "The forms side by side", _output_by_form(staffing, chosen))
+    return Section(
+        "Result",
+        [cards, chart, Table("forms", "Plan and simulation", columns, rows, note), *staffing.ruled_out.values()],
+    )
+
+
+def _output_by_form(staffing: Staffing, chosen: str) -> Figure:
+    figure, (axes,) = new_figure(height=3)
+    for place, (name, form) in enumerate(staffing.forms.items()):
+        mean, _, high = form.simulation.output_per_day
+        margin = (high or 0) - (mean or 0) if high is not None else 0
+        bar = axes.bar(place, mean or 0, 0.6, yerr=margin, color=ACCENT if name == chosen else "#9dbfd8", ecolor=INK)
+        axes.bar_label(bar, fmt="{:,.0f}", label_type="center", color="white" if name == chosen else INK)
+    planned = staffing.forms[chosen].simulation.planned_per_day
+    axes.axhline(planned, color=MUTED, ls="--", lw=1)
+    axes.annotate(
+        "planned",
+        (1, planned),
+        (3, 0),
+        xycoords=("axes fraction", "data"),
+        textcoords="offset points",
+        va="center",
+        color=MUTED,
+    )
+    label_levels(axes, [f"{name} ({len(form.operators)})" for name, form in staffing.forms.items()], room=100)
+    axes.set(xlabel="Staffing (operators)", ylabel="Output a day")
+    return figure
+
+
+def _details(name: str, form: Form, in_full: bool) -> Section:
+    run = form.simulation
+    blocks: list[Block] = [_MEANINGS[name], *[run.deadlock or ""] * bool(run.deadlock)]
+    note = "A solid line is a fixed round. An operator on a dashed line goes to whichever of its stations calls."
+    blocks.append(Chart(f"floor-{name}", "Floor plan and routes", floor_figures.floor_plan(run._cell, run._crew), note))
+    columns = [
+        Column("Operator"),
+        Column("Workplaces"),
+        Column("Manual work a unit", DECIMAL),
+        Column("Planned use", _PERCENT),
+    ]
+    columns += [Column(state.capitalize(), _PERCENT, "Simulated") for state in floor_figures.STATE_COLOURS]
+    rows = [
+        [
+            post.name,
+            ", ".join(post.workplaces),
+            post.load,
+            post.utilisation,
+            *(t.mean for t in run.operators[post.name].values()),
+        ]
+        for post in form.operators
+    ]
+    blocks.append(Table(f"operators_{name}", "Operators", columns, rows))
+    cut = f" Only the first {floor_figures.MOST_ROWS} rows are drawn." * (
+        len(run.workplaces) + len(run.operators) > floor_figures.MOST_ROWS
+    )
+    meaning = "A workplace waits for its operator, and an operator for a machine." + cut
+    if in_full:
+        blocks.append(Chart(f"shares-{name}", "Where the time goes", floor_figures.time_shares(run), meaning))
+    if in_full and len(run._trace):
+        blocks.append(Chart(f"gantt-{name}", "The start of the first replication", floor_figures.gantt(run), meaning))
+    return Section(name.capitalize(), blocks)

@@ -1,0 +1,121 @@
+"""The page of `compare`."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+from pipeline.analysis.comparison import NOTABLE_RATIO, SHIFT_SECONDS, Comparison
+from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
+from pipeline.report.machinery.style import ACCENT, MUTED, add_legend, new_figure, plain, series_style
+from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
+from pipeline.report.studies.figures import SHORTEST_SECONDS
+
+
+def comparison_page(comparison: Comparison, about: dict[str, str]) -> Page:
+    time = comparison.time_ratio
+    interval = "" if np.isnan(time.low) else f"95% interval {time.low:.2f} to {time.high:.2f}. "
+    cards = [
+        Card(
+            "B's wins, ties, losses",
+            f"{comparison.wins} / {comparison.ties} / {comparison.losses}",
+            f"On {comparison.pairs} problems.",
+        ),
+        Card("Time, B over A", f"{time.ratio:.2f}", f"{interval}Below 1, B is faster."),
+        Card("Proven, A and B", f"{comparison.proven_a} / {comparison.proven_b}"),
+        Card("Regression", "yes" if comparison.regression else "no", comparison.regression or ""),
+    ]
+    rule = (
+        f"A is {comparison.a}, and B is {comparison.b}. A problem goes to the one that did not fail, else to "
+        f"the cheaper balance, else to the proof, else to the faster by a factor over {NOTABLE_RATIO}."
+    )
+    sections = [
+        Section("Result", [cards, rule, *(f"Warning: {text}." for text in comparison.warnings)]),
+        _times(comparison),
+    ]
+    if comparison.contradictions:
+        rows = [[text] for text in comparison.contradictions]
+        table = Table("contradictions", "One of the two solvers is wrong", [Column("Contradiction")], rows)
+        sections.insert(
+            0,
+            Section("Contradictions", [[Card("Do not trust these results", str(len(rows)), "contradictions")], table]),
+        )
+    columns = [Column("Instance"), Column("Layout"), Column("Lost on")]
+    columns += [
+        Column(side, style, group)
+        for group, style in (("Status", "text"), ("Cost", DECIMAL), ("Seconds", ",.3f"))
+        for side in "AB"
+    ]
+    losses = Table(
+        "regressions", "B's largest losses", columns, [list(row.values()) for row in comparison.largest_regressions]
+    )
+    sections.append(Section("Regressions", [losses if losses.rows else "B loses on no problem."]))
+    return Page(f"{comparison.b} against {comparison.a}", sections, about)
+
+
+def _times(comparison: Comparison) -> Section:
+    columns = [
+        Column("Problems"),
+        Column("Pairs", COUNT),
+        *(Column(h, ".3f", "Time, B over A") for h in ("Ratio", "Low", "High")),
+    ]
+    ratios = {
+        "All, time-outs at their limit": comparison.time_ratio,
+        "Proven by both": comparison.time_ratio_both_proven,
+    }
+    rows = [[name, *vars(ratio).values()] for name, ratio in ratios.items()]
+    costs = (
+        "no cost differs"
+        if np.isnan(comparison.cost_p_value)
+        else f"on costs it gives p = {comparison.cost_p_value:.3g}"
+    )
+    note = (
+        f"Geometric means of the times plus {SHIFT_SECONDS} s. The 95% interval resamples whole precedence graphs. "
+        f"Wilcoxon's signed-rank test takes the pairs as independent; {costs}."
+    )
+    blocks: list[Block] = [Table("times", "Time ratios", [*columns, Column("Wilcoxon p", P_VALUE)], rows, note)]
+    note = "The share of problems that each proves within a factor of the faster one's shifted time."
+    blocks.append(Chart("profile", "Performance profile", _profile(comparison), note))
+    blocks.append(Chart("times", "Problem by problem", _scatter(comparison), "Below the line, B is faster."))
+    return Section("Time", blocks)
+
+
+def _profile(comparison: Comparison) -> Figure:
+    pairs = comparison._pairs
+    times = np.array([(pairs[f"time_{side}"] + SHIFT_SECONDS).where(pairs[f"proven_{side}"], np.inf) for side in "ab"])
+    factors = [np.sort(own[np.isfinite(own)] / times.min(axis=0)[np.isfinite(own)]) for own in times]
+    end = 1.2 * max(2.0, *(own.max(initial=1) for own in factors))
+    figure, (axes,) = new_figure()
+    legend: dict[str, Artist] = {}
+    for index, (name, own) in enumerate(zip((f"A: {comparison.a}", f"B: {comparison.b}"), factors, strict=True)):
+        shares = np.arange(len(own) + 1) / len(pairs)
+        (legend[name],) = axes.step(
+            [1, *own, end], [*shares, shares[-1]], where="post", lw=2, markevery=[-1], **series_style(index)
+        )
+    axes.set_xscale("log", base=2)
+    axes.set(xlim=(1, end * 1.02), ylim=(-0.03, 1.04), xlabel="Factor of the faster time", ylabel="Problems proven")
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    add_legend(figure, legend)
+    return figure
+
+
+def _scatter(comparison: Comparison) -> Figure:
+    pairs = comparison._pairs
+    a, b = (pairs[f"time_{side}"].clip(lower=SHORTEST_SECONDS) for side in "ab")
+    both = pairs["proven_a"] & pairs["proven_b"]
+    figure, (axes,) = new_figure(height=4.2)
+    legend: dict[str, Artist] = {}
+    for label, chosen, fill in (("Proven by both", both, ACCENT), ("Open in one or both", ~both, "none")):
+        legend[label] = axes.scatter(
+            a[chosen][:5000], b[chosen][:5000], s=20, facecolors=fill, edgecolors=ACCENT, alpha=0.6
+        )
+    ends = [min(a.min(), b.min()) / 1.5, max(a.max(), b.max()) * 1.5]
+    axes.plot(ends, ends, color=MUTED, lw=1)
+    axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
+    axes.set(xlabel=plain(f"Seconds of A: {comparison.a}", 70), ylabel=plain(f"Seconds of B: {comparison.b}", 50))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    add_legend(figure, legend)
+    return figure

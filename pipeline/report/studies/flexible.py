@@ -1,0 +1,93 @@
+"""The section of a study's report on flexible U lines."""
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from scipy import stats
+
+from pipeline.report.machinery.page import Block, Card, Chart, Section
+from pipeline.report.machinery.style import add_legend, label_levels, new_figure, series_style
+from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
+
+PRINTED_AT_BOUND = "33 of 50, by the ants"
+
+
+def flexible_sections(scenarios: pd.DataFrame, factors: list[str]) -> list[Section]:
+    runs = scenarios[scenarios["status"] != "failed"]
+    if runs.empty:
+        return []
+    runs = runs.assign(
+        at_bound=runs["operators"] == runs["simple_bound"],
+        proven=runs["status"] == "optimal",
+        excess=runs["operators"] - runs["simple_bound"],
+    )
+    solvers = sorted(runs["solver"].unique(), key=lambda solver: (solver != "auto", solver))
+    cards, rows = [], []
+    for solver in solvers:
+        own = runs[runs["solver"] == solver]
+        cases = own.groupby(["instance", "scenario"])
+        always, ever = cases["at_bound"].all().sum(), cases["at_bound"].any().sum()
+        detail = f"With every seed; with some seed {ever}." if own["seed"].nunique() > 1 else "Scenarios."
+        cards.append(Card(f"At the simple bound: {solver}", f"{always} of {cases.ngroups}", detail, PRINTED_AT_BOUND))
+        means = own[["operators", "straight_operators", "efficiency", "imbalance", "operators_per_station"]].mean()
+        rows.append(
+            [
+                solver,
+                own["seed"].nunique(),
+                cases.ngroups,
+                cases["proven"].all().sum(),
+                always,
+                ever,
+                *means,
+                own["seconds"].max(),
+                own["job_seconds"].max(),
+            ]
+        )
+    columns = [Column("Solver"), *(Column(heading, COUNT) for heading in ("Seeds", "Scenarios", "Proven"))]
+    columns += [Column(heading, COUNT, "At the simple bound") for heading in ("Every seed", "Some seed")]
+    columns += [
+        Column(heading, ".3f", "Means")
+        for heading in ("Operators", "Straight", "Efficiency", "Imbalance", "A workstation")
+    ]
+    columns += [Column(heading, DECIMAL, "Most seconds") for heading in ("A scenario", "A line")]
+    meaning = (
+        "The simple bound is the work over the cycle time, rounded up; often no staffing can meet it. A proof holds "
+        "for the layout that the solver chose. The paper's instances are unpublished and differ from these, so its "
+        "count is no like-for-like target."
+    )
+    blocks: list[Block] = [cards[:4], meaning, Table("flexible", "Operators by method", columns, rows)]
+    blocks.append(Chart("excess", "Operators above the simple bound", _excess(runs, solvers)))
+    return [Section("Flexible U lines", [*blocks, *[_head_to_head(runs, solvers)] * (len(solvers) > 1)])]
+
+
+def _head_to_head(runs: pd.DataFrame, solvers: list[str]) -> Table:
+    means = runs.groupby(["instance", "scenario", "solver"])["operators"].mean().unstack()
+    rows = []
+    for index, first in enumerate(solvers):
+        for second in solvers[index + 1 :]:
+            more = (means[second] - means[first]).dropna().round(9)
+            p_value = stats.wilcoxon(more).pvalue if more.ne(0).any() else None
+            rows.append([first, second, (more > 0).sum(), (more == 0).sum(), (more < 0).sum(), p_value])
+    columns = [
+        Column("Solver"),
+        Column("Against"),
+        *(Column(h, COUNT, "Scenarios") for h in ("Fewer operators", "Equal", "More")),
+    ]
+    return Table(
+        "head_to_head",
+        "Head to head, by mean operators over the seeds",
+        [*columns, Column("Wilcoxon p", P_VALUE)],
+        rows,
+    )
+
+
+def _excess(runs: pd.DataFrame, solvers: list[str]) -> Figure:
+    means = runs.groupby(["tasks", "solver"])["excess"].mean().unstack()
+    figure, (axes,) = new_figure()
+    legend: dict[str, Artist] = {}
+    for index, solver in enumerate(solvers):
+        (legend[solver],) = axes.plot(means[solver].to_numpy(), lw=1.8, ms=5, **series_style(index))
+    label_levels(axes, [str(level) for level in means.index])
+    axes.set(xlabel="Tasks", ylabel="Mean operators above the bound", ylim=(0, None))
+    add_legend(figure, legend)
+    return figure

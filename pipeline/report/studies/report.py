@@ -1,0 +1,197 @@
+"""The report of a study: what it says, and in which order."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.analysis import printed
+from pipeline.analysis.levels import MOST_LEVELS, factor_levels
+from pipeline.analysis.means import graph_interval
+from pipeline.analysis.pairs import pair_layouts, pair_sided
+from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
+from pipeline.analysis.summary import count_redraws
+from pipeline.formats.files import write_atomically
+from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
+from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
+from pipeline.report.studies import figures
+from pipeline.report.studies.flexible import flexible_sections
+from pipeline.report.studies.pi_tables import PAPER_FACTORS, pi_tables
+from pipeline.report.studies.sequences import sequence_sections
+from pipeline.report.studies.simulations import simulation_sections
+from pipeline.report.studies.solve_tables import sided_table, solve_time_table, solver_table, unsolved_table
+
+_SECTIONS_OF = {"simulations": simulation_sections, "scenarios": flexible_sections, "sequences": sequence_sections}
+
+
+def write_study_report(
+    results: pd.DataFrame,
+    factors: list[str],
+    folder: Path,
+    *,
+    title: str,
+    about: dict[str, str],
+    others: Mapping[str, pd.DataFrame] | None = None,
+) -> list[Path]:
+    """Write `report.html` and `tables/*.csv`, remove the tables of earlier reports, and return the paths."""
+    sections = _sections(results.reset_index(drop=True), factors)
+    for name, table in (others or {}).items():
+        sections[1:1] = [*_SECTIONS_OF[name](table, factors), *_failed_jobs(name, table)]
+    page = Page(title, sections or [Section("Result", ["No solve has finished yet."])], about)
+    files = {folder / "report.html": page.to_html()}
+    files |= {folder / "tables" / f"{table.name}.csv": table.to_csv() for table in page.tables()}
+    for path, text in files.items():
+        write_atomically(path, text)
+    for stale in set((folder / "tables").glob("*.csv")) - set(files):
+        stale.unlink(missing_ok=True)
+    return list(files)
+
+
+def _failed_jobs(name: str, table: pd.DataFrame) -> list[Section]:
+    rows = table.dropna(subset="error").drop_duplicates("key")[["instance", "solver", "error"]].head(200)
+    columns = [Column(heading) for heading in ("Instance", "Solver", "Cause")]
+    return [Section(f"Failed {name}", [Table(f"failed_{name}", "Errors", columns, rows.to_numpy().tolist())])] * bool(
+        len(rows)
+    )
+
+
+def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
+    if results.empty:
+        return []
+    solver = ranked_solvers(results)[0]
+    factors = list(dict.fromkeys([*factors, *PAPER_FACTORS]))
+    levels = factor_levels(results, factors)
+    pairs = pair_layouts(results, solver).dropna(subset="pi").set_index("instance")
+    sections = [_headline(results, pairs, solver, factors)]
+    if len(pairs):
+        sections += [_proven_pairs(pairs, levels), _all_pairs(pairs, levels), _one_sided(results, solver)]
+    sections += [_solvers(results, levels["tasks"], solver), _instances(results, factors, levels)]
+    return [*sections, _failures(results)]
+
+
+def _headline(results: pd.DataFrame, pairs: pd.DataFrame, solver: str, factors: list[str]) -> Section:
+    solves = planned_solves(results[results["solver"] == solver])
+    failed = (results["status"] == "failed").sum()
+    proofs = Card(
+        f"Solves proven by {solver}",
+        f"{is_proven(solves).sum()} of {len(solves)}",
+        f"{solves['seconds'].astype(float).sum():,.1f} s of solver time. Failed solves in the study: {failed}.",
+        f"{printed.PROVEN} of {printed.SOLVES} in 3 h each",
+    )
+    if pairs.empty:
+        reason = f"There is no PI to report: {solver} has balanced no instance both as a straight line and as a U."
+        return Section("Result", [[proofs], reason])
+    no_gain = (pairs["pi"] <= 0).sum()
+    cards = [
+        _mean_pi_card("Mean PI, all pairs", pairs, ""),
+        _mean_pi_card("Mean PI, proven pairs", pairs[pairs["proven"]], f" on {printed.PAIRS} pairs"),
+        Card(
+            "Pairs with no gain",
+            f"{no_gain / len(pairs):.0%}",
+            f"{no_gain} of {len(pairs)}.",
+            f"{printed.PAIRS_WITHOUT_GAIN / printed.PAIRS:.0%}",
+        ),
+        proofs,
+    ]
+    meaning = (
+        "PI is the percentage of a straight line's cost that a U line saves on the same instance. Values marked "
+        "“printed” are those of Kara and others, whose instances are unpublished and differ from ours: expect like "
+        "patterns, not equal numbers."
+    )
+    chart = Chart("pi", "What the U saves, by factor", figures.pi_by_factor(results, factors))
+    return Section("Result", [cards, meaning, chart, _summary_table(pairs)])
+
+
+def _mean_pi_card(label: str, pairs: pd.DataFrame, printed_scope: str) -> Card:
+    quoted = f"{printed.MEAN_PI}%{printed_scope}"
+    if pairs.empty:
+        return Card(label, "–", "No such pair.", quoted)
+    low, high = graph_interval(pairs["pi"], pairs["graph"])
+    interval = "One graph gives no interval." if math.isnan(low) else f"95% interval {low:.2f} to {high:.2f}%."
+    count = "1 pair" if len(pairs) == 1 else f"{len(pairs)} pairs"
+    return Card(label, f"{pairs['pi'].mean():.2f}%", f"{count}. {interval}", quoted)
+
+
+def _summary_table(pairs: pd.DataFrame) -> Table:
+    def measures(chosen: pd.DataFrame) -> list[float]:
+        counts = [len(chosen), chosen["graph"].nunique(), (chosen["pi"] <= 0).sum()]
+        interval = graph_interval(chosen["pi"], chosen["graph"])
+        return [*counts, chosen["pi"].mean(), *interval, chosen["pi_low"].mean(), chosen["pi_high"].mean()]
+
+    columns = [Column("Analysis"), *(Column(heading, COUNT) for heading in ("Pairs", "Graphs", "No gain"))]
+    columns += [Column("Mean PI", DECIMAL)]
+    columns += [Column(end, DECIMAL, group) for group in ("95% interval", "Bounds allow") for end in ("Low", "High")]
+    rows = [["All pairs", *measures(pairs)], ["Proven pairs", *measures(pairs[pairs["proven"]])]]
+    note = (
+        "The 95% interval resamples whole precedence graphs, because pairs on one graph are not independent. "
+        "The bounds say where the mean would lie if every open solve were run to its optimum."
+    )
+    return Table("mean_pi", "Mean PI (%), and how sure it is", columns, rows, note)
+
+
+def _proven_pairs(pairs: pd.DataFrame, levels: pd.DataFrame) -> Section:
+    proven = pairs[pairs["proven"]]
+    scope = f"The paper's analysis, of the pairs with both optima proven: {len(proven)} of {len(pairs)}."
+    tables = pi_tables(proven, levels, "proven", with_bounds=False) if len(proven) else []
+    return Section("Proven pairs", [scope, *tables])
+
+
+def _all_pairs(pairs: pd.DataFrame, levels: pd.DataFrame) -> Section:
+    if pairs["proven"].all():
+        return Section("All pairs", ["Every pair is proven, so the analysis of all pairs is the one above."])
+    scope = (
+        f"Dropping open pairs removes the hard cells of the design. Here they are kept ({(~pairs['proven']).sum()}"
+        f" of {len(pairs)}) at the best costs found. The bounds put the mean PI of the optima between "
+        f"{pairs['pi_low'].mean():.2f} and {pairs['pi_high'].mean():.2f}%."
+    )
+    return Section("All pairs", [scope, *pi_tables(pairs, levels, "all", with_bounds=True)])
+
+
+def _one_sided(results: pd.DataFrame, solver: str) -> Section:
+    meaning = (
+        "A U (M2) may use one piece of equipment on both sides of a crossover station. Where its optimum does, the "
+        "study solves the line again with each piece kept to one side (M3)."
+    )
+    u_solves = results[(results["solver"] == solver) & (results["layout"] == "u")]
+    return Section("One-sided equipment", [meaning, sided_table(pair_sided(results, solver), u_solves)])
+
+
+def _solvers(results: pd.DataFrame, tasks: pd.Series, solver: str) -> Section:
+    solves = planned_solves(results)
+    blocks: list[Block] = [solver_table(solves, tasks)]
+    if is_proven(solves).any():
+        note = "Each curve is a share of that solver's own solves; solvers may have run on different instances."
+        blocks.append(Chart("proven", "Solves proven over time", figures.proven_over_time(results), note))
+    if solves.loc[solves["cost"].notna(), "solver"].nunique() > 1:
+        note = "Against the lowest cost that any solver in this study found. Solves without a balance are left out."
+        blocks.append(Chart("gap", "Heuristic gap", figures.heuristic_gap(results), note))
+    return Section("Solvers", [*blocks, solve_time_table(solves, tasks, solver)])
+
+
+def _instances(results: pd.DataFrame, factors: list[str], levels: pd.DataFrame) -> Section:
+    facts = [f"Instances: {len(levels)}. Precedence graphs: {results['graph'].nunique()}."]
+    redraws = count_redraws(results)
+    if len(redraws):
+        facts.append(
+            f"A draw of task times is repeated until its line is feasible. Draws repeated: {(redraws > 0).sum()} of "
+            f"{len(redraws)}. Redraws in all: {redraws.sum()}."
+        )
+    if left_out := [factor for factor in factors if factor not in levels]:
+        facts.append(f"Not analysed, for having more than {MOST_LEVELS} text levels: {', '.join(left_out)}.")
+    rows = [[figures.factor_title(factor), ", ".join(levels[factor].cat.categories)] for factor in levels]
+    return Section(
+        "Instances", [" ".join(facts), Table("factors", "Factors", [Column("Factor"), Column("Levels")], rows)]
+    )
+
+
+def _failures(results: pd.DataFrame) -> Section:
+    unsolved = results[results["cost"].isna()]
+    if unsolved.empty:
+        return Section("Failures", ["None: every solve returned a balance."])
+    counts = unsolved["status"].value_counts()
+    summary = (
+        f"Failed with an error: {counts.get('failed', 0)}. Proven infeasible: {counts.get('infeasible', 0)}. "
+        f"Ended with neither a balance nor a proof: {counts.get('unknown', 0)}. These solves are in no pair."
+    )
+    return Section("Failures", [summary, unsolved_table(unsolved)])

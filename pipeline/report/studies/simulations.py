@@ -1,0 +1,170 @@
+"""The sections of a study's report that rest on simulation."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from pipeline.analysis.levels import factor_levels, varying
+from pipeline.analysis.means import graph_interval
+from pipeline.analysis.simulations import PAPER_CASE, PRINTED, PRINTED_PLANNED_RANGE, SCENARIO, saving_per_unit
+from pipeline.report.machinery.page import Block, Card, Chart, Section
+from pipeline.report.machinery.style import MUTED, add_legend, label_levels, new_figure, plain, series_style
+from pipeline.report.machinery.style import PRINTED as PRINTED_COLOUR
+from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
+from pipeline.report.studies.figures import factor_title
+from pipeline.simulation.results import estimate
+
+_TENTHS = ",.1f"
+_USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
+
+
+def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[Section]:
+    runs = simulations[simulations["status"] != "failed"]
+    pairs = saving_per_unit(simulations)
+    sections = [_per_unit(pairs, runs, factors)] if len(pairs) else []
+    if len(paper := runs[runs["graph"] == PAPER_CASE]):
+        sections.append(_table_3(paper))
+    if len(runs) and (pairs.empty or runs["staffing"].nunique() > 1):
+        sections.append(_sweeps(runs))
+    return sections
+
+
+def _describe(scenario: Any, pairs: pd.DataFrame) -> str:
+    staffing, walking, buffer = scenario
+    parts = ["no walking" if walking == 0 else "with walking" if walking == 1 else f"walking × {walking:g}"]
+    parts += [staffing] * (pairs["staffing"].nunique() > 1) + [f"buffer {buffer}"] * (pairs["buffer"].nunique() > 1)
+    return ", ".join(parts)
+
+
+def _per_unit(pairs: pd.DataFrame, runs: pd.DataFrame, factors: list[str]) -> Section:
+    pairs = pairs[pairs["solver"] == min(pairs["solver"].unique(), key=lambda solver: solver != "auto")]
+    scenarios = {_describe(key, pairs): group for key, group in pairs.groupby(SCENARIO)}
+    cards, rows = [Card("Saved in cost", f"{pairs['pi'].mean():.2f}%", "Mean PI, as balanced.")], []
+    for name, group in scenarios.items():
+        mean, (low, high) = group["pi_per_unit"].mean(), graph_interval(group["pi_per_unit"], group["graph"])
+        interval = "" if np.isnan(low) else f"95% interval {low:.2f} to {high:.2f}%. "
+        cheaper = (group["pi_per_unit"] > 0).sum()
+        cards.append(
+            Card(f"Saved per unit, {name}", f"{mean:.2f}%", f"{interval}The U wins {cheaper} of {len(group)}.")
+        )
+        rows.append([name, len(group), group["pi"].mean(), mean, low, high, *group[["straight_rate", "u_rate"]].mean()])
+    columns = [Column("Scenario"), Column("Pairs", COUNT), Column("Mean PI", DECIMAL)]
+    columns += [Column(heading, DECIMAL, "Saved per unit (%)") for heading in ("Mean", "Low", "High")]
+    columns += [Column(heading, _TENTHS, "Output (% of plan)") for heading in ("Straight", "U")]
+    meaning = (
+        "Each balance is simulated with varying task times, and straight and U meet the same random times. The cost of "
+        "a unit is the line's cost over its simulated output. Only operators of crossover stations walk, so the result "
+        "with walking depends on the aisle: the assumptions are under About."
+    )
+    note = "The 95% interval resamples whole precedence graphs."
+    chart = Chart("per-unit", "What is left of the saving", _saving_by_factor(scenarios, factor_levels(runs, factors)))
+    return Section(
+        "Per unit produced", [cards[:4], meaning, chart, Table("per_unit", "The saving per unit", columns, rows, note)]
+    )
+
+
+def _saving_by_factor(scenarios: dict[str, pd.DataFrame], levels: pd.DataFrame) -> Figure:
+    shown = varying(levels) or list(levels)[:1]
+    figure, panels = new_figure(len(shown))
+    series = {"In cost": next(iter(scenarios.values())).set_index("instance")["pi"]}
+    series |= {f"Per unit, {name}": group.set_index("instance")["pi_per_unit"] for name, group in scenarios.items()}
+    legend: dict[str, Artist] = {}
+    for axes, factor in zip(panels, shown, strict=True):
+        for index, (name, values) in enumerate(series.items()):
+            means = values.groupby(levels[factor].reindex(values.index), observed=False).mean()
+            (legend[name],) = axes.plot(means.to_numpy(), lw=1.8, ms=5, **series_style(index))
+        axes.axhline(0, color=MUTED, lw=1)
+        label_levels(axes, list(levels[factor].cat.categories))
+        axes.set_xlabel(plain(factor_title(factor)))
+    panels[0].set_ylabel("Saved by the U (%)")
+    add_legend(figure, legend)
+    return figure
+
+
+def _nearest_to_one(values: pd.Series) -> Any:
+    return min(values.unique(), key=lambda value: (abs(value - 1), -value))
+
+
+def _table_3(runs: pd.DataFrame) -> Section:
+    buffer = _nearest_to_one(runs["buffer"])
+    runs = runs[runs["buffer"] == buffer]
+    planned = runs.groupby("staffing", sort=False)[["operators", *(f"planned_{use}" for use in _USES)]].first()
+    rows = [
+        [form, row.iloc[0], *(100 * row.iloc[1:]), PRINTED_PLANNED_RANGE.get(str(form))]
+        for form, row in planned.iterrows()
+    ]
+    columns = [Column("Staffing"), Column("Operators", COUNT)]
+    columns += [Column(heading, _TENTHS) for heading in ("Station use (%)", "Staff use (%)", "Range (%)")]
+    note = "The paper prints a range of 19.3 for opposing and mixed; its own loads give 21.0."
+    blocks: list[Block] = [
+        f"The paper gives neither buffers, dispatching nor floor plan. Ours are buffers of {buffer}, and those under "
+        "About; nothing is fitted to the printed outputs.",
+        Table(
+            "table_3_static",
+            "Table 3. Static calculation",
+            [*columns, Column("Printed range", _TENTHS, printed=True)],
+            rows,
+            note,
+        ),
+    ]
+    columns = [Column("Staffing")]
+    for group in ("Output a day", "Station use (%)", "Staff use (%)", "Range of staff use (%)"):
+        columns += [
+            Column("Ours", _TENTHS, group),
+            Column("Printed", ",g" if "day" in group else _TENTHS, group, printed=True),
+        ]
+    columns.insert(3, Column("Difference", ".1%", "Output a day"))
+    for walking, title in ((0, "without"), (1, "with")):
+        rows = []
+        for form, group in runs[runs["walking"] == walking].groupby("staffing", sort=False):
+            ours = [group["output_per_day"].mean(), *(100 * group[use].mean() for use in _USES)]
+            printed = PRINTED.get((str(form), walking), (None,) * 4)
+            rows.append([form, *(value for pair in zip(ours, printed, strict=True) for value in pair)])
+            rows[-1].insert(3, ours[0] / printed[0] - 1 if printed[0] else None)
+        if rows:
+            blocks.append(Table(f"table_3_{title}_walking", f"Table 3. Simulation {title} walking", columns, rows))
+    return Section("Zülch's Table 3", blocks)
+
+
+def _sweeps(runs: pd.DataFrame) -> Section:
+    rows = [
+        [
+            *key,
+            *estimate(group.groupby("replication")["output_per_day"].mean().to_numpy()),
+            *group[["lead_time", "work_in_process"]].mean(),
+        ]  # type: ignore[misc]
+        for key, group in runs.groupby(SCENARIO, sort=False)
+    ]
+    columns = [Column("Staffing", is_key=True), Column("Walking", "g", is_key=True), Column("Buffer", COUNT)]
+    columns += [Column(heading, _TENTHS, "Output a day") for heading in ("Mean", "Low", "High")]
+    columns += [Column("Lead time", _TENTHS), Column("In process", _TENTHS)]
+    note = "Means over all instances, with 95% intervals over replications. Walking is a multiple of the line's times."
+    chart = Chart(
+        "sweeps",
+        "Output by walking time and buffer size",
+        _sweep_figure(runs),
+        "Forms with equal output hide each other.",
+    )
+    return Section("Walking and buffers", [chart, Table("scenarios", "Every scenario", columns, rows, note)])
+
+
+def _sweep_figure(runs: pd.DataFrame) -> Figure:
+    figure, panels = new_figure(2)
+    walking, buffer = _nearest_to_one(runs["walking"]), _nearest_to_one(runs["buffer"])
+    legend: dict[str, Artist] = {}
+    slices = {"walking": runs[runs["buffer"] == buffer], "buffer": runs[runs["walking"] == walking]}
+    for axes, (swept, chosen) in zip(panels, slices.items(), strict=True):
+        for index, form in enumerate(runs["staffing"].unique()):
+            means = chosen[chosen["staffing"] == form].groupby(swept)["output_per_day"].mean()
+            (legend[form],) = axes.plot(means, lw=1.8, ms=6, fillstyle="none", **series_style(index))
+        axes.set_xticks(sorted(chosen[swept].unique()))
+    if (runs["graph"] == PAPER_CASE).all():
+        points = np.array([(key[1], values[0]) for key, values in PRINTED.items()])
+        (legend["printed"],) = panels[0].plot(points[:, 0], points[:, 1], "x", color=PRINTED_COLOUR, ms=8, mew=2)
+    panels[0].set(xlabel=f"Walking time, as a multiple (buffer {buffer})", ylabel="Output a day")
+    panels[1].set(xlabel=f"Buffer places (walking × {walking:g})")
+    add_legend(figure, legend, columns=7)
+    return figure

@@ -1,0 +1,124 @@
+"""The plan: a study's instances and solvers, fixed so that its jobs can be listed without the generator."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from pydantic import BaseModel
+
+from pipeline.cache import cache_root
+from pipeline.formats.files import write_atomically
+from pipeline.line import Floor, InputError, Layout
+from pipeline.study.design.config import SimulationConfig, SolverConfig, TrackingConfig
+from pipeline.study.jobs.job import digest
+from pipeline.study.record.folder import StudyFolder, replacing
+
+VERSION = 1
+
+
+def content_hash(document: dict[str, Any]) -> str:
+    return digest({key: value for key, value in document.items() if key != "name"})
+
+
+class PlannedInstance(BaseModel):
+    name: str
+    file: str
+    hash: str
+    twin: int  # earlier instances with the same content; it keeps their job keys apart
+    tasks: int
+    realised_flexibility_ratio: float
+    factors: dict[str, Any]
+    graph: str
+    draw: int
+    redraws: int
+    has_fixed_stations: bool = False
+
+    def document(self, folder: StudyFolder) -> dict[str, Any]:
+        file = folder.instances / self.file
+        with suppress(OSError, ValueError, AttributeError):
+            document: dict[str, Any] = json.loads(file.read_bytes())
+            if content_hash(document) == self.hash:
+                return document
+        raise InputError(f"{file}: missing or changed; delete {folder.instances} and run the study again")
+
+    def columns(self) -> dict[str, Any]:
+        """What every table says about an instance."""
+        described = self.model_dump(include={"graph", "draw", "redraws", "realised_flexibility_ratio"})
+        return {"instance": self.name, "instance_hash": self.hash, **described, **self.factors}
+
+
+class PlannedSolver(SolverConfig):
+    label: str
+    time_limit: float
+    version: str
+    twin: int  # earlier labels with the same settings
+    source: str | None = None  # of a solver in a file of the user's: it travels with the jobs
+
+    @property
+    def method(self) -> list[Any]:
+        """Its part of a job's key."""
+        return [self.name, self.version, self.time_limit, self.settings, self.twin]
+
+    def runnable_name(self) -> str:
+        """The name for `solve` on this machine, which may not have the user's file."""
+        if self.source is None:
+            return self.name
+        file = cache_root() / "solvers" / f"{self.version}.py"
+        if not file.exists():
+            write_atomically(file, self.source)
+        return f"{file}:{self.name.rpartition(':')[2]}"
+
+
+class PlannedSimulation(SimulationConfig):
+    version: str
+
+    @property
+    def description(self) -> str:
+        times = "as each instance says"
+        if self.variability:
+            times = self.variability.distribution + f" with cv {self.variability.cv}" * bool(self.variability.cv)
+        return (
+            f"{self.replications} replications; task times {times}; {self.dispatching} dispatching. Unless an instance "
+            f"has its own floor plan, the aisle is {Floor.aisle} m wide and people walk {Floor.speed} m a time unit."
+        )
+
+
+class Plan(BaseModel):
+    version: int = VERSION
+    folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
+    name: str
+    label: str | None
+    command: str
+    budgeted: bool
+    seed: int
+    layouts: list[Layout]
+    solvers: list[PlannedSolver]
+    simulation: PlannedSimulation
+    tracking: TrackingConfig
+    about: dict[str, str]
+    instances: list[PlannedInstance]
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} {self.label}" if self.label else self.name
+
+    @property
+    def factors(self) -> list[str]:
+        return list(self.instances[0].factors)
+
+    def save(self, folder: StudyFolder) -> None:
+        with replacing(folder.plan) as draft:
+            draft.write_text(self.model_dump_json(), encoding="utf-8")
+
+    @classmethod
+    def load(cls, folder: StudyFolder) -> "Plan":
+        try:
+            values = json.loads(folder.plan.read_bytes())
+            version = values["version"]
+            if version == VERSION:
+                return cls.model_validate(values)
+        except OSError as error:
+            raise InputError(f"{folder.path}: no study here ({folder.plan.name}: {error.strerror})") from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{folder.plan}: damaged; delete it and run the study again, which resumes") from None
+        raise InputError(f"{folder.plan}: written by a newer linelab (format {version}); upgrade")

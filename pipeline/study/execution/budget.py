@@ -1,0 +1,58 @@
+"""Ending a study on time: a short try for every solve, and what remains for those still open."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pipeline.study.jobs.job import Job
+from pipeline.study.jobs.solve import SolveJob
+from pipeline.study.record.journal import Outcome
+
+_FIRST_TRIES_SHARE = 0.5  # of the time left, should every one of them run to its limit
+_SHORTEST_TRY = 0.05
+_WORTHWHILE_GROWTH = 1.5  # a solver starts afresh but for its balance, so a try no longer than the last gains little
+
+
+class Budget:
+    def __init__(self, seconds: float | None) -> None:
+        """Without `seconds` nothing is limited. The clock starts now."""
+        self._seconds = seconds
+        self.ends_at = None if seconds is None else time.time() + seconds
+        self._reserve = 0.0
+
+    def reserve(self, seconds: float) -> None:
+        """Keep time for what follows the jobs, but leave them most of it."""
+        self._reserve = min(seconds, (self._seconds or 0) / 3)
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.ends_at is None else self.ends_at - self._reserve - time.time()
+
+    def fitted(self, job: Job, waiting: int, workers: int) -> Job:
+        """The job with a limit that lets it end in time and, on its first try, leaves the others theirs."""
+        if self.ends_at is None or not isinstance(job, SolveJob):
+            return job
+        waves = math.ceil(max(1, waiting) / max(1, workers))
+        affordable = self.seconds_left * (0.95 if job.earlier else _FIRST_TRIES_SHARE / waves) - 1
+        return replace(job, granted=min(job.time_limit, max(_SHORTEST_TRY, round(affordable, 2))))
+
+    def share_for(self, stored: Iterable[tuple[Job, Outcome | None]], workers: int) -> float | None:
+        """The seconds that each open solve can have in another round; None if no round is worth it."""
+        if self.ends_at is None:
+            return None
+        open_solves = [(job, o) for job, o in stored if isinstance(job, SolveJob) and o and job.ran_out_of_time(o)]
+        # A U that starts from the straight balance waits for it.
+        in_a_row = 1 + any(job.next_layouts for job, _ in open_solves)
+        share = 0.9 * self.seconds_left / max(in_a_row, math.ceil(len(open_solves) / max(1, workers)))
+        return round(share, 2) if any(with_more_time(share, *solve) for solve in open_solves) else None
+
+
+def with_more_time(seconds: float, job: Job, outcome: Outcome) -> Job | None:
+    if (
+        isinstance(job, SolveJob)
+        and job.ran_out_of_time(outcome)
+        and seconds >= _WORTHWHILE_GROWTH * outcome["last_try"]
+    ):
+        return replace(job, granted=seconds, earlier=outcome)
+    return None

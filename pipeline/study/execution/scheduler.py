@@ -1,0 +1,84 @@
+"""Hands jobs to the workers, longest first, and stores each outcome as it arrives."""
+
+import heapq
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import count
+from typing import TYPE_CHECKING
+
+from pipeline.study.execution.budget import Budget
+from pipeline.study.execution.progress import Pace, Tally, progress_display
+from pipeline.study.jobs.job import Job
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Journal, Outcome, failure, has_failed
+
+if TYPE_CHECKING:
+    from pipeline.study.execution.workers import Workers
+
+ATTEMPTS = 3
+Again = Callable[[Job, Outcome], Job | None]  # for a job with a stored outcome: what to run in its place, if anything
+
+
+def if_failed(job: Job, outcome: Outcome) -> Job | None:
+    return job if has_failed(outcome) else None
+
+
+class Backlog:
+    """The jobs still to run. One with a stored outcome gives way to its follow-ups, unless it is to run `again`."""
+
+    def __init__(self, journal: Journal, tally: Tally, again: Again = if_failed) -> None:
+        self.journal, self.tally, self._again = journal, tally, again
+        self._heap: list[tuple[list[float], int, Job]] = []
+        self._arrival = count()
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def add(self, jobs: Iterable[Job]) -> None:
+        for job in jobs:
+            self.tally.expect(job)
+            outcome = self.journal.get(job.key)
+            if to_run := job if outcome is None else self._again(job, outcome):
+                self.push(to_run)
+            elif outcome is not None:
+                self.settle(job, outcome)
+
+    def push(self, job: Job) -> None:
+        heapq.heappush(self._heap, ([-part for part in job.size], next(self._arrival), job))
+
+    def settle(self, job: Job, outcome: Outcome) -> None:
+        self.tally.record(job, outcome)
+        self.add(job.follow_ups(outcome))
+
+    def pop_longest(self) -> Job:
+        return heapq.heappop(self._heap)[-1]
+
+
+def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: Budget) -> None:
+    """Run the backlog and its follow-ups, until none is left or the budget is spent."""
+    attempts: Counter[str] = Counter()
+    pace = None
+    with progress_display(backlog.tally) as refresh:
+        while (backlog or workers.busy) and budget.seconds_left > 0:
+            workers.hire(len(backlog))
+            if pace != (pace := Pace(workers.capacity, budget.ends_at)):
+                backlog.tally.pace = pace
+                pace.save(folder)
+            while backlog and workers.has_idle:
+                job = budget.fitted(backlog.pop_longest(), backlog.tally.waiting_solves, workers.capacity)
+                workers.start(job, job.work(folder))
+            refresh()
+            for ending in workers.collect(timeout=0.5):
+                job, outcome = ending.job, ending.outcome
+                if ending.worth_retrying:
+                    attempts[job.key] += 1
+                    if attempts[job.key] < ATTEMPTS:
+                        backlog.push(job)
+                        continue
+                    outcome = failure(f"{outcome['error']} ({ATTEMPTS} attempts)")
+                stored = backlog.journal.get(job.key)
+                if stored and has_failed(outcome) and not has_failed(stored):
+                    outcome = stored  # a second try that fails must not cost the first one's result
+                else:
+                    backlog.journal.append(job.key, outcome)
+                backlog.settle(job, outcome)

@@ -1,0 +1,60 @@
+"""Drawing a study's tables from its journal. They hold the current plan's jobs and no others."""
+
+import json
+from collections import defaultdict
+from typing import Any, TextIO
+
+import pandas as pd
+
+from pipeline.study.design.plan import Plan
+from pipeline.study.jobs.job import walk
+from pipeline.study.jobs.solve import SolveJob, first_jobs
+from pipeline.study.record.folder import StudyFolder, replacing
+from pipeline.study.record.journal import Journal, has_failed
+from pipeline.study.record.tables import TABLES, VERSION
+
+_ROWS_AT_A_TIME = 10_000
+
+
+def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> dict[str, pd.DataFrame]:
+    """The tables by name, with the jobs stored so far. Each solve's balance is printed to `balances`."""
+    rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)  # far smaller than the same rows as dicts
+    for job, outcome in walk(first_jobs(plan), Journal(folder.journal)):
+        if outcome is None:
+            continue
+        rows[job.table] += job.rows(outcome)
+        if len(rows[job.table]) >= _ROWS_AT_A_TIME:
+            parts[job.table].append(as_table(job.table, rows[job.table], plan.factors))
+            rows[job.table] = []
+        if balances and isinstance(job, SolveJob) and not has_failed(outcome):
+            names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
+            print(json.dumps(outcome | names), file=balances)
+    tables = {}
+    for name, rest in rows.items():
+        last = [as_table(name, rest, plan.factors)] if rest or not parts[name] else []
+        tables[name] = as_table(name, pd.concat([*parts[name], *last], ignore_index=True), plan.factors)
+    return tables
+
+
+def export_results(plan: Plan, folder: StudyFolder) -> dict[str, pd.DataFrame]:
+    """Write the Parquet tables and balances.jsonl, and return the tables by name."""
+    with replacing(folder.balances) as draft, draft.open("w", encoding="utf-8") as balances:
+        tables = stored_tables(plan, folder, balances)
+    for name in TABLES:
+        if name in tables:
+            with replacing(folder.table(name)) as draft:
+                tables[name].to_parquet(draft, index=False)
+        else:
+            folder.table(name).unlink(missing_ok=True)
+    return tables
+
+
+def as_table(name: str, rows: list[dict[str, Any]] | pd.DataFrame, factors: list[str]) -> pd.DataFrame:
+    columns = TABLES[name].columns
+    table = pd.DataFrame(rows, columns=[*columns, *factors]).astype(columns)
+    for factor in factors:
+        if table[factor].dtype == object:  # text among numbers: a Parquet column has one type
+            table[factor] = table[factor].astype("str")
+    table.attrs = {"version": VERSION, "factors": factors}
+    return table

@@ -1,0 +1,62 @@
+"""What the scheduler needs from a job of any kind."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
+
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Journal, Outcome
+
+
+class Job(Protocol):
+    """A pure function of its inputs and seed."""
+
+    @property
+    def key(self) -> str:
+        """A hash of all that decides the outcome, the code's version included."""
+
+    @property
+    def table(self) -> str:
+        """Which of `tables.TABLES` its rows go to."""
+
+    @property
+    def title(self) -> str:
+        """The job, for people."""
+
+    @property
+    def time_limit(self) -> float: ...
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        """Sorts jobs from the shortest expected to the longest."""
+
+    @property
+    def family(self) -> tuple[str, int]:
+        """A method and a problem size. Jobs of one family take about as long as each other."""
+
+    @property
+    def promised(self) -> int:
+        """How many follow-ups come whatever the outcome."""
+
+    def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
+        """The call for a worker. It carries all its data, as workers share no disk with the driver."""
+
+    def follow_ups(self, outcome: Outcome) -> Iterable["Job"]:
+        """The jobs that this outcome calls for. A resumed run must get the same ones."""
+
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        """The outcome, failed or not, as rows of its table."""
+
+
+def walk(jobs: Iterable[Job], journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:
+    """Each job with its stored outcome, if any, and then the follow-ups of that outcome."""
+    for job in jobs:
+        outcome = journal.get(job.key)
+        yield job, outcome
+        if outcome is not None:
+            yield from walk(job.follow_ups(outcome), journal)
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:24]

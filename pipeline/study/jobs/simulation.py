@@ -1,0 +1,139 @@
+"""The job that simulates one balance in one scenario, for a batch of replications."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import product
+from typing import Any
+
+from pipeline.line import Assignment, Balance, Layout, Variability
+from pipeline.study.design.plan import PlannedInstance, PlannedSimulation
+from pipeline.study.jobs.job import digest
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Outcome
+
+BATCH = 200  # replications in a job: many, since one takes about as long as Ray needs to hand it out
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The solve whose balance is simulated."""
+
+    key: str
+    solver: str
+    layout: Layout
+    cost: float
+    assignments: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class SimulationJob:
+    instance: PlannedInstance
+    solved: Solved | None  # None for a line with fixed stations
+    settings: PlannedSimulation
+    seed: int
+    staffing: str
+    walking: float
+    buffer: int | None
+    first: int
+
+    table = "simulations"
+    promised = 0
+
+    @cached_property
+    def _options(self) -> dict[str, Any]:
+        return self.settings.model_dump(include={"horizon", "warm_up", "variability", "dispatching"}) | {
+            "staffing": self.staffing,
+            "walking": self.walking,
+            "buffer": self.buffer,
+            "replications": [self.first, min(self.first + BATCH, self.settings.replications)],
+            # By instance and not by layout, so that straight and U meet the same random times.
+            "seed": int(digest([self.seed, self.instance.hash])[:15], 16),
+        }
+
+    @cached_property
+    def key(self) -> str:
+        source = self.solved and [self.solved.key, self.solved.assignments]
+        return digest(
+            ["simulate", self.instance.hash, self.instance.twin, source, self.settings.version, self._options]
+        )
+
+    @property
+    def title(self) -> str:
+        source = f" {self.solved.layout} {self.solved.solver}" if self.solved else ""
+        buffer = "" if self.buffer is None else f" buffer {self.buffer}"
+        scenario = f"{self.staffing} walking {self.walking:g}{buffer}"
+        return f"{self.instance.name}{source} simulated: {scenario} from replication {self.first}"
+
+    @property
+    def time_limit(self) -> float:
+        return self.settings.time_limit
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        return 0, self.staffing == "best", self.instance.tasks  # after the solves, whose times are less certain
+
+    @property
+    def family(self) -> tuple[str, int]:
+        return f"simulation of {self.staffing}", self.instance.tasks
+
+    def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
+        return partial(simulate_document, self.instance.document(folder), self.solved, self._options)
+
+    def follow_ups(self, outcome: Outcome) -> tuple[()]:
+        return ()
+
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        shared = self.instance.columns() | {"key": self.key, "staffing": self.staffing, "walking": self.walking}
+        if self.solved:
+            shared |= {"solve_key": self.solved.key} | {
+                k: getattr(self.solved, k) for k in ("solver", "layout", "cost")
+            }
+        shared |= {name: value for name, value in outcome.items() if name != "replications"}
+        return [shared | run for run in outcome.get("replications", [{}])]
+
+
+def simulation_jobs(
+    instance: PlannedInstance, solved: Solved | None, settings: PlannedSimulation, seed: int
+) -> Iterator[SimulationJob]:
+    batches = range(0, settings.replications, BATCH)
+    for scenario in product(settings.staffing, settings.walking, settings.buffer, batches):
+        yield SimulationJob(instance, solved, settings, seed, *scenario)
+
+
+def simulate_document(document: dict[str, Any], solved: Solved | None, options: dict[str, Any]) -> Outcome:
+    """Runs on a worker."""
+    from pipeline import formats
+    from pipeline.simulation.replication import Simulator
+    from pipeline.simulation.results import measures
+    from pipeline.staffing import forms, hybrid
+    from pipeline.staffing.stations import build_cell
+
+    began, line = time.perf_counter(), formats.from_document(document)
+    if options["variability"]:
+        line = replace(line, variability=Variability(**options["variability"]))
+    if options["buffer"] is not None:
+        line = replace(line, buffer=options["buffer"])
+    balance = Balance(tuple(Assignment(**values) for values in solved.assignments)) if solved else None
+    cell = build_cell(line, solved.layout if solved else None, balance, time_limit=1, seed=0)
+    simulator = Simulator(cell, **{name: options[name] for name in ("horizon", "warm_up", "walking", "dispatching")})
+    crew = hybrid.any_crew(simulator, options["staffing"], None, options["seed"])
+    runs = []
+    for number in range(*options["replications"]):
+        run = simulator.run(crew, options["seed"], number)
+        figures = {name: None if math.isnan(value) else value for name, value in measures(cell, run).items()}
+        runs.append(figures | {"replication": number, "error": run.deadlock})
+    mean, spread = forms.planned_utilisation(cell, crew)
+    return {
+        "status": "simulated",
+        "buffer": line.buffer,
+        "operators": len(crew),
+        "planned_per_day": float(cell.working_time / cell.cycle_time),
+        "planned_station_utilisation": cell.utilisation,
+        "planned_staff_utilisation": mean,
+        "planned_staff_utilisation_range": spread,
+        "replications": runs,
+        "seconds": round(time.perf_counter() - began, 4),
+    }

@@ -1,0 +1,155 @@
+"""The job that balances one line in one layout with one solver."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+from pipeline.line import Assignment, Balance, Layout, check
+from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver
+from pipeline.study.jobs.command import CommandJob
+from pipeline.study.jobs.job import Job, digest
+from pipeline.study.jobs.simulation import Solved, simulation_jobs
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Outcome
+
+Assignments = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class SolveJob:
+    instance: PlannedInstance
+    solver: PlannedSolver
+    layout: Layout
+    seed: int
+    start: Assignments | None = None
+    next_layouts: tuple[Layout, ...] = ()  # these wait for this job's balance, and start from it
+    u_sided_if_shared: bool = False
+    simulation: PlannedSimulation | None = None
+    budgeted: bool = False  # then its limit is `granted` try by try, and a try goes on from the `earlier` outcome
+    granted: float | None = None
+    earlier: Outcome | None = None
+
+    table = "results"
+
+    @cached_property
+    def key(self) -> str:
+        instance, method = self.instance, self.solver.method
+        start = "budgeted" if self.budgeted else self.start  # a better start must not orphan the tries so far
+        return digest(["solve", instance.hash, instance.twin, self.layout, method, self.seed, start])
+
+    @property
+    def title(self) -> str:
+        return f"{self.instance.name} {self.layout} {self.solver.label}"
+
+    @property
+    def time_limit(self) -> float:
+        return self.granted or self.solver.time_limit
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        # More tasks, and more freedom in their order, make a longer search.
+        return self.time_limit, self.instance.tasks, self.instance.realised_flexibility_ratio, self.promised
+
+    @property
+    def family(self) -> tuple[str, int]:
+        return self.solver.label, self.instance.tasks
+
+    @property
+    def promised(self) -> int:
+        return len(self.next_layouts)
+
+    def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
+        document = self.instance.document(folder)
+        return partial(
+            solve_document, document, self.solver, self.layout, self.time_limit, self.seed, self.start, self.earlier
+        )
+
+    def ran_out_of_time(self, outcome: Outcome) -> bool:
+        return outcome["status"] in ("feasible", "unknown") and outcome["timed_out"]
+
+    def follow_ups(self, outcome: Outcome) -> Iterator[Job]:
+        if self.simulation and outcome.get("assignments"):
+            solved = Solved(self.key, self.solver.label, self.layout, outcome["cost"], outcome["assignments"])
+            yield from simulation_jobs(self.instance, solved, self.simulation, self.seed)
+        afresh = replace(self, granted=None, earlier=None)
+        for layout in self.next_layouts:
+            yield replace(afresh, layout=layout, start=outcome.get("assignments"), next_layouts=())
+        shared_optimum = outcome["status"] == "optimal" and outcome["shares_equipment"]
+        if self.layout == "u" and self.u_sided_if_shared and shared_optimum:
+            yield replace(afresh, layout="u-sided")
+
+    def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
+        how: dict[str, Any] = {
+            "layout": self.layout,
+            "solver": self.solver.label,
+            "solver_version": self.solver.version,
+            "seed": self.seed,
+        }
+        how["time_limit"] = outcome.get("time_limit", self.time_limit)
+        found = {name: outcome.get(name) for name in ("status", "cost", "bound", "stations", "seconds", "error", "cpu")}
+        shares = outcome.get("shares_equipment", False)
+        return [self.instance.columns() | how | found | {"key": self.key, "shares_equipment": shares}]
+
+
+def first_jobs(plan: Plan) -> Iterator[Job]:
+    """The jobs that wait for no other."""
+    for instance in plan.instances:
+        if plan.command == "solve" and instance.has_fixed_stations:
+            yield from simulation_jobs(instance, None, plan.simulation, plan.seed)
+            continue
+        for solver in plan.solvers:
+            if solver.max_tasks is not None and instance.tasks > solver.max_tasks:
+                continue
+            if plan.command != "solve":
+                yield from (CommandJob(plan.command, instance, solver, plan.seed + k) for k in range(solver.seeds))
+                continue
+            sided = solver.u_sided_if_shared and "u-sided" not in plan.layouts
+            simulation = plan.simulation if solver.label in plan.simulation.solvers else None
+            job = partial(
+                SolveJob,
+                instance,
+                solver,
+                seed=plan.seed,
+                u_sided_if_shared=sided,
+                simulation=simulation,
+                budgeted=plan.budgeted,
+            )
+            if solver.start_from_straight and "straight" in plan.layouts:
+                yield job("straight", next_layouts=tuple(layout for layout in plan.layouts if layout != "straight"))
+            else:
+                yield from map(job, plan.layouts)
+
+
+def solve_document(
+    document: dict[str, Any],
+    solver: PlannedSolver,
+    layout: Layout,
+    time_limit: float,
+    seed: int,
+    start: Assignments | None,
+    earlier: Outcome | None,
+) -> Outcome:
+    """Runs on a worker. After an `earlier` try, the outcome is that of both tries together."""
+    from pipeline import balancing, formats  # slow to load, and `linelab status` needs neither
+
+    line, earlier = formats.from_document(document), earlier or {}
+    known = [Balance(tuple(Assignment(**a) for a in given)) for given in (earlier.get("assignments"), start) if given]
+    options: dict[str, Any] = {
+        "solver": solver.runnable_name(),
+        "time_limit": time_limit,
+        "seed": seed,
+    } | solver.settings
+    best = min(known, key=lambda balance: check(line, balance, layout), default=None)
+    result = balancing.solve(line, layout, start=best, **options)
+    if result.note == balancing.INTERRUPTED:
+        raise InterruptedError("the worker was interrupted before the time limit")
+    if result.status == "feasible" and (bound := earlier.get("bound") or 0) > (result.bound or 0):
+        result = replace(result, bound=bound, status="optimal" if bound == result.cost else "feasible")
+    return result.to_dict() | {
+        "shares_equipment": bool(result.balance and result.balance.shares_equipment),
+        "seconds": round(result.seconds + earlier.get("seconds", 0), 4),
+        "time_limit": time_limit + earlier.get("time_limit", 0),
+        "last_try": time_limit,
+        "timed_out": result.seconds >= 0.9 * time_limit,
+    }

@@ -1,0 +1,213 @@
+"""From a config to a plan: check the solvers, generate the instances, and write both to the study's folder."""
+
+import json
+import re
+import tempfile
+import uuid
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+
+from pipeline import balancing, formats
+from pipeline.formats.limits import JOBS as MOST_JOBS
+from pipeline.line import InputError, Line, Mode, Task, Variability
+from pipeline.line.design import Instance
+from pipeline.study.design import provenance
+from pipeline.study.design.config import SimulationConfig, SolverConfig, StudyConfig
+from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
+from pipeline.study.jobs.command import COMMANDS
+from pipeline.study.jobs.job import digest
+from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.record.folder import DRAFTS, StudyFolder, replacing
+from pipeline.study.record.tables import TABLES
+from pipeline.study.tracking import stores
+from pipeline.versions import ROOT, code_version, digest_of
+
+
+def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> Plan:
+    """Plan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
+    earlier = Plan.load(folder) if folder.plan.exists() else None
+    uri = config.tracking.uri and stores.absolute_uri(config.tracking.uri)
+    solvers = list(_plan_solvers(config, Path(config_dir or ".").expanduser().absolute()))
+    design = _design(config)
+    is_drawn = earlier is not None and folder.design.exists() and folder.design.read_text() == design
+    with tempfile.TemporaryDirectory(dir=folder.path, prefix=DRAFTS) as drafts:
+        plan = Plan(
+            folder_id=earlier.folder_id if earlier else uuid.uuid4().hex,
+            name=config.name,
+            label=config.label,
+            command=config.command,
+            budgeted=config.budget is not None,
+            seed=config.seed,
+            layouts=list(dict.fromkeys(config.layouts)),
+            solvers=solvers,
+            simulation=_plan_simulation(config.simulation),
+            tracking=config.tracking.model_copy(update={"uri": uri}),
+            about=provenance.describe(),
+            instances=earlier.instances if earlier and is_drawn else list(_plan_instances(config, Path(drafts))),
+        )
+        jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
+        if jobs > MOST_JOBS:
+            raise InputError(f"config: the study has more than the limit of {MOST_JOBS:,} jobs; split it")
+        if not jobs:
+            cause = (
+                "no solver or simulation applies to any instance (see max_tasks)"
+                if plan.instances
+                else "there are no instances"
+            )
+            raise InputError(f"config: nothing to solve, as {cause}")
+        folder.journal.touch()  # from here on the folder is known as a study's
+        if not is_drawn:
+            _install_instances(Path(drafts), folder, earlier)
+    with replacing(folder.config) as draft:
+        text = yaml.safe_dump(config.model_dump(), sort_keys=False, allow_unicode=True)
+        draft.write_text(stores.shown(text), encoding="utf-8")
+    plan.save(folder)
+    if design:
+        folder.design.write_text(design)
+    return plan
+
+
+def _design(config: StudyConfig) -> str | None:
+    """A hash of all that decides the instances, where no file or code of the user's does. It spares drawing again."""
+    if config.generator.get("_target_") != "generators.factorial.generate":
+        return None
+    return digest([config.generator, code_version(), digest_of(sorted(ROOT.parent.glob("generators/*.py")))])
+
+
+def _plan_solvers(config: StudyConfig, config_dir: Path) -> Iterator[PlannedSolver]:
+    seen: Counter[str] = Counter()
+    for label, solver in config.solver.items():
+        name, settings, source = solver.name, dict(solver.settings), None
+        file, _, function = name.rpartition(":")
+        if file.endswith(".py"):
+            name = f"{_located(file, config_dir)}:{function}"
+        if isinstance(settings.get("command"), list):
+            settings["command"] = [_located(str(word), config_dir) for word in settings["command"]]
+        version = _version(config.command, label, solver, name, settings)
+        if file.endswith(".py"):
+            source = Path(_located(file, config_dir)).read_text(encoding="utf-8")
+        time_limit = solver.time_limit or config.time_limit
+        values: dict[str, Any] = solver.model_dump() | {"time_limit": time_limit, "settings": settings}
+        same = digest([solver.name, time_limit, settings])
+        yield PlannedSolver(**values, label=label, version=version, twin=seen[same], source=source)
+        seen[same] += 1
+
+
+def _located(word: str, config_dir: Path) -> str:
+    """A file's full path, if `word` names one in the config folder or the working folder."""
+    files = [folder / word for folder in (config_dir, Path.cwd())] if len(word) < 250 else []
+    return next((str(file) for file in files if file.is_file()), word)
+
+
+def _version(command: str, label: str, solver: SolverConfig, name: str, settings: dict[str, Any]) -> str:
+    """The hash of a solver's code, once it is seen to suit the study's command."""
+    if command == "solve":
+        if solver.seeds > 1:
+            raise InputError(f"config, solver.{label}.seeds: a study of solves has one seed; vary `seed` between runs")
+        _check_solver(label, name, settings)
+        return balancing.solver_version(name, settings)
+    if command not in COMMANDS:
+        raise InputError(f"config, command: must be one of solve, {', '.join(COMMANDS)}, not {command!r}")
+    if name not in COMMANDS[command].solvers:
+        raise InputError(
+            f"config, solver.{label}.name: {command} has the solvers {', '.join(COMMANDS[command].solvers)}"
+        )
+    return code_version(*COMMANDS[command].packages)
+
+
+def _check_solver(label: str, name: str, settings: dict[str, Any]) -> None:
+    """Refuse a wrong name or setting once, now, and not as a failure of every job."""
+    try:
+        if name not in balancing.SOLVERS:
+            balancing.prepare(name)
+    except InputError as error:
+        raise InputError(f"config, solver.{label}.name: {error}") from None
+    if settings and name in balancing.SOLVERS:
+        trial = Line(tasks=(Task("1", (Mode(1),)),), cycle_time=1)
+        try:
+            balancing.solve(trial, "straight", solver=name, time_limit=1, seed=0, start=None, **settings)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"config, solver.{label}.settings: {error}") from None
+
+
+def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
+    if config.replications:
+        from pipeline.simulation.records import RULES  # slow to load
+        from pipeline.staffing.forms import FORMS
+
+        faults = (
+            list(Variability(**config.variability.model_dump()).faults("variability")) if config.variability else []
+        )
+        for key, values, known in (("staffing", config.staffing, FORMS), ("dispatching", [config.dispatching], RULES)):
+            faults += [f"{key}: unknown {v!r}; choose from {', '.join(known)}" for v in values if v not in known]
+        if faults:
+            raise InputError("\n".join(f"config, simulation.{fault}" for fault in faults))
+    return PlannedSimulation(**config.model_dump(), version=code_version("simulation", "staffing"))
+
+
+def _generate(config: StudyConfig) -> Iterator[Instance]:
+    if "_target_" not in config.generator:
+        raise InputError("config, generator._target_: this key is missing")
+    try:
+        yield from instantiate(config.generator, _convert_="all")
+    except InstantiationException as error:
+        raise InputError(f"config, generator: {error.__cause__ or error}") from None
+
+
+def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstance]:
+    seen: Counter[str] = Counter()
+    names: set[str] = set()
+    for instance in _generate(config):
+        line = instance.line
+        if len(names) == MOST_JOBS:
+            raise InputError(f"config, generator: more instances than the limit of {MOST_JOBS:,} jobs")
+        if line.name in names:
+            raise InputError(f"config, generator: two instances are named {line.name!r}")
+        if clash := sorted(instance.factors.keys() & {name for table in TABLES.values() for name in table.columns}):
+            raise InputError(f"config, generator: the factor {clash[0]!r} has the name of a result column")
+        names.add(line.name)
+        document = formats.to_document(line)
+        content = content_hash(document)
+        file = _file_name(line.name, drafts)
+        (drafts / file).write_text(json.dumps(document), encoding="utf-8")
+        yield PlannedInstance(
+            name=line.name,
+            file=file,
+            hash=content,
+            twin=seen[content],
+            tasks=len(line.tasks),
+            realised_flexibility_ratio=line.flexibility_ratio,
+            factors=dict(instance.factors),
+            graph=instance.graph,
+            draw=instance.draw,
+            redraws=instance.redraws,
+            has_fixed_stations=line.has_fixed_stations,
+        )
+        seen[content] += 1
+
+
+def _file_name(name: str, folder: Path) -> str:
+    """A name may be any text. Where it makes no safe and unused file name, a hash tells it apart."""
+    stem = re.sub(r"^[.-]|[^A-Za-z0-9._-]", "_", name)[:120]
+    if stem != name or (folder / f"{stem}.json").exists():
+        stem += f"-{digest(name)[:8]}"
+    return f"{stem}.json"
+
+
+def _install_instances(drafts: Path, folder: StudyFolder, earlier: Plan | None) -> None:
+    folder.instances.mkdir(exist_ok=True)
+    folder.design.unlink(missing_ok=True)
+    files = {draft.name for draft in drafts.iterdir()}
+    outdated = {instance.file for instance in earlier.instances} - files if earlier else set()
+    for path in folder.instances.iterdir():
+        if path.name in outdated:
+            path.unlink()
+    for file in files:
+        (drafts / file).replace(folder.instances / file)
