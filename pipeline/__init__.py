@@ -1,6 +1,7 @@
 """linelab: design assembly lines, and run experiments on them.
 
 What is exported here is the public Python interface. Functions load on first use, so importing is quick.
+To read the code, start with `line` and then `balancing`; docs/architecture.md has the map.
 """
 
 import importlib
@@ -37,7 +38,10 @@ if TYPE_CHECKING:
     from pipeline.sequencing.planning import sequence
     from pipeline.staffing.flexible import flex
     from pipeline.staffing.hybrid import simulate, staff
-    from pipeline.study.run import compare_studies, report_study, run_study, study_status
+    from pipeline.study.compare import compare_studies
+    from pipeline.study.reporting import report_study
+    from pipeline.study.run import run_study
+    from pipeline.study.status import study_status
 
 _MODULES = {
     "read": "formats",
@@ -48,10 +52,10 @@ _MODULES = {
     "flex": "staffing.flexible",
     "staff": "staffing.hybrid",
     "simulate": "staffing.hybrid",
-    "compare_studies": "study.run",
+    "compare_studies": "study.compare",
     "run_study": "study.run",
-    "report_study": "study.run",
-    "study_status": "study.run",
+    "report_study": "study.reporting",
+    "study_status": "study.status",
 }
 
 __all__ = [

@@ -1,9 +1,11 @@
-"""Hashes of source code, so that changed code is never served from the results of the old."""
+"""Hashes of code and values, so that what has changed is never served from the results of the old."""
 
 import functools
 import hashlib
+import json
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parent
 
@@ -11,12 +13,19 @@ ROOT = Path(__file__).parent
 @functools.cache
 def code_version(*packages: str) -> str:
     """A hash of these packages of `pipeline`, with what they all rest on. Without any: of all of `pipeline`."""
-    folders = [ROOT / name for name in (*packages, "line")] if packages else [ROOT]
-    return digest_of(sorted({ROOT / "kernels.py", *(file for folder in folders for file in folder.rglob("*.py"))}))
+    if not packages:
+        return digest_of(sorted(ROOT.rglob("*.py")))
+    files = [file for package in (*packages, "line") for file in (ROOT / package).rglob("*.py")]
+    return digest_of(sorted([*files, ROOT / "kernels.py", ROOT / "cache.py"]))
+
+
+def digest(value: Any) -> str:
+    """A hash of JSON values."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:24]
 
 
 def digest_of(files: Iterable[Path]) -> str:
-    digest = hashlib.sha256()
+    content = hashlib.sha256()
     for file in files:
-        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:12]
+        content.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return content.hexdigest()[:12]

@@ -1,4 +1,7 @@
+"""Imports point one way: between the packages, between the parts of each, and between all modules."""
+
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -9,6 +12,19 @@ LAYERS = [["line"], ["cache"], ["kernels", "versions"], ["formats"], *([name] fo
 LAYERS += [["report"], ["study"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
+# A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.
+FORMAT_BASICS = ["limits", "files", "syntax", "reading", "faults", "fields", "plant_schema", "schema", "document"]
+PARTS = {
+    "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources"]],
+    "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
+    "report": [["machinery"], ["lines", "studies"]],
+    "study": [["record"], ["design"], ["jobs"], ["execution", "tracking"]],
+}
+MODULES = {
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in (ROOT / "pipeline").rglob("*.py")
+}
+
 
 def imports(file):
     for node in ast.walk(ast.parse(file.read_text())):
@@ -17,6 +33,12 @@ def imports(file):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{file} has a relative import"
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def imported_modules(file):
+    for path in imports(file):
+        if path[0] == "pipeline":
+            yield ".".join(path) if ".".join(path) in MODULES else ".".join(path[:-1])
 
 
 @pytest.mark.parametrize("package", RANK)
@@ -33,3 +55,26 @@ def test_imports_point_one_way(package):
 
 def test_every_package_has_a_layer():
     assert {path.stem for path in (ROOT / "pipeline").iterdir()} - {"__pycache__", "py"} == set(RANK)
+
+
+@pytest.mark.parametrize("package", PARTS)
+def test_imports_point_one_way_within_a_package(package):
+    rank = {part: rank for rank, layer in enumerate(PARTS[package]) for part in layer}
+    assert {file.parent.name for file in (ROOT / "pipeline" / package).glob("*/__init__.py")} <= rank.keys()
+    for module, file in MODULES.items():
+        part = module.removeprefix(f"pipeline.{package}.").split(".")[0]
+        if part not in rank:
+            continue
+        for path in imports(file):
+            if path[:2] == ["pipeline", package] and path[2] != part:
+                assert rank.get(path[2], len(rank)) < rank[part], f"{file} imports {path[2]}"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {module: set(imported_modules(file)) for module, file in MODULES.items()}
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(MODULES)
+
+
+def test_each_package_says_where_to_start_reading():
+    for file in [*(ROOT / "pipeline").rglob("__init__.py"), ROOT / "generators/__init__.py"]:
+        assert "start" in (ast.get_docstring(ast.parse(file.read_text())) or "").lower(), file

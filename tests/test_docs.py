@@ -63,6 +63,19 @@ def test_the_python_examples_work(fresh_folder):
         exec(code, {})
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_what_the_manual_imports_exists(page):
+    for code in blocks(page, "python"):
+        for statement in re.findall(r"^(?:from|import) pipeline.*", code, re.MULTILINE):
+            exec(statement, {})
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_files_that_the_manual_names_exist(page):
+    for path in re.findall(r"`((?:pipeline|tests|generators|benchmarks)/[\w./-]*)`", prose(ROOT / page)):
+        assert (ROOT / path).exists(), path
+
+
 def test_the_python_page_names_every_export():
     named = set(re.findall(r"`(\w+)[`(]", prose(ROOT / "docs/python.md")))
     assert set(pipeline.__all__) - named == set()

@@ -31,7 +31,7 @@ def compare(
 ) -> None:
     """Compare two solvers, or two versions of one, problem by problem."""
     from pipeline.formats.files import require_output
-    from pipeline.study.run import compare_studies
+    from pipeline.study.compare import compare_studies
 
     require_output(report, (".html", ".htm"), [a / "report.html", b / "report.html"])
     comparison = compare_studies(a, b, solvers=solver or (), report=report)

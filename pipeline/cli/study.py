@@ -34,7 +34,7 @@ def run(
 
 def status(folder: Folder) -> None:
     """Show a study's progress, its failures and the time left."""
-    from pipeline.study.run import study_status
+    from pipeline.study.status import study_status
 
     state = study_status(folder)
     phase = "running" if state.running else "finished" if state.done == state.total else "stopped"
@@ -51,7 +51,7 @@ def report(
     folder: Folder, tracking_uri: Annotated[str | None, typer.Option(help="Another MLflow store to write to.")] = None
 ) -> None:
     """Write a study's report and update MLflow, from the results so far."""
-    from pipeline.study.run import report_study
+    from pipeline.study.reporting import report_study
 
     print(report_study(folder, tracking_uri=tracking_uri))
 
@@ -61,6 +61,6 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 5000,
 ) -> None:
     """Open the studies in MLflow's UI, on this machine only."""
-    from pipeline.study.tracking.stores import serve_ui
+    from pipeline.study.tracking.ui import serve_ui
 
     serve_ui(store, port)

@@ -1,11 +1,16 @@
-"""Immutable data and the one checker. This package imports nothing else of ours."""
+"""Immutable data and the one checker. This package imports nothing else of ours.
+
+Start with `data.py`, the fields of a line, which `tasks`, `products`, `plant` and `zoning` make up. `model.py` joins it
+with `validation` into `Line`. `balance.py` holds the answers, and `checker.py` the rules that an answer must keep.
+"""
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
-from pipeline.line.model import Line, Mode, Resource, Scenario, Task
+from pipeline.line.model import Line
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
-from pipeline.line.products import Economics, Model
+from pipeline.line.products import Economics, Model, Scenario
+from pipeline.line.tasks import Mode, Resource, Task
 from pipeline.line.zoning import Zoning
 
 __all__ = [

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout
 from pipeline.line.errors import InputError, InvalidBalance
-from pipeline.line.model import Line, Mode, Task
+from pipeline.line.model import Line
 from pipeline.line.numbers import exact, plain
+from pipeline.line.tasks import Mode, Task
 from pipeline.line.zoning import joined
 
 
@@ -23,9 +24,9 @@ def check(line: Line, balance: Balance, layout: Layout) -> float:
 
 def mode_of(line: Line, task: Task, assignment: Assignment) -> Mode:
     """The mode that an assignment names. With product models, its time is the mean weighted by demand."""
-    named = assignment.time, assignment.equipment, assignment.assistant
     for mode in task.modes:
-        if named[1:] == (mode.equipment, mode.assistant) and named[0] in (mode.time, plain(line.time_of(mode.time))):
+        same_resources = (mode.equipment, mode.assistant) == (assignment.equipment, assignment.assistant)
+        if same_resources and assignment.time in (mode.time, plain(line.time_of(mode.time))):
             return mode
     raise InvalidBalance(f"task {task.id!r} has no mode with this time, equipment and assistant")
 
@@ -135,7 +136,8 @@ def _check_zoning(line: Line, balance: Balance) -> None:
         station_of[assignment.task] = assignment.station
         tasks_at[assignment.station].append(assignment.task)
     # Whether a group has room in one station is not known without a cycle time.
-    for first, *others in line.shared_stations if line.takt else joined(line.zoning.together):
+    shared = line.shared_stations if line.takt else joined(line.zoning.together)
+    for first, *others in shared:
         if stray := next((task for task in others if station_of[task] != station_of[first]), None):
             raise InvalidBalance(f"tasks {first!r} and {stray!r} must share a station")
     for station, tasks in tasks_at.items():

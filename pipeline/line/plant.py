@@ -54,7 +54,8 @@ class Station:
         if self.workplaces is not None and not 1 <= self.workplaces <= MOST_WORKPLACES:
             yield f"{place}, workplaces: must be from 1 to {MOST_WORKPLACES}, not {self.workplaces}"
         yield from buffer_faults(f"{place}, buffer", self.buffer)
-        yield from self.breakdowns.faults(f"{place}, breakdowns") if self.breakdowns else ()
+        if self.breakdowns:
+            yield from self.breakdowns.faults(f"{place}, breakdowns")
         for key, point in (("position", self.position), ("back_position", self.back_position)):
             if point is not None and (len(point) != 2 or not all(map(math.isfinite, point))):
                 yield f"{place}, {key}: must be two numbers, [x, y]"

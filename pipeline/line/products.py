@@ -1,14 +1,9 @@
-"""What the product models are made of, what changing between them takes, and what a unit costs."""
+"""The product models: what they are made of, the demands for them, and what a unit costs."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from pipeline.line import graph
 from pipeline.line.numbers import amount_faults
-
-if TYPE_CHECKING:
-    from pipeline.line.model import Line
 
 
 @dataclass(frozen=True)
@@ -17,6 +12,16 @@ class Model:
 
     demand: float | None = None
     parts: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A demand for one model in the line's `working_time`. `probability` weighs it against the other scenarios."""
+
+    name: str
+    demand: float
+    model: str | None = None
+    probability: float | None = None
 
 
 @dataclass(frozen=True)
@@ -38,37 +43,3 @@ class Economics:
             yield from amount_faults(f"{place}, cycle_times", cycle_time, positive=True)
         if wrong := [factor for factor in self.flexibility_factors if not 1 <= factor <= 100]:
             yield f"{place}, flexibility_factors: must be from 1 to 100, not {wrong[0]}"
-
-
-def product_faults(line: "Line") -> Iterator[str]:
-    recipes = {f"models, {name}, parts": model.parts for name, model in line.models.items()}
-    recipes |= {f"parts, {name}": contents for name, contents in line.parts.items()}
-    for place, contents in recipes.items():
-        for part, quantity in contents.items():
-            yield from amount_faults(f"{place}, {part}", quantity)
-    made_of = {part: [inner for inner in contents if inner in line.parts] for part, contents in line.parts.items()}
-    if cycle := graph.find_cycle(made_of):
-        yield f"parts, {cycle[0]}: it contains itself: {' -> '.join(reversed(cycle))}"
-    for weight in line.level_weights:
-        yield from amount_faults("level_weights", weight)
-    yield from amount_faults("cycle_units", line.cycle_units, positive=True)
-    yield from _setup_faults(line)
-    if line.economics:
-        yield from line.economics.faults("economics")
-        if line.working_time is None:
-            yield "economics: it needs a working_time, over which output and overhead are counted"
-
-
-def _setup_faults(line: "Line") -> Iterator[str]:
-    for source, row in line.setups.items():
-        for name in (source, *row):
-            if name not in line.models:
-                yield f"setups, {source}: unknown model {name!r}; list it under 'models'"
-        for target, time in row.items():
-            yield from amount_faults(f"setups, {source}, {target}", time)
-        if row.get(source, 0) != 0:
-            yield f"setups, {source}, {source}: a model needs no setup after itself; give 0 or leave it out"
-    built = [name for name, model in line.models.items() if model.demand != 0 or name in line.sequence]
-    for source in built if line.setups else ():
-        if missing := [target for target in built if target != source and target not in line.setups.get(source, {})]:
-            yield f"setups, {source}: the time to change to {missing[0]!r} is missing; give 0 if there is none"

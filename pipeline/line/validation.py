@@ -2,22 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from pipeline.line import graph
+from pipeline.line.data import LineData
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import buffer_faults
-from pipeline.line.products import product_faults
-
-if TYPE_CHECKING:
-    from pipeline.line.model import Line, Mode, Task, Time
+from pipeline.line.tasks import Mode, Task, Time
 
 
-def line_faults(line: "Line") -> Iterator[str]:
+def line_faults(line: LineData) -> Iterator[str]:
     yield from _value_faults(line)
     yield from _model_faults(line)
     yield from _plant_faults(line)
-    yield from product_faults(line)
+    yield from _product_faults(line)
     for task in line.tasks:
         yield from _task_faults(line, task)
     yield from _graph_faults(line)
@@ -25,7 +22,7 @@ def line_faults(line: "Line") -> Iterator[str]:
     yield from line.zoning.faults({task.id for task in line.tasks})
 
 
-def _value_faults(line: "Line") -> Iterator[str]:
+def _value_faults(line: LineData) -> Iterator[str]:
     yield from amount_faults("cycle_time", line.cycle_time, positive=True)
     yield from amount_faults("working_time", line.working_time, positive=True)
     yield from amount_faults("station_cost", line.station_cost)
@@ -35,7 +32,7 @@ def _value_faults(line: "Line") -> Iterator[str]:
         yield from amount_faults(f"{place}, available", resource.available)
 
 
-def _model_faults(line: "Line") -> Iterator[str]:
+def _model_faults(line: LineData) -> Iterator[str]:
     demands = [model.demand for model in line.models.values()]
     some_have_demand = any(demand is not None for demand in demands)
     for name, model in line.models.items():
@@ -53,7 +50,43 @@ def _model_faults(line: "Line") -> Iterator[str]:
             yield f"sequence: unknown model {name!r}; list it under 'models'"
 
 
-def _scenario_faults(line: "Line") -> Iterator[str]:
+def _product_faults(line: LineData) -> Iterator[str]:
+    recipes = {f"models, {name}, parts": model.parts for name, model in line.models.items()}
+    recipes |= {f"parts, {name}": contents for name, contents in line.parts.items()}
+    for place, contents in recipes.items():
+        for part, quantity in contents.items():
+            yield from amount_faults(f"{place}, {part}", quantity)
+    made_of = {part: [inner for inner in contents if inner in line.parts] for part, contents in line.parts.items()}
+    if cycle := graph.find_cycle(made_of):
+        yield f"parts, {cycle[0]}: it contains itself: {' -> '.join(reversed(cycle))}"
+    for weight in line.level_weights:
+        yield from amount_faults("level_weights", weight)
+    yield from amount_faults("cycle_units", line.cycle_units, positive=True)
+    yield from _setup_faults(line)
+    if line.economics:
+        yield from line.economics.faults("economics")
+        if line.working_time is None:
+            yield "economics: it needs a working_time, over which output and overhead are counted"
+
+
+def _setup_faults(line: LineData) -> Iterator[str]:
+    if not line.setups:
+        return
+    for source, row in line.setups.items():
+        for name in (source, *row):
+            if name not in line.models:
+                yield f"setups, {source}: unknown model {name!r}; list it under 'models'"
+        for target, time in row.items():
+            yield from amount_faults(f"setups, {source}, {target}", time)
+        if row.get(source, 0) != 0:
+            yield f"setups, {source}, {source}: a model needs no setup after itself; give 0 or leave it out"
+    built = [name for name, model in line.models.items() if model.demand != 0 or name in line.sequence]
+    for source in built:
+        if missing := [target for target in built if target != source and target not in line.setups.get(source, {})]:
+            yield f"setups, {source}: the time to change to {missing[0]!r} is missing; give 0 if there is none"
+
+
+def _scenario_faults(line: LineData) -> Iterator[str]:
     probabilities = [scenario.probability for scenario in line.scenarios]
     if line.scenarios and line.working_time is None:
         yield "scenarios: they need a working_time, the horizon in which their demand is due"
@@ -74,10 +107,11 @@ def _scenario_faults(line: "Line") -> Iterator[str]:
             yield f"{place}: unknown model {scenario.model!r}; list it under 'models'"
 
 
-def _plant_faults(line: "Line") -> Iterator[str]:
+def _plant_faults(line: LineData) -> Iterator[str]:
     yield from buffer_faults("buffer", line.buffer)
     yield from line.variability.faults("variability")
-    yield from line.breakdowns.faults("breakdowns") if line.breakdowns else ()
+    if line.breakdowns:
+        yield from line.breakdowns.faults("breakdowns")
     yield from line.floor.faults("floor")
     for number, station in line.stations.items():
         yield from station.faults(f"stations, {number}")
@@ -90,7 +124,7 @@ def _plant_faults(line: "Line") -> Iterator[str]:
         yield from operator.faults(f"operators, {operator.name}")
 
 
-def _task_faults(line: "Line", task: "Task") -> Iterator[str]:
+def _task_faults(line: LineData, task: Task) -> Iterator[str]:
     place = f"task {task.id!r}"
     if not task.modes:
         yield f"{place}: the time is missing"
@@ -109,19 +143,21 @@ def _task_faults(line: "Line", task: "Task") -> Iterator[str]:
         yield f"{place}: has a side but no station"
 
 
-def _mode_faults(line: "Line", mode: "Mode", place: str) -> Iterator[str]:
+def _mode_faults(line: LineData, mode: Mode, place: str) -> Iterator[str]:
     faults = list(_time_faults(line, mode.time, f"{place}, time"))
     if mode.manual_time is not None:
         faults += _time_faults(line, mode.manual_time, f"{place}, manual_time")
-        for model in () if faults else line.models or [None]:
-            if line.time_of(mode.manual_time, model) > line.time_of(mode.time, model):
-                faults.append(f"{place}: manual_time is longer than time" + (f" for model {model!r}" if model else ""))
     yield from faults
+    if mode.manual_time is not None and not faults:
+        for model in line.models or [None]:
+            if line.time_of(mode.manual_time, model) > line.time_of(mode.time, model):
+                for_model = f" for model {model!r}" if model else ""
+                yield f"{place}: manual_time is longer than time{for_model}"
     if mode.equipment is not None and mode.equipment not in line.equipment:
         yield f"{place}: unknown equipment {mode.equipment!r}; list it under 'equipment'"
 
 
-def _time_faults(line: "Line", time: "Time", place: str) -> Iterator[str]:
+def _time_faults(line: LineData, time: Time, place: str) -> Iterator[str]:
     if not isinstance(time, Mapping):
         yield from amount_faults(place, time)
         return
@@ -136,7 +172,7 @@ def _time_faults(line: "Line", time: "Time", place: str) -> Iterator[str]:
             yield f"{place}: model {name!r} has none; give 0 if it skips the task"
 
 
-def _graph_faults(line: "Line") -> Iterator[str]:
+def _graph_faults(line: LineData) -> Iterator[str]:
     if not line.tasks:
         yield "tasks: a line needs at least one task"
     ids = Counter(task.id for task in line.tasks)

@@ -7,8 +7,8 @@ from typing import Any, TextIO
 import pandas as pd
 
 from pipeline.study.design.plan import Plan
-from pipeline.study.jobs.job import walk
-from pipeline.study.jobs.solve import SolveJob, first_jobs
+from pipeline.study.jobs.listing import first_jobs, walk
+from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder, replacing
 from pipeline.study.record.journal import Journal, has_failed
 from pipeline.study.record.tables import TABLES, VERSION

@@ -22,18 +22,17 @@ from pipeline.study.design import provenance
 from pipeline.study.design.config import SimulationConfig, SolverConfig, StudyConfig
 from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
 from pipeline.study.jobs.command import COMMANDS
-from pipeline.study.jobs.job import digest
-from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import DRAFTS, StudyFolder, replacing
 from pipeline.study.record.tables import TABLES
 from pipeline.study.tracking import stores
-from pipeline.versions import ROOT, code_version, digest_of
+from pipeline.versions import ROOT, code_version, digest, digest_of
 
 
 def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> Plan:
     """Plan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
     earlier = Plan.load(folder) if folder.plan.exists() else None
-    uri = config.tracking.uri and stores.absolute_uri(config.tracking.uri)
+    uri = stores.absolute_uri(config.tracking.uri) if config.tracking.uri else None
     solvers = list(_plan_solvers(config, Path(config_dir or ".").expanduser().absolute()))
     design = _design(config)
     is_drawn = earlier is not None and folder.design.exists() and folder.design.read_text() == design
@@ -142,9 +141,9 @@ def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
         from pipeline.simulation.records import RULES  # slow to load
         from pipeline.staffing.forms import FORMS
 
-        faults = (
-            list(Variability(**config.variability.model_dump()).faults("variability")) if config.variability else []
-        )
+        faults: list[str] = []
+        if config.variability:
+            faults += Variability(**config.variability.model_dump()).faults("variability")
         for key, values, known in (("staffing", config.staffing, FORMS), ("dispatching", [config.dispatching], RULES)):
             faults += [f"{key}: unknown {v!r}; choose from {', '.join(known)}" for v in values if v not in known]
         if faults:

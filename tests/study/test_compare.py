@@ -6,7 +6,7 @@ import pytest
 
 from pipeline.analysis.comparison import compare_solves
 from pipeline.study.design.config import load_config
-from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal

@@ -14,7 +14,8 @@ import pytest
 from pipeline import formats
 from pipeline.line import Assignment, Balance, check
 from pipeline.study.record.journal import Journal, failure
-from pipeline.study.run import report_study, run_study
+from pipeline.study.reporting import report_study
+from pipeline.study.run import run_study
 from pipeline.study.tracking.runs import MlflowClient
 
 LINELAB = [sys.executable, "-m", "pipeline.cli"]

@@ -44,11 +44,10 @@ class VariabilityConfig(Section):
 
 
 def _levels(value: Any) -> Any:
-    return (
-        list(dict.fromkeys(value))
-        if isinstance(value, list) and not any(isinstance(v, list | dict) for v in value)
-        else [value]
-    )
+    """A list of plain values without its repeats. Anything else is one level."""
+    if isinstance(value, list) and not any(isinstance(level, list | dict) for level in value):
+        return list(dict.fromkeys(value))
+    return [value]
 
 
 Levels = Annotated[list[T], BeforeValidator(_levels), Field(min_length=1)]

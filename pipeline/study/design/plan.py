@@ -10,8 +10,8 @@ from pipeline.cache import cache_root
 from pipeline.formats.files import write_atomically
 from pipeline.line import Floor, InputError, Layout
 from pipeline.study.design.config import SimulationConfig, SolverConfig, TrackingConfig
-from pipeline.study.jobs.job import digest
 from pipeline.study.record.folder import StudyFolder, replacing
+from pipeline.versions import digest
 
 VERSION = 1
 
@@ -76,7 +76,9 @@ class PlannedSimulation(SimulationConfig):
     def description(self) -> str:
         times = "as each instance says"
         if self.variability:
-            times = self.variability.distribution + f" with cv {self.variability.cv}" * bool(self.variability.cv)
+            times = self.variability.distribution
+            if self.variability.cv:
+                times += f" with cv {self.variability.cv}"
         return (
             f"{self.replications} replications; task times {times}; {self.dispatching} dispatching. Unless an instance "
             f"has its own floor plan, the aisle is {Floor.aisle} m wide and people walk {Floor.speed} m a time unit."

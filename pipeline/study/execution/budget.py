@@ -43,7 +43,7 @@ class Budget:
             return None
         open_solves = [(job, o) for job, o in stored if isinstance(job, SolveJob) and o and job.ran_out_of_time(o)]
         # A U that starts from the straight balance waits for it.
-        in_a_row = 1 + any(job.next_layouts for job, _ in open_solves)
+        in_a_row = 2 if any(job.next_layouts for job, _ in open_solves) else 1
         share = 0.9 * self.seconds_left / max(in_a_row, math.ceil(len(open_solves) / max(1, workers)))
         return round(share, 2) if any(with_more_time(share, *solve) for solve in open_solves) else None
 

@@ -71,14 +71,19 @@ class Tally:
 
     def expect(self, job: Job) -> None:
         self._waiting[job.family] += 1 + job.promised
-        self.waiting_solves += (1 + job.promised) * (job.table == "results")
-        self._limits[job.family] = job.time_limit * (job.table == "results")  # others only guard against a hang
+        if job.table == "results":
+            self.waiting_solves += 1 + job.promised
+            self._limits[job.family] = job.time_limit
+        else:
+            self._limits[job.family] = 0  # its limit only guards against a hang
 
     def record(self, job: Job, outcome: Outcome) -> None:
         self._waiting[job.family] -= 1 + job.promised  # its follow-ups are now expected one by one
-        self.waiting_solves -= (1 + job.promised) * (job.table == "results")
+        if job.table == "results":
+            self.waiting_solves -= 1 + job.promised
         self._done += 1
-        self._proven += outcome.get("status") in ("optimal", "infeasible")
+        if outcome.get("status") in ("optimal", "infeasible"):
+            self._proven += 1
         if has_failed(outcome):
             self._failures[job.title] = outcome["error"]
         else:

@@ -10,8 +10,7 @@ from pipeline.study.execution.cluster import connected
 from pipeline.study.execution.progress import Pace, Tally
 from pipeline.study.execution.scheduler import Backlog, work_off
 from pipeline.study.jobs.command import COMMANDS
-from pipeline.study.jobs.job import walk
-from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.jobs.listing import first_jobs, walk
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
 
@@ -26,9 +25,10 @@ def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Bu
     backlog.add(first_jobs(plan))
 
     def reserve_for_the_report() -> None:
-        budget.reserve(
-            _REPORT_SECONDS + _TRACKING_SECONDS_A_JOB * backlog.tally.status().total * bool(plan.tracking.uri)
-        )
+        seconds: float = _REPORT_SECONDS
+        if plan.tracking.uri:
+            seconds += _TRACKING_SECONDS_A_JOB * backlog.tally.status().total
+        budget.reserve(seconds)
 
     reserve_for_the_report()
     if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):

@@ -38,9 +38,11 @@ class Backlog:
         for job in jobs:
             self.tally.expect(job)
             outcome = self.journal.get(job.key)
-            if to_run := job if outcome is None else self._again(job, outcome):
-                self.push(to_run)
-            elif outcome is not None:
+            if outcome is None:
+                self.push(job)
+            elif second_try := self._again(job, outcome):
+                self.push(second_try)
+            else:
                 self.settle(job, outcome)
 
     def push(self, job: Job) -> None:
@@ -57,12 +59,13 @@ class Backlog:
 def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: Budget) -> None:
     """Run the backlog and its follow-ups, until none is left or the budget is spent."""
     attempts: Counter[str] = Counter()
-    pace = None
+    saved_pace = None
     with progress_display(backlog.tally) as refresh:
         while (backlog or workers.busy) and budget.seconds_left > 0:
             workers.hire(len(backlog))
-            if pace != (pace := Pace(workers.capacity, budget.ends_at)):
-                backlog.tally.pace = pace
+            pace = Pace(workers.capacity, budget.ends_at)
+            if pace != saved_pace:
+                backlog.tally.pace = saved_pace = pace
                 pace.save(folder)
             while backlog and workers.has_idle:
                 job = budget.fitted(backlog.pop_longest(), backlog.tally.waiting_solves, workers.capacity)

@@ -105,10 +105,8 @@ class Workers:
         self.capacity = int(min(self._most, sum(int(node["Resources"]["CPU"]) for node in usable)))
         hired = Counter(worker.node for worker in [*self._idle, *self._awaited.values()])
         for node in usable:
-            id, name = (
-                node["NodeID"],
-                f"node {node['NodeManagerHostname']} ({node['NodeManagerAddress']}, {node['NodeID'][:8]})",
-            )
+            id = node["NodeID"]
+            name = f"node {node['NodeManagerHostname']} ({node['NodeManagerAddress']}, {id[:8]})"
             while hired[id] < int(node["Resources"]["CPU"]) and hired.total() < min(self._most, self.busy + jobs):
                 actor = self._actor_class.options(
                     scheduling_strategy=NodeAffinitySchedulingStrategy(id, soft=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 from pipeline.line import Line
 from pipeline.study.design.plan import PlannedInstance, PlannedSolver
-from pipeline.study.jobs.job import digest
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
+from pipeline.versions import digest
 
 
 def _flex(line: Line, **options: Any) -> Outcome:

@@ -1,12 +1,10 @@
 """What the scheduler needs from a job of any kind."""
 
-import hashlib
-import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from pipeline.study.record.folder import StudyFolder
-from pipeline.study.record.journal import Journal, Outcome
+from pipeline.study.record.journal import Outcome
 
 
 class Job(Protocol):
@@ -47,16 +45,3 @@ class Job(Protocol):
 
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
         """The outcome, failed or not, as rows of its table."""
-
-
-def walk(jobs: Iterable[Job], journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:
-    """Each job with its stored outcome, if any, and then the follow-ups of that outcome."""
-    for job in jobs:
-        outcome = journal.get(job.key)
-        yield job, outcome
-        if outcome is not None:
-            yield from walk(job.follow_ups(outcome), journal)
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:24]

@@ -10,9 +10,9 @@ from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout, Variability
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation
-from pipeline.study.jobs.job import digest
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
+from pipeline.versions import digest
 
 BATCH = 200  # replications in a job: many, since one takes about as long as Ray needs to hand it out
 
@@ -55,7 +55,7 @@ class SimulationJob:
 
     @cached_property
     def key(self) -> str:
-        source = self.solved and [self.solved.key, self.solved.assignments]
+        source = [self.solved.key, self.solved.assignments] if self.solved else None
         return digest(
             ["simulate", self.instance.hash, self.instance.twin, source, self.settings.version, self._options]
         )
@@ -88,9 +88,8 @@ class SimulationJob:
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
         shared = self.instance.columns() | {"key": self.key, "staffing": self.staffing, "walking": self.walking}
         if self.solved:
-            shared |= {"solve_key": self.solved.key} | {
-                k: getattr(self.solved, k) for k in ("solver", "layout", "cost")
-            }
+            solved = self.solved
+            shared |= {"solve_key": solved.key, "solver": solved.solver, "layout": solved.layout, "cost": solved.cost}
         shared |= {name: value for name, value in outcome.items() if name != "replications"}
         return [shared | run for run in outcome.get("replications", [{}])]
 

@@ -6,12 +6,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout, check
-from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver
-from pipeline.study.jobs.command import CommandJob
-from pipeline.study.jobs.job import Job, digest
+from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, PlannedSolver
+from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.simulation import Solved, simulation_jobs
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
+from pipeline.versions import digest
 
 Assignments = list[dict[str, Any]]
 
@@ -90,35 +90,6 @@ class SolveJob:
         found = {name: outcome.get(name) for name in ("status", "cost", "bound", "stations", "seconds", "error", "cpu")}
         shares = outcome.get("shares_equipment", False)
         return [self.instance.columns() | how | found | {"key": self.key, "shares_equipment": shares}]
-
-
-def first_jobs(plan: Plan) -> Iterator[Job]:
-    """The jobs that wait for no other."""
-    for instance in plan.instances:
-        if plan.command == "solve" and instance.has_fixed_stations:
-            yield from simulation_jobs(instance, None, plan.simulation, plan.seed)
-            continue
-        for solver in plan.solvers:
-            if solver.max_tasks is not None and instance.tasks > solver.max_tasks:
-                continue
-            if plan.command != "solve":
-                yield from (CommandJob(plan.command, instance, solver, plan.seed + k) for k in range(solver.seeds))
-                continue
-            sided = solver.u_sided_if_shared and "u-sided" not in plan.layouts
-            simulation = plan.simulation if solver.label in plan.simulation.solvers else None
-            job = partial(
-                SolveJob,
-                instance,
-                solver,
-                seed=plan.seed,
-                u_sided_if_shared=sided,
-                simulation=simulation,
-                budgeted=plan.budgeted,
-            )
-            if solver.start_from_straight and "straight" in plan.layouts:
-                yield job("straight", next_layouts=tuple(layout for layout in plan.layouts if layout != "straight"))
-            else:
-                yield from map(job, plan.layouts)
 
 
 def solve_document(

@@ -1,5 +1,6 @@
 """The files of a study's folder, and the lock that keeps a second run out of it."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pipeline.line import InputError
 from pipeline.study.record.tables import TABLES
 
 DRAFTS = ".instances"
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class StudyFolder:
@@ -50,6 +52,17 @@ class StudyFolder:
             yield
         finally:
             lock.release()
+
+    @contextmanager
+    def storing(self) -> Iterator[None]:
+        """Name the folder, and the way on, if the disk fills."""
+        try:
+            yield
+        except OSError as error:
+            if error.errno not in _DISK_FULL:
+                raise
+            advice = "What was stored is safe: make room, and run the command again"
+            raise OSError(error.errno, f"cannot store more ({error.strerror}). {advice}", str(self.path)) from None
 
     def is_running(self) -> bool:
         try:

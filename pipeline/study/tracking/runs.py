@@ -17,10 +17,10 @@ from pipeline.analysis.pairs import pair_layouts
 from pipeline.analysis.summary import proven_curves, study_metrics
 from pipeline.study.design.config import TrackingConfig
 from pipeline.study.design.plan import Plan
-from pipeline.study.jobs.job import digest
 from pipeline.study.record.folder import StudyFolder, replacing
 from pipeline.study.record.tables import TABLES
 from pipeline.study.tracking import stores
+from pipeline.versions import digest
 
 os.environ.update(stores.QUIET_SETTINGS)
 if TYPE_CHECKING:

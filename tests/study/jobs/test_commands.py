@@ -5,7 +5,7 @@ from pipeline.analysis.summary import study_metrics
 from pipeline.report.studies.report import write_study_report
 from pipeline.study.design.config import load_config
 from pipeline.study.export import as_table
-from pipeline.study.jobs.solve import first_jobs
+from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
 

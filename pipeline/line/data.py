@@ -1,0 +1,95 @@
+"""What a line consists of, and the figures that follow from it. `Line` adds the promise that it is valid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from pipeline.line import graph
+from pipeline.line.numbers import exact
+from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.products import Economics, Model, Scenario
+from pipeline.line.tasks import Mode, Resource, Task, Time
+from pipeline.line.zoning import Zoning
+
+
+@dataclass(frozen=True)
+class LineData:
+    tasks: tuple[Task, ...]
+    cycle_time: float | None = None
+    station_cost: float = 1
+    assistants: Resource = field(default=Resource())
+    equipment: Mapping[str, Resource] = field(default_factory=dict)
+    name: str = "line"
+    models: Mapping[str, Model] = field(default_factory=dict, kw_only=True)
+    working_time: float | None = field(default=None, kw_only=True)
+    sequence: tuple[str, ...] = field(default=(), kw_only=True)
+    stations: Mapping[int, Station] = field(default_factory=dict, kw_only=True)
+    buffer: int = field(default=1, kw_only=True)
+    variability: Variability = field(default=Variability(), kw_only=True)
+    breakdowns: Breakdowns | None = field(default=None, kw_only=True)
+    floor: Floor = field(default=Floor(), kw_only=True)
+    operators: tuple[Operator, ...] = field(default=(), kw_only=True)
+    zoning: Zoning = field(default_factory=Zoning, kw_only=True)
+    scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
+    flexibility_factor: float | None = field(default=None, kw_only=True)
+    load_limit: str = field(default="weighted", kw_only=True)
+    parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # what each is made of
+    level_weights: tuple[float, ...] = field(default=(), kw_only=True)
+    setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
+    cycle_units: int | None = field(default=None, kw_only=True)
+    economics: Economics | None = field(default=None, kw_only=True)
+
+    @property
+    def predecessors(self) -> dict[str, tuple[str, ...]]:
+        return {task.id: task.after for task in self.tasks}
+
+    @property
+    def flexibility_ratio(self) -> float:
+        return graph.flexibility_ratio(self.predecessors)
+
+    @property
+    def has_fixed_stations(self) -> bool:
+        return all(task.station is not None for task in self.tasks)
+
+    @property
+    def has_parallel_workplaces(self) -> bool:
+        return any((station.workplaces or 1) > 1 for station in self.stations.values())
+
+    @cached_property
+    def takt(self) -> Fraction | None:
+        """The cycle time, exactly: as given, or else the working time for each unit of demand."""
+        if self.cycle_time is not None:
+            return exact(self.cycle_time)
+        demand = sum(exact(model.demand or 0) for model in self.models.values())
+        return exact(self.working_time) / demand if demand and self.working_time else None
+
+    @cached_property
+    def shares(self) -> dict[str, Fraction]:
+        """Each model's share of the demand; equal shares if no demand is given."""
+        demands = {name: exact(1 if model.demand is None else model.demand) for name, model in self.models.items()}
+        total = sum(demands.values())
+        return {name: demand / total for name, demand in demands.items()}
+
+    def loads_of(self, mode: Mode) -> tuple[Fraction, ...]:
+        """What a mode adds to each of a station's loads, all of which must fit the cycle time.
+
+        That is its mean time and, with a flexibility factor, each model's time over that factor. The `unweighted`
+        limit has one load: the plain mean of the models' times, over the factor.
+        """
+        factor = exact(self.flexibility_factor or 1)
+        if self.load_limit == "unweighted":
+            times = [self.time_of(mode.time, model) for model in self.models] or [self.time_of(mode.time)]
+            return (sum(times, Fraction()) / len(times) / factor,)
+        if not self.flexibility_factor:
+            return (self.time_of(mode.time),)
+        built = [model for model, share in self.shares.items() if share]
+        return self.time_of(mode.time), *(self.time_of(mode.time, model) / factor for model in built)
+
+    def time_of(self, time: Time, model: str | None = None) -> Fraction:
+        """The exact time for a model or, without one, the mean weighted by demand."""
+        if not isinstance(time, Mapping):
+            return exact(time)
+        if model is not None:
+            return exact(time[model])
+        return sum((share * exact(time[name]) for name, share in self.shares.items()), Fraction())

@@ -1,0 +1,70 @@
+"""Comparing the solves of two studies."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipeline.line import InputError
+from pipeline.study.design.plan import Plan
+from pipeline.study.execution.progress import Pace
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.tracking import stores
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pipeline.analysis.comparison import Comparison
+
+_log = logging.getLogger("linelab")
+
+
+def compare_studies(
+    a: str | Path, b: str | Path, *, solvers: Sequence[str] = (), report: str | Path | None = None
+) -> "Comparison":
+    """Compare B with the baseline A, write a page (by default `comparison.html` in B), and record it in B's MLflow.
+
+    `solvers` names the label to take from both studies, or one for each; by default each study's main solver.
+    """
+    from pipeline.analysis.comparison import compare_solves
+    from pipeline.report.studies.comparison import comparison_page
+
+    if len(solvers) > 2:
+        raise InputError("give at most two solvers: one for each study")
+    folders = [StudyFolder(a), StudyFolder(b)]
+    plans = [Plan.load(folder) for folder in folders]
+    label_a, label_b = (solvers[0], solvers[-1]) if solvers else (None, None)
+    name_a, rows_a = _solves_of(plans[0], folders[0], label_a)
+    name_b, rows_b = _solves_of(plans[1], folders[1], label_b)
+    if name_a == name_b:
+        name_a, name_b = f"{name_a} in {a}", f"{name_b} in {b}"
+    comparison = compare_solves(rows_a, rows_b, name_a, name_b)
+    if len({Pace.load(folder).workers for folder in folders}) > 1:
+        comparison.warnings.append("the numbers of workers differ, and busy neighbours slow a core")
+    about = {
+        name: " against ".join(dict.fromkeys(plan.about.get(name, "unknown") for plan in plans))
+        for name in plans[0].about | plans[1].about
+    }
+    page = Path(report) if report else folders[1].path / "comparison.html"
+    comparison_page(comparison, about).write(page)
+    _log.info("Wrote %s", page)
+    with stores.as_a_view(plans[1].tracking.uri, "Run this command again to record the comparison."):
+        if plans[1].tracking.uri:
+            from pipeline.study.tracking.runs import track_comparison
+
+            track_comparison(plans[1].tracking, comparison, about, page)
+    return comparison
+
+
+def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame"]:
+    from pipeline.analysis.solvers import planned_solves, ranked_solvers
+    from pipeline.study.export import stored_tables
+
+    results = stored_tables(plan, folder)["results"]
+    if results.empty:
+        raise InputError(f"{folder.path}: no solve has finished yet")
+    labels = ranked_solvers(results)
+    if label is not None and label not in labels:
+        raise InputError(f"{folder.path}: has no solver {label!r}; choose from {', '.join(labels)}")
+    solves = results[results["solver"] == (label or labels[0])]
+    return f"{plan.title}: {label or labels[0]}", solves if "u-sided" in plan.layouts else planned_solves(solves)

@@ -1,0 +1,81 @@
+"""Bringing a study's tables, report and MLflow view up to date with its journal."""
+
+import logging
+import math
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from pipeline.line import InputError
+from pipeline.study.design.plan import Plan
+from pipeline.study.execution.progress import Pace
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.status import status_of
+from pipeline.study.tracking import stores
+from pipeline.versions import digest
+
+_log = logging.getLogger("linelab")
+
+
+def report_study(folder: str | Path, *, tracking_uri: str | None = None) -> Path:
+    """Write the tables, the report and the MLflow view from the results so far, and return the report's path.
+
+    `tracking_uri` names another MLflow store than the one the study was run with.
+    """
+    study = StudyFolder(folder)
+    plan = Plan.load(study)
+    if tracking_uri:
+        plan.tracking = plan.tracking.model_copy(update={"uri": stores.absolute_uri(tracking_uri)})
+    with study.storing():
+        write_report(plan, study, math.inf)
+    return study.report
+
+
+def _state(plan: Plan, folder: StudyFolder) -> str:
+    return digest([plan.model_dump_json(), folder.journal.stat().st_size])
+
+
+def is_reported(plan: Plan, folder: StudyFolder) -> bool:
+    """Whether the report and MLflow already show just this, as they do when a finished study is run again."""
+    database = stores.sqlite_file(plan.tracking.uri or "")
+    files = [folder.reported, folder.report, folder.results, folder.balances]
+    if database:
+        files.append(database)
+    return all(file.exists() for file in files) and folder.reported.read_text() == _state(plan, folder)
+
+
+def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
+    state, status = _state(plan, folder), status_of(plan, folder)
+    if not status.done:
+        cause = "; the budget is too short" if time.time() + 20 > ends_at else ""
+        raise InputError(f"{folder.path}: no job has finished yet{cause}")
+
+    from pipeline.report.studies.report import write_study_report
+    from pipeline.study.export import export_results
+
+    _log.info("Writing the report")
+    tables = export_results(plan, folder)
+    about = {
+        "jobs": f"{status.done} of {status.total}",
+        "seed": str(plan.seed),
+        "workers": str(Pace.load(folder).workers),
+    }
+    if "simulations" in tables:
+        about["simulation"] = plan.simulation.description
+    files = write_study_report(
+        tables["results"],
+        plan.factors,
+        folder.path,
+        title=plan.title,
+        about=about | plan.about,
+        others={name: table for name, table in tables.items() if name != "results"},
+    )
+    with stores.as_a_view(plan.tracking.uri, f"The results are stored. `linelab report {folder.path}` catches up."):
+        if plan.tracking.uri:
+            from pipeline.study.tracking.runs import track_study
+
+            _log.info("Recording in MLflow")
+            files += [folder.config, *map(folder.table, tables)]
+            track_study(plan, folder, tables, files, finished=status.done == status.total, ends_at=ends_at)
+        with suppress(OSError):
+            folder.reported.write_text(state)

@@ -1,0 +1,24 @@
+"""How far a study is, read from its folder."""
+
+from pathlib import Path
+
+from pipeline.study.design.plan import Plan
+from pipeline.study.execution.progress import Pace, StudyStatus, Tally
+from pipeline.study.jobs.listing import first_jobs, walk
+from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Journal
+
+
+def study_status(folder: str | Path) -> StudyStatus:
+    """The progress and the failures of the study in `folder`, whether or not it is running."""
+    study = StudyFolder(folder)
+    return status_of(Plan.load(study), study)
+
+
+def status_of(plan: Plan, folder: StudyFolder) -> StudyStatus:
+    tally = Tally(Pace.load(folder))
+    for job, outcome in walk(first_jobs(plan), Journal(folder.journal)):
+        tally.expect(job)
+        if outcome is not None:
+            tally.record(job, outcome)
+    return tally.status(running=folder.is_running())
