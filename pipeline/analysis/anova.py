@@ -72,7 +72,9 @@ def _fit(values: np.ndarray, model: np.ndarray, design: dict[Term, np.ndarray]) 
     error = error if error > 1e-18 * total else 0.0  # an F over rounding noise would look significant
     error_df = len(values) - model.shape[1]
     effects = []
-    for term in filter(None, design):
+    for term in design:
+        if not term:  # the intercept is not tested
+            continue
         hypothesis = _hypothesis(term, design)
         df = hypothesis.shape[1]
         if df == 0:

@@ -55,8 +55,10 @@ class Comparison:
 
 
 def _known(value: Any) -> Any:
-    if isinstance(value, dict | TimeRatio):
-        return {key: _known(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}
+    if isinstance(value, TimeRatio):
+        value = vars(value)
+    if isinstance(value, dict):
+        return {key: _known(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_known(item) for item in value]
     return None if pd.isna(value) else value
@@ -77,6 +79,8 @@ def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -
     )
     worst = lost.sort_values(["by_time", "dearer", "log_ratio"], ascending=[True, False, False], na_position="first")
     shown = [f"{column}_{side}" for column in ("status", "cost", "seconds") for side in "ab"]
+    worst = worst.rename(columns={"instance_b": "instance"})[["instance", "layout", "reason", *shown]].head(_SHOWN)
+    cost_changes = (pairs["cost_b"] - pairs["cost_a"]) / pairs["cost_a"].clip(lower=1e-9)
     return Comparison(
         a=name_a,
         b=name_b,
@@ -88,15 +92,11 @@ def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -
         losses=len(lost),
         time_ratio=everything,
         time_ratio_both_proven=_time_ratio(pairs[pairs["proven_a"] & pairs["proven_b"]]),
-        cost_p_value=_wilcoxon(
-            ((pairs["cost_b"] - pairs["cost_a"]) / pairs["cost_a"].clip(lower=1e-9)).dropna().round(9)
-        ),
+        cost_p_value=_wilcoxon(cost_changes.dropna().round(9)),
         contradictions=contradictions,
         warnings=_warnings(pairs, len(a), len(b)),
         regression=_regression(pairs, everything, contradictions),
-        largest_regressions=worst.rename(columns={"instance_b": "instance"})[["instance", "layout", "reason", *shown]]
-        .head(_SHOWN)
-        .to_dict("records"),  # type: ignore[arg-type]
+        largest_regressions=worst.to_dict("records"),  # type: ignore[arg-type]
         _pairs=pairs,
     )
 
@@ -110,9 +110,9 @@ def _measured(solves: pd.DataFrame) -> pd.DataFrame:
 def _verdicts(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """+1 where B is better: by a cheaper balance, else by a proof, else by a notably shorter time to the same end."""
     cost_a, cost_b = pairs["cost_a"].fillna(np.inf), pairs["cost_b"].fillna(np.inf)
-    by_cost = (cost_b < cost_a * (1 - COST_TOLERANCE)).astype(int) - (cost_a < cost_b * (1 - COST_TOLERANCE)).astype(
-        int
-    )
+    a_is_cheaper = cost_a < cost_b * (1 - COST_TOLERANCE)
+    b_is_cheaper = cost_b < cost_a * (1 - COST_TOLERANCE)
+    by_cost = b_is_cheaper.astype(int) - a_is_cheaper.astype(int)
     by_proof = pairs["proven_b"].astype(int) - pairs["proven_a"].astype(int)
     by_failure = (pairs["status_a"] == "failed").astype(int) - (pairs["status_b"] == "failed").astype(int)
     by_time = -np.sign(pairs["log_ratio"]) * (pairs["log_ratio"].abs() > np.log(NOTABLE_RATIO))
@@ -124,7 +124,8 @@ def _verdicts(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 def _time_ratio(pairs: pd.DataFrame) -> TimeRatio:
     logs = pairs["log_ratio"]
     interval = graph_interval(logs, pairs["graph_a"])
-    return TimeRatio(len(pairs), *np.exp([logs.mean(), *interval]).tolist(), _wilcoxon(logs))  # type: ignore[call-arg]
+    ratio, low, high = np.exp([logs.mean(), *interval]).tolist()
+    return TimeRatio(len(pairs), ratio, low, high, _wilcoxon(logs))
 
 
 def _wilcoxon(differences: pd.Series) -> float:
@@ -133,7 +134,9 @@ def _wilcoxon(differences: pd.Series) -> float:
 
 def _contradictions(pairs: pd.DataFrame, name_a: str, name_b: str) -> list[str]:
     found = []
-    for (claimer, claims), (finder, finds) in (((name_a, "a"), (name_b, "b")), ((name_b, "b"), (name_a, "a"))):
+    names = {"a": name_a, "b": name_b}
+    for claims, finds in (("a", "b"), ("b", "a")):
+        claimer, finder = names[claims], names[finds]
         bound = pairs[f"bound_{claims}"].mask(pairs[f"status_{claims}"] == "infeasible", np.inf)
         for index, row in pairs[bound > pairs[f"cost_{finds}"] * (1 + COST_TOLERANCE)].iterrows():
             claim = "that there is no balance" if np.isinf(bound[index]) else f"a bound of {bound[index]:g}"

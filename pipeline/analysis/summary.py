@@ -38,12 +38,16 @@ def study_metrics(results: pd.DataFrame, others: Mapping[str, pd.DataFrame] | No
 def proven_curves(results: pd.DataFrame) -> dict[str, list[tuple[int, int]]]:
     """For the main solver and as `SOLVER.`: points of (milliseconds a solve, solves proven within them)."""
     curves: dict[str, list[tuple[int, int]]] = {}
-    for rank, solver in enumerate(ranked_solvers(results) if len(results) else ()):
+    if len(results) == 0:
+        return curves
+    for rank, solver in enumerate(ranked_solvers(results)):
         solves = planned_solves(results[results["solver"] == solver])
         times = np.sort(1000 * solves.loc[is_proven(solves), "seconds"].to_numpy(dtype=float))
         steps = np.unique(np.ceil(np.geomspace(1, max(1, 1000 * solves["time_limit"].max(), *times[-1:]), 60)))
         points = [(int(step), int(np.searchsorted(times, step, side="right"))) for step in steps]
-        curves |= dict.fromkeys([f"{_prefix(solver)}.proven_over_time", *["proven_over_time"] * (rank == 0)], points)
+        curves[f"{_prefix(solver)}.proven_over_time"] = points
+        if rank == 0:
+            curves["proven_over_time"] = points
     return curves
 
 
@@ -54,10 +58,10 @@ def _prefix(solver: str) -> str:
 def _means_by_solver(table: pd.DataFrame, columns: list[str]) -> dict[str, float]:
     metrics = {}
     for solver, own in table.groupby("solver"):
-        metrics[f"{_prefix(str(solver))}.proven"] = float(is_proven(own).sum())
-        metrics |= {
-            f"{_prefix(str(solver))}.mean_{name}": float(mean) for name, mean in own[columns].mean().dropna().items()
-        }
+        prefix = _prefix(str(solver))
+        metrics[f"{prefix}.proven"] = float(is_proven(own).sum())
+        for name, mean in own[columns].mean().dropna().items():
+            metrics[f"{prefix}.mean_{name}"] = float(mean)
     return metrics
 
 

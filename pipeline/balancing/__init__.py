@@ -1,4 +1,9 @@
-"""Tasks and resources to stations: bounds, heuristics, MILPs and the exact search, behind one `solve`."""
+"""Tasks and resources to stations: bounds, heuristics, MILPs and the exact search, behind one `solve`.
+
+Start at `solving`. It takes a solver from `registry` and runs it towards one of the `goals`; `auto` is the default.
+Imports point one way: from the files here to the exact searches `plain` and `resources`, then to `milp`, then to
+`heuristics`, and last to `core`.
+"""
 
 from pipeline.balancing.registry import SOLVERS, prepare, solver_version
 from pipeline.balancing.solving import INTERRUPTED, is_feasible, solve

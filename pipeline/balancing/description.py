@@ -5,7 +5,7 @@ from typing import Any
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.problem import Problem
-from pipeline.line import Balance, Line
+from pipeline.line import Balance, Layout, Line
 from pipeline.line.checker import station_loads
 from pipeline.line.numbers import plain
 
@@ -22,18 +22,21 @@ def describe(line: Line) -> dict[str, Any]:
         "work_content": plain(sum(times[1:], times[0])),
         "longest_task": plain(max(times)),
         "flexibility_ratio": round(line.flexibility_ratio, 4),
-        "cycle_time": line.takt and plain(line.takt),
+        "cycle_time": None if line.takt is None else plain(line.takt),
         "bounds": {},
     }
-    for layout in ("straight", "u") if line.takt and not line.has_fixed_stations else ():
-        problem = Problem(line, layout)  # type: ignore[arg-type]
-        obstacle = bounds.obstacle(problem)
-        stations = None if obstacle else bounds.fewest_stations(problem)
-        cost = stations and plain(
-            (stations * problem.station_cost + bounds.least_resource_cost(problem)) * problem.cost_unit
-        )
-        figures["bounds"][layout] = {"stations": stations, "cost": cost, "obstacle": obstacle}
+    if line.takt and not line.has_fixed_stations:
+        figures["bounds"] = {"straight": _quick_bounds(line, "straight"), "u": _quick_bounds(line, "u")}
     return figures
+
+
+def _quick_bounds(line: Line, layout: Layout) -> dict[str, Any]:
+    problem = Problem(line, layout)
+    if obstacle := bounds.obstacle(problem):
+        return {"stations": None, "cost": None, "obstacle": obstacle}
+    stations = bounds.fewest_stations(problem)
+    cost = stations * problem.station_cost + bounds.least_resource_cost(problem)
+    return {"stations": stations, "cost": plain(cost * problem.cost_unit), "obstacle": None}
 
 
 def efficiency_and_smoothness(line: Line, balance: Balance, cycle_time: float) -> tuple[float, float]:

@@ -148,7 +148,9 @@ class ShortestCycle:
             reason = self._loosest.note or _why_infeasible(self._loosest.problem)
             return Standing(None, None, None, True, reason)
         bound = self._lower * self._unit
-        balance = (self._cheapening and self._cheapening.balance) or self._best
+        balance = self._best
+        if self._cheapening and self._cheapening.balance:
+            balance = self._cheapening.balance
         longest = max(needed_cycle_times(self._line, balance).values()) if balance else None
         proven = longest is not None and longest <= bound
         return Standing(balance, plain(bound), longest, proven, None if proven else self._note)

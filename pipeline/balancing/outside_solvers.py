@@ -92,8 +92,8 @@ def program(problem: Problem, progress: Progress, *, command: Sequence[str] = ()
             "layout": problem.layout,
             "seed": limits.seed,
             "python": sys.executable,
+            "time_limit": round(_SHARE_OF_THE_TIME * limits.seconds_left, 3),
         }
-        values["time_limit"] = round(_SHARE_OF_THE_TIME * limits.seconds_left, 3)
         arguments = [str(argument) for argument in command]
         for key, value in values.items():
             arguments = [argument.replace(f"{{{key}}}", str(value)) for argument in arguments]
@@ -105,9 +105,8 @@ def program(problem: Problem, progress: Progress, *, command: Sequence[str] = ()
     except InputError as error:
         raise SolverError(f"solver {command[0]} printed no valid result: {error}") from None
     balance = Balance(tuple(answer.assignments)) if answer.assignments else None
-    _accept(
-        str(command[0]), progress, balance, math.inf if answer.status in ("optimal", "infeasible") else answer.bound
-    )
+    bound = math.inf if answer.status in ("optimal", "infeasible") else answer.bound
+    _accept(str(command[0]), progress, balance, bound)
 
 
 def _output_of(arguments: list[str], instance: Path, progress: Progress) -> str | None:

@@ -38,7 +38,7 @@ def prepare(name: str) -> Solver:
     if name in SOLVERS:
         solver: Solver = importlib.import_module(f"pipeline.balancing.{_OURS[name].module}").solve
         return solver
-    _require_own(name)
+    _require_outside(name)
     from pipeline.balancing import outside_solvers
 
     return outside_solvers.program if name == PROGRAM else outside_solvers.from_function(name)
@@ -57,7 +57,7 @@ def solver_version(name: str, settings: Mapping[str, Any]) -> str:
     """A hash of the code that a solver's results can depend on: ours, a function's file, or a command's files."""
     if name in SOLVERS:
         return code_version("balancing")
-    _require_own(name)
+    _require_outside(name)
     from pipeline.balancing import outside_solvers
 
     if name != PROGRAM:
@@ -66,6 +66,6 @@ def solver_version(name: str, settings: Mapping[str, Any]) -> str:
     return digest_of([Path(word) for word in words if len(word) < 1000 and Path(word).is_file()])
 
 
-def _require_own(name: str) -> None:
+def _require_outside(name: str) -> None:
     if name != PROGRAM and ":" not in name:
         raise InputError(f"unknown solver {name!r}; choose from {', '.join(SOLVERS)}, or give FILE.py:FUNCTION")

@@ -36,9 +36,10 @@ def _longer_cycle(line: Line, layout: Layout) -> Iterator[str]:
     elif not line.zoning.groups:
         result = solve(line, layout, stations=len(line.tasks), time_limit=3 * _SECONDS_A_QUESTION)
         if result.cycle_time:
-            yield f"a cycle time of {result.cycle_time:.10g}" + ", the smallest that works" * (
-                result.status == "optimal"
-            )
+            remedy = f"a cycle time of {result.cycle_time:.10g}"
+            if result.status == "optimal":
+                remedy += ", the smallest that works"
+            yield remedy
 
 
 def _more_stock(line: Line, layout: Layout) -> Iterator[str]:

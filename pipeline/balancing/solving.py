@@ -59,14 +59,16 @@ def solve(
 
     def result() -> Result:
         balance, bound, reached, proven, note = goal.standing()
-        status: Status = ("optimal" if proven else "feasible") if balance else ("infeasible" if proven else "unknown")
+        status = _status(balance, proven)
         checked = line if not reached or reached == line.takt else replace(line, cycle_time=reached)  # type: ignore[arg-type]
         cost = check(checked, balance, layout) if balance else None
         cycle = None if reached is None else plain(reached)
         seconds = round(time.perf_counter() - began, 4)
         return Result(line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note)
 
-    report = (lambda: on_progress(result())) if on_progress else (lambda: None)
+    def report() -> None:
+        if on_progress:
+            on_progress(result())
 
     def work() -> None:
         goal.pursue(method)
@@ -84,14 +86,22 @@ def is_feasible(line: Line, layout: Layout = "straight") -> bool:
     """Whether the line has any balance. Takes as long as the proof needs."""
     problem = Problem(line, "straight")
     verdict = stock.suffices(problem) if set(problem.features) <= {RESOURCES} else None
-    if verdict or (verdict is False and layout == "straight"):
-        return bool(verdict)
+    if verdict:  # a straight balance is also a U balance
+        return True
+    if verdict is False and layout == "straight":
+        return False
     result = solve(without_costs(line), layout, time_limit=math.inf)
     if result.note == INTERRUPTED:
         raise KeyboardInterrupt
     if result.status == "unknown":
         raise InputError(f"{line.name}: cannot tell whether this line has a balance: {result.note}")
     return result.balance is not None
+
+
+def _status(balance: Balance | None, proven: bool) -> Status:
+    if balance:
+        return "optimal" if proven else "feasible"
+    return "infeasible" if proven else "unknown"
 
 
 def _require_options(cycle_time: float | None, stations: int | None, time_limit: float, memory_limit: float) -> None:

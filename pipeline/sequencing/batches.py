@@ -51,7 +51,8 @@ def _by_subsets(setups: np.ndarray, cyclic: bool) -> list[int]:
             own = layer[layer >> model & 1 == 1]
             least[own, model] = (least[own ^ 1 << model] + setups[:, model]).min(axis=1)
     order: list[int] = []
-    left, onward = (1 << models) - 1, setups[:, 0] * cyclic
+    left = (1 << models) - 1
+    onward = setups[:, 0] if cyclic else np.zeros(models)  # only a cycle changes back to its first model
     while left:
         order.insert(0, int((least[left] + onward).argmin()))
         left, onward = left ^ 1 << order[0], setups[:, order[0]]
@@ -77,7 +78,9 @@ def _by_circuit(setups: np.ndarray, cyclic: bool, deadline: float) -> tuple[list
     following, order = {a: b for a, b, used in arcs if solver.value(used)}, [stops[-1]]
     while len(order) < len(setups):
         order.append(following[order[-1]])
-    return (order if cyclic else [*order[1:], following[order[-1]]]), status == cp_model.OPTIMAL
+    if not cyclic:  # the tour began at the extra stop, which is no model
+        order = [*order[1:], following[order[-1]]]
+    return order, status == cp_model.OPTIMAL
 
 
 def least_setup_walk(setups: np.ndarray, order: list[int], is_proven: bool, deadline: float) -> tuple[list[int], bool]:

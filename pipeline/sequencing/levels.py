@@ -33,7 +33,8 @@ def demand_cycle(line: Line, units: int | None = None) -> tuple[dict[str, int], 
     scale = math.lcm(*(demand.denominator for demand in demands.values()))
     repeats = exact(math.gcd(*(int(demand * scale) for demand in demands.values()))) / scale
     counts = {name: int(demand / repeats) for name, demand in demands.items()}
-    if (length := sum(counts.values())) > LONGEST_CYCLE:
+    length = sum(counts.values())
+    if length > LONGEST_CYCLE:
         raise InputError(
             f"models, demand: the mix repeats only after {length:,} units, and at most {LONGEST_CYCLE:,} can be "
             f"sequenced; round the demands to {'whole numbers' if scale > 1 else 'a common factor'}, "

@@ -42,7 +42,8 @@ def sequence(
     """The order of launch that uses parts most evenly, with at most `max_setup` of setups once through the cycle."""
     began = time.perf_counter()
     _require_options(line, solver, max_setup, time_limit)
-    mix, time_limit = mix_of(line, line.cycle_units if cycle_units is None else cycle_units), min(time_limit, 1e6)
+    mix = mix_of(line, line.cycle_units if cycle_units is None else cycle_units)
+    time_limit = min(time_limit, 1e6)
     own_time = time_limit * (0.7 if line.economics else 0.95)
     effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
     has_setups = bool(line.setups)
@@ -55,7 +56,11 @@ def sequence(
     if not meets_demand:
         built, due = ("/".join(map(str, units)) for units in (counts.values(), mix.demand))
         notes.append(f"The printed rule misses demand: it builds {built} where {due} is due.")
-    orders = [_batch_order(line, mix, order, cyclic=bool(place)) for place, order in enumerate(answer.orders)]
+    batch_order = batch_cycle_order = None
+    if answer.orders:
+        once_through, as_cycle = answer.orders
+        batch_order = _batch_order(line, mix, once_through, cyclic=False)
+        batch_cycle_order = _batch_order(line, mix, as_cycle, cyclic=True)
     return Schedule(
         name=line.name,
         solver=solver,
@@ -69,8 +74,8 @@ def sequence(
         setup_time=plan.setup_time,
         cycle_setup_time=mix.setup_time(plan.units, cyclic=True),
         lost_production=_lost(line, mix, plan.setup_time),
-        batch_order=orders[0] if orders else None,
-        batch_cycle_order=orders[1] if orders else None,
+        batch_order=batch_order,
+        batch_cycle_order=batch_cycle_order,
         setup_curve=tuple(answer.curve),
         unit_costs=tuple(settings),
         most_profitable=unit_cost.most_profitable(settings),
@@ -85,7 +90,8 @@ def _require_options(line: Line, solver: str, max_setup: float | None, time_limi
         raise InputError(f"unknown solver {solver!r} for a sequence; choose auto or paper")
     if not time_limit > 0:
         raise InputError(f"the time limit must be above 0, not {time_limit}")
-    if (built := sum(bool(model.demand) for model in line.models.values())) > _MOST_MODELS:
+    built = sum(1 for model in line.models.values() if model.demand)
+    if built > _MOST_MODELS:
         raise InputError(f"models: {built} have a demand, and at most {_MOST_MODELS} can be sequenced")
     if max_setup is None:
         return
@@ -122,7 +128,8 @@ def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -
         known += tradeoff.in_rounds(mix, orders[1][0], step.deadline)
     with effort.part(0.2, 1 if max_setup is None else 0.6) as step:
         plans, is_exact = tradeoff.trade_off(mix, known, floors, step)
-    budget, exact_up_to = np.inf if max_setup is None else max_setup, np.inf if is_exact else -1.0
+    budget = np.inf if max_setup is None else max_setup
+    exact_up_to = np.inf if is_exact else -1.0
     if not is_exact and budget < plans[-1].setup_time:
         with effort.part(0.15, 1) as step:
             plans, is_exact = tradeoff.trade_off(mix, plans, floors, step, budget)

@@ -69,10 +69,13 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
     """
     if line.economics is None:
         return []
-    cycle_times = line.economics.cycle_times or [plain(takt) for takt in [line.takt] if takt]
+    cycle_times = list(line.economics.cycle_times)
+    if not cycle_times and line.takt:
+        cycle_times = [plain(line.takt)]
     if not cycle_times:
         raise InputError("economics: give its cycle_times, or the line a cycle time")
-    settings = list(product(line.economics.flexibility_factors or [line.flexibility_factor or 1], cycle_times))
+    factors = line.economics.flexibility_factors or [line.flexibility_factor or 1]
+    settings = list(product(factors, cycle_times))
     rows = []
     for factor, cycle_time in settings:
         paced = replace(line, cycle_time=cycle_time, flexibility_factor=factor, load_limit="unweighted")
@@ -105,12 +108,12 @@ def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
     tasks = {task.id: task for task in line.tasks}
     models: list[str | None] = [*line.models] or [None]
     cycle_time, incomplete = line.takt or Fraction(), 0
+    allowed = cycle_time * exact(line.flexibility_factor or 1)
     clocks: Counter[tuple[int, str | None]] = Counter()
     for assignment in balance.assignments:  # in the order in which they are done
         time = mode_of(line, tasks[assignment.task], assignment).time
         times = {(assignment.station, model): line.time_of(time, model) for model in models}
         clocks.update(times)
-        incomplete += any(
-            own and clocks[key] > cycle_time * exact(line.flexibility_factor or 1) for key, own in times.items()
-        )
+        if any(own > 0 and clocks[key] > allowed for key, own in times.items()):
+            incomplete += 1
     return incomplete / len(tasks), max(0.0, float(balance.stations * len(models) * cycle_time - clocks.total()))

@@ -1,1 +1,5 @@
-"""A discrete-event model of a line, in which operators and workplaces are separate resources."""
+"""A discrete-event model of a line, in which operators and workplaces are separate resources.
+
+Start at `cell`, the line as it stands on the floor. `replication` runs it once, and `results` sums up many runs.
+The kernels are `core` (the event loop), `units` and `draws`, and `records` holds their arrays.
+"""

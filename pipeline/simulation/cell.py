@@ -125,14 +125,17 @@ class Cell:
 
     def _stage(self, leg: list[Assignment]) -> Stage:
         line, station, side = self.line, leg[0].station, leg[0].side
-        modes = {self._keys[a.task]: mode_of(line, line.tasks[self._keys[a.task]], a) for a in leg}
-        times = {key: (m.time, m.time if m.manual_time is None else m.manual_time) for key, m in modes.items()}
         models: list[str | None] = [*line.models] or [None]
-        steps = [
-            Step(key, *(tuple(float(line.time_of(time, model)) for model in models) for time in pair))
-            for key, pair in times.items()
-        ]
-        time, manual_time = (sum(map(line.time_of, column), Fraction()) for column in zip(*times.values(), strict=True))
+        steps, time, manual_time = [], Fraction(), Fraction()
+        for assignment in leg:
+            key = self._keys[assignment.task]
+            mode = mode_of(line, line.tasks[key], assignment)
+            manual = mode.time if mode.manual_time is None else mode.manual_time
+            times = tuple(float(line.time_of(mode.time, model)) for model in models)
+            manual_times = tuple(float(line.time_of(manual, model)) for model in models)
+            steps.append(Step(key, times, manual_times))
+            time += line.time_of(mode.time)
+            manual_time += line.time_of(manual)
         details = self._details(station)
         workplaces = details.workplaces or max(1, math.ceil(time / self.cycle_time))
         if workplaces > MOST_WORKPLACES:
@@ -161,11 +164,15 @@ class Cell:
     def _default_spots(self, folded: bool) -> list[tuple[float, float]]:
         floor, count = self.line.floor, len(self.stages)
         if not folded or any(stage.side == "back" for stage in self.stages):
-            return [((s.station - 1) * floor.spacing, floor.aisle * (s.side == "back")) for s in self.stages]
+            return [((s.station - 1) * floor.spacing, floor.aisle if s.side == "back" else 0) for s in self.stages]
         # Entrance and exit face each other, and an odd stage out stands in the bend.
         legs = [0.0] * (count // 2) + [0.5] * (count % 2) + [1.0] * (count // 2)
         return [(min(k, count - 1 - k) * floor.spacing, leg * floor.aisle) for k, leg in enumerate(legs)]
 
 
 def _letter(index: int, count: int) -> str:
-    return "" if count == 1 else chr(ord("a") + index) if count <= 26 else f".{index + 1}"
+    if count == 1:
+        return ""
+    if count <= 26:
+        return chr(ord("a") + index)
+    return f".{index + 1}"

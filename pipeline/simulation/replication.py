@@ -11,7 +11,7 @@ from pipeline.line import InputError
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import DISTRIBUTIONS
 from pipeline.simulation import core, records
-from pipeline.simulation.cell import Cell, Crew
+from pipeline.simulation.cell import Cell, Crew, Duty
 from pipeline.simulation.records import NOBODY, RULES, STARVED, STATES, Flow, Ledger, Plant, Staff
 
 MOST_EVENTS = 10**10  # in one replication: some minutes
@@ -73,20 +73,22 @@ class Simulator:
     def run(self, crew: Crew, seed: int, number: int, trace_for: float = 0) -> Replication:
         """Replication `number` of `seed`. `trace_for` records so much time after the warm-up, for a Gantt chart."""
         plant = self._plant._replace(seed=int(random_state(seed, number)[0]))
-        if any(duty.route for duty in crew):  # whoever goes round carries the unit, so there is always one place
+        has_routes = any(duty.route for duty in crew)
+        if has_routes:  # whoever goes round carries the unit, so there is always one place
             places = np.maximum(np.diff(plant.first_place), np.arange(len(plant.attended)) > 0)
             plant = plant._replace(first_place=_starts(places.tolist(), first=len(plant.stage)))
         staff = _staff(self.cell, crew, self._walking_times, RULES.index(self.dispatching))
         flow, ledger = _flow(plant, crew), _ledger(len(plant.stage) + len(crew), _TRACE_ROWS if trace_for else 0)
         end = self.warm_up + self.horizon
         ledger.times[[records.WARM_UP, records.END, records.TRACE_END]] = self.warm_up, end, self.warm_up + trace_for
-        core.start(plant, staff, flow, ledger, any(duty.route for duty in crew))
+        core.start(plant, staff, flow, ledger, has_routes)
         while core.advance(plant, staff, flow, ledger, _EVENTS_AT_A_TIME):
             pass
         deadlock = None if flow.counts[records.EVENTS] else _describe_deadlock(self.cell, crew, flow, ledger)
         core.close(flow, ledger)
 
-        counted, first, last = flow.counts[records.COUNTED], *ledger.times[[records.FIRST_EXIT, records.LAST_EXIT]]
+        counted = flow.counts[records.COUNTED]
+        first, last = ledger.times[records.FIRST_EXIT], ledger.times[records.LAST_EXIT]
         # From exit to exit, so that the ends of the horizon cut no cycle in two.
         span = last - first if counted and first > 0 and not deadlock else self.horizon
         inside = flow.entered[flow.unit != NOBODY]
@@ -158,9 +160,18 @@ def _staff(cell: Cell, crew: Crew, walking_times: np.ndarray, rule: int) -> Staf
     return Staff(*duties, *_lists(servers), *routes, walking_times, rule)
 
 
+def _home(plant: Plant, duty: Duty) -> int:
+    """The stage at which an operator starts."""
+    if duty.route:
+        return duty.route[0]
+    if duty.workplaces:
+        return int(plant.stage[duty.workplaces[0]])
+    return 0
+
+
 def _flow(plant: Plant, crew: Crew) -> Flow:
     slots, stages, workplaces = plant.first_place[-1], len(plant.attended), len(plant.stage)
-    homes = [(duty.route or plant.stage[list(duty.workplaces)].tolist() or [0])[0] for duty in crew]
+    homes = [_home(plant, duty) for duty in crew]
     return Flow(
         counts=np.zeros(6, dtype=np.int64),
         unit=np.full(slots, NOBODY),

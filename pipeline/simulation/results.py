@@ -88,8 +88,9 @@ def measures(cell: Cell, run: Replication) -> dict[str, float]:
 def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int, seed: int, trace: bool) -> Simulation:
     if not (isinstance(replications, int) and 1 <= replications <= 100_000):
         raise InputError(f"the number of replications must be from 1 to 100,000, not {replications}")
-    cell, trace_for = simulator.cell, trace * min(simulator.horizon, _TRACED_CYCLES * float(simulator.cell.cycle_time))
-    runs = [simulator.run(crew, seed, number, 0 if number else trace_for) for number in range(replications)]
+    cell = simulator.cell
+    trace_for = min(simulator.horizon, _TRACED_CYCLES * float(cell.cycle_time)) if trace else 0
+    runs = [simulator.run(crew, seed, number, trace_for if number == 0 else 0) for number in range(replications)]
     figures = [measures(cell, run) for run in runs]
     shares = np.stack([run.shares for run in runs])
     times = [{state: estimate(shares[:, k, s]) for s, state in enumerate(STATES)} for k in range(shares.shape[1])]

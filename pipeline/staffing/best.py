@@ -106,7 +106,8 @@ def _neighbour(cell: Cell, crew: Crew, pool: Crew, generator: np.random.Generato
         whole_stage = {k for k in served[operator] if cell.workplaces[k].stage == cell.workplaces[workplace].stage}
         return whole_stage if generator.random() < 0.8 else whole_stage & {workplace}
 
-    move, given, returned = generator.choice(["hand", "swap", "share", "drop", "round"]), some_of(giver), some_of(taker)
+    move = generator.choice(["hand", "swap", "share", "drop", "round"])
+    given, returned = some_of(giver), some_of(taker)
     if move == "round":
         rounds[giver] = not rounds[giver]
     if move in ("hand", "swap", "drop"):
@@ -119,10 +120,11 @@ def _neighbour(cell: Cell, crew: Crew, pool: Crew, generator: np.random.Generato
     allowed = all(own <= set(duty.workplaces) for own, duty in zip(served, pool, strict=True))
     if not allowed or len(set().union(*served)) < len(cell.attended):
         return None
-    return tuple(
-        Duty(duty.name, tuple(sorted(own)), tuple(sorted({cell.workplaces[k].stage for k in own})) * goes_round)
-        for duty, own, goes_round in zip(crew, served, rounds, strict=True)
-    )
+    duties = []
+    for duty, own, goes_round in zip(crew, served, rounds, strict=True):
+        route = sorted({cell.workplaces[k].stage for k in own}) if goes_round else []
+        duties.append(Duty(duty.name, tuple(sorted(own)), tuple(route)))
+    return tuple(duties)
 
 
 def _confirmed(simulator: Simulator, known: Sequence[Crew], found: Sequence[Crew], seed: int) -> Crew:
@@ -133,4 +135,6 @@ def _confirmed(simulator: Simulator, known: Sequence[Crew], found: Sequence[Crew
     measured = {crew: outputs(crew) for crew in [*known, *found]}
     challenger = max(found, key=lambda crew: measured[crew].mean())
     champion = max(known, key=lambda crew: measured[crew].mean(), default=challenger)
-    return challenger if (estimate(measured[challenger] - measured[champion]).low or 0) > 0 else champion
+    gain = estimate(measured[challenger] - measured[champion])
+    is_significant = gain.low is not None and gain.low > 0
+    return challenger if is_significant else champion

@@ -36,6 +36,11 @@ class ScenarioStaffing:
     seconds: float
     balance: Balance
 
+    def to_dict(self) -> dict[str, Any]:
+        values = {key: value for key, value in vars(self).items() if key != "balance"}
+        assignments = [{"task": a.task, "operator": a.station, "side": a.side} for a in self.balance.assignments]
+        return values | {"assignments": assignments}
+
 
 @dataclass(frozen=True)
 class FlexibleLine:
@@ -55,15 +60,7 @@ class FlexibleLine:
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab flex --json` prints."""
         values = {key: value for key, value in vars(self).items() if key not in ("balance", "_line")}
-        values["scenarios"] = [
-            {key: value for key, value in vars(scenario).items() if key != "balance"}
-            | {
-                "assignments": [
-                    {"task": a.task, "operator": a.station, "side": a.side} for a in scenario.balance.assignments
-                ]
-            }
-            for scenario in self.scenarios
-        ]
+        values["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
         return values | {"assignments": [{"task": a.task, "station": a.station} for a in self.balance.assignments]}
 
 
@@ -122,7 +119,10 @@ class _Designer:
             free = [along(alone, None) for alone in self.alone.values()]
             weights, seed, seconds = list(self._weights.values()), self._options["seed"], self._options["time_limit"]
             for rival in rival_layouts(self.alone[worst], first, free, weights, goal, seed, seconds):
-                if least > goal and (count := weighted([result.cost for result in operators(rival)])) < least:
+                if least <= goal:
+                    break
+                count = weighted([result.cost for result in operators(rival)])
+                if count < least:
                     best, least = rival, count
         return best
 
@@ -144,6 +144,7 @@ class _Designer:
         seconds = round(time.perf_counter() - began, 4)
         operator = {assignment.task: assignment.station for assignment in balance.assignments}
         shares = [float(line.takt - load) / idle for load in balance.loads.values()] if idle and count > 1 else []
+        visits = sum(len({operator[task] for task in tasks}) for tasks in workstations)
         return ScenarioStaffing(
             name=scenario.name,
             model=scenario.model,
@@ -156,8 +157,7 @@ class _Designer:
             status=result.status,
             efficiency=float(work_in_cycles(alone) / count),
             imbalance=sum((share - 1 / count) ** 2 * count / (count - 1) for share in shares),
-            operators_per_station=sum(len({operator[task] for task in tasks}) for tasks in workstations)
-            / len(workstations),
+            operators_per_station=visits / len(workstations),
             straight_operators=self.solve(line, "straight").stations or 0,
             seconds=seconds,
             balance=balance,

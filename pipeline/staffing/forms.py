@@ -33,8 +33,11 @@ def folded_weights(cell: Cell) -> list[Fraction]:
     """
     times = [workplace.manual_time for workplace in cell.workplaces]
     to_exit, from_entrance = list(accumulate(reversed(times)))[::-1], list(accumulate(times))
-    half, odd = divmod(len(times), 2)
-    return [*to_exit[:half], *[(to_exit[half] + from_entrance[half]) / 2] * odd, *from_entrance[half + odd :]]
+    half = len(times) // 2
+    weights = to_exit[:half] + from_entrance[half:]
+    if len(times) % 2:
+        weights[half] = (to_exit[half] + from_entrance[half]) / 2
+    return weights
 
 
 def loads(cell: Cell, crew: Crew) -> list[Fraction]:
@@ -113,7 +116,10 @@ def _squeezed(fill: Callable[[Fraction], Groups], cell: Cell, operators: int | N
     low, high = Fraction(), manual_work(cell)
     for _ in range(30):
         middle = (low + high) / 2
-        low, high = (low, middle) if len(fill(middle)) <= operators else (middle, high)
+        if len(fill(middle)) <= operators:
+            high = middle
+        else:
+            low = middle
     return fill(high)
 
 
@@ -121,9 +127,9 @@ def _listed(cell: Cell) -> Crew:
     crew = []
     for person in cell.line.operators:
         cell.require_stations(f"operators, {person.name}, stations", list(person.stations))
-        stops = [
-            s for k in person.stations for s, stage in enumerate(cell.stages) if stage.station == k and stage.attended
-        ]
+        stops = []
+        for station in person.stations:
+            stops += [k for k, stage in enumerate(cell.stages) if stage.station == station and stage.attended]
         served = tuple(k for k in cell.attended if cell.workplaces[k].stage in stops)
         crew.append(Duty(person.name, served, tuple(stops) if person.route else ()))
     served_by_some = {k for duty in crew for k in duty.workplaces}

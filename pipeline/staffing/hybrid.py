@@ -14,6 +14,9 @@ from pipeline.staffing.best import best_crew
 from pipeline.staffing.stations import build_cell
 
 _MOST_OPERATORS = 10_000
+# The defaults that `simulate` and `staff` share.
+_REPLICATIONS = 20
+_TIME_LIMIT = 60
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,10 @@ class Form:
     staff_utilisation: float
     staff_utilisation_range: float
     simulation: Simulation
+
+    def to_dict(self) -> dict[str, Any]:
+        operators = [vars(post) for post in self.operators]
+        return vars(self) | {"operators": operators, "simulation": self.simulation.to_dict()}
 
 
 @dataclass(frozen=True)
@@ -58,11 +65,7 @@ class Staffing:
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab staff --json` prints."""
         values = {key: value for key, value in vars(self).items() if key not in ("balance", "_cell")}
-        values["forms"] = {
-            name: vars(form)
-            | {"operators": [vars(post) for post in form.operators], "simulation": form.simulation.to_dict()}
-            for name, form in self.forms.items()
-        }
+        values["forms"] = {name: form.to_dict() for name, form in self.forms.items()}
         return values | {"assignments": [vars(assignment) for assignment in self.balance.assignments]}
 
 
@@ -76,10 +79,10 @@ def simulate(
     operators: int | None = None,
     walking: bool = True,
     dispatching: str = RULES[0],
-    replications: int = 20,
+    replications: int = _REPLICATIONS,
     horizon: float | None = None,
     warm_up: float | None = None,
-    time_limit: float = 60,
+    time_limit: float = _TIME_LIMIT,
     seed: int = 0,
     trace: bool = False,
 ) -> Simulation:
@@ -111,10 +114,10 @@ def staff(
     operators: int | None = None,
     walking: bool = True,
     dispatching: str = RULES[0],
-    replications: int = 20,
+    replications: int = _REPLICATIONS,
     horizon: float | None = None,
     warm_up: float | None = None,
-    time_limit: float = 60,
+    time_limit: float = _TIME_LIMIT,
     seed: int = 0,
     trace: bool = False,
 ) -> Staffing:
@@ -122,15 +125,25 @@ def staff(
     cell = build_cell(line, layout, balance, time_limit, seed)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     named = [staffing] if isinstance(staffing, str) else list(staffing)
-    named = named or [*forms.PAPER_FORMS, *["listed"] * _lists_duties(line), "best"]
+    if not named:
+        named = list(forms.PAPER_FORMS)
+        if _lists_duties(line):
+            named.append("listed")
+        named.append("best")
     return _compare(simulator, dict.fromkeys(named), operators, replications, seed, trace)
 
 
 def with_other_forms(simulation: Simulation, operators: int | None, seed: int) -> Staffing:
     """The simulated form beside the paper's four, under the same conditions."""
-    conditions = {key: getattr(simulation, key) for key in ("horizon", "warm_up", "walking", "dispatching")}
+    simulator = Simulator(
+        simulation._cell,
+        horizon=simulation.horizon,
+        warm_up=simulation.warm_up,
+        walking=simulation.walking,
+        dispatching=simulation.dispatching,
+    )
     crews = dict.fromkeys(forms.PAPER_FORMS) | {simulation.staffing: simulation._crew}
-    return _compare(Simulator(simulation._cell, **conditions), crews, operators, simulation.replications, seed, True)
+    return _compare(simulator, crews, operators, simulation.replications, seed, trace=True)
 
 
 def _compare(

@@ -45,7 +45,8 @@ def rival_layouts(
         )
         with suppress(InvalidBalance):  # the enumeration leaves zoning to the checker
             check(worst, balance, "straight")
-            layouts += [balance] * (balance.stations == first.stations)
+            if balance.stations == first.stations:
+                layouts.append(balance)
     return layouts
 
 
@@ -57,11 +58,14 @@ def _all_layouts(problem: Problem, stations: int) -> list[tuple[int, ...]] | Non
         if not stack:
             return found if len(found) <= _MOST_LAYOUTS else None
         placed, loads = stack.pop()
-        if (task := len(placed)) == problem.size:
+        task = len(placed)
+        if task == problem.size:
             found.append(placed)
             continue
-        for k in range(max((placed[p] for p in problem.predecessors[task]), default=0), stations):
-            if (load := loads[k] + problem.fastest[task]) <= problem.capacity and len(stack) < _MOST_STEPS:
+        earliest = max((placed[p] for p in problem.predecessors[task]), default=0)
+        for k in range(earliest, stations):
+            load = loads[k] + problem.fastest[task]
+            if load <= problem.capacity and len(stack) < _MOST_STEPS:
                 stack.append(((*placed, k), (*loads[:k], load, *loads[k + 1 :])))
     return None
 
@@ -81,7 +85,15 @@ def _annealed(
     stations = np.array([placement.station for placement in problem.plan_of(first)])
     order = np.argsort(stations, kind="stable")
     layout = np.array([order, stations[order]])
-    scratch = [np.zeros(shape, dtype=np.int64) for shape in (size, first.stations, size + 1, (2, size + 1))]
-    bench = Bench(layout, layout.copy(), layout.copy(), *scratch, random)  # type: ignore[call-arg]
+    bench = Bench(
+        current=layout,
+        trial=layout.copy(),
+        best=layout.copy(),
+        place=np.zeros(size, dtype=np.int64),
+        load=np.zeros(first.stations, dtype=np.int64),
+        work_before=np.zeros(size + 1, dtype=np.int64),
+        reach=np.zeros((2, size + 1), dtype=np.int64),
+        random=random,
+    )
     improve(rules, bench, 100 * _EFFORT // size, max(1, _EFFORT // size // first.stations * 4), goal, stop)
     return tuple(bench.best[1, np.argsort(bench.best[0])].tolist())

@@ -2,12 +2,21 @@
 
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 from pipeline.line import InputError, Line, Operator, Station, Zoning
 from pipeline.line.checker import fixed_balance, position_of
 from pipeline.simulation.cell import Cell
 from pipeline.staffing.flexible import flex
 from pipeline.staffing.scenarios import scenario_line
+
+
+class _Part(NamedTuple):
+    """What one operator does at one workstation."""
+
+    workstation: int
+    operator: int
+    tasks: list[str]
 
 
 def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
@@ -19,12 +28,11 @@ def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
     alone = scenario_line(line, line.scenarios[names.index(name)])
     tasks = {task.id: task for task in alone.tasks}
     workstation = {assignment.task: assignment.station for assignment in design.balance.assignments}
-    steps = sorted(
-        design.scenarios[names.index(name)].balance.assignments, key=lambda a: (workstation[a.task], position_of(a))
-    )
-    parts = [
-        (key, [a.task for a in group]) for key, group in groupby(steps, lambda a: (workstation[a.task], a.station))
-    ]
+    staffed = design.scenarios[names.index(name)].balance  # its stations are the operators
+    steps = sorted(staffed.assignments, key=lambda a: (workstation[a.task], position_of(a)))
+    parts = []
+    for (station, operator), group in groupby(steps, lambda a: (workstation[a.task], a.station)):
+        parts.append(_Part(station, operator, [assignment.task for assignment in group]))
 
     def fixed(places: dict[str, int], **changes: object) -> Line:
         placed = tuple(replace(tasks[id], station=station, side=None) for id, station in places.items())
@@ -32,22 +40,29 @@ def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
 
     physical = fixed(workstation, stations=line.stations)
     floor = Cell(physical, fixed_balance(physical), folded=True)
-    places = [station - 1 for (station, _), _ in parts]
+    places = [part.workstation - 1 for part in parts]
     details = {
         k: Station(1, floor.stages[place].buffer, floor.stages[place].breakdowns, tuple(floor.spots[place]))
         for k, place in enumerate(places, start=1)
     }
     served: dict[int, list[int]] = {}
-    for k, ((_, operator), _) in enumerate(parts, start=1):
-        served.setdefault(operator, []).append(k)
+    for k, part in enumerate(parts, start=1):
+        served.setdefault(part.operator, []).append(k)
     split = fixed(
-        {task: k for k, (_, own) in enumerate(parts, start=1) for task in own},
+        {task: k for k, part in enumerate(parts, start=1) for task in part.tasks},
         stations=details,
         operators=tuple(Operator(str(number), tuple(own)) for number, own in sorted(served.items())),
         floor=replace(line.floor, walking_times=tuple(map(tuple, floor.walking_times[places][:, places].tolist()))),
     )
-    labels = [
-        f"{s}.{places[:k].count(s - 1) + 1}" if places.count(s - 1) > 1 else str(s)
-        for k, ((s, _), _) in enumerate(parts)
-    ]
-    return Cell(split, fixed_balance(split), folded=True, labels=labels)
+    return Cell(split, fixed_balance(split), folded=True, labels=_labels([part.workstation for part in parts]))
+
+
+def _labels(workstations: list[int]) -> list[str]:
+    """The parts of a shared workstation 3 are 3.1, 3.2 and so on."""
+    labels = []
+    for k, station in enumerate(workstations):
+        if workstations.count(station) == 1:
+            labels.append(str(station))
+        else:
+            labels.append(f"{station}.{workstations[:k].count(station) + 1}")
+    return labels

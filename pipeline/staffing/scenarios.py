@@ -61,7 +61,8 @@ def along(alone: Line, stations: Balance | None) -> Line:
     earlier: dict[str, tuple[str, ...]] = {}
     ends: tuple[str, ...] = ()  # the last tasks of the workstation before
     predecessors = alone.predecessors
-    for tasks in tasks_by_station(stations) if stations else ():
+    workstations = tasks_by_station(stations) if stations else []
+    for tasks in workstations:
         here = set(tasks)
         earlier |= {task: tuple(p for p in predecessors[task] if p in here) or ends for task in tasks}
         followed = {p for task in tasks for p in predecessors[task]}

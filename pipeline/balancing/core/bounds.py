@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Problem
+from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
 from pipeline.balancing.core.progress import NO_PLAN
-from pipeline.line import Task, zoning
+from pipeline.line import Task, sharing
 from pipeline.line.numbers import plain
 
 
@@ -17,9 +17,15 @@ def ceil_div(amount: int, size: int) -> int:
 
 def packing_bound(times: Sequence[int], capacity: int) -> int:
     """Stations needed without precedence: by total work, by tasks over a half, and by tasks over a third."""
-    halves = sum(2 if 2 * t > capacity else 2 * t == capacity for t in times)
+    halves = sum(_halves(2 * t, capacity) for t in times)
     sixths = sum(_sixths(3 * t, capacity) for t in times)
     return max(min(1, len(times)), ceil_div(sum(times), capacity), ceil_div(halves, 2), ceil_div(sixths, 6))
+
+
+def _halves(double: int, capacity: int) -> int:
+    if double >= capacity:
+        return 2 if double > capacity else 1
+    return 0
 
 
 def _sixths(triple: int, capacity: int) -> int:
@@ -37,14 +43,21 @@ def station_shares(times: np.ndarray, capacity: int, parts: int) -> np.ndarray:
 
 
 def fewest_stations(problem: Problem) -> int:
-    least = [[min(loads) for loads in zip(*(o.loads for o in options), strict=True)] for options in problem.options]
+    least = [_least_loads(options) for options in problem.options]
     bound = max(packing_bound(times, problem.capacity) for times in zip(*least, strict=True))
     zones = problem.line.zoning
-    bound = max(bound, problem.pinned_stations, sum(map(bool, zones.groups.values())), *map(len, zones.apart))
+    groups = sum(1 for tasks in zones.groups.values() if tasks)
+    most_rivals = max(map(len, zones.apart), default=0)
+    bound = max(bound, problem.pinned_stations, groups, most_rivals)
     if not problem.is_u:
         for head, tail in zip(problem.heads, problem.tails, strict=True):
             bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)
     return bound
+
+
+def _least_loads(options: list[Option]) -> list[int]:
+    """For each kind of load, the least that any of a task's options adds."""
+    return [min(loads) for loads in zip(*(option.loads for option in options), strict=True)]
 
 
 def fewest_assistants(problem: Problem) -> int:
@@ -63,10 +76,13 @@ def fewest_stations_by_assistants(problem: Problem) -> list[int]:
     gains = []  # (time with an assistant, time saved)
     for options, fastest in zip(problem.options, problem.fastest, strict=True):
         alone = min((option.time for option in options if not option.assistant), default=None)
-        work += fastest if alone is None else alone
-        needy += fastest if alone is None else 0
-        if alone is not None and alone > fastest:
-            gains.append((fastest, alone - fastest))
+        if alone is None:
+            work += fastest
+            needy += fastest
+        else:
+            work += alone
+            if alone > fastest:
+                gains.append((fastest, alone - fastest))
     gains.sort(key=lambda gain: Fraction(*gain), reverse=True)
     room, stations = -needy, []
     for _ in range(min(problem.assistant_stock, helpable) + 1):
@@ -99,9 +115,9 @@ def least_resource_cost(problem: Problem) -> int:
 
 def cost_bound(problem: Problem) -> int:
     stations = fewest_stations(problem)
-    return (
-        NO_PLAN if stations > problem.max_stations else problem.station_cost * stations + least_resource_cost(problem)
-    )
+    if stations > problem.max_stations:
+        return NO_PLAN
+    return problem.station_cost * stations + least_resource_cost(problem)
 
 
 def most_stations(problem: Problem, cost: int) -> int:
@@ -118,7 +134,8 @@ def obstacle(problem: Problem) -> str | None:
         return "; ".join(_why_unfit(problem, task) for task in unfit[:5]) + others
     if reason := _zoning_obstacle(problem) or _pin_obstacle(problem):
         return reason
-    if (needed := fewest_assistants(problem)) > problem.assistant_stock:
+    needed = fewest_assistants(problem)
+    if needed > problem.assistant_stock:
         return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"
     for name, needed, stock in zip(
         problem.equipment_names, fewest_pieces(problem), problem.equipment_stock, strict=True
@@ -130,8 +147,11 @@ def obstacle(problem: Problem) -> str | None:
 
 def _zoning_obstacle(problem: Problem) -> str | None:
     line = problem.line
-    for tasks in line.shared_stations if problem.is_u or not line.zoning else zoning.blocks(line, line.shared_stations):
-        if reason := zoning.why_not_one_station(line, tasks):
+    shared: Sequence[Sequence[str]] = line.shared_stations
+    if line.zoning and not problem.is_u:  # on a straight line, the tasks in between must join too
+        shared = sharing.blocks(line, line.shared_stations)
+    for tasks in shared:
+        if reason := sharing.why_not_one_station(line, tasks):
             cause = "zoning puts" if problem.is_u else "zoning and precedence put"
             return f"{cause} {_listed(tasks)} in one station, but {reason}"
     return None
@@ -146,23 +166,29 @@ def _pin_obstacle(problem: Problem) -> str | None:
             return f"task {pinned.id!r} is fixed to a back leg, which a straight line does not have"
         if station >= problem.max_stations:
             return f"task {pinned.id!r} is fixed to station {station + 1}, of at most {problem.max_stations}"
-        for other in () if problem.is_u else problem.members(problem.ancestors[task]).tolist():
+        if problem.is_u:  # a task on a back leg may follow one at a later station
+            continue
+        for other in problem.members(problem.ancestors[task]).tolist():
             if problem.pins.get(other, 0) > station:
                 return f"task {pinned.id!r} is fixed ahead of its predecessor {problem.tasks[other].id!r}"
     for station, tasks in stations.items():
-        if reason := zoning.why_not_one_station(problem.line, tasks):
+        if reason := sharing.why_not_one_station(problem.line, tasks):
             return f"{_listed(tasks)} are fixed to station {station}, but {reason}"
     return None
 
 
 def _listed(tasks: Sequence[str]) -> str:
-    return "tasks " + ", ".join(map(repr, tasks[:12])) + f" and {len(tasks) - 12} more" * (len(tasks) > 12)
+    text = "tasks " + ", ".join(map(repr, tasks[:12]))
+    if len(tasks) > 12:
+        text += f" and {len(tasks) - 12} more"
+    return text
 
 
 def _why_unfit(problem: Problem, task: Task) -> str:
     line = problem.line
     fastest = min(task.modes, key=lambda mode: max(line.loads_of(mode)))
-    if line.takt is not None and (time := max(line.loads_of(fastest))) > line.takt:
+    time = max(line.loads_of(fastest))
+    if line.takt is not None and time > line.takt:
         verb = "needs a cycle of" if line.flexibility_factor else "takes"
         cause = f"it {verb} at least {plain(time)}, and the cycle time is {plain(line.takt)}"
     elif fastest.assistant and problem.assistant_stock == 0:

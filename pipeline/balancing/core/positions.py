@@ -14,7 +14,9 @@ class Positions:
     def __init__(self, problem: Problem, stations: int) -> None:
         self._problem, self.stations = problem, stations
         keeps_legs_apart = problem.is_sided or any(task.side == "back" for task in problem.tasks)
-        back_legs = stations if problem.is_u and keeps_legs_apart else (stations - 1) * problem.is_u
+        back_legs = 0
+        if problem.is_u:
+            back_legs = stations if keeps_legs_apart else stations - 1
         self.station = [*range(stations), *reversed(range(back_legs))]
         self.count = len(self.station)
         #: What holds the equipment of a position: its station, or on a sided U the leg itself.
@@ -29,9 +31,13 @@ class Positions:
     def allowed(self, task: int) -> np.ndarray:
         """Per position, whether the line lets the task be there."""
         pinned = self._problem.tasks[task]
-        is_back = np.arange(self.count) >= self.stations
-        at_station = np.array(self.station) + 1 == pinned.station
-        return (at_station | (pinned.station is None)) & ((is_back == (pinned.side == "back")) | (pinned.side is None))
+        allowed = np.ones(self.count, dtype=bool)
+        if pinned.station is not None:
+            allowed &= np.array(self.station) + 1 == pinned.station
+        if pinned.side is not None:
+            is_back = np.arange(self.count) >= self.stations
+            allowed &= is_back if pinned.side == "back" else ~is_back
+        return allowed
 
     def windows(self) -> tuple[np.ndarray, np.ndarray]:
         """Per task, the first and last position that leave room for its ancestors and its descendants."""

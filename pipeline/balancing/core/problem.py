@@ -35,7 +35,10 @@ class Option(NamedTuple):
 
     @property
     def resources(self) -> list[int]:
-        return [self.equipment] * (self.equipment != NO_EQUIPMENT) + [ASSISTANT] * self.assistant
+        resources = [] if self.equipment == NO_EQUIPMENT else [self.equipment]
+        if self.assistant:
+            resources.append(ASSISTANT)
+        return resources
 
     def needs_no_more_than(self, other: "Option") -> bool:
         same_equipment = self.equipment in (NO_EQUIPMENT, other.equipment)
@@ -49,6 +52,11 @@ class Placement(NamedTuple):
     station: int
     back: bool
     option: Option
+
+    @property
+    def flow_order(self) -> tuple[bool, int]:
+        """Sorts as a product travels: out along the front legs, and home along the back legs."""
+        return self.back, -self.station if self.back else self.station
 
 
 Plan = Sequence[Placement]  # by task number
@@ -126,6 +134,11 @@ class Problem:
     def is_plain(self) -> bool:
         return not self.features
 
+    @property
+    def legs(self) -> tuple[bool, ...]:
+        """The values that `Placement.back` can take."""
+        return (False, True) if self.is_u else (False,)
+
     @cached_property
     def apart(self) -> list[tuple[int, int]]:
         """The pairs of tasks that must not share a station."""
@@ -135,7 +148,8 @@ class Problem:
     def bonds(self) -> list[list[int]]:
         """Zoning for kernels: per task, 2 * other + 1 for a task that it is kept with, and 2 * other for a rival."""
         bonds: list[list[int]] = [[] for _ in self.tasks]
-        for together, pairs in enumerate([self.apart, [pair for tasks in self.together for pair in pairwise(tasks)]]):
+        partners = [pair for tasks in self.together for pair in pairwise(tasks)]
+        for together, pairs in ((0, self.apart), (1, partners)):
             for first, second in pairs:
                 bonds[first].append(2 * second + together)
                 bonds[second].append(2 * first + together)
@@ -183,7 +197,7 @@ class Problem:
     def balance_of(self, plan: Plan) -> Balance:
         """The plan with empty stations closed up, in the order in which a product meets the tasks."""
         number = {station: k for k, station in enumerate(sorted({p.station for p in plan}), start=1)}
-        steps = sorted(zip(self.tasks, plan, strict=True), key=lambda s: (s[1].back, s[1].station * (-1) ** s[1].back))
+        steps = sorted(zip(self.tasks, plan, strict=True), key=lambda step: step[1].flow_order)
         assignments = []
         for task, (station, back, option) in steps:
             mode, side = option.mode, cast(Side, "back" if back else "front")
@@ -237,7 +251,7 @@ def _tools(options: list[Option]) -> list[tuple[Option, Option]]:
 
 def _undominated(options: list[Option]) -> list[Option]:
     kept: list[Option] = []
-    for option in sorted(options, key=lambda o: (*o[:3], o.more)):
+    for option in sorted(options, key=lambda o: (o.time, o.equipment, o.assistant, o.more)):
         if not any(other.needs_no_more_than(option) for other in kept):
             kept.append(option)
     return kept

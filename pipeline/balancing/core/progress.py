@@ -71,7 +71,8 @@ class Progress:
 
     def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
         cost = self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
-        if cost >= self.cost + ties or balance.stations > self.problem.max_stations:
+        is_cheap_enough = cost <= self.cost if ties else cost < self.cost
+        if not is_cheap_enough or balance.stations > self.problem.max_stations:
             return False
         self.balance, self.cost = balance, cost
         return True

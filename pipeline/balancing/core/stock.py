@@ -26,7 +26,8 @@ def suffices(problem: Problem) -> bool | None:
         if not stack:
             return False
         state = stack.pop()
-        if not (tasks := search.unsettled(state)):
+        tasks = search.unsettled(state)
+        if not tasks:
             return True
         stack += reversed(search.fewest_choices(state, tasks))
     return None
@@ -72,7 +73,8 @@ class _Search:
         """The choices of the task that has fewest, so that a dead end shows early."""
         best = list(self._choices(state, tasks[0]))
         for task in tasks[1:]:
-            if len(choices := list(islice(self._choices(state, task), len(best)))) < len(best):
+            choices = list(islice(self._choices(state, task), len(best)))
+            if len(choices) < len(best):
                 best = choices
         return best
 
@@ -102,8 +104,10 @@ class _Search:
         while previous != (before, after):
             previous = before, after
             for other in state.stations:
-                before |= other.before if other.tasks & before else 0
-                after |= other.after if other.tasks & after else 0
+                if other.tasks & before:
+                    before |= other.before
+                if other.tasks & after:
+                    after |= other.after
         return _Station(before & after, before, after)
 
     def _needs(self, mode: Option) -> list[int]:

@@ -1,0 +1,5 @@
+"""Solvers that find a balance and prove nothing. The exact solvers also use them for a start.
+
+Start at `rpw`, the ranked positional weight rule; `mrpw` adapts it to several product models. `anneal` and `ants`
+each steer the compiled loop in their `_kernel` file.
+"""

@@ -66,12 +66,17 @@ class Annealer:
         """Walk down to cheaper sizes while that works, then retry the near misses."""
         self.start(moves)
         tried: set[Size] = set()
-        while not self._progress.finished and (untried := [s for s in self._frontier(skip) if s not in tried]):
+        while not self._progress.finished:
+            untried = [size for size in self._frontier(skip) if size not in tried]
+            if not untried:
+                break
             size = min(untried, key=lambda size: (self._closest.get(size, 0), -size.cost(self._problem)))
             tried.add(size)
             self.run(size, moves)
-        for size in sorted(self._frontier(skip), key=lambda size: self._closest.get(size, 0))[:2] * 2:
-            self.run(size, moves)
+        near_misses = sorted(self._frontier(skip), key=lambda size: self._closest.get(size, 0))[:2]
+        for _ in range(2):
+            for size in near_misses:
+                self.run(size, moves)
 
     def _most_assistants(self, stations: int) -> int:
         return min(stations, len(self._fewest_for) - 1)
@@ -92,7 +97,7 @@ class Annealer:
             roomy = [Size(stations, a) for a in allowed if self._fewest_for[a] <= stations]
             affordable = [size for size in roomy if size.cost(problem) <= budget and size not in skip]
             near = [size for size in affordable if abs(size.assistants - helped) <= 1]
-            sizes += dict.fromkeys(near if problem.size > LONG_LINE else affordable[-3:])
+            sizes += near if problem.size > LONG_LINE else affordable[-3:]
         return sizes[-1:] if RESOURCES not in problem.features else sizes
 
     def run(self, size: Size, moves: int) -> None:

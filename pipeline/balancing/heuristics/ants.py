@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Placement, Problem
+from pipeline.balancing.core.problem import Placement, Plan, Problem
 from pipeline.balancing.core.progress import GiveUp, Progress
 from pipeline.balancing.heuristics.ants_kernel import Habits, Nest, Terrain, sub_colony
 from pipeline.kernels import padded, random_state
-from pipeline.line import InputError, zoning
+from pipeline.line import InputError, sharing
 
 
 def solve(
@@ -65,21 +65,26 @@ def solve(
     )
     record = -math.inf
     for _ in range(int(sub_colonies)):  # it goes on after a proof, for the evener load
-        if record < (record := sub_colony(terrain, habits, nest, record, progress.limits.stop)):
-            placed = {
-                task: (station, bool(leg)) for block, leg, station in nest.best.tolist() for task in blocks[block]
-            }
-            progress.offer(
-                [Placement(*placed[task], options[0]) for task, options in enumerate(problem.options)], ties=True
-            )
+        new_record = sub_colony(terrain, habits, nest, record, progress.limits.stop)
+        if new_record > record:
+            record = new_record
+            progress.offer(_plan(problem, blocks, nest.best), ties=True)
         if progress.limits.seconds_left == 0:
             return
 
 
+def _plan(problem: Problem, blocks: list[list[int]], tour: np.ndarray) -> Plan:
+    placed = {}
+    for block, leg, station in tour.tolist():
+        for task in blocks[block]:
+            placed[task] = Placement(station, bool(leg), problem.options[task][0])
+    return [placed[task] for task in range(problem.size)]
+
+
 def _blocks(problem: Problem) -> list[list[int]]:
     line, number = problem.line, {task.id: i for i, task in enumerate(problem.tasks)}
-    shared = zoning.blocks(line, line.shared_stations) if line.shared_stations else []
-    if any(zoning.why_not_one_station(line, block) for block in shared):
+    shared = sharing.blocks(line, line.shared_stations) if line.shared_stations else []
+    if any(sharing.why_not_one_station(line, block) for block in shared):
         raise GiveUp("this zoning needs both legs of one station, which the ants do not try")
     in_blocks = {id for block in shared for id in block}
     return [[number[id] for id in block] for block in shared] + [[i] for id, i in number.items() if id not in in_blocks]
@@ -88,28 +93,37 @@ def _blocks(problem: Problem) -> list[list[int]]:
 def _terrain(problem: Problem, blocks: list[list[int]], workstations: Mapping[str, int] | None) -> Terrain:
     block_of = {task: k for k, block in enumerate(blocks) for task in block}
     times = [sum(problem.fastest[task] for task in block) for block in blocks]
-    neighbours = [
-        [sorted({block_of[other] for task in block for other in arcs[task]} - {k}) for k, block in enumerate(blocks)]
-        for arcs in (problem.successors, problem.predecessors)
-    ]
-    legs = list(zip((problem.tails, problem.heads), (problem.descendants, problem.ancestors), neighbours, strict=True))
-    priorities = [  # positional weight, time, number of successors, number of direct successors
-        [[max(weight[task] for task in block) for block in blocks] for weight, _, _ in legs],
+
+    def linked(arcs: list[list[int]]) -> list[list[int]]:
+        """Per block, the other blocks that the arcs of its tasks lead to."""
+        reached = [{block_of[other] for task in block for other in arcs[task]} for block in blocks]
+        return [sorted(others - {k}) for k, others in enumerate(reached)]
+
+    def greatest(values: list[int]) -> list[int]:
+        return [max(values[task] for task in block) for block in blocks]
+
+    successors, predecessors = linked(problem.successors), linked(problem.predecessors)
+    successor_counts = [len(direct) for direct in successors]
+    predecessor_counts = [len(direct) for direct in predecessors]
+    descendant_counts = [bits.bit_count() for bits in problem.descendants]
+    ancestor_counts = [bits.bit_count() for bits in problem.ancestors]
+    priorities = [  # by rule, for the front leg and the back leg
+        [greatest(problem.tails), greatest(problem.heads)],  # positional weight
         [times, times],
-        [[max(related[task].bit_count() for task in block) for block in blocks] for _, related, _ in legs],
-        [[len(direct) for direct in own] for _, _, own in legs],
+        [greatest(descendant_counts), greatest(ancestor_counts)],
+        [successor_counts, predecessor_counts],
     ]
     rivals: list[list[int]] = [[] for _ in blocks]
-    for pair in problem.apart:
-        for first, second in (pair, pair[::-1]):
-            rivals[block_of[first]].append(block_of[second])
+    for first, second in problem.apart:
+        rivals[block_of[first]].append(block_of[second])
+        rivals[block_of[second]].append(block_of[first])
     return Terrain(
         times=np.array(times),
         capacity=problem.capacity,
         cycle_time=float((problem.line.takt or 0) / problem.time_unit),
-        legs=1 + problem.is_u,
-        releases=padded([*neighbours[0], *neighbours[1]]).reshape(2, len(blocks), -1),
-        waits_for=np.array([[len(direct) for direct in own] for own in neighbours[::-1]]),
+        legs=len(problem.legs),
+        releases=padded(successors + predecessors).reshape(2, len(blocks), -1),
+        waits_for=np.array([predecessor_counts, successor_counts]),
         ranks=np.argsort(np.argsort(priorities, kind="stable")) + 1,
         rivals=padded(rivals),
         workstation=np.array(

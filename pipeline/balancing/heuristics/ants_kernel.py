@@ -165,8 +165,9 @@ def sub_colony(terrain: Terrain, habits: Habits, nest: Nest, record: float, stop
         for step in range(size):
             nest.pheromone[last, nest.tour[step, 0]] += max(quality, _SMALLEST_DEPOSIT)
             last = nest.tour[step, 0]
-            for column in range(3 * (quality > record)):
-                nest.best[step, column] = nest.tour[step, column]
+            if quality > record:
+                for column in range(3):
+                    nest.best[step, column] = nest.tour[step, column]
         record = max(record, quality)
         if stopped(stop):
             break

@@ -38,5 +38,9 @@ def _alone(problem: Problem, model: str | None, limits: Limits) -> Plan | None:
     times = [min(line.time_of(mode.time, model) for mode in task.modes) for task in problem.tasks]
     tasks = tuple(replace(task, modes=(Mode(plain(time)),)) for task, time in zip(problem.tasks, times, strict=True))
     alone = Problem(Line(tasks, cycle_time=plain(line.takt or max(times)), zoning=line.zoning), "straight")
-    plan = next(rpw.plans(alone, limits), None) if all(alone.options) else None
-    return plan and [Placement(p.station, False, options[0]) for p, options in zip(plan, problem.options, strict=True)]
+    if not all(alone.options):
+        return None
+    plan = next(rpw.plans(alone, limits), None)
+    if plan is None:
+        return None
+    return [Placement(p.station, False, options[0]) for p, options in zip(plan, problem.options, strict=True)]

@@ -32,8 +32,11 @@ def solve(problem: Problem, progress: Progress) -> None:
 
 def plans(problem: Problem, limits: Limits) -> Iterator[Plan]:
     """The rule's plans: with and without the back leg, and for each way of spending."""
-    for use_back in () if problem.pins else (False, True)[: 1 + problem.is_u]:
-        for spending in Spending if RESOURCES in problem.features else [Spending.FRUGAL]:
+    if problem.pins:
+        return
+    spendings = list(Spending) if RESOURCES in problem.features else [Spending.FRUGAL]
+    for use_back in problem.legs:
+        for spending in spendings:
             if plan := _build(problem, use_back, spending, limits):
                 yield plan
 
@@ -60,7 +63,8 @@ class _Station:
         for option in self._ranked_options(task, back):
             station = copy.copy(self)
             station.stock, station.installed, station.tasks = self.stock.copy(), set(self.installed), dict(self.tasks)
-            if not station._add(task, back, option) or station._rescue_stranded():
+            others_may_have_to_join = station._add(task, back, option)
+            if not others_may_have_to_join or station._rescue_stranded():
                 return station
         return None
 
@@ -103,20 +107,24 @@ class _Station:
         return task not in self.plan and task not in self.tasks
 
     def _is_stranded(self, task: int) -> bool:
-        if self._is_open(task) and any(partner in self.tasks for partner in self.partners.get(task, ())):
+        if not self._is_open(task):
+            return False
+        if any(partner in self.tasks for partner in self.partners.get(task, ())):
             return True
-        return self._is_open(task) and not any(
-            all(self.stock[r] for r in option.resources) for option in self.problem.options[task]
-        )
+        return not any(all(self.stock[r] for r in option.resources) for option in self.problem.options[task])
+
+    def _first_stranded(self) -> int | None:
+        return next(filter(self._is_stranded, range(self.problem.size)), None)
 
     def _rescue_stranded(self) -> bool:
         problem = self.problem
-        while (task := next(filter(self._is_stranded, range(problem.size)), None)) is not None:
+        while (task := self._first_stranded()) is not None:
             before = [int(i) for i in problem.members(problem.ancestors[task]) if self._is_open(i)]
             behind = [int(i) for i in problem.members(problem.descendants[task])[::-1] if self._is_open(i)]
             back = problem.is_u and sum(problem.fastest[i] for i in behind) < sum(problem.fastest[i] for i in before)
             for joining in [*(behind if back else before), task]:
-                if not (options := self._ranked_options(joining, back, urgent=True)):
+                options = self._ranked_options(joining, back, urgent=True)
+                if not options:
                     return False
                 self._add(joining, back, options[0])
         return True
@@ -126,7 +134,8 @@ def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits)
     plan: dict[int, Placement] = {}
     station = _Station(problem, plan, spending)
     legs = [(False, problem.tails, problem.successors, [len(tasks) for tasks in problem.predecessors])]
-    legs += [(True, problem.heads, problem.predecessors, [len(tasks) for tasks in problem.successors])] * use_back
+    if use_back:
+        legs.append((True, problem.heads, problem.predecessors, [len(tasks) for tasks in problem.successors]))
     ready = [(-weight[i], back, i) for back, weight, _, waits in legs for i in range(problem.size) if not waits[i]]
     shortest = min(problem.fastest)
     while len(plan) < problem.size:
@@ -136,7 +145,8 @@ def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits)
             _, back, task = candidate = heapq.heappop(ready)
             if task in plan:
                 continue
-            if problem.fastest[task] > station.room or not (fuller := station.with_task(task, back)):
+            fuller = station.with_task(task, back) if problem.fastest[task] <= station.room else None
+            if fuller is None:
                 passed_over.append(candidate)
                 continue
             station = fuller

@@ -1,0 +1,5 @@
+"""Integer programmes, and the general solvers that run them.
+
+Start at `binary_model`, in which `printed_models` and `tight_model` are written. `highs` and `cp_sat` solve such a
+model, and `tight_on_highs` is the solver named `milp`. `even_load` evens out a balance without raising its cost.
+"""

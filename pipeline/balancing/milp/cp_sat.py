@@ -68,7 +68,8 @@ def translate(model: BinaryModel) -> tuple[cp_model.CpModel, list[cp_model.IntVa
             int(upper) if math.isfinite(upper) else cp_model.INT_MAX,
         )
     translated.minimize(cp_model.LinearExpr.weighted_sum(variables, model.costs))
-    chosen = set(model.start)
-    for number, variable in enumerate(variables if chosen else ()):
-        translated.add_hint(variable, number in chosen)
+    if model.start:
+        chosen = set(model.start)
+        for number, variable in enumerate(variables):
+            translated.add_hint(variable, number in chosen)
     return translated, variables

@@ -55,8 +55,9 @@ def even_out(
     for tasks in split:
         for station in range(balance.stations):
             takes = model.new_bool_var("")
-            for variable in (v for task in tasks for v in tight.at_station(number[task], station)):
-                model.add_implication(variables[variable], takes)
+            for task in tasks:
+                for variable in tight.at_station(number[task], station):
+                    model.add_implication(variables[variable], takes)
             terms.append(price * takes)
     model.minimize(sum(terms))
     solver = cp_model.CpSolver()
@@ -91,12 +92,14 @@ def _squared_idle_times(
     """As load² - 2 * cycle * load, which differs by a constant and needs no fractions."""
     line, terms = tight.problem.line, []
     for name, share in _shares(line).items():
+        if not share:
+            continue
         unit = common_unit(line.time_of(mode.time, name) for task in line.tasks for mode in task.modes)
         work: list[list[tuple[int, int]]] = [[] for _ in range(tight.positions.stations)]
         for choices in tight.choices:
             for (position, option), variable in choices.items():
                 work[tight.positions.station[position]].append((variable, line.time_of(option.mode.time, name) // unit))
-        for parts in work if share else ():
+        for parts in work:
             most = sum(time for _, time in parts)
             if line.load_limit == "weighted":
                 most = min(most, int((line.takt or 0) / unit / (line.shares[name] if name else 1)))

@@ -53,7 +53,8 @@ def _run(model: BinaryModel, presolve: str) -> tuple[Any, int]:
         highs.setSolution(count, everything, np.isin(everything, model.start).astype(float))
 
     def poll(event: Any) -> None:
-        if (bound := whole_bound(event.data_out.mip_dual_bound)) < progress.cost:
+        bound = whole_bound(event.data_out.mip_dual_bound)
+        if bound < progress.cost:
             progress.raise_bound(bound)
         if progress.finished:
             event.interrupt()

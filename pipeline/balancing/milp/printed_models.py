@@ -17,7 +17,7 @@ def solve(problem: Problem, progress: Progress) -> None:
     anneal.warm_start(problem, heuristic)
     count = bounds.most_stations(problem, heuristic.cost)
     stations, tasks, big = range(count), range(problem.size), problem.size
-    legs = (False, True)[: 1 + problem.is_u]
+    legs = problem.legs
     model = BinaryModel(progress)
 
     used = [model.variable(problem.station_cost) for _ in stations]
@@ -53,12 +53,14 @@ def solve(problem: Problem, progress: Progress) -> None:
         pieces = []
         for j in stations:
             uses = {i: [v for v, option in done[i, j] if option.equipment == e] for i in tasks}
-            for back in legs if problem.is_sided else (False,):
-                pieces.append(model.variable(cost))
-                if problem.is_sided:
-                    for i in filter(uses.get, tasks):  # 16, 17
+            if problem.is_sided:
+                users = [i for i in tasks if uses[i]]
+                for back in legs:
+                    pieces.append(model.variable(cost))
+                    for i in users:  # 16, 17
                         model.row([*ones(uses[i]), (at[i, j, back], 1), (pieces[-1], -2)], upper=1)
-                else:
-                    model.row([*ones(v for i in tasks for v in uses[i]), (pieces[-1], -big)], upper=0)  # 6
+            else:
+                pieces.append(model.variable(cost))
+                model.row([*ones(v for i in tasks for v in uses[i]), (pieces[-1], -big)], upper=0)  # 6
         model.row(ones(pieces), upper=stock)  # 7, 15
     highs.minimise(model)

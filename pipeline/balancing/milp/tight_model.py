@@ -25,22 +25,32 @@ class TightModel:
         self.pieces: dict[tuple[int, int], int] = {}  # by (equipment, holder)
         self.choices: list[dict[tuple[int, Option], int]] = []  # per task, by (position, option)
         for task, (first, last) in enumerate(zip(*positions.windows(), strict=True)):
-            self._add_task(
-                task, [p for p in range(first, last + 1) if task not in problem.pins or positions.allowed(task)[p]]
-            )
+            window = list(range(first, last + 1))
+            if task in problem.pins:
+                allowed = positions.allowed(task)
+                window = [position for position in window if allowed[position]]
+            self._add_task(task, window)
         self._add_loads()
         self._add_counts()
         self._add_zones()
         self._add_start(progress)
 
     def _add_start(self, progress: Progress) -> None:
-        chosen = self.model.start
-        for choices, placement in zip(self.choices, progress.plan or (), strict=False):
+        chosen, plan = self.model.start, progress.plan
+        if plan is None:
+            return
+        for choices, placement in zip(self.choices, plan, strict=True):
             station, _, option = placement
             position = self.positions.of(placement)
-            chosen += [choices[position, option], self.used[station], *[self.helped[station]] * option.assistant]
+            chosen += [choices[position, option], *self._workers(station, option)]
             if option.equipment != NO_EQUIPMENT:
                 chosen.append(self.pieces[option.equipment, self.positions.holder[position]])
+
+    def _workers(self, station: int, option: Option) -> list[int]:
+        """The variables of those whom the option keeps busy: the station's operator, and maybe its assistant."""
+        if option.assistant:
+            return [self.used[station], self.helped[station]]
+        return [self.used[station]]
 
     def _add_task(self, task: int, window: list[int]) -> None:
         model, positions = self.model, self.positions
@@ -50,15 +60,16 @@ class TightModel:
         needs = defaultdict(list)
         for (position, option), variable in choices.items():
             model.means(task, positions.placement(position, option), variable)
-            needs[self.used[positions.station[position]]].append(variable)
-            if option.assistant:
-                needs[self.helped[positions.station[position]]].append(variable)
+            for worker in self._workers(positions.station[position], option):
+                needs[worker].append(variable)
             if option.equipment != NO_EQUIPMENT:
                 needs[self._piece(option.equipment, positions.holder[position])].append(variable)
         for resource, variables in needs.items():
             model.row([*ones(variables), (resource, -1)], upper=0)
+        # Without pins, a predecessor's window ends no later than this one, so the last row would always hold.
+        checked = window if self.problem.pins else window[:-1]
         for predecessor in self.problem.predecessors[task]:
-            for last in window if self.problem.pins else window[:-1]:
+            for last in checked:
                 earlier = ones(v for (p, _), v in self.choices[predecessor].items() if p <= last)
                 model.row(earlier + ones((v for (p, _), v in choices.items() if p <= last), -1), lower=0)
 
@@ -72,7 +83,7 @@ class TightModel:
         for choices in self.choices:
             for (position, option), variable in choices.items():
                 station = self.positions.station[position]
-                for worker in [self.used[station], *[self.helped[station]] * option.assistant]:
+                for worker in self._workers(station, option):
                     for kind, load in enumerate(option.loads):
                         work[worker, kind].append((variable, load))
         for (worker, _), terms in work.items():

@@ -52,8 +52,8 @@ class Beam:
         self._root = records.bit_rows([2**problem.size - 1], problem.size)
         self._fixed_bytes = sum(part.nbytes for part in (*self.graph, *self._work) if isinstance(part, np.ndarray))
         work = np.array(problem.tails + problem.heads, dtype=np.int64)
-        self._spans = -(-work // problem.capacity) * (Rule.TAILS in rules)
         self._no_spans = np.zeros_like(work)
+        self._spans = -(-work // problem.capacity) if Rule.TAILS in rules else self._no_spans
         self.credit = 0.0
 
     def search(self, stations: int, width: int, end: End, values: Floats, order: Ints) -> Outcome:
@@ -84,14 +84,13 @@ class Beam:
             layer = _Layer(side, level.sets[best], level.parents[best])
             layers.append(layer)
             filled[side] += 1
-            states, exhaustive, tried = (
-                layer.sets,
-                exhaustive and whole,
-                tried + int(level.tally[TRIED]) + _EFFORT_PER_LEVEL + width // 32,
-            )
+            states = layer.sets
+            exhaustive = exhaustive and whole
+            tried += int(level.tally[TRIED]) + _EFFORT_PER_LEVEL + width // 32
             if not len(states):
                 break
-            if not (unfinished := states.any(axis=1)).all():
+            unfinished = states.any(axis=1)
+            if not unfinished.all():
                 return Outcome(self._plan(layers, int(unfinished.argmin())), False, len(layers), tried)
             used += states.nbytes + layer.parents.nbytes
             self.limits.require(used)

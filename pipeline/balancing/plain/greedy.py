@@ -7,7 +7,8 @@ from pipeline.balancing.core.problem import Placement, Plan, Problem
 
 def longest_first(problem: Problem) -> Plan:
     legs = [(False, problem.successors, [len(tasks) for tasks in problem.predecessors])]
-    legs += [(True, problem.predecessors, [len(tasks) for tasks in problem.successors])] * problem.is_u
+    if problem.is_u:
+        legs.append((True, problem.predecessors, [len(tasks) for tasks in problem.successors]))
     times = problem.fastest
     ready = sorted((-times[i], back, i) for back, _, waiting in legs for i in range(problem.size) if not waiting[i])
     plan: dict[int, Placement] = {}

@@ -98,7 +98,8 @@ class PackingLP:
             prices = (duals * _WHOLE_PRICE).astype(np.int64) * (self._sizes > 0)
             pattern = np.zeros(len(prices), dtype=np.int64)
             most = max(1, _fill_knapsack(self._sizes, self._items, prices, self._table, pattern))
-            if (bound := int(prices @ demand) / most) > best_bound:
+            bound = int(prices @ demand) / most
+            if bound > best_bound:
                 best, best_bound = (prices[self._kind], most), bound
             if most <= _WHOLE_PRICE * (1 + 1e-6):
                 break

@@ -133,7 +133,7 @@ def new_scratch(problem: Problem, measures: int) -> Scratch:
     def ints(*shape: int) -> np.ndarray:
         return np.empty(shape, dtype=np.int64)
 
-    rows = problem.size * (1 + problem.is_u) + 2
+    rows = problem.size * len(problem.legs) + 2
     words, sum_words = rows // 64 + 1, problem.capacity // 64 + 1
     if problem.capacity > _LONGEST_SUM_TABLE or rows * sum_words > _LARGEST_SUM_TABLE:
         sum_words = 0

@@ -85,7 +85,9 @@ class _Search:
     def _price(self, solves: int) -> None:
         """Go on with the packing LP of all tasks. Once that is solved, the beam may use the LP on its states."""
         beam = self._beam
-        packing = self._packing = self._packing or PackingLP(beam.graph.times, self._problem.capacity, beam.limits)
+        if self._packing is None:
+            self._packing = PackingLP(beam.graph.times, self._problem.capacity, beam.limits)
+        packing = self._packing
         last_solve = packing.solves + solves
         if measure := packing.measure(np.ones(self._problem.size, dtype=bool), 0, solves):
             beam.measures.add(*measure)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Plan, Problem, Size
+from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Plan, Problem, Size
 from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated
 
 _NEARLY_FULL = 0.8
@@ -19,17 +19,15 @@ class Ways:
     """Tables by task and way. A way is a choice of equipment, at a station with an assistant or without."""
 
     def __init__(self, problem: Problem) -> None:
-        every = [
-            [(o, helped) for tool in tools for helped, o in enumerate(tool) if helped or not o.assistant]
-            for tools in problem.tools
-        ]
-        ways = [list(dict.fromkeys(own)) for own in every]
+        ways = [_ways_of(tools) for tools in problem.tools]
         width = max(map(len, ways))
         self.options = [[option for option, _ in own] for own in ways]
-        padded = [[(1, o.time, o.equipment, helped, *o.more) for o, helped in own] for own in ways]
-        table = np.array(
-            [own + [(0, 0, NO_EQUIPMENT, 0, *(0 for _ in own[0][4:]))] * (width - len(own)) for own in padded]
-        )
+        rows = []
+        for own in ways:
+            present = [(1, option.time, option.equipment, helped, *option.more) for option, helped in own]
+            absent = (0, 0, NO_EQUIPMENT, 0) + (0,) * (len(present[0]) - 4)
+            rows.append(present + [absent] * (width - len(own)))
+        table = np.array(rows)
         self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
         self.time, self.equipment = table[..., 1], table[..., 2]
         self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
@@ -37,6 +35,16 @@ class Ways:
         self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
         self.fastest = np.array(problem.fastest)
         self.fewest_pieces = np.array(bounds.fewest_pieces(problem), dtype=int)
+
+
+def _ways_of(tools: list[tuple[Option, Option]]) -> list[tuple[Option, bool]]:
+    """A task's distinct ways: an option, and whether its station has an assistant."""
+    ways = []
+    for alone, helped in tools:
+        if not alone.assistant:
+            ways.append((alone, False))
+        ways.append((helped, True))
+    return list(dict.fromkeys(ways))
 
 
 class Encoding:
@@ -105,7 +113,8 @@ class Encoding:
         formula.at_most_one(self._way)
         formula.implies(does, self._in_station[:, :, None])
         formula.implies_any(self._in_station, does)
-        formula.implies(does, self._helped[None, :, None] ^ ~ways.helped[:, None, :])
+        helped = self._helped[None, :, None]
+        formula.implies(does, np.where(ways.helped[:, None, :], helped, negated(helped)))
 
     def _rank_times(self) -> None:
         """`at_least[task, way]`: the task takes this way's time or longer. That is known sooner than its way."""

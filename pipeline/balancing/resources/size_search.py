@@ -70,9 +70,11 @@ class SizeSearch:
         for size in self._open_sizes():
             if not left_open:
                 progress.raise_bound(size.cost(problem) + self._least_equipment)
-            while (verdict := self._attempt(size, conflicts)) == Verdict.SATISFIED:
-                pass
-            left_open += verdict == Verdict.OPEN
+            verdict = self._attempt(size, conflicts)
+            while verdict == Verdict.SATISFIED:  # each balance lowers the budget, so ask again
+                verdict = self._attempt(size, conflicts)
+            if verdict == Verdict.OPEN:
+                left_open += 1
             if left_open == sizes or progress.finished:
                 return
         if not left_open:
@@ -82,9 +84,11 @@ class SizeSearch:
         """The sizes that could hold a cheaper balance. Of something free, only the largest number matters."""
         problem, most = self._problem, bounds.most_stations(self._problem, self._progress.cost - 1)
         sizes = []
-        for stations in range(self._fewest.stations if problem.station_cost else most, most + 1):
+        fewest = self._fewest.stations if problem.station_cost else most
+        for stations in range(fewest, most + 1):
             helpers = min(stations, len(self._fewest_for) - 1)
-            for assistants in range(self._fewest.assistants if problem.assistant_cost else helpers, helpers + 1):
+            fewest_helpers = self._fewest.assistants if problem.assistant_cost else helpers
+            for assistants in range(fewest_helpers, helpers + 1):
                 size = Size(stations, assistants)
                 is_below_the_bound = not problem.equipment_cost and size.cost(problem) < self._progress.bound
                 if stations >= self._fewest_for[assistants] and not is_below_the_bound and not self._is_settled(size):

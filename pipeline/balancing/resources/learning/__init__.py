@@ -1,4 +1,8 @@
-"""A small conflict-driven clause learning solver, for clauses and capacity rows. It knows nothing of lines."""
+"""A small conflict-driven clause learning solver, for clauses and capacity rows. It knows nothing of lines.
+
+Start at `formula`, which states a problem, and `solver`, which steers the search. The kernels are `loop`,
+`propagation` and `analysis`, and `state` holds their arrays.
+"""
 
 from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict, negated
 from pipeline.balancing.resources.learning.solver import LearningSolver
