@@ -1,0 +1,6 @@
+"""The instances of a study. A config in conf/generator names a `generate` function, which returns `Instance`s.
+
+The generators are `factorial`, `flexible` and `mixed_model` for random lines, `hybrid` for one published case, and
+`folder` for files. Start with `flexible`, the shortest random one. They share `factors` (lists in a config as a
+design), `precedence` (random graphs) and `chance` (seeded randomness). `parameters` and `lines` belong to `factorial`.
+"""

@@ -31,7 +31,8 @@ def generate(**config: Any) -> Iterator[Instance]:
             faults += str(error).splitlines()
     if faults:
         raise InputError("\n".join(dict.fromkeys(faults)))
-    if (count := sum(parameters.draws for parameters, _ in design)) > limits.JOBS:
+    count = sum(parameters.draws for parameters, _ in design)
+    if count > limits.JOBS:
         raise InputError(f"generator: {count:,} instances are more than the limit of {limits.JOBS:,} jobs")
     return (_instance(parameters, cell, draw) for parameters, cell in design for draw in range(1, parameters.draws + 1))
 

@@ -6,15 +6,16 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.formats import limits
 from pipeline.line import InputError
 
 Level = int | float | str
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Cell:
 def cells(config: Mapping[str, Any]) -> list[Cell]:
     """Every combination of levels. The last factor varies fastest."""
     factors = {name: _labelled(name, levels) for name, levels in _lists(config)}
-    if (count := math.prod(map(len, factors.values()))) > limits.JOBS:
+    count = math.prod(map(len, factors.values()))
+    if count > limits.JOBS:
         raise InputError(f"generator: {count:,} combinations are more than the limit of {limits.JOBS:,} jobs")
     design = []
     for labels in product(*factors.values()):
@@ -56,12 +58,13 @@ def _lists(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, l
 
 
 def _with_levels(config: Mapping[str, Any], levels: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    return {
-        key: _with_levels(value, levels, f"{prefix}{key}.")
-        if isinstance(value, Mapping)
-        else levels.get(f"{prefix}{key}", value)
-        for key, value in config.items()
-    }
+    settings = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            settings[key] = _with_levels(value, levels, f"{prefix}{key}.")
+        else:
+            settings[key] = levels.get(f"{prefix}{key}", value)
+    return settings
 
 
 def _labelled(name: str, levels: list[Any]) -> dict[Level, Any]:

@@ -6,12 +6,11 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from generators.chance import stream, whole
-from generators.factors import cells, validated
+from generators.factors import Share, cells, validated
 from generators.precedence import random_graph
 from pipeline.line import Line, Mode, Model, Scenario, Task
 from pipeline.line.design import Instance
 
-Share = Annotated[float, Field(ge=0, le=1)]
 _HORIZON = 480
 _DEMANDS = {"M1": (29, 20, 12), "M2": (25, 15, 10)}  # the first two of each are the paper's
 

@@ -26,10 +26,11 @@ def generate(path: str, match: str = "*", cycle_time: float | list[float] | None
     lines, faults = [], []
     for file in files:
         try:
-            lines.append(line := read(file))
+            line = read(file)
         except InputError as error:
             faults.append(str(error))
             continue
+        lines.append(line)
         if line.takt is None and None in cycle_times:
             faults.append(f"{file}: cycle_time is missing; add it, or set generator.cycle_time")
     if faults:
@@ -45,10 +46,9 @@ def _instances(lines: dict[str, Line], cycle_times: list[float | None], is_facto
         for override in cycle_times:
             cycle_time = override or plain(line.takt or Fraction())
             draws[graph, cycle_time] += 1
+            full_name = f"{name}-ct{file_safe(str(cycle_time))}" if is_factor else name
             yield Instance(
-                replace(
-                    line, name=f"{name}-ct{file_safe(str(cycle_time))}" if is_factor else name, cycle_time=cycle_time
-                ),
+                replace(line, name=full_name, cycle_time=cycle_time),
                 factors={"tasks": len(line.tasks), "flexibility_ratio": ratio, "cycle_time": cycle_time},
                 graph=graph,
                 draw=draws[graph, cycle_time],

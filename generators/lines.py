@@ -36,9 +36,10 @@ def _equipment(equipment: Equipment, random: Random) -> Resource:
 
 def _modes(parameters: Parameters, types: list[str], random: Random) -> tuple[Mode, ...]:
     shares, times = parameters.modes, parameters.times
-    chance = random.random() if parameters.assistants_available else 1 + random.random()
-    needs_assistant = chance < shares.needs_assistant
-    may_use_assistant = chance < shares.needs_assistant + shares.may_use_assistant
+    chance = random.random()  # drawn even without assistants, so that the later draws stay the same
+    has_assistants = parameters.assistants_available > 0
+    needs_assistant = has_assistants and chance < shares.needs_assistant
+    may_use_assistant = has_assistants and chance < shares.needs_assistant + shares.may_use_assistant
     modes = []
     for equipment in _equipment_options(parameters, types, random):
         time, saving = _time(times, random), random.random()

@@ -8,12 +8,11 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from generators.chance import stream, whole
-from generators.factors import cells, validated
+from generators.factors import Share, cells, validated
 from generators.precedence import random_graph
 from pipeline.line import Line, Mode, Model, Task
 from pipeline.line.design import Instance
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1, le=10_000)]
 _REPEATS = 100  # of the cycle, in the working time
 
@@ -55,15 +54,14 @@ def _instance(parameters: Parameters, factors: dict[str, Any], draw: int) -> Ins
     graph = (parameters.seed, parameters.tasks, parameters.flexibility_ratio, draw)
     key = (parameters.seed, parameters.tasks, parameters.models, parameters.units, draw)
     models = [f"M{number + 1}" for number in range(parameters.models)]
-    random, tasks = stream(*key, "times"), []
-    for task, before in enumerate(
-        random_graph(parameters.tasks, parameters.flexibility_ratio, stream(*graph, "graph"))
-    ):
+    predecessors = random_graph(parameters.tasks, parameters.flexibility_ratio, stream(*graph, "graph"))
+    random = stream(*key, "times")
+    tasks = []
+    for task, before in enumerate(predecessors):
         longest = whole(random.random(), 1, parameters.longest_time)
         times = {model: whole(random.random(), math.ceil(longest / 2), longest) for model in models}
         tasks.append(Task(str(task + 1), (Mode(times),), tuple(str(other + 1) for other in before)))
-    recipes, random = _recipes(parameters, models, key), stream(*key, "setups")
-    setups = {a: {b: whole(random.random(), 1, parameters.longest_setup) for b in models if b != a} for a in models}
+    recipes = _recipes(parameters, models, key)
     demands = _demands(parameters, key)
     line = Line(
         tuple(tasks),
@@ -73,10 +71,19 @@ def _instance(parameters: Parameters, factors: dict[str, Any], draw: int) -> Ins
         flexibility_factor=parameters.flexibility_factor,
         models={m: Model(units * _REPEATS, recipes.get(m, {})) for m, units in zip(models, demands, strict=True)},
         parts={part: contents for part, contents in recipes.items() if part not in models},
-        setups=setups,
+        setups=_setups(parameters, models, key),
     )
     main = {name: getattr(parameters, name) for name in ("tasks", "flexibility_ratio", "cycle_time", "models", "units")}
     return Instance(line, main | factors, graph="-".join(map(str, graph)), draw=draw)
+
+
+def _setups(parameters: Parameters, models: list[str], key: tuple[int, ...]) -> dict[str, dict[str, int]]:
+    random = stream(*key, "setups")
+    setups = {}
+    for source in models:
+        targets = [model for model in models if model != source]
+        setups[source] = {target: whole(random.random(), 1, parameters.longest_setup) for target in targets}
+    return setups
 
 
 def _demands(parameters: Parameters, key: tuple[int, ...]) -> list[int]:
@@ -88,7 +95,8 @@ def _demands(parameters: Parameters, key: tuple[int, ...]) -> list[int]:
 
 def _recipes(parameters: Parameters, models: list[str], key: tuple[int, ...]) -> dict[str, dict[str, int]]:
     """Each model or part is made of at least one part of the next level."""
-    random, recipes = stream(*key, "parts"), {}
+    random = stream(*key, "parts")
+    recipes = {}
     levels = [
         [f"P{level + 2}.{k + 1}" for k in range(parameters.parts_per_level)] for level in range(parameters.part_levels)
     ]

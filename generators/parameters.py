@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from generators.factors import Share
 from generators.precedence import TOLERANCE, nearest_ratio
 from pipeline.line.numbers import DECIMALS, LARGEST
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Count = Annotated[int, Field(ge=0, le=LARGEST)]
 CycleTime = Annotated[float, Field(ge=10**-DECIMALS, le=LARGEST)]

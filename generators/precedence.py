@@ -68,7 +68,8 @@ class _Order:
     def direct_predecessors(self, task: int) -> list[int]:
         direct, left = [], self.before[task]
         while left:
-            direct.append(latest := left.bit_length() - 1)
+            latest = left.bit_length() - 1
+            direct.append(latest)
             left &= ~(self.before[latest] | 1 << latest)
         return direct[::-1]
 

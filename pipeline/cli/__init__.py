@@ -1,4 +1,9 @@
-"""The `linelab` command. Commands are thin, and import what they need when they run."""
+"""The `linelab` command. Commands are thin, and import what they need when they run, so that `--help` is quick.
+
+Start with `main` below, which turns errors into exit statuses, and then `convert`, the shortest command. Each module
+of commands adds them in its `register`. `common` has the shared options, `terminal` the printing, and `startup` the
+shortcuts for importing.
+"""
 
 import atexit
 import logging

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, reads_a_line
+from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, with_option_groups
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
 from pipeline.line import check as check_balance
@@ -16,7 +16,7 @@ from pipeline.line.numbers import plain
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(check))
+    app.command()(with_option_groups(check))
 
 
 def check(
@@ -40,19 +40,34 @@ def check(
     with naming(file):
         if given is None and line.has_fixed_stations:  # the file is its own balance
             own = fixed_balance(line)
-            if line.takt and (full := [k for k, load in needed_cycle_times(line, own).items() if load > line.takt]):
+            full = _overloaded_stations(line, own)
+            if full:
                 tell(f"{file}: note: station {full[0]} is over the cycle time, and needs parallel workplaces")
             elif not line.has_parallel_workplaces:
-                given = own, layout or ("u" if any(task.side == "back" for task in line.tasks) else "straight"), None
+                by_legs: Layout = "u" if any(task.side == "back" for task in line.tasks) else "straight"
+                given = own, layout or by_legs, None
                 line = replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
         if given and line.takt is None:
             line = replace(line, cycle_time=given[2])
         figures = describe(line)
         if given:
             figures["balance"] = _compared(line, given[0], given[1], time_limit)
-    print(json.dumps(figures)) if as_json else _show(figures)
-    is_hopeless = figures["bounds"] and all(bound["obstacle"] for bound in figures["bounds"].values())
-    raise typer.Exit(1 if (not figures["balance"]["valid"] if given else is_hopeless) else 0)
+    if as_json:
+        print(json.dumps(figures))
+    else:
+        _show(figures)
+    if given:
+        failed = not figures["balance"]["valid"]
+    else:
+        obstacles = [bound["obstacle"] for bound in figures["bounds"].values()]
+        failed = bool(obstacles) and all(obstacles)
+    raise typer.Exit(1 if failed else 0)
+
+
+def _overloaded_stations(line: Line, balance: Balance) -> list[int]:
+    if not line.takt:
+        return []
+    return [station for station, load in needed_cycle_times(line, balance).items() if load > line.takt]
 
 
 def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -> dict[str, Any]:
@@ -85,14 +100,11 @@ def _show(figures: dict[str, Any]) -> None:
         if key != "name" and not isinstance(value, dict)
     ]
     for layout, bound in figures["bounds"].items():
-        rows.append(
-            [
-                f"{layout} needs at least",
-                bound["obstacle"] or f"{bound['stations']} stations, at a cost of {number(bound['cost'])}",
-            ]
-        )
+        least = bound["obstacle"] or f"{bound['stations']} stations, at a cost of {number(bound['cost'])}"
+        rows.append([f"{layout} needs at least", least])
     show_table([figures["name"], "is a valid file"], rows)
-    if (balance := figures.get("balance")) and not balance["valid"]:
+    balance = figures.get("balance")
+    if balance and not balance["valid"]:
         say(f"The balance is not valid for layout {balance['layout']}: {balance['fault']}.")
     elif balance:
         best = balance["best"]

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,6 +19,8 @@ CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
+
+PAGE_SUFFIXES = (".html", ".htm")
 
 
 @dataclass(frozen=True)
@@ -66,18 +68,28 @@ def _with_demand(line: Line, demand: float) -> Line:
     return replace(line, cycle_time=plain(exact(line.working_time) / exact(demand)), models=models)
 
 
-def reads_a_line(command: Callable[..., None]) -> Callable[..., None]:
-    """Show the command's keyword `reader` to the user as the options of a `Reader`."""
-    added = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(Reader).parameters.values()]
-    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "reader"]
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show each parameter that is a data class, such as `reader: Reader`, to the user as the options in its fields."""
+    groups: dict[str, Any] = {}
+    shown: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            shown += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            shown.append(parameter)
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        reader = Reader(**{parameter.name: given.pop(parameter.name) for parameter in added})
-        command(**given, reader=reader)
+        for name, group in groups.items():
+            values = {field.name: given.pop(field.name) for field in fields(group)}
+            given[name] = group(**values)
+        command(**given)
 
-    run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *added]}
+    # Typer reads the options from these two, and passes them all by keyword.
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in shown]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
     return run
 
 

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli.common import CycleTime, File, Reader, reads_a_line
+from pipeline.cli.common import CycleTime, File, Reader, with_option_groups
 from pipeline.cli.terminal import say, tell
 from pipeline.line import InputError
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(convert))
+    app.command()(with_option_groups(convert))
     app.command()(template)
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import AsJson, File, Reader, Report, Seed, naming, reads_a_line
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.terminal import number, say, show_table
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(flex))
+    app.command()(with_option_groups(flex))
 
 
 def flex(
@@ -30,12 +30,15 @@ def flex(
     from pipeline.formats.files import require_output
 
     line = reader.read(file)
-    require_output(report, (".html", ".htm"), [file])
+    require_output(report, PAGE_SUFFIXES, [file])
     with naming(file):
         from pipeline.staffing import flexible
 
         design = flexible.flex(line, solver=solver, time_limit=time_limit, seed=seed)
-    print(json.dumps(design.to_dict())) if as_json else _show(design)
+    if as_json:
+        print(json.dumps(design.to_dict()))
+    else:
+        _show(design)
     if report:
         from pipeline.report.lines.flexible import write_flexible_report
 
@@ -47,10 +50,13 @@ def _show(design: "FlexibleLine") -> None:
 
     say(f"{design.name}: {design.stations} workstations ({design.status}), for scenario {design.worst_scenario}")
     operators = [{a.task: a.station for a in scenario.balance.assignments} for scenario in design.scenarios]
-    rows = [
-        [station, ", ".join(tasks), *(", ".join(map(str, sorted({own[task] for task in tasks}))) for own in operators)]
-        for station, tasks in enumerate(tasks_by_station(design.balance), start=1)
-    ]
+    rows: list[list[object]] = []
+    for station, tasks in enumerate(tasks_by_station(design.balance), start=1):
+        row: list[object] = [station, ", ".join(tasks)]
+        for operator_of in operators:
+            serving = sorted({operator_of[task] for task in tasks})
+            row.append(", ".join(map(str, serving)))
+        rows.append(row)
     show_table(["workstation", "tasks", *(f"operators in {scenario.name}" for scenario in design.scenarios)], rows)
     headers = [
         "scenario",

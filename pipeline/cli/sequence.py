@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import AsJson, File, Reader, Report, Seed, naming, reads_a_line
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.terminal import number, say, show_table
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _CURVE_ROWS = 25
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(sequence))
+    app.command()(with_option_groups(sequence))
 
 
 def sequence(
@@ -35,14 +35,17 @@ def sequence(
     from pipeline.formats.files import require_output
 
     line = reader.read(file)
-    require_output(report, (".html", ".htm"), [file])
+    require_output(report, PAGE_SUFFIXES, [file])
     with naming(file):
         from pipeline.sequencing import planning
 
         schedule = planning.sequence(
             line, solver=solver, max_setup=max_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
         )
-    print(json.dumps(schedule.to_dict())) if as_json else _show(schedule)
+    if as_json:
+        print(json.dumps(schedule.to_dict()))
+    else:
+        _show(schedule)
     if report:
         from pipeline.report.lines.sequence import write_sequence_report
 
@@ -54,11 +57,14 @@ def _show(schedule: "Schedule") -> None:
     say(f"{schedule.name}: objective {number(schedule.objective, 2)} ({schedule.status}{proof})")
     counts = ", ".join(f"{units} of {name}" for name, units in schedule.counts.items())
     say(f"Cycle: {len(schedule.sequence)} units ({counts}). Repeats: {number(schedule.repeats)}")
-    runs = [(name, len(list(run))) for name, run in groupby(schedule.sequence)]
-    say(
-        "Sequence: "
-        + ", ".join(f"{name} (x{units})" if units > 3 else ", ".join([name] * units) for name, units in runs)
-    )
+    launches = []
+    for name, run in groupby(schedule.sequence):
+        units = len(list(run))
+        if units > 3:
+            launches.append(f"{name} (x{units})")
+        else:
+            launches += [name] * units
+    say(f"Sequence: {', '.join(launches)}")
     if schedule.note:
         say(schedule.note)
     say()

@@ -1,81 +1,91 @@
 """`linelab staff` and `linelab simulate`."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, Reader, Report, Seed, naming, reads_a_line
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.line import InputError, Layout, Line, Variability
+from pipeline.line.plant import DISTRIBUTIONS
 
 if TYPE_CHECKING:
     from pipeline.simulation.results import Estimate, Simulation
     from pipeline.staffing.hybrid import Staffing
 
+# Spelled out, like the dispatching rules: the modules that list them load NumPy, and `--help` must be quick.
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
+_DISTRIBUTIONS = f"{', '.join(DISTRIBUTIONS[:-1])} or {DISTRIBUTIONS[-1]}"
 _SEQUENCE_SOLVERS = {"level": "auto", "paper": "paper"}
-LayoutOption = Annotated[Layout | None, typer.Option(help="Balance for this. Without it: in line, then folded to a U.")]
-BalanceFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")]
 Launches = Annotated[
     str | None,
     typer.Option(metavar="level|paper|FILE", help="Launch the models in this order; FILE is from `sequence --json`."),
 ]
-Operators = Annotated[int | None, typer.Option(help="Head count; by default as many as the cycle time needs.")]
-Walking = Annotated[bool, typer.Option(help="Whether walks take time.")]
-Buffer = Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")]
-Distribution = Annotated[str | None, typer.Option(help="fixed, normal, lognormal, gamma or exponential times.")]
-Cv = Annotated[float | None, typer.Option(help="Their standard deviation, as a share of the mean.")]
-Dispatching = Annotated[str, typer.Option(help="longest-waiting, downstream, upstream or nearest.")]
-Replications = Annotated[int, typer.Option(help="Independent runs.")]
-Horizon = Annotated[float | None, typer.Option(help="Time measured in each run; by default a day or 500 cycles.")]
-WarmUp = Annotated[float | None, typer.Option(help="Time before that; by default enough to fill the line.")]
-TimeLimit = Annotated[float, typer.Option(help="Seconds for balancing, and again for sequencing.")]
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    """The options that `staff` and `simulate` share."""
+
+    layout: Annotated[
+        Layout | None, typer.Option(help="Balance for this. Without it: in line, then folded to a U.")
+    ] = None
+    balance: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")
+    ] = None
+    cycle_time: CycleTime = None
+    operators: Annotated[int | None, typer.Option(help="Head count; by default as many as the cycle time needs.")] = (
+        None
+    )
+    walking: Annotated[bool, typer.Option(help="Whether walks take time.")] = True
+    buffer: Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")] = None
+    distribution: Annotated[str | None, typer.Option(help=f"{_DISTRIBUTIONS} times.")] = None
+    cv: Annotated[float | None, typer.Option(help="Their standard deviation, as a share of the mean.")] = None
+    dispatching: Annotated[str, typer.Option(help="longest-waiting, downstream, upstream or nearest.")] = (
+        "longest-waiting"
+    )
+    replications: Annotated[int, typer.Option(help="Independent runs.")] = 20
+    horizon: Annotated[
+        float | None, typer.Option(help="Time measured in each run; by default a day or 500 cycles.")
+    ] = None
+    warm_up: Annotated[float | None, typer.Option(help="Time before that; by default enough to fill the line.")] = None
+    time_limit: Annotated[float, typer.Option(help="Seconds for balancing, and again for sequencing.")] = 60
+    seed: Seed = 0
+    as_json: AsJson = False
+    report: Report = None
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(staff))
-    app.command()(reads_a_line(simulate))
+    app.command()(with_option_groups(staff))
+    app.command()(with_option_groups(simulate))
 
 
 def staff(
     file: File,
     staffing: Annotated[list[str] | None, typer.Option(metavar="FORM", help=f"{_FORMS}; may be repeated.")] = None,
-    layout: LayoutOption = None,
-    balance: BalanceFile = None,
-    cycle_time: CycleTime = None,
-    operators: Operators = None,
-    walking: Walking = True,
-    buffer: Buffer = None,
-    distribution: Distribution = None,
-    cv: Cv = None,
-    dispatching: Dispatching = "longest-waiting",
-    replications: Replications = 20,
-    horizon: Horizon = None,
-    warm_up: WarmUp = None,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    as_json: AsJson = False,
-    report: Report = None,
     *,
+    options: SimulationOptions,
     reader: Reader,
 ) -> None:
     """Count workplaces and operators, and compare the ways of assigning them."""
-    with _prepared(locals()) as (line, options):
+    line, keywords = _prepare(file, reader, options)
+    with naming(file):
         from pipeline.staffing import hybrid
 
-        result = hybrid.staff(line, staffing or (), **options)
-    print(json.dumps(result.to_dict())) if as_json else _show_staffing(result)
+        result = hybrid.staff(line, staffing or (), **keywords)
+    if options.as_json:
+        print(json.dumps(result.to_dict()))
+    else:
+        _show_staffing(result)
     for reason in result.ruled_out.values():
         tell(f"{file}: {reason}")
-    if report:
+    if options.report:
         from pipeline.report.lines.staffing import write_staffing_report
 
-        write_staffing_report(result, report)
+        write_staffing_report(result, options.report)
     _end_on_deadlock(file, [form.simulation for form in result.forms.values()])
 
 
@@ -84,97 +94,97 @@ def simulate(
     staffing: Annotated[str | None, typer.Option(metavar="FORM", help=f"{_FORMS}.")] = None,
     scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Staff it as `flex` does this scenario.")] = None,
     sequence: Launches = None,
-    layout: LayoutOption = None,
-    balance: BalanceFile = None,
-    cycle_time: CycleTime = None,
-    operators: Operators = None,
-    walking: Walking = True,
-    buffer: Buffer = None,
-    distribution: Distribution = None,
-    cv: Cv = None,
-    dispatching: Dispatching = "longest-waiting",
-    replications: Replications = 20,
-    horizon: Horizon = None,
-    warm_up: WarmUp = None,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    as_json: AsJson = False,
-    report: Report = None,
     *,
+    options: SimulationOptions,
     reader: Reader,
 ) -> None:
     """Simulate a line: by default with its listed operators, or else one at each station."""
-    with _prepared(locals()) as (line, options):
+    line, keywords = _prepare(file, reader, options, sequence, scenario)
+    with naming(file):
         from pipeline.staffing import hybrid
 
-        result = hybrid.simulate(line, staffing, scenario=scenario, **options)
-        print(json.dumps(result.to_dict())) if as_json else _show_simulation(result)
-        if report:
+        result = hybrid.simulate(line, staffing, scenario=scenario, **keywords)
+        if options.as_json:
+            print(json.dumps(result.to_dict()))
+        else:
+            _show_simulation(result)
+        if options.report:
             from pipeline.report.lines.staffing import write_staffing_report
 
-            write_staffing_report(hybrid.with_other_forms(result, operators, seed), report, chosen=result.staffing)
+            all_forms = hybrid.with_other_forms(result, options.operators, options.seed)
+            write_staffing_report(all_forms, options.report, chosen=result.staffing)
     _end_on_deadlock(file, [result])
 
 
-@contextmanager
-def _prepared(given: dict[str, Any]) -> Iterator[tuple[Line, dict[str, Any]]]:
-    """The line with the options that change it, and the keywords that both commands pass on. Errors name the file."""
-    line = given["reader"].read(given["file"], given["cycle_time"])
+def _prepare(
+    file: Path, reader: Reader, options: SimulationOptions, sequence: str | None = None, scenario: str | None = None
+) -> tuple[Line, dict[str, Any]]:
+    """The line with the options that change it, and the keywords that both commands pass on."""
+    line = reader.read(file, options.cycle_time)
 
     from pipeline.formats.balances import read_balance
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
 
-    sequence = given.get("sequence")
-    if sequence is not None and given["scenario"] is not None:
+    if sequence is not None and scenario is not None:
         raise InputError("a scenario makes one product, so give no --sequence with it")
-    saved = None if sequence is None or sequence in _SEQUENCE_SOLVERS else Path(sequence)
-    if saved and not saved.exists():
+    saved = _sequence_file(sequence)
+    require_output(options.report, PAGE_SUFFIXES, [file, options.balance, saved])
+    keywords: dict[str, Any] = {
+        "layout": options.layout,
+        "operators": options.operators,
+        "walking": options.walking,
+        "dispatching": options.dispatching,
+        "replications": options.replications,
+        "horizon": options.horizon,
+        "warm_up": options.warm_up,
+        "time_limit": options.time_limit,
+        "seed": options.seed,
+        "trace": options.report is not None,
+    }
+    changes: dict[str, Any] = {}
+    if options.buffer is not None:
+        changes["buffer"] = options.buffer
+    if options.balance:
+        keywords["balance"], keywords["layout"], cycle_time = read_balance(options.balance, options.layout, line)
+        if cycle_time and options.cycle_time is None and reader.demand is None:
+            changes["cycle_time"] = cycle_time
+    if options.distribution or options.cv is not None:
+        own = line.variability.distribution
+        if own == "fixed":  # --cv alone asks for times that vary
+            own = "lognormal"
+        changes["variability"] = Variability(options.distribution or own, options.cv)
+    if saved:
+        changes["sequence"] = read_sequence(saved, line)
+    with naming(file):
+        if sequence in _SEQUENCE_SOLVERS:
+            changes["sequence"] = _planned_sequence(file, line, _SEQUENCE_SOLVERS[sequence], options)
+        return replace(line, **changes), keywords
+
+
+def _sequence_file(sequence: str | None) -> Path | None:
+    """The file that `--sequence` names, unless it names a solver."""
+    if sequence is None or sequence in _SEQUENCE_SOLVERS:
+        return None
+    if not Path(sequence).exists():
         raise InputError(
             f"--sequence: must be level, paper or a saved `sequence --json`; there is no file {sequence!r}"
         )
-    require_output(given["report"], (".html", ".htm"), [given["file"], given["balance"], saved])
-    names = (
-        "layout",
-        "operators",
-        "walking",
-        "dispatching",
-        "replications",
-        "horizon",
-        "warm_up",
-        "time_limit",
-        "seed",
-    )
-    options = {name: given[name] for name in names} | {"trace": given["report"] is not None}
-    changes = {} if given["buffer"] is None else {"buffer": given["buffer"]}
-    if given["balance"]:
-        options["balance"], options["layout"], cycle_time = read_balance(given["balance"], given["layout"], line)
-        if cycle_time and given["cycle_time"] is None and given["reader"].demand is None:
-            changes["cycle_time"] = cycle_time
-    if given["distribution"] or given["cv"] is not None:
-        own = line.variability.distribution
-        changes["variability"] = Variability(given["distribution"] or own.replace("fixed", "lognormal"), given["cv"])
-    if saved:
-        changes["sequence"] = read_sequence(saved, line)
-    with naming(given["file"]):
-        if sequence in _SEQUENCE_SOLVERS:
-            changes["sequence"] = _planned_sequence(line, _SEQUENCE_SOLVERS[sequence], given)
-        yield replace(line, **changes), options
+    return Path(sequence)
 
 
-def _planned_sequence(line: Line, solver: str, given: dict[str, Any]) -> tuple[str, ...]:
+def _planned_sequence(file: Path, line: Line, solver: str, options: SimulationOptions) -> tuple[str, ...]:
     from pipeline.sequencing.planning import sequence
 
-    schedule = sequence(
-        replace(line, economics=None), solver=solver, time_limit=given["time_limit"], seed=given["seed"]
-    )
+    schedule = sequence(replace(line, economics=None), solver=solver, time_limit=options.time_limit, seed=options.seed)
     if not schedule.meets_demand:
-        tell(f"{given['file']}: the printed rule's sequence misses the demand, so another mix is simulated")
+        tell(f"{file}: the printed rule's sequence misses the demand, so another mix is simulated")
     return tuple(schedule.sequence)
 
 
 def _end_on_deadlock(file: Path, simulations: list["Simulation"]) -> None:
-    for simulation in (stuck := [simulation for simulation in simulations if simulation.deadlock]):
+    stuck = [simulation for simulation in simulations if simulation.deadlock]
+    for simulation in stuck:
         tell(f"{file}: {simulation.staffing}: {simulation.deadlock}")
     raise typer.Exit(1 if stuck else 0)
 
@@ -186,7 +196,9 @@ def _percent(share: float | None) -> str:
 def _interval(value: "Estimate", style: str = ".1f") -> str:
     if value.mean is None:
         return "-"
-    return f"{value.mean:{style}}" + ("" if value.high is None else f" ± {value.high - value.mean:{style}}")
+    if value.high is None:
+        return f"{value.mean:{style}}"
+    return f"{value.mean:{style}} ± {value.high - value.mean:{style}}"
 
 
 def _show_staffing(result: "Staffing") -> None:
@@ -194,15 +206,14 @@ def _show_staffing(result: "Staffing") -> None:
     say(f"{result.workplaces} workplaces at {result.station_utilisation:.1%}")
     work = f"{result.manual_work:g} of manual work a unit"
     say(f"{result.operators} operators at {result.staff_utilisation:.1%}, for {work}")
-    say(
-        "folded positional weights: "
-        + ", ".join(f"{name}: {number(w, 3)}" for name, w in result.weights.items())
-        + "\n"
-    )
+    weights = ", ".join(f"{name}: {number(weight, 3)}" for name, weight in result.weights.items())
+    say(f"folded positional weights: {weights}\n")
     rows = []
     for name, form in result.forms.items():
         for index, post in enumerate(form.operators):
-            served = ", ".join(post.workplaces) + " (in a round)" * post.route
+            served = ", ".join(post.workplaces)
+            if post.route:
+                served += " (in a round)"
             rows.append(["" if index else name, post.name, served, f"{post.load:.2f}", _percent(post.utilisation)])
     show_table(["staffing", "operator", "workplaces", "load", "utilisation"], rows)
     rows = [
@@ -210,11 +221,10 @@ def _show_staffing(result: "Staffing") -> None:
             name,
             str(len(form.operators)),
             _percent(form.staff_utilisation_range),
-            _interval(run.output_per_day),
-            run.bottleneck,
+            _interval(form.simulation.output_per_day),
+            form.simulation.bottleneck,
         ]
         for name, form in result.forms.items()
-        for run in [form.simulation]
     ]
     show_table(["staffing", "operators", "planned range", "simulated output a day", "bottleneck"], rows)
     say(_conditions(next(iter(result.forms.values())).simulation))
@@ -232,9 +242,14 @@ def _show_simulation(result: "Simulation") -> None:
     ]
     show_table([result.name, result.staffing], rows)
     for kind, resources in (("workplace", result.workplaces), ("operator", result.operators)):
-        states = [state for state in next(iter(resources.values()), {}) if (kind, state) != ("workplace", "walking")]
+        states = list(next(iter(resources.values()), {}))
+        if kind == "workplace":
+            states = [state for state in states if state != "walking"]
         if states:
-            show_table([kind, *states], [[n, *(_percent(t[s].mean) for s in states)] for n, t in resources.items()])
+            rows = []
+            for name, shares in resources.items():
+                rows.append([name, *(_percent(shares[state].mean) for state in states)])
+            show_table([kind, *states], rows)
     say(_conditions(result))
 
 

@@ -9,25 +9,25 @@ from typing import Annotated, Any
 
 import typer
 
-from pipeline.cli.common import CycleTime, Reader, Report, Seed, naming, reads_a_line
+from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
 from pipeline.line.checker import model_loads
 
 _LOG_SECONDS = 10
+# Spelled out: the registry loads NumPy, and `--help` must be quick.
+_SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw"
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(reads_a_line(solve))
+    app.command()(with_option_groups(solve))
 
 
 def solve(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
     layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
-    solver: Annotated[
-        str, typer.Option(help="auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, or FILE.py:FUNCTION.")
-    ] = "auto",
+    solver: Annotated[str, typer.Option(help=f"{_SOLVERS}, or FILE.py:FUNCTION.")] = "auto",
     cycle_time: CycleTime = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 60,
@@ -48,7 +48,7 @@ def solve(
         raise InputError("--report and --output take one FILE at a time")
     if stations is not None and (cycle_time is not None or reader.demand is not None):
         raise InputError("give a cycle time or a number of stations, not both")
-    require_output(report, (".html", ".htm"), files)
+    require_output(report, PAGE_SUFFIXES, files)
     require_output(output, (".xlsx", ".csv"), files)
     options: dict[str, Any] = {"solver": solver, "stations": stations, "seed": seed}
     options |= {"time_limit": time_limit, "memory_limit": memory_limit}
@@ -102,8 +102,10 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
             ticker.clear()
         if results[-1].note == balancing.INTERRUPTED:
             break
-        if results[-1].status == "infeasible" and not options["stations"] and (cures := remedies(line, layout)):
-            results[-1] = replace(results[-1], note=f"{results[-1].note}. It works with {'; or with '.join(cures)}")
+        if results[-1].status == "infeasible" and not options["stations"]:
+            cures = "; or with ".join(remedies(line, layout))
+            if cures:
+                results[-1] = replace(results[-1], note=f"{results[-1].note}. It works with {cures}")
     return results
 
 
@@ -111,7 +113,9 @@ class _Ticker:
     """The best value and the bound of a long solve: one live line on a terminal, else a line now and then."""
 
     def __init__(self, by_cycle_time: bool) -> None:
-        self._by_cycle_time, self._live, self._shown_at = by_cycle_time, sys.stderr.isatty(), 0.0
+        self._by_cycle_time = by_cycle_time
+        self._live = sys.stderr.isatty()
+        self._shown_at = 0.0
 
     def show(self, result: Result) -> None:
         best = f"cycle time {number(result.cycle_time)}" if self._by_cycle_time else f"cost {number(result.cost)}"
@@ -144,7 +148,8 @@ def _show(line: Line, results: list[Result], by_cycle_time: bool) -> None:
         ["seconds", *(f"{result.seconds:.2f}" for result in results)],
     ]
     show_table([results[0].name, *(result.layout for result in results)], rows)
-    values = [value for r in results if (value := r.cycle_time if by_cycle_time else r.cost) is not None]
+    objectives = [result.cycle_time if by_cycle_time else result.cost for result in results]
+    values = [value for value in objectives if value is not None]
     if len(values) == 2:
         doubt = "" if all(result.status == "optimal" for result in results) else " (not proven)"
         saved = "cycle time" if by_cycle_time else "cost"
@@ -158,23 +163,30 @@ def _show_stations(result: Result, balance: Balance) -> None:
         steps = list(group)
         tasks = [", ".join(a.task for a in steps if a.side == side) for side in legs]
         rows.append([str(station), number(float(loads[station])), *tasks, _resources(steps, result.layout)])
-    shown = -1 if not any(row[-1] for row in rows) else None
-    headers = ["station", "load", *legs.values(), "resources"]
-    show_table(headers[:shown], [row[:shown] for row in rows], title=f"{result.name}, {result.layout}")
+    headers = ["station", "load", *legs.values()]
+    if any(row[-1] for row in rows):
+        headers.append("resources")
+    else:
+        rows = [row[:-1] for row in rows]
+    show_table(headers, rows, title=f"{result.name}, {result.layout}")
 
 
 def _show_models(line: Line, result: Result, balance: Balance) -> None:
     loads, cycle_time = model_loads(line, balance), result.cycle_time or 0
-    rows = [
-        [k + 1, *(f"{number(own[k])} ({number(cycle_time - own[k])})" for own in loads.values())]
-        for k in range(balance.stations)
-    ]
-    rows.append(
-        ["all", *(f"{number(sum(own))} ({number(len(own) * cycle_time - sum(own))})" for own in loads.values())]
-    )
+
+    def with_idle_time(load: float, stations: int = 1) -> str:
+        return f"{number(load)} ({number(stations * cycle_time - load)})"
+
+    rows = []
+    for index in range(balance.stations):
+        rows.append([str(index + 1), *(with_idle_time(own[index]) for own in loads.values())])
+    rows.append(["all", *(with_idle_time(sum(own), len(own)) for own in loads.values())])
     show_table(["station", *(f"model {model}" for model in loads)], rows, title="load (idle time) by model")
 
 
 def _resources(steps: list[Assignment], layout: Layout) -> str:
     pieces = [f"{a.equipment} ({a.side})" if layout == "u-sided" else a.equipment for a in steps if a.equipment]
-    return ", ".join([*dict.fromkeys(pieces), *["assistant"] * any(a.assistant for a in steps)])
+    resources = list(dict.fromkeys(pieces))
+    if any(a.assistant for a in steps):
+        resources.append("assistant")
+    return ", ".join(resources)

@@ -1,4 +1,11 @@
-"""Files in and out. Each reader turns a file into a document; one schema turns a document into a `Line`."""
+"""Files in and out. Each reader turns a file into a document; one schema turns a document into a `Line`.
+
+Start with `read` and `write` below, and then `schema`, which is the instance format. Imports point one way:
+
+1. What all formats share: `limits`, `files`, `syntax`, `reading`, `faults`, `fields`, the schemas and `document`.
+2. The formats besides JSON and YAML: `spreadsheets`, `alb` and `in2`.
+3. `writing` for a line in any format, and `balances` and `sequences` for results.
+"""
 
 import logging
 import re
@@ -65,8 +72,10 @@ def _read(file: Path, reading: Reading) -> Line:
         reading.faults += str(error).split("\n")
     except RecursionError:
         reading.faults.append("lists or mappings are nested too deeply, or contain themselves")
-    faults, more = reading.faults[:_MOST_FAULTS], len(reading.faults) - _MOST_FAULTS
-    raise InputError("\n".join(printable(f"{file}: {fault}") for fault in faults + [f"and {more} more"] * (more > 0)))
+    faults = reading.faults[:_MOST_FAULTS]
+    if len(reading.faults) > _MOST_FAULTS:
+        faults.append(f"and {len(reading.faults) - _MOST_FAULTS} more")
+    raise InputError("\n".join(printable(f"{file}: {fault}") for fault in faults))
 
 
 def _document(file: Path, reading: Reading) -> Any:
@@ -77,8 +86,10 @@ def _document(file: Path, reading: Reading) -> Any:
         raise InputError(f"the decimal mark must be . or , and not {reading.decimal!r}")
     if suffix in (".xlsx", ".xlsm"):
         return table_document(workbook_grids(read_bytes(file)), reading)
-    if suffix in (".json", ".yaml", ".yml"):
-        return (parse_json if suffix == ".json" else parse_yaml)(read_text(file, reading.encoding))
+    if suffix == ".json":
+        return parse_json(read_text(file, reading.encoding))
+    if suffix in (".yaml", ".yml"):
+        return parse_yaml(read_text(file, reading.encoding))
     if suffix == ".in2":  # only its numbers matter, and its notes may be in a DOS code page
         return parse_in2(read_text(file, reading.encoding, lambda _: None))
     text = read_text(file, reading.encoding, reading.note)

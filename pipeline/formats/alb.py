@@ -70,8 +70,10 @@ def _split(text: str, faults: list[str]) -> dict[str, _Section]:
             break
         if header := re.fullmatch(r"<(.*)>", row):
             name, current = " ".join(header[1].lower().split()), _Section(line)
-            if sections.setdefault(name, current) is not current:
+            if name in sections:
                 faults.append(f"line {line}: the section {row} is repeated")
+            else:
+                sections[name] = current
         elif current is None:
             raise InputError(f"line {line}: expected a section such as <number of tasks>, not {row[:40]!r}")
         else:

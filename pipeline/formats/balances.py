@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from pydantic import BaseModel, ValidationError
 
 from pipeline.formats.files import read_bytes, read_text, write_atomically
 from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets.export import delimited, workbook
 from pipeline.formats.spreadsheets.grids import workbook_grids
+from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.formats.spreadsheets.workbook import delimited_grid, find_table
-from pipeline.formats.writing import delimited, workbook
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.numbers import plain
 
@@ -45,75 +47,70 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
     """A row for each task. A workbook has a sheet for each layout, and one with the totals."""
     names = {task.id: task.name for task in line.tasks}
     headings = ["layout", "station", "side", "task", "name", "time", "equipment", "assistant"]
-    rows: dict[Layout, list[list[Any]]] = {
-        result.layout: [
-            [
-                result.layout,
-                a.station,
-                a.side,
-                a.task,
-                names[a.task],
-                a.time,
-                a.equipment,
-                "yes" if a.assistant else "no",
-            ]
-            for a in sorted(result.balance.assignments, key=lambda a: a.station)
-        ]
-        for result in results
-        if result.balance
-    }
+    by_layout: dict[str, list[list[Any]]] = {}
+    for result in results:
+        if result.balance:
+            rows = []
+            for a in sorted(result.balance.assignments, key=lambda a: a.station):
+                assistant = "yes" if a.assistant else "no"
+                rows.append([result.layout, a.station, a.side, a.task, names[a.task], a.time, a.equipment, assistant])
+            by_layout[result.layout] = rows
     if path.suffix.lower() == ".csv":
-        write_atomically(path, delimited([headings, *(row for own in rows.values() for row in own)]))
+        write_atomically(path, delimited([headings, *chain.from_iterable(by_layout.values())]))
         return
+    sheets = {layout: [headings, *rows] for layout, rows in by_layout.items()}
     keys = ["layout", "status", "cost", "bound", "stations", "cycle_time"]
-    totals: list[list[Any]] = [keys, *([getattr(result, key) for key in keys] for result in results)]
-    write_atomically(path, workbook({str(k): [headings, *own] for k, own in rows.items()} | {"totals": totals}, {}))
+    sheets["totals"] = [keys]
+    for result in results:
+        sheets["totals"].append([getattr(result, key) for key in keys])
+    write_atomically(path, workbook(sheets, {}))
 
 
 def _from_table(path: Path, layout: Layout | None, line: Line) -> Solved:
-    """A table with a task and a station in each row. Without a time, a task has its fastest mode for the resources."""
+    """A table with a task and a station in each row."""
     reading = Reading()
-    grids = (
-        workbook_grids(read_bytes(path))
-        if path.suffix.lower() == ".xlsx"
-        else [delimited_grid(read_text(path, None, reading.note), reading, "station")]
-    )
-    if len(named := [grid for grid in grids if grid.sheet in LAYOUTS and layout in (None, grid.sheet)]) > 1:
+    if path.suffix.lower() == ".xlsx":
+        grids = workbook_grids(read_bytes(path))
+    else:
+        grids = [delimited_grid(read_text(path, None, reading.note), reading, "station")]
+    named = [grid for grid in grids if grid.sheet in LAYOUTS and layout in (None, grid.sheet)]
+    if len(named) > 1:
         raise InputError("it holds several layouts; choose with --layout")
     table = find_table(named or grids, reading, "station")
     column = next((k for k in table.header.ignored if table.grid.cell(table.header.row, k).text == "layout"), None)
-    if len(layouts := {table.grid.cell(row, column).text for row in table.rows}) > 1 and not layout:
-        raise InputError("it holds several layouts; choose with --layout")
-    table.rows = {
-        row: id for row, id in table.rows.items() if len(layouts) == 1 or table.grid.cell(row, column).text == layout
-    }
-    tasks, assignments = {task.id: task for task in line.tasks}, []
-    for entry in table.tasks():
-        given, id = entry["modes"][0], entry["id"]
-        resources = given.get("equipment"), given.get("assistant", False)
-        times = (
-            [plain(line.time_of(m.time)) for m in tasks[id].modes if (m.equipment, m.assistant) == resources]
-            if id in tasks
-            else []
-        )
-        if len(entry["modes"]) > 1 or not times or not re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
-            cause = (
-                "is listed twice"
-                if len(entry["modes"]) > 1
-                else "needs a station number"
-                if times
-                else "is no task of the line, with these resources"
-            )
-            reading.fault(str(entry.line), f"{id!r} {cause}")
-        else:
-            time = next((time for time in times if abs(time - float(given["time"] or -1)) < 1e-9), min(times))
-            assignments.append(Assignment(id, int(entry["station"]), entry.get("side", "front"), time, *resources))
+    layouts = {table.grid.cell(row, column).text for row in table.rows}
+    if len(layouts) > 1:
+        if not layout:
+            raise InputError("it holds several layouts; choose with --layout")
+        table.rows = {row: id for row, id in table.rows.items() if table.grid.cell(row, column).text == layout}
+    assignments = _assignments(table, line, reading)
     if reading.faults:
         raise InputError("\n".join(reading.faults))
     by_legs: Layout = "u" if any(a.side == "back" for a in assignments) else "straight"
-    return Solved(
-        layout=layout or next((known for known in LAYOUTS if known in layouts), by_legs), assignments=assignments
-    )
+    stated = next((known for known in LAYOUTS if known in layouts), None)
+    return Solved(layout=layout or stated or by_legs, assignments=assignments)
+
+
+def _assignments(table: TaskTable, line: Line, reading: Reading) -> list[Assignment]:
+    """Without a time, a task has its fastest mode for the resources."""
+    modes = {task.id: task.modes for task in line.tasks}
+    assignments = []
+    for entry in table.tasks():
+        given, id, place = entry["modes"][0], entry["id"], str(entry.line)
+        resources = given.get("equipment"), given.get("assistant", False)
+        times = [plain(line.time_of(m.time)) for m in modes.get(id, ()) if (m.equipment, m.assistant) == resources]
+        if len(entry["modes"]) > 1:
+            reading.fault(place, f"{id!r} is listed twice")
+        elif not times:
+            reading.fault(place, f"{id!r} is no task of the line, with these resources")
+        elif not re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
+            reading.fault(place, f"{id!r} needs a station number")
+        else:
+            time = min(times)
+            if given["time"]:
+                time = next((known for known in times if abs(known - float(given["time"])) < 1e-9), time)
+            assignments.append(Assignment(id, int(entry["station"]), entry.get("side", "front"), time, *resources))
+    return assignments
 
 
 def read_balance(path: Path, layout: Layout | None, line: Line) -> tuple[Balance, Layout, float | None]:

@@ -20,7 +20,8 @@ def to_document(line: Line) -> dict[str, Any]:
 def from_document(document: Any, default_name: str = "line") -> Line:
     """The line that `document` describes. Raises `InputError` with one fault per line of text."""
     _check_version(document)
-    if isinstance(tasks := value_at(document, ("tasks",)), list) and len(tasks) > limits.TASKS:
+    tasks = value_at(document, ("tasks",))
+    if isinstance(tasks, list) and len(tasks) > limits.TASKS:
         raise InputError(f"tasks: there are {len(tasks):,}, and the limit is {limits.TASKS:,}")
     faults = list(repeated_key_faults(document))
     try:
@@ -57,8 +58,10 @@ def _faults_in_the_rest(document: Any, errors: list[ErrorDetails]) -> list[str]:
             if not isinstance(task, dict):
                 return []
             task.pop(location[2] if len(location) > 2 else "time", None)
-        elif location and isinstance(parent := value_at(rest, location[:-1]), dict):
-            parent.pop(location[-1], None)
+        elif location:
+            parent = value_at(rest, location[:-1])
+            if isinstance(parent, dict):
+                parent.pop(location[-1], None)
     try:
         LineEntry.model_validate(rest).build("line")
     except ValidationError:

@@ -45,9 +45,11 @@ def repeated_key_faults(document: Any) -> Iterator[str]:
         if not isinstance(value, dict | list) or id(value) in seen:
             return
         seen.add(id(value))
-        for key in value.repeated_keys if isinstance(value, SourceMapping) else ():
-            yield _fault(document, (*location, key), location, f"the key {key!r} is given more than once")
-        for step, child in value.items() if isinstance(value, dict) else enumerate(value):
+        if isinstance(value, SourceMapping):
+            for key in value.repeated_keys:
+                yield _fault(document, (*location, key), location, f"the key {key!r} is given more than once")
+        children = value.items() if isinstance(value, dict) else enumerate(value)
+        for step, child in children:
             yield from visit(child, (*location, step))
 
     return visit(document, ())
@@ -59,8 +61,12 @@ def with_line_numbers(document: dict[str, Any], faults: list[str]) -> list[str]:
     locations += [("tasks", index) for index in range(len(document["tasks"]))]
     locations += [("equipment", name) for name in document.get("equipment") or ()]
     lines = {place(document, location): _line(document, location) for location in locations}
-    starts = [_LEADING_PLACE.match(fault) for fault in faults]
-    return [(lines.get(start[0], "") if start else "") + fault for start, fault in zip(starts, faults, strict=True)]
+    numbered = []
+    for fault in faults:
+        start = _LEADING_PLACE.match(fault)
+        line = lines.get(start[0], "") if start else ""
+        numbered.append(line + fault)
+    return numbered
 
 
 def place(document: Any, location: Location) -> str:
@@ -104,7 +110,9 @@ def _line(document: Any, location: Location) -> str:
         if isinstance(value, SourceMapping):
             key_line = value.key_lines.get(str(location[depth])) if depth < len(location) else None
             line = key_line or value.line or line
-    return f"{line}: " if isinstance(line, str) else f"line {line}: " if line else ""
+    if isinstance(line, str):  # a place in a table, such as "row 4"
+        return f"{line}: "
+    return f"line {line}: " if line else ""
 
 
 def _keys_at(schema: Any, location: Location) -> list[str]:

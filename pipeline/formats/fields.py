@@ -22,13 +22,15 @@ def _number(value: Any) -> float:
     except (ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
-        has_comma = isinstance(value, str) and "," in value
-        raise ValueError("must be a number" + (" with a decimal point and no commas" if has_comma else ""))
+        if isinstance(value, str) and "," in value:
+            raise ValueError("must be a number with a decimal point and no commas")
+        raise ValueError("must be a number")
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _count(value: Any) -> int:
-    if not isinstance(number := _number(value), int):
+    number = _number(value)
+    if not isinstance(number, int):
         raise ValueError("must be a whole number")
     return number
 

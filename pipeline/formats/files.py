@@ -53,7 +53,8 @@ def _decode(data: bytes, named: str | None, note: Callable[[str], None] | None) 
     except (LookupError, UnicodeError):
         raise InputError(f"unknown encoding {encoding!r}") from None
     if "\0" in text:
-        raise InputError("this is a binary file, not text" + "; is it a workbook?" * data.startswith(b"PK"))
+        hint = "; is it a workbook?" if data.startswith(b"PK") else ""
+        raise InputError(f"this is a binary file, not text{hint}")
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

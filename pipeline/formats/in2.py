@@ -8,9 +8,8 @@ from pipeline.line import InputError
 
 
 def parse_in2(text: str) -> dict[str, Any]:
-    rows = [
-        (number, row.strip()) for number, row in enumerate(text.split("\x1a")[0].splitlines(), start=1) if row.strip()
-    ]
+    lines = text.split("\x1a")[0].splitlines()  # up to DOS's end-of-file mark
+    rows = [(number, row.strip()) for number, row in enumerate(lines, start=1) if row.strip()]
     if not rows or not re.fullmatch(r"[0-9]{1,9}", rows[0][1]):
         raise InputError("line 1: an .IN2 file begins with its number of tasks")
     count = int(rows[0][1])

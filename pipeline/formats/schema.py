@@ -96,12 +96,14 @@ class TaskEntry(Entry):
 
     def build(self) -> Task:
         modes = [mode.build() for mode in self.modes or ()]
-        modes += [] if self.time is None else [Mode(self.time, manual_time=self.manual_time)]
+        if self.time is not None:
+            modes.append(Mode(self.time, manual_time=self.manual_time))
         return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)), self.station, self.side, self.name)
 
     @classmethod
     def of(cls, task: Task) -> Self:
-        only, values = task.modes[0], vars(task) | {"modes": [vars(mode) for mode in task.modes]}
+        only = task.modes[0]
+        values = vars(task) | {"modes": [vars(mode) for mode in task.modes]}
         if len(task.modes) == 1 and only.equipment is None and not only.assistant:
             values |= {"modes": None, "time": only.time, "manual_time": only.manual_time}
         return cls.model_validate(values)

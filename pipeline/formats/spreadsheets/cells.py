@@ -20,20 +20,23 @@ _SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
     """The decimal mark that a column shows beyond doubt, if any."""
-    marks = {
-        found[1]
-        for c in cells
-        if c.kind != NUMBER and (found := re.search(r"\d([.,])\d+\D*$", c.text)) and not _THOUSANDS.fullmatch(c.text)
-    }
-    return marks.pop() if len(marks) == 1 else "." if not marks and delimiter == "," else None
+    marks = set()
+    for cell in cells:
+        if cell.kind == NUMBER or _THOUSANDS.fullmatch(cell.text):
+            continue
+        if found := re.search(r"\d([.,])\d+\D*$", cell.text):
+            marks.add(found[1])
+    if len(marks) == 1:
+        return marks.pop()
+    return "." if not marks and delimiter == "," else None
 
 
 def number(cell: Cell, mark: str | None) -> str:
     """The cell's number, written with a decimal point."""
-    if cell.kind in (UNUSABLE, DATE):
-        raise ValueError(
-            cell.text if cell.kind == UNUSABLE else f"Excel has turned this number into the date {cell.text}"
-        )
+    if cell.kind == UNUSABLE:
+        raise ValueError(cell.text)
+    if cell.kind == DATE:
+        raise ValueError(f"Excel has turned this number into the date {cell.text}")
     if cell.kind == NUMBER:
         return cell.text
     text = re.sub(r"(?<=\d)[ '\u202f](?=\d{3})", "", cell.text).replace("−", "-")
@@ -57,7 +60,9 @@ def is_clock(cell: Cell) -> bool:
 def unit_of(heading: str) -> str | None:
     """`s`, `m` or `h`, if a heading or a value names a unit of time."""
     found = re.search(r"(?<![a-z])(mm:ss|s|se[ck]\w*|min\w*|h|hrs?|hours?)(?![a-z:])", heading.casefold())
-    return found and found[1].replace("mm:ss", "s")[0]
+    if not found:
+        return None
+    return "s" if found[1] == "mm:ss" else found[1][0]
 
 
 def duration(cell: Cell, mark: str | None, heading: str) -> str:
@@ -74,7 +79,9 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     if clock := _CLOCK.fullmatch(cell.text):
         hours, minutes_, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
         return repr(round(3600 * hours + 60 * minutes_ + seconds, 6) / per_unit)
-    if (suffixed := re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?", cell.text)) and (unit := unit_of(suffixed[2])):
+    suffixed = re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?", cell.text)
+    unit = unit_of(suffixed[2]) if suffixed else None
+    if suffixed and unit:
         value = float(number(Cell(suffixed[1]), mark))
         return repr(value * _SECONDS_IN[unit] / per_unit if unit_of(heading) else value)
     return number(cell, mark)
@@ -88,7 +95,8 @@ def whole_id(text: str) -> str:
 def listed(text: str) -> list[str]:
     """A list whose items need no lookup: JSON, or separated by semicolons or else commas."""
     with contextlib.suppress(ValueError, RecursionError):
-        if text.startswith("[") and isinstance(items := json.loads(text), list):
+        items = json.loads(text) if text.startswith("[") else None
+        if isinstance(items, list):
             return items
     return [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
 

@@ -32,8 +32,12 @@ class Grid:
     delimiter: str = ""
 
     def place(self, row: int, column: int | None = None) -> str:
-        words = [f"sheet {self.sheet!r}"] * (self.sheet is not None) + [f"row {row + 1}"]
-        return ", ".join(words + ([] if column is None else [f"column {column_letters(column)}"]))
+        place = f"row {row + 1}"
+        if self.sheet is not None:
+            place = f"sheet {self.sheet!r}, {place}"
+        if column is not None:
+            place += f", column {column_letters(column)}"
+        return place
 
     def cell(self, row: int, column: int | None) -> Cell:
         return self.rows[row][column] if column is not None and column < len(self.rows[row]) else Cell()
@@ -55,10 +59,8 @@ def _tidy(text: str) -> str:
 def text_grid(text: str, score: Callable[[Grid], int]) -> Grid:
     """The grid under the delimiter whose first rows `score` likes best."""
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
-    grids = [
-        _split(text[:50_000], mark, strict=False)
-        for mark in ([declared[1]] if declared else ["\t", ";", ",", "|", "  ", " "])
-    ]
+    delimiters = [declared[1]] if declared else ["\t", ";", ",", "|", "  ", " "]
+    grids = [_split(text[:50_000], delimiter, strict=False) for delimiter in delimiters]
     return _split(text, max(grids, key=score).delimiter, strict=True)
 
 
@@ -105,7 +107,8 @@ def _sheet_grid(values: Any, formulas: Any) -> Grid:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs write wrong ones
     for stored, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
-        if (cells := cells + len(stored) + 1) > limits.CELLS:
+        cells += len(stored) + 1
+        if cells > limits.CELLS:
             raise InputError(f"sheet {values.title!r}: has more than {limits.CELLS:,} cells")
         rows.append([_cell(*pair) for pair in zip_longest(stored, typed)])
     return Grid(values.title, rows)
@@ -114,12 +117,9 @@ def _sheet_grid(values: Any, formulas: Any) -> Grid:
 def _cell(stored: Any, typed: Any) -> Cell:
     value = stored.value
     if value is None:
-        lacks_value = typed.data_type == "f" and stored.data_type not in ("s", "str")
-        return (
-            Cell("holds a formula with no stored value; open the file in Excel and save it", UNUSABLE)
-            if lacks_value
-            else Cell()
-        )
+        if typed.data_type == "f" and stored.data_type not in ("s", "str"):
+            return Cell("holds a formula with no stored value; open the file in Excel and save it", UNUSABLE)
+        return Cell()
     if stored.data_type == "e":
         return Cell(f"holds the error {value}", UNUSABLE)
     if isinstance(value, datetime.time):
@@ -127,9 +127,8 @@ def _cell(stored: Any, typed: Any) -> Cell:
             hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond
         )
     if isinstance(value, datetime.timedelta):
-        return Cell(
-            f"{value.total_seconds():.10g}", SECONDS if "s" in stored.number_format.lower() else HOURS_AND_MINUTES
-        )
+        kind = SECONDS if "s" in stored.number_format.lower() else HOURS_AND_MINUTES
+        return Cell(f"{value.total_seconds():.10g}", kind)
     if isinstance(value, datetime.date):
         return Cell(f"{value:%Y-%m-%d}", DATE)
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -87,7 +87,9 @@ def _header(grid: Grid, row: int, named: Mapping[str, str]) -> Header:
     header, headings = Header(row), [cell.text for cell in grid.rows[row][:500]]
     for key, wanted in named.items():
         found = [k for k, heading in enumerate(headings) if heading.casefold() == wanted.casefold()]
-        if found := found or [k for k in range(len(headings)) if column_letters(k) == wanted]:
+        if not found:
+            found = [k for k in range(len(headings)) if column_letters(k) == wanted]
+        if found:
             header.columns[key] = found[:1]
     free = {k: words_of(text) for k, text in enumerate(headings) if text and [k] not in header.columns.values()}
     for column in list(free):

@@ -33,6 +33,7 @@ HEADINGS = {
     ),
     "Operators": ("name", "stations", "route", "qualified"),
 }
+_KEYS_WITH_A_SHEET = ("tasks", *map(str.lower, HEADINGS))
 _KEYED, _LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
 _LISTS = {
     "sequence",
@@ -49,7 +50,8 @@ _TEXTS = {"name", "model", "assembly", "part", "from", "to", "rule", "route", "s
 
 
 def sheet_kind(grid: Grid) -> str | None:
-    return next((kind for kind in HEADINGS if words_of(grid.sheet or "").rstrip("s") == kind.lower().rstrip("s")), None)
+    singular = words_of(grid.sheet or "").rstrip("s")
+    return next((kind for kind in HEADINGS if kind.lower().rstrip("s") == singular), None)
 
 
 def setting_key(text: str) -> str:
@@ -60,13 +62,13 @@ def setting_key(text: str) -> str:
 def value_of(key: str, cell: Cell, mark: str | None) -> Any:
     if cell.kind == UNUSABLE:
         raise ValueError(cell.text)
-    if key.rpartition(".")[2] in _LISTS:
-        if cell.kind not in (TEXT, NUMBER) or (
-            cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")
-        ):
+    name = key.rpartition(".")[2]
+    if name in _LISTS:
+        became_a_decimal = cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")
+        if cell.kind not in (TEXT, NUMBER) or became_a_decimal:
             raise ValueError("Excel has turned this list into a date or a decimal; write it with semicolons")
         return cells.listed(cell.text)
-    return cell.text if key.rpartition(".")[2] in _TEXTS else cells.duration(cell, mark, "")
+    return cell.text if name in _TEXTS else cells.duration(cell, mark, "")
 
 
 def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
@@ -75,7 +77,10 @@ def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
         if not isinstance(mapping.get(group), dict):
             mapping[group] = SourceMapping(line=place)
         mapping = mapping[group]
-    mapping.add(key, value, place) if isinstance(mapping, SourceMapping) else mapping.update({key: value})
+    if isinstance(mapping, SourceMapping):
+        mapping.add(key, value, place)
+    else:
+        mapping[key] = value
 
 
 def _column_key(heading: str, kind: str) -> str:
@@ -99,17 +104,15 @@ def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) ->
     for row in range(top + 1, len(grid.rows)):
         record = SourceMapping(line=grid.place(row))
         for column, name in enumerate(names[top]):
-            if name in HEADINGS[kind] and (cell := grid.cell(row, column)).text:
-                key = setting_key(record.get("setting", "")) if name == "value" else name
-                try:
-                    put(
-                        record,
-                        name,
-                        cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark),
-                        grid.place(row),
-                    )
-                except ValueError as error:
-                    reading.fault(grid.place(row, column), str(error))
+            cell = grid.cell(row, column)
+            if name not in HEADINGS[kind] or not cell.text:
+                continue
+            key = setting_key(record.get("setting", "")) if name == "value" else name
+            try:
+                value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark)
+                put(record, name, value, grid.place(row))
+            except ValueError as error:
+                reading.fault(grid.place(row, column), str(error))
         if record:
             yield record
 
@@ -130,7 +133,8 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
         return parent.setdefault(key, SourceMapping(line=place))
 
     if kind == "Settings":
-        if (key := setting_key(record["setting"])).split(".")[0] in ("tasks", *map(str.lower, HEADINGS)):
+        key = setting_key(record["setting"])
+        if key.split(".")[0] in _KEYS_WITH_A_SHEET:
             raise ValueError(f"{key} has a sheet of its own")
         if "value" in record:
             put(document, key, record["value"], place)
@@ -148,12 +152,14 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
         contents = group(group(document, "parts"), record["assembly"])
         if "part" in record:
             contents.add(record["part"], record["quantity"], place)
-    elif (rule := record["rule"].casefold()) == "group":
-        group(group(document, "zoning"), "groups").add(record["name"], record["tasks"], place)
-    elif rule in ("together", "apart"):
-        group(document, "zoning").setdefault(rule, []).append(record["tasks"])
-    else:
-        raise ValueError(f"the rule must be together, apart or group, not {rule!r}")
+    else:  # Zoning
+        rule = record["rule"].casefold()
+        if rule == "group":
+            group(group(document, "zoning"), "groups").add(record["name"], record["tasks"], place)
+        elif rule in ("together", "apart"):
+            group(document, "zoning").setdefault(rule, []).append(record["tasks"])
+        else:
+            raise ValueError(f"the rule must be together, apart or group, not {rule!r}")
 
 
 def list_text(items: list[Any]) -> str:
@@ -164,11 +170,12 @@ def list_text(items: list[Any]) -> str:
 def _flat(mapping: Document, prefix: str = "") -> Document:
     flat: Document = {}
     for key, value in mapping.items():
-        flat |= (
-            _flat(value, f"{prefix}{key}.")
-            if isinstance(value, dict)
-            else {f"{prefix}{key}": list_text(value) if isinstance(value, list) else value}
-        )
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        elif isinstance(value, list):
+            flat[f"{prefix}{key}"] = list_text(value)
+        else:
+            flat[f"{prefix}{key}"] = value
     return flat
 
 
@@ -179,22 +186,29 @@ def sheet_rows(document: Document) -> dict[str, Rows]:
         entries = document.get(kind.lower(), {})
         records = [{HEADINGS[kind][0]: key} | entry for key, entry in entries.items()] if kind in _KEYED else entries
         rows[kind] = [[_flat(record).get(heading) for heading in HEADINGS[kind]] for record in records]
-    settings = {key: value for key, value in document.items() if key not in ("tasks", *map(str.lower, HEADINGS))}
+    settings = {key: value for key, value in document.items() if key not in _KEYS_WITH_A_SHEET}
     rows["Settings"] = [list(pair) for pair in _flat(settings).items()]
-    zoning = document.get("zoning", {})
-    rows["Zoning"] = [
-        [rule, list_text(tasks), None] for rule in ("together", "apart") for tasks in zoning.get(rule, ())
-    ]
-    rows["Zoning"] += [["group", list_text(tasks), name] for name, tasks in zoning.get("groups", {}).items()]
-    rows["Parts"] = [
-        [name, None, *pair]
-        for name, model in document.get("models", {}).items()
-        for pair in model.get("parts", {}).items()
-    ]
-    rows["Parts"] += [
-        [None, name, *pair]
-        for name, parts in document.get("parts", {}).items()
-        for pair in parts.items() or [(None, None)]
-    ]
+    rows["Zoning"] = _zoning_rows(document.get("zoning", {}))
+    rows["Parts"] = _part_rows(document)
     rows["Setups"] = [[source, *pair] for source, times in document.get("setups", {}).items() for pair in times.items()]
     return {kind: rows[kind] for kind in HEADINGS}
+
+
+def _zoning_rows(zoning: Document) -> Rows:
+    rows: Rows = []
+    for rule in ("together", "apart"):
+        rows += [[rule, list_text(tasks), None] for tasks in zoning.get(rule, ())]
+    rows += [["group", list_text(tasks), name] for name, tasks in zoning.get("groups", {}).items()]
+    return rows
+
+
+def _part_rows(document: Document) -> Rows:
+    rows: Rows = []
+    for name, model in document.get("models", {}).items():
+        rows += [[name, None, part, quantity] for part, quantity in model.get("parts", {}).items()]
+    for assembly, parts in document.get("parts", {}).items():
+        if parts:
+            rows += [[None, assembly, part, quantity] for part, quantity in parts.items()]
+        else:
+            rows.append([None, assembly, None, None])
+    return rows

@@ -36,15 +36,17 @@ class TaskTable:
         self.rows = dict(self._task_rows())  # the id, by row
         if len({cells.whole_id(id) for id in self.rows.values()}) == len(set(self.rows.values())):
             self.rows = {row: cells.whole_id(id) for row, id in self.rows.items()}
-        names = {row: self._cell(row, "name").text for row in self.rows}
-        self.ids = {id: id for id in self.rows.values()}
-        aliases = {
-            (alias, id)
-            for row, id in self.rows.items()
-            for alias in (names[row], names[row].lower(), id.lower(), id.upper(), id.lstrip("0"))
-        }
+        self.ids = self._ids_by_alias()
+
+    def _ids_by_alias(self) -> dict[str, str]:
+        """Each way to name a task: its id, and any name or other spelling that no other task shares."""
+        aliases = set()
+        for row, id in self.rows.items():
+            name = self._cell(row, "name").text
+            aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
         counts = Counter(alias for alias, _ in aliases)
-        self.ids = {alias: id for alias, id in aliases if alias and counts[alias] == 1} | self.ids
+        unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
+        return unshared | {id: id for id in self.rows.values()}
 
     def tasks(self) -> list[SourceMapping]:
         """Rows that repeat an id are its further modes, in a table with resources."""
@@ -59,7 +61,8 @@ class TaskTable:
             task["modes"].append(self._mode(row))
             task["after"] += self._related(row, "predecessors")
             for key in ("name", "station", "side"):
-                if (text := self._cell(row, key).text) and (key == "name" or text != "-"):
+                text = self._cell(row, key).text
+                if text and (key == "name" or text != "-"):
                     task[key] = text.casefold() if key == "side" else text
         for row, id in self.rows.items():
             for successor in self._related(row, "successors"):
@@ -95,9 +98,10 @@ class TaskTable:
             return self._read(row, column, seconds, "0")
 
         if key in self.header.by_model:
-            times = {model: time for model, k in self.header.by_model[key].items() if (time := parse(k)) is not None}
-            return times or None
-        return None if (column := self.header.column(key)) is None else parse(column)
+            times = {model: parse(column) for model, column in self.header.by_model[key].items()}
+            return {model: time for model, time in times.items() if time is not None} or None
+        column = self.header.column(key)
+        return None if column is None else parse(column)
 
     def _mode(self, row: int) -> SourceMapping:
         def yes_or_no(cell: Cell) -> bool:
@@ -108,18 +112,23 @@ class TaskTable:
         mode = SourceMapping(
             [(key, self._time(row, key)) for key in ("time", "manual_time")], line=self.grid.place(row)
         )
-        if (equipment := self._cell(row, "equipment").text) not in ("", "-", "–", "none"):
+        equipment = self._cell(row, "equipment").text
+        if equipment not in ("", "-", "–", "none"):
             mode["equipment"] = equipment
-        if (column := self.header.column("assistant")) is not None:
+        column = self.header.column("assistant")
+        if column is not None:
             mode["assistant"] = self._read(row, column, yes_or_no, False)
         return mode
 
     def _related(self, row: int, key: str) -> list[str]:
         columns = list(self.header.columns.get(key, ()))
-        if self._width - 1 in columns and self.grid.delimiter in _SPILLING and (spilt := self._spilt(row)):
+        if self._width - 1 in columns and self.grid.delimiter in _SPILLING and self._spilt(row):
             self._reading.note(f"cells beyond the last heading are taken as further {key}")
-            columns += spilt
-        return [id for k in columns for id in self._read(row, k, lambda cell: cells.task_list(cell, self.ids), [])]
+            columns += self._spilt(row)
+        related = []
+        for column in columns:
+            related += self._read(row, column, lambda cell: cells.task_list(cell, self.ids), [])
+        return related
 
     def _spilt(self, row: int) -> list[int]:
         """The filled columns beyond the last heading, where a list without quotes ends up."""

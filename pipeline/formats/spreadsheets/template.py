@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from pipeline.formats.writing import write_line
+from pipeline.formats.document import to_document
+from pipeline.formats.files import write_atomically
+from pipeline.formats.spreadsheets.export import line_as_workbook
 from pipeline.line import Line, Mode, Resource, Task
 
 _EXAMPLE = Line(
@@ -49,4 +51,4 @@ _COMMENTS = {
 
 
 def write_template(path: Path) -> None:
-    write_line(_EXAMPLE, path, _COMMENTS)
+    write_atomically(path, line_as_workbook(to_document(_EXAMPLE), _COMMENTS))

@@ -36,9 +36,10 @@ def find_table(grids: list[Grid], reading: Reading, needed: str = "time") -> Tas
             raise InputError(f"there is no sheet {reading.sheet!r}; the sheets are {names}")
     elif len(grids) > 1:
         grids = [grid for grid in grids if not side_sheets.sheet_kind(grid)] or grids
-    tables: list[tuple[Grid, Header]] = [
-        (g, header) for g in grids if (header := find_header(g, reading.columns, needed))
-    ]
+    tables: list[tuple[Grid, Header]] = []
+    for grid in grids:
+        if header := find_header(grid, reading.columns, needed):
+            tables.append((grid, header))
     if not tables:
         raise InputError(
             f"no header row names a task and its {needed}; say which columns do with --column id=HEADING "
@@ -64,7 +65,8 @@ def table_document(grids: list[Grid], reading: Reading) -> SourceMapping:
             if grid is not table.grid and side_sheets.sheet_kind(grid) == kind:
                 side_sheets.read_sheet(document, grid, kind, reading, table.ids)
     _read_title(document, table, reading)
-    if "models" not in document and (models := table.header.by_model.get("time")):
+    models = table.header.by_model.get("time")
+    if models and "models" not in document:
         document["models"] = {model: {} for model in models}
         reading.note("no demand is given, so the models have equal shares")
     tools = [mode["equipment"] for task in document["tasks"] for mode in task["modes"] if "equipment" in mode]

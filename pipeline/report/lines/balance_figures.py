@@ -1,5 +1,6 @@
 """Pictures of a balance: the yamazumi chart, the floor plan and the precedence graph. Long lines wrap."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -25,7 +26,10 @@ def by_station(balance: Balance) -> dict[int, list[Assignment]]:
 
 
 def resources_of(steps: list[Assignment]) -> list[str]:
-    return [*dict.fromkeys(a.equipment for a in steps if a.equipment), *["assistant"] * any(a.assistant for a in steps)]
+    resources = list(dict.fromkeys(a.equipment for a in steps if a.equipment))
+    if any(a.assistant for a in steps):
+        resources.append("assistant")
+    return resources
 
 
 def task_numbers(line: Line) -> dict[str, int]:
@@ -45,7 +49,7 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
     stations = list(by_station(balance).items())
     across = max(5, min(len(stations), _BARS_A_ROW))
     labels = _labels(line, max(SHORTEST_LABEL, 135 // across))
-    figure, panels = new_figure(-(-len(stations) // across), across=1, height=3.4)
+    figure, panels = new_figure(math.ceil(len(stations) / across), across=1, height=3.4)
     for row, axes in enumerate(panels):
         shown = stations[row * across : (row + 1) * across]
         boxes, colours = [], []
@@ -76,53 +80,59 @@ def _canvas(width: float, height: float, inches_a_unit: float) -> tuple[Figure, 
 def floor_plan(balance: Balance, is_u: bool) -> Figure:
     """A box for each leg in use, and a dot for the operator. At a crossover station a line joins its legs."""
     stations = by_station(balance)
-    across, pitch = max(5, min(len(stations), _BOXES_A_ROW)), 3.1 if is_u else 1.9
-    rows = -(-len(stations) // across)
+    across = max(5, min(len(stations), _BOXES_A_ROW))
+    pitch = 3.1 if is_u else 1.9
+    rows = math.ceil(len(stations) / across)
     figure, axes = _canvas(across + 1, rows * pitch, 0.8)
     for number, steps in stations.items():
         row, column = divmod(number - 1, across)
-        x, aisle = column + 1, row * pitch + 1.5
-        legs = {side: own for side in ("front", "back") if (own := [a for a in steps if a.side == side])}
-        for side, own in legs.items():
-            top = aisle + 0.4 if side == "back" else aisle - 1.4
-            axes.add_collection(
-                PolyCollection([_box(x, top, 0.88, 1)], facecolors=_BACK if side == "back" else _FRONT, zorder=2)
-            )
-            tools = resources_of(own)
-            lines = [f"{len(own)} task{'s' * (len(own) > 1)}", *(plain(tool, 140 // across) for tool in tools[:3])]
-            axes.text(
-                x,
-                top + 0.5,
-                "\n".join([*lines, *[f"and {len(tools) - 3} more"] * (len(tools) > 3)]),
-                fontsize=8,
-                **_CENTRED,
-            )
-        axes.plot(
-            [x, x],
-            [aisle - 0.4 * ("front" in legs), aisle + 0.4 * ("back" in legs)],
-            color=INK,
-            lw=2.5 if len(legs) > 1 else 1,
-        )
-        circle = {"boxstyle": "circle,pad=0.3", "facecolor": INK if len(legs) > 1 else "white", "edgecolor": INK}
-        axes.text(
-            x,
-            aisle,
-            str(number),
-            fontsize=8,
-            bbox=circle,
-            ha="center",
-            va="center",
-            color="white" if len(legs) > 1 else INK,
-        )
+        _draw_station(axes, number, steps, x=column + 1, aisle=row * pitch + 1.5, room=140 // across)
     for row in range(rows):
         end = min(across, len(stations) - row * across) + 0.6
-        first, last = row == 0, row == rows - 1
-        flow = [(0.6, "in →" if first else "… →", "↓" if last and is_u else "→ out" if last else "→ …")]
-        for y, left, right in flow + [(2.4, "out ←" if first else "… ←", "←" if last else "← …")] * is_u:
+        for y, left, right in _flow_lines(is_u, is_first=row == 0, is_last=row == rows - 1):
             axes.plot([0.5, end - 0.1], [row * pitch + y] * 2, color="#c5ced6", lw=1.5, zorder=1)
             axes.text(0.47, row * pitch + y, left, ha="right", va="center", color=MUTED, fontsize=9)
             axes.text(end - 0.07, row * pitch + y, right, ha="left", va="center", color=MUTED, fontsize=9)
     return figure
+
+
+def _draw_station(axes: Axes, number: int, steps: list[Assignment], x: float, aisle: float, room: int) -> None:
+    legs = [side for side in ("front", "back") if any(a.side == side for a in steps)]
+    for side in legs:
+        top, colour = (aisle + 0.4, _BACK) if side == "back" else (aisle - 1.4, _FRONT)
+        axes.add_collection(PolyCollection([_box(x, top, 0.88, 1)], facecolors=colour, zorder=2))
+        label = _leg_label([a for a in steps if a.side == side], room)
+        axes.text(x, top + 0.5, label, fontsize=8, **_CENTRED)
+    is_crossover = len(legs) > 1
+    start = aisle - 0.4 if "front" in legs else aisle
+    end = aisle + 0.4 if "back" in legs else aisle
+    axes.plot([x, x], [start, end], color=INK, lw=2.5 if is_crossover else 1)
+    fill, ink = (INK, "white") if is_crossover else ("white", INK)
+    circle = {"boxstyle": "circle,pad=0.3", "facecolor": fill, "edgecolor": INK}
+    axes.text(x, aisle, str(number), fontsize=8, bbox=circle, ha="center", va="center", color=ink)
+
+
+def _leg_label(steps: list[Assignment], room: int) -> str:
+    tools = resources_of(steps)
+    lines = ["1 task" if len(steps) == 1 else f"{len(steps)} tasks"]
+    lines += [plain(tool, room) for tool in tools[:3]]
+    if len(tools) > 3:
+        lines.append(f"and {len(tools) - 3} more")
+    return "\n".join(lines)
+
+
+def _flow_lines(is_u: bool, is_first: bool, is_last: bool) -> list[tuple[float, str, str]]:
+    """For each leg in a row of the floor plan: its height, and the labels at its left and right ends."""
+    if not is_last:
+        front_end = "→ …"
+    elif is_u:
+        front_end = "↓"
+    else:
+        front_end = "→ out"
+    lines = [(0.6, "in →" if is_first else "… →", front_end)]
+    if is_u:
+        lines.append((2.4, "out ←" if is_first else "… ←", "←" if is_last else "← …"))
+    return lines
 
 
 def _graph_rows(line: Line) -> list[list[str]]:
@@ -137,7 +147,7 @@ def _graph_rows(line: Line) -> list[list[str]]:
     rows = []
     for _, layer in sorted(layers.items()):
         layer.sort(key=lambda task: sum(across[other] for other in after[task]) / max(1, len(after[task])))
-        parts = -(-len(layer) // _NODES_A_ROW)
+        parts = math.ceil(len(layer) / _NODES_A_ROW)
         for part in range(parts):
             rows.append(layer[part::parts])
             across |= {task: place - len(rows[-1]) / 2 for place, task in enumerate(rows[-1])}
@@ -153,11 +163,12 @@ def precedence_graph(line: Line, balance: Balance) -> Figure:
         for k, task in enumerate(row)
     }
     figure, axes = _canvas(across, len(rows), 0.62)
-    arcs = [
-        [(place[o][0], place[o][1] + 0.25), (place[t.id][0], place[t.id][1] - 0.25)]
-        for t in line.tasks
-        for o in t.after
-    ]
+    arcs = []
+    for task in line.tasks:
+        x, y = place[task.id]
+        for before in task.after:
+            from_x, from_y = place[before]
+            arcs.append([(from_x, from_y + 0.25), (x, y - 0.25)])
     axes.add_collection(LineCollection(arcs, colors="#9aa6b2", linewidths=0.7, zorder=1))
     boxes = [_box(place[a.task][0], place[a.task][1] - 0.27, 0.9, 0.54) for a in balance.assignments]
     axes.add_collection(

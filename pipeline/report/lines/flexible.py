@@ -1,5 +1,6 @@
 """The page of `flex`: the U once for each scenario, and operators against demand."""
 
+import math
 from pathlib import Path
 
 from matplotlib.artist import Artist
@@ -60,14 +61,13 @@ def write_flexible_report(design: FlexibleLine, path: Path) -> None:
         blocks.append(Chart(f"u-{number}", title, _u_figure(design, scenario)))
     layout = [[station, ", ".join(tasks)] for station, tasks in enumerate(tasks_by_station(design.balance), start=1)]
     table = Table("layout", "Tasks by workstation", [Column("Workstation", COUNT), Column("Tasks")], layout)
-    Page(f"{design.name}: a flexible U", [*sections, Section("Scenarios", blocks), Section("Layout", [table])]).write(
-        path
-    )
+    sections += [Section("Scenarios", blocks), Section("Layout", [table])]
+    Page(f"{design.name}: a flexible U", sections).write(path)
 
 
 def _u_figure(design: FlexibleLine, scenario: ScenarioStaffing) -> Figure:
     steps, workstations = {a.task: a for a in scenario.balance.assignments}, tasks_by_station(design.balance)
-    across = -(-len(workstations) // 2)
+    across = math.ceil(len(workstations) / 2)
     tallest = max(sum(steps[task].time for task in tasks) for tasks in workstations) or 1
     figure = Figure(figsize=(11, 4.6), layout="constrained")
     axes = figure.subplots()

@@ -47,7 +47,7 @@ def floor_plan(cell: Cell, crew: Crew) -> Figure:
     for text, place in (("in", boxes[0] - side), ("out", boxes[-1] + exit_side)):
         axes.text(place[0], place[1], text, ha="center", va="center", color=MUTED, fontsize=size)
     legend = _draw_routes(axes, cell, crew, step, size)
-    if len(legend) <= _MOST_NAMED_OPERATORS and legend:
+    if 0 < len(legend) <= _MOST_NAMED_OPERATORS:
         add_legend(figure, legend)
     return figure
 
@@ -70,8 +70,10 @@ def _rows(simulation: Simulation) -> dict[int, str]:
     """Resource numbers and labels; of a long line, the first workplaces and operators."""
     workplaces = dict(enumerate(f"Workplace {name}" for name in simulation.workplaces))
     operators = dict(enumerate((f"Operator {plain(name, 18)}" for name in simulation.operators), start=len(workplaces)))
-    kept = max(MOST_ROWS // 3, MOST_ROWS - len(workplaces))
-    return dict(list(workplaces.items())[: MOST_ROWS - min(kept, len(operators))] + list(operators.items())[:kept])
+    room_for_operators = max(MOST_ROWS // 3, MOST_ROWS - len(workplaces))
+    shown_operators = list(operators.items())[:room_for_operators]
+    shown_workplaces = list(workplaces.items())[: MOST_ROWS - len(shown_operators)]
+    return dict(shown_workplaces + shown_operators)
 
 
 def _by_resource(rows: dict[int, str], states: list[str]) -> tuple[Figure, Axes]:

@@ -34,7 +34,9 @@ def _result(schedule: Schedule) -> Section:
         cards.append(Card("Highest profit", f"{best.total_profit:,.0f}", setting))
     rows = [[model, schedule.sequence.count(model), float(share * units)] for model, share in line.shares.items()]
     columns = [Column("Model"), Column("In the sequence", COUNT), Column("Its share of demand", ",.6g")]
-    blocks: list[Block] = [cards, *filter(None, [schedule.note])]
+    blocks: list[Block] = [cards]
+    if schedule.note:
+        blocks.append(schedule.note)
     blocks.append(Chart("strip", "The sequence", figures.strip(line, schedule.sequence), "Read it row by row."))
     return Section("Result", [*blocks, Table("units", "Units by model", columns, rows)])
 
@@ -97,8 +99,5 @@ def _profit(schedule: Schedule) -> list[Section]:
         "The frame marks the most profitable setting. An empty cell has no balance. Here stations are held to the "
         "plain mean of the models, so some work may be left incomplete."
     )
-    return [
-        Section(
-            "Profit", [Chart("profit", "Profit in the working time", figures.profit_map(settings, best), note), table]
-        )
-    ]
+    chart = Chart("profit", "Profit in the working time", figures.profit_map(settings, best), note)
+    return [Section("Profit", [chart, table])]

@@ -1,7 +1,7 @@
 """The figures on the page of `sequence`."""
 
+import math
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -26,7 +26,7 @@ def strip(line: Line, sequence: Sequence[str]) -> Figure:
     starts = range(0, len(shown), across)
     legend: dict[str, Artist] = {f"Model {name}": Patch(color=colours[name]) for name in colours if name in shown}
     columns = 8 if max(map(len, legend)) <= 14 else 3
-    figure, (axes,) = new_figure(height=0.75 + 0.3 * len(starts) + 0.22 * -(-len(legend) // columns))
+    figure, (axes,) = new_figure(height=0.75 + 0.3 * len(starts) + 0.22 * math.ceil(len(legend) / columns))
     cells = [divmod(position, across) for position in range(len(shown))]
     boxes = [[(x + 0.5, y - 0.42), (x + 1.5, y - 0.42), (x + 1.5, y + 0.42), (x + 0.5, y + 0.42)] for y, x in cells]
     axes.add_collection(PolyCollection(boxes, facecolors=[colours[name] for name in shown], edgecolors="white"))
@@ -51,7 +51,10 @@ def part_use(line: Line, sequence: Sequence[str]) -> Figure:
     models = {name: index for index, name in enumerate(levels[0].names)}
     launched, mix = [models[name] for name in sequence], np.array([float(line.shares[name]) for name in models])
     items: list[tuple[float, str, np.ndarray, np.ndarray]] = []
-    for number, level in list(enumerate(levels, start=1))[len(levels) > 1 :]:
+    numbered = list(enumerate(levels, start=1))
+    if len(levels) > 1:
+        del numbered[0]  # the models themselves
+    for number, level in numbered:
         demand = mix @ level.usage
         total = np.cumsum([0, *level.usage.sum(axis=1)[launched]])
         for item in np.flatnonzero(demand):
@@ -87,7 +90,10 @@ def setup_curve(schedule: Schedule) -> Figure:
     points = sorted(schedule.setup_curve, key=lambda point: point.setup_time)
     axes.step([p.setup_time for p in points], [p.objective for p in points], where="post", color=ACCENT, lw=1.4)
     legend: dict[str, Artist] = {}
-    for proven, group in groupby(sorted(points, key=lambda p: p.status != "optimal"), lambda p: p.status == "optimal"):
+    for proven in (True, False):
+        group = [point for point in points if (point.status == "optimal") == proven]
+        if not group:
+            continue
         times, objectives = zip(*((point.setup_time, point.objective) for point in group), strict=True)
         legend["Proven best" if proven else "Best found"] = axes.scatter(
             times, objectives, s=18, edgecolors=ACCENT, facecolors=ACCENT if proven else "white", zorder=3
@@ -118,9 +124,10 @@ def profit_map(settings: Sequence[Setting], best: Setting | None) -> Figure:
         if setting == best:
             axes.add_patch(Rectangle((x - 0.48, y - 0.45), 0.96, 0.9, fill=False, edgecolor="#f0a030", lw=3, zorder=3))
     edges = [np.arange(len(levels) + 1) - 0.5 for levels in (times, factors)]
-    axes.pcolormesh(
-        *edges, profits, cmap="Blues", vmin=low - 0.15 * (high - low) - 1e-9, vmax=high + 1e-9 + (high == low)
-    )
+    darkest = high + 1e-9
+    if high == low:  # equal profits get the lightest colour
+        darkest += 1
+    axes.pcolormesh(*edges, profits, cmap="Blues", vmin=low - 0.15 * (high - low) - 1e-9, vmax=darkest)
     label_levels(axes, [f"{time:g}" for time in times], room=100)
     axes.set_yticks(range(len(factors)), [f"{factor:g}" for factor in factors])
     axes.set(xlabel="Cycle time", ylabel="Flexibility factor")

@@ -45,17 +45,12 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
                 *quality,
             ]
         )
-    values = [value for r in results if r.balance and (value := r.cycle_time if by_cycle_time else r.cost) is not None]
+    objectives = [result.cycle_time if by_cycle_time else result.cost for result in results if result.balance]
+    values = [value for value in objectives if value is not None]
     if len(values) == 2:
         doubt = "" if all(result.status == "optimal" for result in results) else " Not proven."
-        cards.insert(
-            0,
-            Card(
-                "The U saves",
-                f"{percent_improvement(*values):.1f}%",
-                f"Of the {'cycle time' if by_cycle_time else 'cost'}.{doubt}",
-            ),
-        )
+        saved = "cycle time" if by_cycle_time else "cost"
+        cards.insert(0, Card("The U saves", f"{percent_improvement(*values):.1f}%", f"Of the {saved}.{doubt}"))
     columns = [
         Column("Layout"),
         Column("Status"),
@@ -67,21 +62,25 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
         "Efficiency is the share of the stations' time that is work. Smoothness is the root of the summed squared gaps "
         "to the fullest station: 0 is perfectly even."
     )
-    return Section("Result", [cards, *[Table("layouts", "Side by side", columns, rows, note)] * bool(rows)])
+    blocks: list[Block] = [cards]
+    if rows:
+        blocks.append(Table("layouts", "Side by side", columns, rows, note))
+    return Section("Result", blocks)
 
 
 def _charts(line: Line, result: Result, balance: Balance) -> Section:
     layout, is_u = result.layout, result.layout != "straight"
     blocks: list[Block] = []
     if balance.stations <= _MOST_STATIONS:
-        note = (
-            "The dashed line is the cycle time."
-            + " Blue tasks are on the front leg, and orange ones on the back." * is_u
-        )
+        note = "The dashed line is the cycle time."
+        if is_u:
+            note += " Blue tasks are on the front leg, and orange ones on the back."
         blocks.append(
             Chart(f"yamazumi-{layout}", "Yamazumi chart", figures.yamazumi(line, balance, result.cycle_time or 0), note)
         )
-        note = "Each circle is an operator." + " A dark one works on both legs: a crossover station." * is_u
+        note = "Each circle is an operator."
+        if is_u:
+            note += " A dark one works on both legs: a crossover station."
         blocks.append(Chart(f"floor-{layout}", "Floor plan", figures.floor_plan(balance, is_u), note))
     if len(line.models) > 1 and balance.stations <= _MOST_STATIONS:
         from pipeline.report.lines.load_figures import loads_by_model
@@ -100,7 +99,7 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
 def _task_list(line: Line, result: Result, balance: Balance) -> Section:
     names = {task.id: task.name for task in line.tasks}
     is_cut = any(len(id) > figures.SHORTEST_LABEL for id in names)
-    marks = {id: f"#{number}" * is_cut for id, number in figures.task_numbers(line).items()}
+    marks = {id: f"#{number}" if is_cut else "" for id, number in figures.task_numbers(line).items()}
     rows = [
         [number, a.side, a.task, marks[a.task], names[a.task] or "", a.time, ", ".join(figures.resources_of([a]))]
         for number, steps in figures.by_station(balance).items()
@@ -115,7 +114,11 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
         Column("Time", ",.6g"),
         Column("Resources"),
     ]
-    kept = [k for k in range(len(columns)) if any(row[k] not in ("", "front") for row in rows) or k == 2]
+    kept = []
+    for k, column in enumerate(columns):
+        says_something = any(row[k] not in ("", "front") for row in rows)
+        if says_something or column.heading == "Task":
+            kept.append(k)
     table = Table(
         f"tasks_{result.layout}",
         "In the order of work",

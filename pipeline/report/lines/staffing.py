@@ -69,15 +69,14 @@ def _overview(staffing: Staffing, chosen: str) -> Section:
             len(form.operators),
             form.staff_utilisation,
             form.staff_utilisation_range,
-            *s.output_per_day,
-            s.staff_utilisation.mean,
-            s.staff_utilisation_range.mean,
-            s.lead_time.mean,
-            s.work_in_process.mean,
-            s.bottleneck,
+            *form.simulation.output_per_day,
+            form.simulation.staff_utilisation.mean,
+            form.simulation.staff_utilisation_range.mean,
+            form.simulation.lead_time.mean,
+            form.simulation.work_in_process.mean,
+            form.simulation.bottleneck,
         ]
         for name, form in staffing.forms.items()
-        for s in [form.simulation]
     ]
     note = "Low and high bound a 95% interval. Simulated staff use includes walking."
     chart = Chart("forms", "The forms side by side", _output_by_form(staffing, chosen))
@@ -91,7 +90,7 @@ def _output_by_form(staffing: Staffing, chosen: str) -> Figure:
     figure, (axes,) = new_figure(height=3)
     for place, (name, form) in enumerate(staffing.forms.items()):
         mean, _, high = form.simulation.output_per_day
-        margin = (high or 0) - (mean or 0) if high is not None else 0
+        margin = 0 if high is None else high - (mean or 0)
         bar = axes.bar(place, mean or 0, 0.6, yerr=margin, color=ACCENT if name == chosen else "#9dbfd8", ecolor=INK)
         axes.bar_label(bar, fmt="{:,.0f}", label_type="center", color="white" if name == chosen else INK)
     planned = staffing.forms[chosen].simulation.planned_per_day
@@ -112,7 +111,9 @@ def _output_by_form(staffing: Staffing, chosen: str) -> Figure:
 
 def _details(name: str, form: Form, in_full: bool) -> Section:
     run = form.simulation
-    blocks: list[Block] = [_MEANINGS[name], *[run.deadlock or ""] * bool(run.deadlock)]
+    blocks: list[Block] = [_MEANINGS[name]]
+    if run.deadlock:
+        blocks.append(run.deadlock)
     note = "A solid line is a fixed round. An operator on a dashed line goes to whichever of its stations calls."
     blocks.append(Chart(f"floor-{name}", "Floor plan and routes", floor_figures.floor_plan(run._cell, run._crew), note))
     columns = [
@@ -133,10 +134,9 @@ def _details(name: str, form: Form, in_full: bool) -> Section:
         for post in form.operators
     ]
     blocks.append(Table(f"operators_{name}", "Operators", columns, rows))
-    cut = f" Only the first {floor_figures.MOST_ROWS} rows are drawn." * (
-        len(run.workplaces) + len(run.operators) > floor_figures.MOST_ROWS
-    )
-    meaning = "A workplace waits for its operator, and an operator for a machine." + cut
+    meaning = "A workplace waits for its operator, and an operator for a machine."
+    if len(run.workplaces) + len(run.operators) > floor_figures.MOST_ROWS:
+        meaning += f" Only the first {floor_figures.MOST_ROWS} rows are drawn."
     if in_full:
         blocks.append(Chart(f"shares-{name}", "Where the time goes", floor_figures.time_shares(run), meaning))
     if in_full and len(run._trace):

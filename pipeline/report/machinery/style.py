@@ -1,6 +1,7 @@
 """The look that all figures share, and their way into a page."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Sequence
@@ -23,7 +24,10 @@ def series_style(index: int) -> dict[str, Any]:
 
 def pastel(index: int) -> Any:
     """One of 20 fills that dark text can stand on."""
-    return matplotlib.colormaps["Set2"](index % 20) if index % 20 < 8 else matplotlib.colormaps["Set3"](index % 20 - 8)
+    index %= 20
+    if index < 8:
+        return matplotlib.colormaps["Set2"](index)
+    return matplotlib.colormaps["Set3"](index - 8)
 
 
 def plain(text: str, longest: int = 40) -> str:
@@ -35,7 +39,7 @@ def plain(text: str, longest: int = 40) -> str:
 def new_figure(panels: int = 1, *, across: int = 3, height: float = 3.6) -> tuple[Figure, list[Axes]]:
     """A page-wide figure whose panels share one y axis. It is unknown to pyplot, so it needs no closing."""
     across = min(across, panels)
-    down = -(-panels // across)
+    down = math.ceil(panels / across)
     figure = Figure(figsize=(11, height * down), layout="constrained")
     grid = list(figure.subplots(down, across, sharey=True, squeeze=False).flat)
     for unused in grid[panels:]:

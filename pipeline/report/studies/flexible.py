@@ -1,5 +1,7 @@
 """The section of a study's report on flexible U lines."""
 
+from itertools import combinations
+
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -57,17 +59,18 @@ def flexible_sections(scenarios: pd.DataFrame, factors: list[str]) -> list[Secti
     )
     blocks: list[Block] = [cards[:4], meaning, Table("flexible", "Operators by method", columns, rows)]
     blocks.append(Chart("excess", "Operators above the simple bound", _excess(runs, solvers)))
-    return [Section("Flexible U lines", [*blocks, *[_head_to_head(runs, solvers)] * (len(solvers) > 1)])]
+    if len(solvers) > 1:
+        blocks.append(_head_to_head(runs, solvers))
+    return [Section("Flexible U lines", blocks)]
 
 
 def _head_to_head(runs: pd.DataFrame, solvers: list[str]) -> Table:
     means = runs.groupby(["instance", "scenario", "solver"])["operators"].mean().unstack()
     rows = []
-    for index, first in enumerate(solvers):
-        for second in solvers[index + 1 :]:
-            more = (means[second] - means[first]).dropna().round(9)
-            p_value = stats.wilcoxon(more).pvalue if more.ne(0).any() else None
-            rows.append([first, second, (more > 0).sum(), (more == 0).sum(), (more < 0).sum(), p_value])
+    for first, second in combinations(solvers, 2):
+        more = (means[second] - means[first]).dropna().round(9)
+        p_value = stats.wilcoxon(more).pvalue if more.ne(0).any() else None
+        rows.append([first, second, (more > 0).sum(), (more == 0).sum(), (more < 0).sum(), p_value])
     columns = [
         Column("Solver"),
         Column("Against"),

@@ -43,7 +43,9 @@ def _mean_pi_table(pairs: pd.DataFrame, levels: pd.DataFrame, suffix: str, with_
         """Each level with the pairs that have it, then None with all of them unless that repeats the only level."""
         present = levels[factor].cat.remove_unused_categories().cat.categories
         each: list[tuple[str | None, pd.Series]] = [(level, levels[factor] == level) for level in present]
-        return each + ([(None, levels[factor].notna())] if len(each) > 1 else [])
+        if len(each) > 1:
+            each.append((None, levels[factor].notna()))
+        return each
 
     cycle_times, ratios, sizes = map(splits, PAPER_FACTORS)
     columns = [Column("Cycle time", is_key=True), Column("Flexibility ratio")]

@@ -37,7 +37,8 @@ def write_study_report(
     """Write `report.html` and `tables/*.csv`, remove the tables of earlier reports, and return the paths."""
     sections = _sections(results.reset_index(drop=True), factors)
     for name, table in (others or {}).items():
-        sections[1:1] = [*_SECTIONS_OF[name](table, factors), *_failed_jobs(name, table)]
+        added = [*_SECTIONS_OF[name](table, factors), *_failed_jobs(name, table)]
+        sections = [*sections[:1], *added, *sections[1:]]  # the headline stays first
     page = Page(title, sections or [Section("Result", ["No solve has finished yet."])], about)
     files = {folder / "report.html": page.to_html()}
     files |= {folder / "tables" / f"{table.name}.csv": table.to_csv() for table in page.tables()}
@@ -50,10 +51,10 @@ def write_study_report(
 
 def _failed_jobs(name: str, table: pd.DataFrame) -> list[Section]:
     rows = table.dropna(subset="error").drop_duplicates("key")[["instance", "solver", "error"]].head(200)
+    if rows.empty:
+        return []
     columns = [Column(heading) for heading in ("Instance", "Solver", "Cause")]
-    return [Section(f"Failed {name}", [Table(f"failed_{name}", "Errors", columns, rows.to_numpy().tolist())])] * bool(
-        len(rows)
-    )
+    return [Section(f"Failed {name}", [Table(f"failed_{name}", "Errors", columns, rows.to_numpy().tolist())])]
 
 
 def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:

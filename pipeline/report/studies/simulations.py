@@ -25,7 +25,8 @@ def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[S
     runs = simulations[simulations["status"] != "failed"]
     pairs = saving_per_unit(simulations)
     sections = [_per_unit(pairs, runs, factors)] if len(pairs) else []
-    if len(paper := runs[runs["graph"] == PAPER_CASE]):
+    paper = runs[runs["graph"] == PAPER_CASE]
+    if len(paper):
         sections.append(_table_3(paper))
     if len(runs) and (pairs.empty or runs["staffing"].nunique() > 1):
         sections.append(_sweeps(runs))
@@ -34,13 +35,23 @@ def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[S
 
 def _describe(scenario: Any, pairs: pd.DataFrame) -> str:
     staffing, walking, buffer = scenario
-    parts = ["no walking" if walking == 0 else "with walking" if walking == 1 else f"walking × {walking:g}"]
-    parts += [staffing] * (pairs["staffing"].nunique() > 1) + [f"buffer {buffer}"] * (pairs["buffer"].nunique() > 1)
+    if walking == 0:
+        parts = ["no walking"]
+    elif walking == 1:
+        parts = ["with walking"]
+    else:
+        parts = [f"walking × {walking:g}"]
+    if pairs["staffing"].nunique() > 1:
+        parts.append(staffing)
+    if pairs["buffer"].nunique() > 1:
+        parts.append(f"buffer {buffer}")
     return ", ".join(parts)
 
 
 def _per_unit(pairs: pd.DataFrame, runs: pd.DataFrame, factors: list[str]) -> Section:
-    pairs = pairs[pairs["solver"] == min(pairs["solver"].unique(), key=lambda solver: solver != "auto")]
+    solvers = list(pairs["solver"].unique())
+    main_solver = "auto" if "auto" in solvers else solvers[0]
+    pairs = pairs[pairs["solver"] == main_solver]
     scenarios = {_describe(key, pairs): group for key, group in pairs.groupby(SCENARIO)}
     cards, rows = [Card("Saved in cost", f"{pairs['pi'].mean():.2f}%", "Mean PI, as balanced.")], []
     for name, group in scenarios.items():
@@ -130,14 +141,10 @@ def _table_3(runs: pd.DataFrame) -> Section:
 
 
 def _sweeps(runs: pd.DataFrame) -> Section:
-    rows = [
-        [
-            *key,
-            *estimate(group.groupby("replication")["output_per_day"].mean().to_numpy()),
-            *group[["lead_time", "work_in_process"]].mean(),
-        ]  # type: ignore[misc]
-        for key, group in runs.groupby(SCENARIO, sort=False)
-    ]
+    rows = []
+    for scenario, group in runs.groupby(SCENARIO, sort=False):
+        output = estimate(group.groupby("replication")["output_per_day"].mean().to_numpy())
+        rows.append([*scenario, *output, *group[["lead_time", "work_in_process"]].mean()])
     columns = [Column("Staffing", is_key=True), Column("Walking", "g", is_key=True), Column("Buffer", COUNT)]
     columns += [Column(heading, _TENTHS, "Output a day") for heading in ("Mean", "Low", "High")]
     columns += [Column("Lead time", _TENTHS), Column("In process", _TENTHS)]
