@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipeline.cli.common import PAGE_SUFFIXES
 from pipeline.cli.terminal import number, say, show_table, tell
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def compare(
     from pipeline.formats.files import require_output
     from pipeline.study.compare import compare_studies
 
-    require_output(report, (".html", ".htm"), [a / "report.html", b / "report.html"])
+    require_output(report, PAGE_SUFFIXES, [a / "report.html", b / "report.html"])
     comparison = compare_studies(a, b, solvers=solver or (), report=report)
     print(json.dumps(comparison.to_dict())) if as_json else _show(comparison)
     for warning in comparison.warnings:
