@@ -11,6 +11,7 @@ from pipeline.balancing.core import bounds
 from pipeline.balancing.core.problem import RESOURCES, Problem, time_unit
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
 from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Resource
+from pipeline.line.balance import Point
 from pipeline.line.checker import needed_cycle_times
 from pipeline.line.numbers import plain
 
@@ -34,6 +35,9 @@ class Goal(Protocol):
 
     def standing(self) -> Standing:
         """Safe to call from another thread while `pursue` runs."""
+
+    def history(self, began: float) -> tuple[Point, ...]:
+        """The changes of cost and bound so far, in seconds since `began`."""
 
 
 def without_costs(line: Line) -> Line:
@@ -76,6 +80,13 @@ class LeastCost:
             return Standing(None, None, now.problem.line.takt, True, reason)
         bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
         return Standing(now.balance, bound, now.problem.line.takt, now.proven, now.note)
+
+    def history(self, began: float) -> tuple[Point, ...]:
+        def in_money(whole: int) -> float | None:
+            return None if whole == NO_PLAN else plain(whole * self.problem.cost_unit)
+
+        changes = self.progress.changes.copy()  # a solver that was left behind may still add to them
+        return tuple((round(moment - began, 4), in_money(cost), in_money(bound)) for moment, cost, bound in changes)
 
 
 class ShortestCycle:
@@ -154,3 +165,6 @@ class ShortestCycle:
         longest = max(needed_cycle_times(self._line, balance).values()) if balance else None
         proven = longest is not None and longest <= bound
         return Standing(balance, plain(bound), longest, proven, None if proven else self._note)
+
+    def history(self, began: float) -> tuple[Point, ...]:
+        return ()  # its bound is on the cycle time, so it has none to set against a cost

@@ -77,9 +77,10 @@ def solve(
 
             auto.refine(goal.problem, goal.progress)
 
-    if _supervise(work, limits, report):
-        return result()
-    return replace(result(), note=INTERRUPTED)
+    ran_its_course = _supervise(work, limits, report)
+    history = goal.history(began)  # first, so that it holds nothing newer than the result
+    final = replace(result(), _history=history)
+    return final if ran_its_course else replace(final, note=INTERRUPTED)
 
 
 def is_feasible(line: Line, layout: Layout = "straight") -> bool:

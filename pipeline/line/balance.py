@@ -1,7 +1,7 @@
 """Answers: a balance of a line, and the result of a solve."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, get_args
 
@@ -11,6 +11,7 @@ Layout = Literal["straight", "u", "u-sided"]
 Side = Literal["front", "back"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 LAYOUTS: tuple[Layout, ...] = get_args(Layout)
+Point = tuple[float, float | None, float | None]  # seconds into a solve, and its cost and bound from then on
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Result:
     seconds: float
     balance: Balance | None = None
     note: str | None = None
+    _history: tuple[Point, ...] = field(default=(), repr=False, compare=False)  # of a solve for the least cost
 
     @property
     def stations(self) -> int | None:

@@ -14,6 +14,7 @@ from pipeline.study.record.journal import Journal, has_failed
 from pipeline.study.record.tables import TABLES, VERSION
 
 _ROWS_AT_A_TIME = 10_000
+_NOT_OF_THE_BALANCE = ("history", "started_at", "ended_at")
 
 
 def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> dict[str, pd.DataFrame]:
@@ -29,7 +30,8 @@ def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = Non
             rows[job.table] = []
         if balances and isinstance(job, SolveJob) and not has_failed(outcome):
             names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
-            print(json.dumps(outcome | names), file=balances)
+            found = {name: value for name, value in outcome.items() if name not in _NOT_OF_THE_BALANCE}
+            print(json.dumps(found | names), file=balances)
     tables = {}
     for name, rest in rows.items():
         last = [as_table(name, rest, plan.factors)] if rest or not parts[name] else []

@@ -49,6 +49,8 @@ class Progress:
     cost: int = NO_PLAN
     bound: int = 0
     note: str | None = None
+    #: The time on the deadline's clock, the cost and the bound, at each change of either.
+    changes: list[tuple[float, int, int]] = field(default_factory=list)
 
     @property
     def plan(self) -> Plan | None:
@@ -74,16 +76,30 @@ class Progress:
         is_cheap_enough = cost <= self.cost if ties else cost < self.cost
         if not is_cheap_enough or balance.stations > self.problem.max_stations:
             return False
+        is_cheaper = cost < self.cost
         self.balance, self.cost = balance, cost
+        if is_cheaper:
+            self._record_change()
         return True
 
     def raise_bound(self, bound: int) -> None:
         """Record that no plan is cheaper than both `bound` and the best one so far."""
-        self.bound = max(self.bound, min(bound, self.cost))
+        bound = min(bound, self.cost)
+        if bound > self.bound:
+            self.bound = bound
+            self._record_change()
+
+    def withdraw_bound(self, trusted: int) -> None:
+        """Go back to the bound `trusted`, as if no higher one had ever been reported."""
+        self.bound = trusted
+        self.changes = [(moment, cost, min(bound, trusted)) for moment, cost, bound in self.changes]
 
     def may_start_round(self, number: int) -> bool:
         self.out_of_rounds = not self.finished and number >= self.max_rounds
         return not self.finished and not self.out_of_rounds
+
+    def _record_change(self) -> None:
+        self.changes.append((time.perf_counter(), self.cost, self.bound))
 
 
 Solver = Callable[..., None]  # (problem, progress, **settings)

@@ -25,7 +25,7 @@ def minimise(model: BinaryModel) -> None:
     status, bound = _run(model, presolve="on")
     if status == _Status.kInfeasible or bound > progress.cost:
         # Presolve has been wrong before, and no checker can see a wrong "infeasible".
-        progress.bound = bound_before
+        progress.withdraw_bound(bound_before)
         status, bound = _run(model, presolve="off")
     if status == _Status.kInfeasible and progress.balance is None:
         progress.raise_bound(NO_PLAN)

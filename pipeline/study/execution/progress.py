@@ -56,6 +56,13 @@ class Pace:
             return cls()
 
 
+def wall_seconds(outcome: Outcome) -> float:
+    """How long a job kept its worker. Older journals have only the method's own time."""
+    if "started_at" in outcome:
+        return outcome["ended_at"] - outcome["started_at"]
+    return outcome.get("seconds", 0)
+
+
 class Tally:
     """Counts jobs as they become known and as they end."""
 

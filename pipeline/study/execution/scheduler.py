@@ -1,14 +1,16 @@
 """Hands jobs to the workers, longest first, and stores each outcome as it arrives."""
 
 import heapq
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import count
 from typing import TYPE_CHECKING
 
 from pipeline.study.execution.budget import Budget
-from pipeline.study.execution.progress import Pace, Tally, progress_display
+from pipeline.study.execution.progress import Pace, Tally, progress_display, wall_seconds
 from pipeline.study.jobs.job import Job
+from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal, Outcome, failure, has_failed
 
@@ -56,9 +58,31 @@ class Backlog:
         return heapq.heappop(self._heap)[-1]
 
 
+class _Stopwatch:
+    """Times jobs on the driver's clock. A job's tries are laid end to end, without the waits between them."""
+
+    def __init__(self) -> None:
+        self._since: dict[str, float] = {}
+        self._spent: dict[str, float] = {}
+
+    def start(self, job: Job) -> None:
+        self._since[job.key] = time.monotonic()
+
+    def pause(self, job: Job) -> None:
+        self._spent[job.key] = self._spent.get(job.key, 0) + time.monotonic() - self._since.pop(job.key)
+
+    def stop(self, job: Job) -> dict[str, float]:
+        self.pause(job)
+        seconds, now = self._spent.pop(job.key), time.time()
+        if isinstance(job, SolveJob) and job.earlier:
+            seconds += wall_seconds(job.earlier)
+        return {"started_at": round(now - seconds, 4), "ended_at": round(now, 4)}
+
+
 def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: Budget) -> None:
     """Run the backlog and its follow-ups, until none is left or the budget is spent."""
     attempts: Counter[str] = Counter()
+    stopwatch = _Stopwatch()
     saved_pace = None
     with progress_display(backlog.tally) as refresh:
         while (backlog or workers.busy) and budget.seconds_left > 0:
@@ -69,6 +93,7 @@ def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: 
                 pace.save(folder)
             while backlog and workers.has_idle:
                 job = budget.fitted(backlog.pop_longest(), backlog.tally.waiting_solves, workers.capacity)
+                stopwatch.start(job)
                 workers.start(job, job.work(folder))
             refresh()
             for ending in workers.collect(timeout=0.5):
@@ -76,9 +101,11 @@ def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: 
                 if ending.worth_retrying:
                     attempts[job.key] += 1
                     if attempts[job.key] < ATTEMPTS:
+                        stopwatch.pause(job)
                         backlog.push(job)
                         continue
                     outcome = failure(f"{outcome['error']} ({ATTEMPTS} attempts)")
+                outcome = outcome | stopwatch.stop(job)
                 stored = backlog.journal.get(job.key)
                 if stored and has_failed(outcome) and not has_failed(stored):
                     outcome = stored  # a second try that fails must not cost the first one's result

@@ -7,6 +7,7 @@ from typing import Any
 
 from pipeline.line import Line
 from pipeline.study.design.plan import PlannedInstance, PlannedSolver
+from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 from pipeline.versions import digest
@@ -97,8 +98,12 @@ class CommandJob:
         return self.solver.name == "auto", self.instance.tasks
 
     @property
-    def family(self) -> tuple[str, int]:
+    def family(self) -> Family:
         return self.solver.label, self.instance.tasks
+
+    @property
+    def forecast(self) -> dict[Family, int]:
+        return {self.family: 1}
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         options = {"solver": self.solver.name, "time_limit": self.solver.time_limit, "seed": self.seed}

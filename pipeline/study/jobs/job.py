@@ -6,6 +6,8 @@ from typing import Any, Protocol
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 
+Family = tuple[str, int]  # a method, and a number of tasks
+
 
 class Job(Protocol):
     """A pure function of its inputs and seed."""
@@ -30,12 +32,16 @@ class Job(Protocol):
         """Sorts jobs from the shortest expected to the longest."""
 
     @property
-    def family(self) -> tuple[str, int]:
+    def family(self) -> Family:
         """A method and a problem size. Jobs of one family take about as long as each other."""
 
     @property
     def promised(self) -> int:
         """How many follow-ups come whatever the outcome."""
+
+    @property
+    def forecast(self) -> dict[Family, int]:
+        """The job itself and all that will follow if each solve finds a balance, counted by family."""
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         """The call for a worker. It carries all its data, as workers share no disk with the driver."""

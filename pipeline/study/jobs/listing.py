@@ -42,6 +42,11 @@ def _first_solves(plan: Plan, instance: PlannedInstance, solver: PlannedSolver) 
     return [replace(straight, layout=layout) for layout in plan.layouts]
 
 
+def expected_jobs(job: Job) -> int:
+    """The job itself, and all that will follow it if it finds a balance."""
+    return sum(job.forecast.values())
+
+
 def walk(jobs: Iterable[Job], journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:
     """Each job with its stored outcome, if any, and then the follow-ups of that outcome."""
     for job in jobs:

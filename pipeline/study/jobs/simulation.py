@@ -10,6 +10,7 @@ from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout, Variability
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation
+from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 from pipeline.versions import digest
@@ -76,8 +77,12 @@ class SimulationJob:
         return 0, self.staffing == "best", self.instance.tasks  # after the solves, whose times are less certain
 
     @property
-    def family(self) -> tuple[str, int]:
-        return f"simulation of {self.staffing}", self.instance.tasks
+    def family(self) -> Family:
+        return _family(self.instance, self.staffing)
+
+    @property
+    def forecast(self) -> dict[Family, int]:
+        return {self.family: 1}
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         return partial(simulate_document, self.instance.document(folder), self.solved, self._options)
@@ -100,6 +105,16 @@ def simulation_jobs(
     batches = range(0, settings.replications, BATCH)
     for scenario in product(settings.staffing, settings.walking, settings.buffer, batches):
         yield SimulationJob(instance, solved, settings, seed, *scenario)
+
+
+def simulation_families(instance: PlannedInstance, settings: PlannedSimulation) -> dict[Family, int]:
+    """How many jobs of each family `simulation_jobs` gives, without making them."""
+    each = len(settings.walking) * len(settings.buffer) * math.ceil(settings.replications / BATCH)
+    return {_family(instance, name): each * settings.staffing.count(name) for name in settings.staffing if each}
+
+
+def _family(instance: PlannedInstance, staffing: str) -> Family:
+    return f"simulation of {staffing}", instance.tasks
 
 
 def simulate_document(document: dict[str, Any], solved: Solved | None, options: dict[str, Any]) -> Outcome:

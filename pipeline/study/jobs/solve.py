@@ -7,8 +7,9 @@ from typing import Any
 
 from pipeline.line import Assignment, Balance, Layout, check
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, PlannedSolver
-from pipeline.study.jobs.job import Job
-from pipeline.study.jobs.simulation import Solved, simulation_jobs
+from pipeline.study.jobs.history import history_of
+from pipeline.study.jobs.job import Family, Job
+from pipeline.study.jobs.simulation import Solved, simulation_families, simulation_jobs
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 from pipeline.versions import digest
@@ -49,15 +50,21 @@ class SolveJob:
     @property
     def size(self) -> tuple[float, ...]:
         # More tasks, and more freedom in their order, make a longer search.
-        return self.time_limit, self.instance.tasks, self.instance.realised_flexibility_ratio, self.promised
+        return self.time_limit, self.instance.tasks, self.instance.realised_flexibility_ratio, len(self.next_layouts)
 
     @property
-    def family(self) -> tuple[str, int]:
+    def family(self) -> Family:
         return self.solver.label, self.instance.tasks
 
     @property
     def promised(self) -> int:
         return len(self.next_layouts)
+
+    @property
+    def forecast(self) -> dict[Family, int]:
+        solves = 1 + len(self.next_layouts)
+        simulations = simulation_families(self.instance, self.simulation) if self.simulation else {}
+        return {self.family: solves} | {family: solves * jobs for family, jobs in simulations.items()}
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         document = self.instance.document(folder)
@@ -117,10 +124,13 @@ def solve_document(
         raise InterruptedError("the worker was interrupted before the time limit")
     if result.status == "feasible" and (bound := earlier.get("bound") or 0) > (result.bound or 0):
         result = replace(result, bound=bound, status="optimal" if bound == result.cost else "feasible")
-    return result.to_dict() | {
+    outcome = result.to_dict() | {
         "shares_equipment": bool(result.balance and result.balance.shares_equipment),
         "seconds": round(result.seconds + earlier.get("seconds", 0), 4),
         "time_limit": time_limit + earlier.get("time_limit", 0),
         "last_try": time_limit,
         "timed_out": result.seconds >= 0.9 * time_limit,
     }
+    if not earlier or "history" in earlier:  # one that lacked its first try would look like a late start
+        outcome["history"] = history_of(outcome, result._history, earlier)
+    return outcome
