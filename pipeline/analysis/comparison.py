@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from pipeline.analysis.convergence import NO_HISTORY, primal_integral, relative_gap
 from pipeline.analysis.means import graph_interval
 from pipeline.analysis.pairs import COST_TOLERANCE
 from pipeline.analysis.solvers import is_proven
@@ -29,6 +30,17 @@ class TimeRatio:
 
 
 @dataclass(frozen=True)
+class Means:
+    """A's mean and B's, with a 95% interval for B's minus A's. NaN where there is none."""
+
+    pairs: int
+    a: float
+    b: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
 class Comparison:
     """Wins and losses are B's."""
 
@@ -47,6 +59,10 @@ class Comparison:
     warnings: list[str]
     regression: str | None
     largest_regressions: list[dict[str, Any]]
+    final_gap: Means  # in percent of the cost
+    final_gap_neither_proven: Means
+    primal_integral: Means  # in seconds
+    primal_integral_neither_proven: Means
     _pairs: pd.DataFrame = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -55,7 +71,7 @@ class Comparison:
 
 
 def _known(value: Any) -> Any:
-    if isinstance(value, TimeRatio):
+    if isinstance(value, TimeRatio | Means):
         value = vars(value)
     if isinstance(value, dict):
         return {key: _known(item) for key, item in value.items()}
@@ -65,7 +81,10 @@ def _known(value: Any) -> Any:
 
 
 def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -> Comparison:
-    """`a` and `b` are one solver's rows of `results.parquet` each. Solves pair by instance content and layout."""
+    """`a` and `b` are one solver's rows of `results.parquet` each. Solves pair by instance content and layout.
+
+    The primal integral needs a further column `history`, as `convergence` describes it.
+    """
     keys = ["instance_hash", "layout"]
     a, b = (_measured(side).drop_duplicates(keys) for side in (a, b))
     pairs = a.merge(b, on=keys, suffixes=("_a", "_b"))
@@ -73,6 +92,8 @@ def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -
         raise InputError(f"{name_a} and {name_b} have no instance and layout in common")
     pairs["log_ratio"] = np.log((pairs["time_b"] + SHIFT_SECONDS) / (pairs["time_a"] + SHIFT_SECONDS))
     pairs["verdict"], pairs["reason"] = _verdicts(pairs)
+    pairs = _with_integrals(pairs)
+    neither_proven = pairs[~pairs["proven_a"] & ~pairs["proven_b"]]
     everything, contradictions = _time_ratio(pairs), _contradictions(pairs, name_a, name_b)
     lost = pairs[pairs["verdict"] < 0].assign(
         by_time=lambda rows: rows["reason"] == "time", dearer=lambda rows: rows["cost_b"] / rows["cost_a"]
@@ -97,6 +118,10 @@ def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -
         warnings=_warnings(pairs, len(a), len(b)),
         regression=_regression(pairs, everything, contradictions),
         largest_regressions=worst.to_dict("records"),  # type: ignore[arg-type]
+        final_gap=_means(pairs, "gap"),
+        final_gap_neither_proven=_means(neither_proven, "gap"),
+        primal_integral=_means(pairs, "integral"),
+        primal_integral_neither_proven=_means(neither_proven, "integral"),
         _pairs=pairs,
     )
 
@@ -104,7 +129,37 @@ def compare_solves(a: pd.DataFrame, b: pd.DataFrame, name_a: str, name_b: str) -
 def _measured(solves: pd.DataFrame) -> pd.DataFrame:
     """A solve that failed, or gave up with no balance, has not earned its short time: it counts as its limit."""
     empty_handed = solves["cost"].isna() & ~is_proven(solves)
-    return solves.assign(proven=is_proven(solves), time=solves["seconds"].mask(empty_handed, solves["time_limit"]))
+    histories = solves.get("history", [None] * len(solves))
+    histories = [
+        NO_HISTORY if status == "failed" else own for status, own in zip(solves["status"], histories, strict=True)
+    ]
+    return solves.assign(
+        proven=is_proven(solves),
+        time=solves["seconds"].mask(empty_handed, solves["time_limit"]),
+        gap=np.where(is_proven(solves), 0, 100 * relative_gap(solves["cost"], solves["bound"])),
+        history=pd.Series(histories, index=solves.index, dtype=object),
+    )
+
+
+def _with_integrals(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Both sides are measured against the better one's cost, for as long as both were allowed to run."""
+    horizon = pairs[["time_limit_a", "time_limit_b"]].min(axis=1)
+    horizon = horizon.where(np.isfinite(horizon), pairs[["seconds_a", "seconds_b"]].max(axis=1))
+    best = pairs[["cost_a", "cost_b"]].min(axis=1)
+    pairs = pairs.assign(best=best, horizon=horizon, integral_a=np.nan, integral_b=np.nan)
+    if pairs["history_a"].isna().any() or pairs["history_b"].isna().any():
+        return pairs
+    found = pairs.dropna(subset="best")
+    for side in "ab":
+        integrals = map(primal_integral, found[f"history_{side}"], found["best"], found["horizon"])
+        pairs[f"integral_{side}"] = pd.Series(list(integrals), index=found.index, dtype=float)
+    return pairs
+
+
+def _means(pairs: pd.DataFrame, figure: str) -> Means:
+    known = pairs.dropna(subset=f"{figure}_a")
+    a, b = known[f"{figure}_a"], known[f"{figure}_b"]
+    return Means(len(known), float(a.mean()), float(b.mean()), *graph_interval(b - a, known["graph_a"]))
 
 
 def _verdicts(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -156,6 +211,12 @@ def _warnings(pairs: pd.DataFrame, count_a: int, count_b: int) -> list[str]:
         warnings.append(
             f"{count_a - len(pairs)} solves of A and {count_b - len(pairs)} of B have no partner, and are left out"
         )
+    for side in "ab":
+        if missing := pairs[f"history_{side}"].isna().sum():
+            warnings.append(
+                f"{side.upper()} has no history of its costs on {missing} of {len(pairs)} pairs, so there is no "
+                "primal integral; a study run into a new folder has one"
+            )
     timed_out = [
         ~pairs[f"proven_{side}"] & (pairs[f"time_{side}"] >= 0.9 * pairs[f"time_limit_{side}"]) for side in "ab"
     ]

@@ -69,6 +69,7 @@ def _show(comparison: "Comparison") -> None:
         for name, r in ratios.items()
     ]
     show_table(["problems", "pairs", "time of B over A", "95% interval", "Wilcoxon p"], rows)
+    _show_gaps(comparison)
     if losses := comparison.largest_regressions:
         rows = [
             [row["instance"], row["layout"], row["reason"]]
@@ -77,3 +78,17 @@ def _show(comparison: "Comparison") -> None:
         ]
         show_table(["largest losses", "layout", "lost on", "A", "B"], rows)
     say(f"Regression: {comparison.regression}." if comparison.regression else "No regression.")
+
+
+def _show_gaps(comparison: "Comparison") -> None:
+    figures = [
+        ("final gap, %", "all", comparison.final_gap),
+        ("final gap, %", "proven by neither", comparison.final_gap_neither_proven),
+        ("primal integral, s", "all", comparison.primal_integral),
+        ("primal integral, s", "proven by neither", comparison.primal_integral_neither_proven),
+    ]
+    rows = []
+    for name, problems, means in figures:
+        a, b, low, high = (_figure(value, 4) for value in (means.a, means.b, means.low, means.high))
+        rows.append([name, problems, str(means.pairs), a, b, "-" if math.isnan(means.low) else f"{low} to {high}"])
+    show_table(["mean", "problems", "pairs", "A", "B", "B minus A, 95% interval"], rows)

@@ -58,13 +58,16 @@ def compare_studies(
 
 def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame"]:
     from pipeline.analysis.solvers import planned_solves, ranked_solvers
+    from pipeline.study.convergence import Histories
     from pipeline.study.export import stored_tables
 
-    results = stored_tables(plan, folder)["results"]
+    histories = Histories()
+    results = stored_tables(plan, folder, histories=histories)["results"]
     if results.empty:
         raise InputError(f"{folder.path}: no solve has finished yet")
     labels = ranked_solvers(results)
     if label is not None and label not in labels:
         raise InputError(f"{folder.path}: has no solver {label!r}; choose from {', '.join(labels)}")
     solves = results[results["solver"] == (label or labels[0])]
+    solves = solves.assign(history=solves["key"].map(histories.by_key.get))
     return f"{plan.title}: {label or labels[0]}", solves if "u-sided" in plan.layouts else planned_solves(solves)

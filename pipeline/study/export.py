@@ -2,10 +2,12 @@
 
 import json
 from collections import defaultdict
+from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
 
+from pipeline.study.convergence import Histories
 from pipeline.study.design.plan import Plan
 from pipeline.study.jobs.listing import first_jobs, walk
 from pipeline.study.jobs.solve import SolveJob
@@ -17,8 +19,10 @@ _ROWS_AT_A_TIME = 10_000
 _NOT_OF_THE_BALANCE = ("history", "started_at", "ended_at")
 
 
-def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> dict[str, pd.DataFrame]:
-    """The tables by name, with the jobs stored so far. Each solve's balance is printed to `balances`."""
+def stored_tables(
+    plan: Plan, folder: StudyFolder, balances: TextIO | None = None, histories: Histories | None = None
+) -> dict[str, pd.DataFrame]:
+    """The jobs stored so far, as tables by name. Each solve is also printed to `balances` and added to `histories`."""
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)  # far smaller than the same rows as dicts
     for job, outcome in walk(first_jobs(plan), Journal(folder.journal)):
@@ -28,6 +32,8 @@ def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = Non
         if len(rows[job.table]) >= _ROWS_AT_A_TIME:
             parts[job.table].append(as_table(job.table, rows[job.table], plan.factors))
             rows[job.table] = []
+        if histories and isinstance(job, SolveJob):
+            histories.add(job, outcome)
         if balances and isinstance(job, SolveJob) and not has_failed(outcome):
             names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
             found = {name: value for name, value in outcome.items() if name not in _NOT_OF_THE_BALANCE}
@@ -40,16 +46,22 @@ def stored_tables(plan: Plan, folder: StudyFolder, balances: TextIO | None = Non
 
 
 def export_results(plan: Plan, folder: StudyFolder) -> dict[str, pd.DataFrame]:
-    """Write the Parquet tables and balances.jsonl, and return the tables by name."""
+    """Write the Parquet tables and balances.jsonl, and return the tables of jobs by name."""
+    histories = Histories()
     with replacing(folder.balances) as draft, draft.open("w", encoding="utf-8") as balances:
-        tables = stored_tables(plan, folder, balances)
+        tables = stored_tables(plan, folder, balances, histories)
     for name in TABLES:
-        if name in tables:
-            with replacing(folder.table(name)) as draft:
-                tables[name].to_parquet(draft, index=False)
-        else:
-            folder.table(name).unlink(missing_ok=True)
+        _store(tables.get(name), folder.table(name))
+    _store(histories.table() if histories.by_key else None, folder.table("convergence"))
     return tables
+
+
+def _store(table: pd.DataFrame | None, file: Path) -> None:
+    if table is None:
+        file.unlink(missing_ok=True)
+        return
+    with replacing(file) as draft:
+        table.to_parquet(draft, index=False)
 
 
 def as_table(name: str, rows: list[dict[str, Any]] | pd.DataFrame, factors: list[str]) -> pd.DataFrame:

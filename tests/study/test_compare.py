@@ -10,7 +10,7 @@ from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
-from pipeline.study.tracking.runs import MlflowClient
+from pipeline.study.tracking.library import MlflowClient
 
 
 def solves(*rows, limit=10, cpu="one"):
@@ -67,6 +67,8 @@ def test_the_command_compares_own_solvers_with_ours(linelab, examples, tmp_path,
     status, out, _ = linelab("compare", "outputs/smoke-ours", "outputs/smoke-own", "--fail-on-regression", "--json")
     assert (status, json.loads(out)["losses"], json.loads(out)["contradictions"]) == (1, 4, [])
     assert 'id="chart-profile"' in (tmp_path / "outputs/smoke-own/comparison.html").read_text()
+    assert 'id="chart-gaps"' in (tmp_path / "outputs/smoke-own/comparison.html").read_text()
+    assert json.loads(out)["primal_integral"]["pairs"] == json.loads(out)["pairs"]
     status, out, _ = linelab(
         "compare",
         "outputs/smoke-own",

@@ -1,13 +1,15 @@
 """The page of `compare`."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from pipeline.analysis.comparison import NOTABLE_RATIO, SHIFT_SECONDS, Comparison
+from pipeline.analysis.convergence import mean_gap_at
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
-from pipeline.report.machinery.style import ACCENT, MUTED, add_legend, new_figure, plain, series_style
+from pipeline.report.machinery.style import ACCENT, INK, MUTED, add_legend, new_figure, plain, series_style
 from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
 from pipeline.report.studies.figures import SHORTEST_SECONDS
 
@@ -32,6 +34,7 @@ def comparison_page(comparison: Comparison, about: dict[str, str]) -> Page:
     sections = [
         Section("Result", [cards, rule, *(f"Warning: {text}." for text in comparison.warnings)]),
         _times(comparison),
+        _convergence(comparison),
     ]
     if comparison.contradictions:
         rows = [[text] for text in comparison.contradictions]
@@ -78,6 +81,56 @@ def _times(comparison: Comparison) -> Section:
     blocks.append(Chart("profile", "Performance profile", _profile(comparison), note))
     blocks.append(Chart("times", "Problem by problem", _scatter(comparison), "Below the line, B is faster."))
     return Section("Time", blocks)
+
+
+def _convergence(comparison: Comparison) -> Section:
+    columns = [Column("Mean", is_key=True), Column("Problems"), Column("Pairs", COUNT)]
+    columns += [Column(side, ",.4f") for side in "AB"]
+    columns += [Column(end, ",.4f", "B minus A, 95% interval") for end in ("Low", "High")]
+    figures = [
+        ("Final gap, %", "All", comparison.final_gap),
+        ("Final gap, %", "Proven by neither", comparison.final_gap_neither_proven),
+        ("Primal integral, s", "All", comparison.primal_integral),
+        ("Primal integral, s", "Proven by neither", comparison.primal_integral_neither_proven),
+    ]
+    rows = [[name, problems, *vars(means).values()] for name, problems, means in figures]
+    note = (
+        "Lower is better. The final gap is the share of the cost above the solver's own bound. The primal integral is "
+        "the area under the gap to the best balance of either side, up to the shorter time limit. Without a balance, "
+        "a gap is 100%. Neither figure enters the wins and losses."
+    )
+    blocks: list[Block] = [Table("gaps", "Final gap and primal integral", columns, rows, note)]
+    pairs = comparison._pairs.dropna(subset="integral_a")
+    if pairs.empty:
+        blocks.append("There is no primal integral: it needs a balance, and the history of both sides' costs.")
+        return Section("Convergence", blocks)
+    note = "The scale is linear below 1%, and logarithmic above."
+    blocks.append(Chart("gaps", "Mean gap over time", _gaps_over_time(comparison, pairs), note))
+    neither_proven = pairs[~pairs["proven_a"] & ~pairs["proven_b"]]
+    if 0 < len(neither_proven) < len(pairs):
+        figure = _gaps_over_time(comparison, neither_proven)
+        blocks.append(Chart("open-gaps", "Mean gap over time, on the problems that neither proves", figure, note))
+    return Section("Convergence", blocks)
+
+
+def _gaps_over_time(comparison: Comparison, pairs: pd.DataFrame) -> Figure:
+    end = max(pairs["horizon"].max(), 10 * SHORTEST_SECONDS)
+    moments = np.geomspace(SHORTEST_SECONDS, end, 200)
+    references = {"Gap to the best balance": list(pairs["best"]), "Gap to its own bound": [None] * len(pairs)}
+    figure, panels = new_figure(2)
+    legend: dict[str, Artist] = {}
+    for axes, (title, reference) in zip(panels, references.items(), strict=True):
+        for index, (side, name) in enumerate((("a", f"A: {comparison.a}"), ("b", f"B: {comparison.b}"))):
+            gaps = 100 * mean_gap_at(moments, zip(pairs[f"history_{side}"], reference, strict=True))
+            (legend[name],) = axes.step(moments, gaps, where="post", lw=2, markevery=[-1], **series_style(index))
+        axes.set_title(title, color=INK, fontsize="medium")
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.set(xscale="log", xlabel="Seconds", ylim=(-0.1, 130))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set_yticks([0, 1, 3, 10, 30, 100], ["0%", "1%", "3%", "10%", "30%", "100%"])
+    add_legend(figure, legend)
+    return figure
 
 
 def _profile(comparison: Comparison) -> Figure:

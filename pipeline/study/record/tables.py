@@ -56,6 +56,12 @@ _SEQUENCED = (
     "batch_cycle_setup_time",
 )
 
+#: convergence.parquet has a row for each point of a solve's history. No job is a row of it, so it is not in TABLES.
+CONVERGENCE_COLUMNS = {
+    **dict.fromkeys(("key", "instance", "layout", "solver"), _TEXT),
+    **dict.fromkeys(("seconds", "cost", "bound"), _NUMBER),
+}
+
 TABLES = {
     "sequences": TableFormat(
         _OF_COMMANDS | {"balance_status": _TEXT} | dict.fromkeys(_SEQUENCED, _NUMBER),
