@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,7 +12,9 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from pipeline.study.jobs.job import Job
+from pipeline.study.execution.timings import Timings
+from pipeline.study.jobs.job import Family, Job
+from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder, replacing
 from pipeline.study.record.journal import Outcome, has_failed
 
@@ -21,7 +23,11 @@ LOG_EVERY_SECONDS = 30
 
 @dataclass(frozen=True)
 class StudyStatus:
-    """`done` counts failed jobs too. `total` grows when an outcome calls for a further job."""
+    """`done` counts failed jobs too. `total` counts the jobs that will follow if every solve finds a balance.
+
+    It grows when an optimum calls for a u-sided solve. Until `has_estimate`, too few jobs have ended to tell the
+    time left, and `seconds_left` is a guess that takes each unseen solver at its time limit.
+    """
 
     total: int
     done: int
@@ -29,10 +35,11 @@ class StudyStatus:
     failures: dict[str, str]  # the cause, by job
     seconds_left: float
     running: bool
+    has_estimate: bool = True
 
     def __str__(self) -> str:
         counts = f"{self.done}/{self.total} done, {self.proven} proven, {len(self.failures)} failed"
-        if self.done == self.total and not self.seconds_left:
+        if not self.has_estimate or (self.done == self.total and not self.seconds_left):
             return counts
         return f"{counts}, about {timedelta(seconds=round(self.seconds_left))} left"
 
@@ -56,63 +63,57 @@ class Pace:
             return cls()
 
 
-def wall_seconds(outcome: Outcome) -> float:
-    """How long a job kept its worker. Older journals have only the method's own time."""
-    if "started_at" in outcome:
-        return outcome["ended_at"] - outcome["started_at"]
-    return outcome.get("seconds", 0)
-
-
 class Tally:
     """Counts jobs as they become known and as they end."""
 
     def __init__(self, pace: Pace) -> None:
         self.pace = pace
         self.waiting_solves = 0
-        self._waiting: Counter[tuple[str, int]] = Counter()
-        self._limits: dict[tuple[str, int], float] = {}
-        self._timed: dict[str, Counter[int]] = defaultdict(Counter)
-        self._seconds: dict[tuple[str, int], float] = defaultdict(float)
+        self._waiting: Counter[Family] = Counter()
+        self._possible: Counter[Family] = Counter()  # these come only if a U's optimum calls for a u-sided solve
+        self._called_for: Counter[bool] = Counter()  # how often one did, and did not
+        self._timings = Timings()
         self._done = self._proven = 0
         self._failures: dict[str, str] = {}
 
     def expect(self, job: Job) -> None:
-        self._waiting[job.family] += 1 + job.promised
-        if job.table == "results":
-            self.waiting_solves += 1 + job.promised
-            self._limits[job.family] = job.time_limit
-        else:
-            self._limits[job.family] = 0  # its limit only guards against a hang
+        self._count(job, 1)
+        self._timings.expect(job)
 
     def record(self, job: Job, outcome: Outcome) -> None:
-        self._waiting[job.family] -= 1 + job.promised  # its follow-ups are now expected one by one
-        if job.table == "results":
-            self.waiting_solves -= 1 + job.promised
+        self._count(job, -1)  # its follow-ups are now expected one by one
+        self._timings.record(job, outcome)
         self._done += 1
+        if isinstance(job, SolveJob) and job.u_sided_if_shared and job.layout == "u":
+            self._called_for[job.calls_for_u_sided(outcome)] += 1
         if outcome.get("status") in ("optimal", "infeasible"):
             self._proven += 1
         if has_failed(outcome):
             self._failures[job.title] = outcome["error"]
-        else:
-            method, size = job.family
-            self._timed[method][size] += 1
-            self._seconds[job.family] += outcome["seconds"]
 
-    def status(self, running: bool = True) -> StudyStatus:
-        waiting = self._waiting.total()
-        work = sum(jobs * self._expected_seconds(*family) for family, jobs in self._waiting.items() if jobs)
-        left = work / max(1, min(self.pace.workers, waiting))
+    def status(self, running: bool = True, now: float | None = None) -> StudyStatus:
+        now = time.time() if now is None else now
+        waiting = +self._waiting
         if running and self.pace.ends_at:  # an upper limit, as open solves get what the others leave
-            left = max(0.0, self.pace.ends_at - time.time())
-        return StudyStatus(self._done + waiting, self._done, self._proven, dict(self._failures), left, running)
+            left, has_estimate = max(0.0, self.pace.ends_at - now), True
+        else:
+            chance = self._called_for[True] / max(1, self._called_for.total())
+            likely = {family: jobs + chance * self._possible[family] for family, jobs in waiting.items()}
+            left = self._timings.seconds_for(likely, self.pace.workers)
+            if running:
+                left = max(left, self._timings.seconds_for_stragglers(waiting, now))
+            has_estimate = self._timings.suffice_for(waiting)
+        total = self._done + waiting.total()
+        return StudyStatus(total, self._done, self._proven, dict(self._failures), left, running, has_estimate)
 
-    def _expected_seconds(self, method: str, size: int) -> float:
-        """The method's mean time at the nearest size that it has finished; before any, its limit."""
-        timed = self._timed[method]
-        if not timed:
-            return self._limits[method, size]
-        nearest = min(timed, key=lambda other: abs(other - size))
-        return self._seconds[method, nearest] / timed[nearest]
+    def _count(self, job: Job, sign: int) -> None:
+        for family, jobs in job.forecast.items():
+            self._waiting[family] += sign * jobs
+        if job.table == "results":
+            self.waiting_solves += sign * (1 + job.promised)
+        if isinstance(job, SolveJob):
+            for family, jobs in job.u_sided_forecast.items():
+                self._possible[family] += sign * jobs
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Hands jobs to the workers, longest first, and stores each outcome as it arrives."""
+"""Hands jobs to the workers, a sample first and then the longest, and stores each outcome as it arrives."""
 
 import heapq
 import time
@@ -8,7 +8,9 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from pipeline.study.execution.budget import Budget
-from pipeline.study.execution.progress import Pace, Tally, progress_display, wall_seconds
+from pipeline.study.execution.progress import Pace, Tally, progress_display
+from pipeline.study.execution.sample import early_sample
+from pipeline.study.execution.timings import wall_seconds
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder
@@ -30,32 +32,46 @@ class Backlog:
 
     def __init__(self, journal: Journal, tally: Tally, again: Again = if_failed) -> None:
         self.journal, self.tally, self._again = journal, tally, again
-        self._heap: list[tuple[list[float], int, Job]] = []
+        self._heap: list[tuple[tuple[bool, str], list[float], int, Job]] = []
         self._arrival = count()
+        self._sampled: dict[str, str] = {}  # by key, the job of the early sample that a job is, or follows from
 
     def __len__(self) -> int:
         return len(self._heap)
 
     def add(self, jobs: Iterable[Job]) -> None:
+        """Take the jobs that wait for no other."""
+        jobs = list(jobs)
+        self._sampled |= {key: key for key in early_sample(jobs)}
         for job in jobs:
-            self.tally.expect(job)
-            outcome = self.journal.get(job.key)
-            if outcome is None:
-                self.push(job)
-            elif second_try := self._again(job, outcome):
-                self.push(second_try)
-            else:
-                self.settle(job, outcome)
+            self._admit(job)
 
     def push(self, job: Job) -> None:
-        heapq.heappush(self._heap, ([-part for part in job.size], next(self._arrival), job))
+        # In the order of its keys, any part of the sample is a fair one.
+        turn = job.key not in self._sampled, self._sampled.get(job.key, "")
+        heapq.heappush(self._heap, (turn, [-part for part in job.size], next(self._arrival), job))
 
     def settle(self, job: Job, outcome: Outcome) -> None:
         self.tally.record(job, outcome)
-        self.add(job.follow_ups(outcome))
+        origin = self._sampled.pop(job.key, None)
+        for follow_up in job.follow_ups(outcome):
+            if origin:
+                self._sampled[follow_up.key] = origin
+            self._admit(follow_up)
 
-    def pop_longest(self) -> Job:
+    def pop_next(self) -> Job:
+        """The next job of the early sample, and after those the longest."""
         return heapq.heappop(self._heap)[-1]
+
+    def _admit(self, job: Job) -> None:
+        self.tally.expect(job)
+        outcome = self.journal.get(job.key)
+        if outcome is None:
+            self.push(job)
+        elif second_try := self._again(job, outcome):
+            self.push(second_try)
+        else:
+            self.settle(job, outcome)
 
 
 class _Stopwatch:
@@ -92,7 +108,7 @@ def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: 
                 backlog.tally.pace = saved_pace = pace
                 pace.save(folder)
             while backlog and workers.has_idle:
-                job = budget.fitted(backlog.pop_longest(), backlog.tally.waiting_solves, workers.capacity)
+                job = budget.fitted(backlog.pop_next(), backlog.tally.waiting_solves, workers.capacity)
                 stopwatch.start(job)
                 workers.start(job, job.work(folder))
             refresh()

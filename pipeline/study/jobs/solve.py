@@ -62,7 +62,15 @@ class SolveJob:
 
     @property
     def forecast(self) -> dict[Family, int]:
-        solves = 1 + len(self.next_layouts)
+        return self._with_simulations(1 + len(self.next_layouts))
+
+    @property
+    def u_sided_forecast(self) -> dict[Family, int]:
+        """The jobs beyond the forecast that come if the U's outcome calls for a u-sided solve."""
+        may_follow = self.u_sided_if_shared and "u" in (self.layout, *self.next_layouts)
+        return self._with_simulations(1) if may_follow else {}
+
+    def _with_simulations(self, solves: int) -> dict[Family, int]:
         simulations = simulation_families(self.instance, self.simulation) if self.simulation else {}
         return {self.family: solves} | {family: solves * jobs for family, jobs in simulations.items()}
 
@@ -75,6 +83,10 @@ class SolveJob:
     def ran_out_of_time(self, outcome: Outcome) -> bool:
         return outcome["status"] in ("feasible", "unknown") and outcome["timed_out"]
 
+    def calls_for_u_sided(self, outcome: Outcome) -> bool:
+        shared_optimum = outcome["status"] == "optimal" and outcome["shares_equipment"]
+        return self.layout == "u" and self.u_sided_if_shared and shared_optimum
+
     def follow_ups(self, outcome: Outcome) -> Iterator[Job]:
         if self.simulation and outcome.get("assignments"):
             solved = Solved(self.key, self.solver.label, self.layout, outcome["cost"], outcome["assignments"])
@@ -82,8 +94,7 @@ class SolveJob:
         afresh = replace(self, granted=None, earlier=None)
         for layout in self.next_layouts:
             yield replace(afresh, layout=layout, start=outcome.get("assignments"), next_layouts=())
-        shared_optimum = outcome["status"] == "optimal" and outcome["shares_equipment"]
-        if self.layout == "u" and self.u_sided_if_shared and shared_optimum:
+        if self.calls_for_u_sided(outcome):
             yield replace(afresh, layout="u-sided")
 
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
