@@ -16,3 +16,7 @@ command: solve # what is run on each instance: solve, flex or sequence
 seed: 0 # of the generator and the solvers
 layouts: [straight, u]
 time_limit: 10 # seconds a solve, for each solver that sets none of its own
+
+hydra: # Hydra's names for output_dir, of one study and of a sweep; empty leaves it to output_dir
+  run: {dir: ""}
+  sweep: {dir: ""}

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from pipeline.line import InputError
+
 FAILURES_SHOWN = 20
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's output_dir.")]
@@ -23,17 +25,53 @@ def run(
     config_dir: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder of your own configs, such as DIR/study/NAME.yaml.")
     ] = None,
+    multirun: Annotated[
+        bool, typer.Option("--multirun", "-m", help="Run a study for each combination of values such as seed=0,1.")
+    ] = False,
+    cfg: Annotated[str | None, typer.Option("--cfg", "-c", metavar="job", help="Print the config, and stop.")] = None,
+    resolve: Annotated[bool, typer.Option("--resolve", help="With --cfg, fill in the interpolations.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the instances, the jobs and their longest time, and stop.")
+    ] = False,
 ) -> None:
     """Run or resume a study, and write its report."""
-    from pipeline.study.run import run_study
+    if cfg not in (None, "job"):
+        raise InputError(f"--cfg: must be job, not {cfg!r}")
+    if resolve and not cfg:
+        raise InputError("--resolve: needs --cfg job")
+    if cfg and dry_run:
+        raise InputError("give --cfg or --dry-run, not both")
 
-    folder = run_study(overrides or [], config_dir=config_dir)
-    print(folder / "report.html")
-    status(folder)
+    from pipeline.study import preview
+    from pipeline.study.design.loading import load_configs
+    from pipeline.study.run import run_study, run_sweep
+
+    words, failed = overrides or [], []
+
+    def show(folder: Path) -> None:
+        print(folder / "report.html")
+        failed.append(_show_status(folder))
+
+    if cfg:
+        print(preview.config_text(words, config_dir, multirun=multirun, resolve=resolve), end="")
+    elif dry_run:
+        print("\n\n".join(preview.dry_run(load_configs(words, config_dir, multirun=multirun), config_dir)))
+    elif multirun:
+        run_sweep(load_configs(words, config_dir, multirun=True), config_dir, on_finish=show)
+    else:
+        show(run_study(words, config_dir=config_dir))
+    if any(failed):
+        raise typer.Exit(1)
 
 
 def status(folder: Folder) -> None:
     """Show a study's progress, its failures and the time left."""
+    if _show_status(folder):
+        raise typer.Exit(1)
+
+
+def _show_status(folder: Path) -> bool:
+    """Returns whether a job has failed."""
     from pipeline.study.status import study_status
 
     state = study_status(folder)
@@ -43,8 +81,7 @@ def status(folder: Folder) -> None:
         print("".join(sign if sign.isprintable() else " " for sign in f"failed: {job}: {cause}"), file=sys.stderr)
     if len(state.failures) > FAILURES_SHOWN:
         print(f"and {len(state.failures) - FAILURES_SHOWN} more: see `error` in results.parquet", file=sys.stderr)
-    if state.failures:
-        raise typer.Exit(1)
+    return bool(state.failures)
 
 
 def report(

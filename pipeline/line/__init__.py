@@ -6,6 +6,7 @@ with `validation` into `Line`. `balance.py` holds the answers, and `checker.py` 
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
+from pipeline.line.design import Instance
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
 from pipeline.line.model import Line
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
@@ -21,6 +22,7 @@ __all__ = [
     "Economics",
     "Floor",
     "InputError",
+    "Instance",
     "InvalidBalance",
     "Layout",
     "Line",

@@ -1,6 +1,6 @@
 """What a generator hands to a study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pipeline.line.model import Line
 
@@ -9,13 +9,13 @@ from pipeline.line.model import Line
 class Instance:
     """A line and its place in an experimental design.
 
-    `factors` has the same keys throughout a design, among them `tasks`, `flexibility_ratio` (nominal) and
-    `cycle_time`. Instances with the same `graph` share a precedence graph, so they are not independent samples.
+    `factors` are what the report analyses by: any names, the same throughout a design. Instances with the same `graph`
+    are not independent samples; by default they are those with the same task ids and precedence.
     `draw` numbers the time draws on that graph, and `redraws` counts those thrown away as infeasible before this one.
     """
 
     line: Line
-    factors: dict[str, int | float | str]
-    graph: str
+    factors: dict[str, int | float | str] = field(default_factory=dict)
+    graph: str | None = None
     draw: int = 1
     redraws: int = 0

@@ -5,26 +5,23 @@ import re
 import tempfile
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra.errors import InstantiationException
-from hydra.utils import instantiate
 
 from pipeline import balancing, formats
 from pipeline.formats.limits import JOBS as MOST_JOBS
 from pipeline.line import InputError, Line, Mode, Task, Variability
-from pipeline.line.design import Instance
 from pipeline.study.design import provenance
 from pipeline.study.design.config import SimulationConfig, SolverConfig, StudyConfig
+from pipeline.study.design.generating import generated
 from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
 from pipeline.study.jobs.command import COMMANDS
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import DRAFTS, StudyFolder, replacing
-from pipeline.study.record.tables import TABLES
 from pipeline.study.tracking import stores
 from pipeline.versions import ROOT, code_version, digest, digest_of
 
@@ -32,35 +29,14 @@ from pipeline.versions import ROOT, code_version, digest, digest_of
 def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> Plan:
     """Plan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
     earlier = Plan.load(folder) if folder.plan.exists() else None
-    uri = stores.absolute_uri(config.tracking.uri) if config.tracking.uri else None
-    solvers = list(_plan_solvers(config, Path(config_dir or ".").expanduser().absolute()))
     design = _design(config)
-    is_drawn = earlier is not None and folder.design.exists() and folder.design.read_text() == design
+    is_drawn = earlier is not None and _is_drawn(design, folder)
     with tempfile.TemporaryDirectory(dir=folder.path, prefix=DRAFTS) as drafts:
-        plan = Plan(
-            folder_id=earlier.folder_id if earlier else uuid.uuid4().hex,
-            name=config.name,
-            label=config.label,
-            command=config.command,
-            budgeted=config.budget is not None,
-            seed=config.seed,
-            layouts=list(dict.fromkeys(config.layouts)),
-            solvers=solvers,
-            simulation=_plan_simulation(config.simulation),
-            tracking=config.tracking.model_copy(update={"uri": uri}),
-            about=provenance.describe(),
-            instances=earlier.instances if earlier and is_drawn else list(_plan_instances(config, Path(drafts))),
-        )
-        jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
-        if jobs > MOST_JOBS:
-            raise InputError(f"config: the study has more than the limit of {MOST_JOBS:,} jobs; split it")
-        if not jobs:
-            cause = (
-                "no solver or simulation applies to any instance (see max_tasks)"
-                if plan.instances
-                else "there are no instances"
-            )
-            raise InputError(f"config: nothing to solve, as {cause}")
+        instances = earlier.instances if earlier and is_drawn else _plan_instances(config, Path(drafts))
+        plan = _plan(config, config_dir, instances)
+        _check_size(plan)
+        if earlier:
+            plan.folder_id = earlier.folder_id
         folder.journal.touch()  # from here on the folder is known as a study's
         if not is_drawn:
             _install_instances(Path(drafts), folder, earlier)
@@ -71,6 +47,54 @@ def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path |
     if design:
         folder.design.write_text(design)
     return plan
+
+
+def preview_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None) -> Plan:
+    """The plan that `make_plan` would make, with `folder` left as it is."""
+    is_drawn = folder.plan.exists() and _is_drawn(_design(config), folder)
+    with tempfile.TemporaryDirectory() as drafts:
+        instances = Plan.load(folder).instances if is_drawn else _plan_instances(config, Path(drafts))
+        plan = _plan(config, config_dir, instances)
+    _check_size(plan)
+    return plan
+
+
+def check_config(config: StudyConfig, config_dir: str | Path | None) -> None:
+    """Refuse what can be told without drawing more than the first instance."""
+    with tempfile.TemporaryDirectory() as drafts:
+        _plan(config, config_dir, islice(_plan_instances(config, Path(drafts)), 1))
+
+
+def _plan(config: StudyConfig, config_dir: str | Path | None, instances: Iterable[PlannedInstance]) -> Plan:
+    uri = stores.absolute_uri(config.tracking.uri) if config.tracking.uri else None
+    return Plan(
+        folder_id=uuid.uuid4().hex,
+        name=config.name,
+        label=config.label,
+        command=config.command,
+        budgeted=config.budget is not None,
+        seed=config.seed,
+        layouts=list(dict.fromkeys(config.layouts)),
+        solvers=list(_plan_solvers(config, Path(config_dir or ".").expanduser().absolute())),
+        simulation=_plan_simulation(config.simulation),
+        tracking=config.tracking.model_copy(update={"uri": uri}),
+        about=provenance.describe(),
+        instances=list(instances),  # last, as drawing is slow and the rest may be refused
+    )
+
+
+def _check_size(plan: Plan) -> None:
+    jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
+    if jobs > MOST_JOBS:
+        raise InputError(f"config: the study has more than the limit of {MOST_JOBS:,} jobs; split it")
+    if not plan.instances:
+        raise InputError("config: nothing to solve, as there are no instances")
+    if not jobs:
+        raise InputError("config: nothing to solve, as no solver or simulation applies to any instance (see max_tasks)")
+
+
+def _is_drawn(design: str | None, folder: StudyFolder) -> bool:
+    return folder.design.exists() and folder.design.read_text() == design
 
 
 def _design(config: StudyConfig) -> str | None:
@@ -151,27 +175,10 @@ def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
     return PlannedSimulation(**config.model_dump(), version=code_version("simulation", "staffing"))
 
 
-def _generate(config: StudyConfig) -> Iterator[Instance]:
-    if "_target_" not in config.generator:
-        raise InputError("config, generator._target_: this key is missing")
-    try:
-        yield from instantiate(config.generator, _convert_="all")
-    except InstantiationException as error:
-        raise InputError(f"config, generator: {error.__cause__ or error}") from None
-
-
 def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstance]:
     seen: Counter[str] = Counter()
-    names: set[str] = set()
-    for instance in _generate(config):
+    for instance in generated(config):
         line = instance.line
-        if len(names) == MOST_JOBS:
-            raise InputError(f"config, generator: more instances than the limit of {MOST_JOBS:,} jobs")
-        if line.name in names:
-            raise InputError(f"config, generator: two instances are named {line.name!r}")
-        if clash := sorted(instance.factors.keys() & {name for table in TABLES.values() for name in table.columns}):
-            raise InputError(f"config, generator: the factor {clash[0]!r} has the name of a result column")
-        names.add(line.name)
         document = formats.to_document(line)
         content = content_hash(document)
         file = _file_name(line.name, drafts)
@@ -184,12 +191,16 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
             tasks=len(line.tasks),
             realised_flexibility_ratio=line.flexibility_ratio,
             factors=dict(instance.factors),
-            graph=instance.graph,
+            graph=instance.graph or _graph_name(line),
             draw=instance.draw,
             redraws=instance.redraws,
             has_fixed_stations=line.has_fixed_stations,
         )
         seen[content] += 1
+
+
+def _graph_name(line: Line) -> str:
+    return "graph-" + digest(sorted((task.id, sorted(task.after)) for task in line.tasks))[:10]
 
 
 def _file_name(name: str, folder: Path) -> str:

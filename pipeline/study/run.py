@@ -2,14 +2,18 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from pathlib import Path
 
-from pipeline.study.design.config import load_config
+from pipeline.line import InputError
+from pipeline.study.design.config import StudyConfig
+from pipeline.study.design.loading import load_config
 from pipeline.study.execution.budget import Budget
-from pipeline.study.execution.cluster import terminate_as_interrupt
+from pipeline.study.execution.cluster import Connect, connected, kept_connection, terminate_as_interrupt
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.reporting import is_reported, write_report
+from pipeline.study.tracking.live import LiveTracking
 
 _log = logging.getLogger("linelab")
 
@@ -20,20 +24,51 @@ def run_study(overrides: Sequence[str] = (), *, config_dir: str | Path | None = 
     A job that fails raises nothing: `study_status` lists it with its cause.
     """
     config = load_config([overrides] if isinstance(overrides, str) else overrides, config_dir)
+    with terminate_as_interrupt():
+        return _run(config, config_dir, connected)
+
+
+def run_sweep(configs: Sequence[StudyConfig], config_dir: Path | None, on_finish: Callable[[Path], None]) -> None:
+    """Run the studies in turn, on one start of Ray. One that cannot run does not keep the others from it."""
+    from pipeline.study.prepare import check_config
+
+    for config in configs:
+        try:
+            check_config(config, config_dir)
+        except InputError as error:
+            raise InputError(f"{config.output_dir}: {error}") from None
+    faults = []
+    for _, neighbours in groupby(configs, key=lambda config: config.cluster.address):
+        studies = list(neighbours)
+        with terminate_as_interrupt(), kept_connection([config.cluster for config in studies]) as connect:
+            for config in studies:
+                _log.info("Study %d of %d: %s", configs.index(config) + 1, len(configs), config.output_dir)
+                try:
+                    on_finish(_run(config, config_dir, connect))
+                except InputError as error:
+                    _log.warning("warning: %s", error)
+                    faults.append(f"{config.output_dir} did not finish: {error}")
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def _run(config: StudyConfig, config_dir: str | Path | None, connect: Connect) -> Path:
     budget, folder = Budget(config.budget), StudyFolder(config.output_dir)
-    with terminate_as_interrupt(), folder.claimed(), folder.storing():
+    with folder.claimed(), folder.storing(), LiveTracking(folder, config.tracking) as live:
         from pipeline.study.execution.runner import run_plan
         from pipeline.study.export import export_results
         from pipeline.study.prepare import make_plan
 
         _log.info("Preparing instances and solvers")
         plan = make_plan(config, folder, config_dir)
+        live.begin()
         try:
-            run_plan(plan, folder, config.cluster, budget)
+            run_plan(plan, folder, config.cluster, budget, connect)
         except KeyboardInterrupt:
             export_results(plan, folder)
             _log.info("Finished jobs are stored. The same command resumes.")
             raise
         if not is_reported(plan, folder):
             write_report(plan, folder, budget.ends_at or math.inf)
+        live.finish(budget.ends_at or math.inf)
     return folder.path

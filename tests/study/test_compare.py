@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pipeline.analysis.comparison import compare_solves
-from pipeline.study.design.config import load_config
+from pipeline.study.design.loading import load_config
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder

@@ -29,16 +29,25 @@ def factor_title(factor: str) -> str:
     return _TITLES.get(factor, factor)
 
 
+def levels_or_all(levels: pd.DataFrame, factor: str) -> pd.Series:
+    """Each instance's level. A study without this factor has them all in one."""
+    return levels[factor] if factor in levels else pd.Series("All", index=levels.index, dtype="category")
+
+
+def panel_factors(levels: pd.DataFrame) -> list[str]:
+    return varying(levels) or list(levels)[:1] or ["Instances"]
+
+
 def pi_by_factor(results: pd.DataFrame, factors: list[str]) -> Figure:
     """A panel per factor: the main solver's PI on each instance, with our means and the printed ones."""
     pairs = pair_layouts(results, ranked_solvers(results)[0]).dropna(subset="pi").set_index("instance")
     levels = factor_levels(results, factors).loc[pairs.index]
-    shown = varying(levels) or list(levels)[:1]
+    shown = panel_factors(levels)
     figure, panels = new_figure(len(shown), across=4 if len(shown) == 4 else 3)
     jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(pairs))
     legend: dict[str, Artist] = {}
     for axes, factor in zip(panels, shown, strict=True):
-        level = levels[factor].cat.remove_unused_categories()
+        level = levels_or_all(levels, factor).cat.remove_unused_categories()
         names = list(level.cat.categories)
         places = np.arange(len(names))
         x = level.cat.codes + jitter
@@ -91,7 +100,8 @@ def heuristic_gap(results: pd.DataFrame) -> Figure:
     """A panel per layout: each solver's mean cost above the best in the study, by number of tasks."""
     solves = planned_solves(results)
     excess = excess_over_best(solves)
-    tasks = solves["instance"].map(factor_levels(solves, ["tasks"])["tasks"])
+    levels = factor_levels(solves, ["tasks"] if "tasks" in solves else [])
+    tasks = solves["instance"].map(levels_or_all(levels, "tasks"))
     layouts = sorted(solves["layout"].unique())
     figure, panels = new_figure(len(layouts), height=3.3)
     legend: dict[str, Artist] = {}

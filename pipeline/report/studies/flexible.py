@@ -85,6 +85,8 @@ def _head_to_head(runs: pd.DataFrame, solvers: list[str]) -> Table:
 
 
 def _excess(runs: pd.DataFrame, solvers: list[str]) -> Figure:
+    if "tasks" not in runs:
+        runs = runs.assign(tasks="All")
     means = runs.groupby(["tasks", "solver"])["excess"].mean().unstack()
     figure, (axes,) = new_figure()
     legend: dict[str, Artist] = {}

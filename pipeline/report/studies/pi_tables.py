@@ -41,6 +41,8 @@ def _printed(*columns: tuple[str, str]) -> list[Column]:
 def _mean_pi_table(pairs: pd.DataFrame, levels: pd.DataFrame, suffix: str, with_bounds: bool) -> Table:
     def splits(factor: str) -> list[tuple[str | None, pd.Series]]:
         """Each level with the pairs that have it, then None with all of them unless that repeats the only level."""
+        if factor not in levels:
+            return [(None, pd.Series(True, index=levels.index))]
         present = levels[factor].cat.remove_unused_categories().cat.categories
         each: list[tuple[str | None, pd.Series]] = [(level, levels[factor] == level) for level in present]
         if len(each) > 1:

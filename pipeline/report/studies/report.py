@@ -61,13 +61,16 @@ def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
     if results.empty:
         return []
     solver = ranked_solvers(results)[0]
-    factors = list(dict.fromkeys([*factors, *PAPER_FACTORS]))
+    factors = list(dict.fromkeys([*factors, *(factor for factor in PAPER_FACTORS if factor in results)]))
     levels = factor_levels(results, factors)
     pairs = pair_layouts(results, solver).dropna(subset="pi").set_index("instance")
     sections = [_headline(results, pairs, solver, factors)]
     if len(pairs):
         sections += [_proven_pairs(pairs, levels), _all_pairs(pairs, levels), _one_sided(results, solver)]
-    sections += [_solvers(results, levels["tasks"], solver), _instances(results, factors, levels)]
+    sections += [
+        _solvers(results, figures.levels_or_all(levels, "tasks"), solver),
+        _instances(results, factors, levels),
+    ]
     return [*sections, _failures(results)]
 
 
@@ -181,9 +184,10 @@ def _instances(results: pd.DataFrame, factors: list[str], levels: pd.DataFrame) 
     if left_out := [factor for factor in factors if factor not in levels]:
         facts.append(f"Not analysed, for having more than {MOST_LEVELS} text levels: {', '.join(left_out)}.")
     rows = [[figures.factor_title(factor), ", ".join(levels[factor].cat.categories)] for factor in levels]
-    return Section(
-        "Instances", [" ".join(facts), Table("factors", "Factors", [Column("Factor"), Column("Levels")], rows)]
-    )
+    blocks: list[Block] = [" ".join(facts)]
+    if rows:
+        blocks.append(Table("factors", "Factors", [Column("Factor"), Column("Levels")], rows))
+    return Section("Instances", blocks)
 
 
 def _failures(results: pd.DataFrame) -> Section:

@@ -7,14 +7,14 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from pipeline.analysis.levels import factor_levels, varying
+from pipeline.analysis.levels import factor_levels
 from pipeline.analysis.means import graph_interval
 from pipeline.analysis.simulations import PAPER_CASE, PRINTED, PRINTED_PLANNED_RANGE, SCENARIO, saving_per_unit
 from pipeline.report.machinery.page import Block, Card, Chart, Section
 from pipeline.report.machinery.style import MUTED, add_legend, label_levels, new_figure, plain, series_style
 from pipeline.report.machinery.style import PRINTED as PRINTED_COLOUR
 from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
-from pipeline.report.studies.figures import factor_title
+from pipeline.report.studies.figures import factor_title, levels_or_all, panel_factors
 from pipeline.simulation.results import estimate
 
 _TENTHS = ",.1f"
@@ -78,17 +78,18 @@ def _per_unit(pairs: pd.DataFrame, runs: pd.DataFrame, factors: list[str]) -> Se
 
 
 def _saving_by_factor(scenarios: dict[str, pd.DataFrame], levels: pd.DataFrame) -> Figure:
-    shown = varying(levels) or list(levels)[:1]
+    shown = panel_factors(levels)
     figure, panels = new_figure(len(shown))
     series = {"In cost": next(iter(scenarios.values())).set_index("instance")["pi"]}
     series |= {f"Per unit, {name}": group.set_index("instance")["pi_per_unit"] for name, group in scenarios.items()}
     legend: dict[str, Artist] = {}
     for axes, factor in zip(panels, shown, strict=True):
+        level = levels_or_all(levels, factor)
         for index, (name, values) in enumerate(series.items()):
-            means = values.groupby(levels[factor].reindex(values.index), observed=False).mean()
+            means = values.groupby(level.reindex(values.index), observed=False).mean()
             (legend[name],) = axes.plot(means.to_numpy(), lw=1.8, ms=5, **series_style(index))
         axes.axhline(0, color=MUTED, lw=1)
-        label_levels(axes, list(levels[factor].cat.categories))
+        label_levels(axes, list(level.cat.categories))
         axes.set_xlabel(plain(factor_title(factor)))
     panels[0].set_ylabel("Saved by the U (%)")
     add_legend(figure, legend)

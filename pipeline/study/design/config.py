@@ -1,22 +1,12 @@
-"""A study's config: composed by Hydra, then checked."""
+"""The keys of a study's config, and the values that they take."""
 
 import re
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import yaml
-from hydra import compose, initialize_config_dir
-from hydra.errors import HydraException, MissingConfigException
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from pipeline.line import InputError, Layout
 from pipeline.line.plant import MOST_PLACES
-
-# Found by path, since a user's own folder named `conf` could shadow the package.
-SHIPPED_CONFIGS = Path(__file__).resolve().parents[3] / "conf"
 
 T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1)]
@@ -74,6 +64,7 @@ class ClusterConfig(Section):
 class TrackingConfig(Section):
     uri: Text | None
     experiment: Text
+    jobs: bool = True
 
 
 def _duration(value: Any) -> Any:
@@ -104,51 +95,11 @@ class StudyConfig(Section):
     tracking: TrackingConfig
 
 
-def load_config(overrides: Sequence[str] = (), config_dir: str | Path | None = None) -> StudyConfig:
-    """The shipped config after `overrides`. `config_dir` adds a folder of the user's own config groups."""
-    values = _compose([*overrides, *_search_path(config_dir)])
-    if "study" in values:
-        raise InputError("config: a study file must begin with the line '# @package _global_'")
+def checked(values: dict[Any, Any]) -> StudyConfig:
     try:
         return StudyConfig.model_validate(values)
     except ValidationError as error:
         raise InputError("\n".join(_describe(fault) for fault in error.errors())) from None
-
-
-def _search_path(config_dir: str | Path | None) -> list[str]:
-    if config_dir is None:
-        return []
-    folder = Path(config_dir).expanduser().resolve()
-    if not folder.is_dir():
-        raise InputError(f"{config_dir}: no such config folder")
-    for own in folder.glob("*/*.yaml"):
-        shipped = SHIPPED_CONFIGS / own.relative_to(folder)
-        if shipped.exists() and shipped.read_bytes() != own.read_bytes():
-            raise InputError(f"{own}: linelab ships a config of this name, which would hide yours; rename the file")
-    quoted = str(folder).replace("'", r"\'")
-    return [f"hydra.searchpath=['file://{quoted}']"]
-
-
-def _compose(overrides: list[str]) -> dict[Any, Any]:
-    try:
-        with initialize_config_dir(str(SHIPPED_CONFIGS), version_base="1.3"):
-            config = compose("config", overrides, return_hydra_config=True)
-        OmegaConf.set_struct(config, False)
-        choices = config.pop("hydra").runtime.choices
-        if config.get("name") is None:
-            config.name = choices.get("study") or "study"
-        if config.get("output_dir") is None:
-            label = "" if config.get("label") is None else "-" + re.sub(r"[^\w.-]", "_", str(config.label))
-            config.output_dir = f"outputs/{config.name}{label}"
-        values = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-    except MissingConfigException as error:
-        options = f"; choose from {', '.join(error.options)}" if error.options else ""
-        raise InputError(f"config: there is no {error.missing_cfg_file!r}{options}") from None
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-        cause = f"\n{error.__cause__}" if isinstance(error, HydraException) and error.__cause__ else ""
-        raise InputError(f"config: {error}{cause}") from None
-    assert isinstance(values, dict)
-    return values
 
 
 def _describe(fault: Any) -> str:

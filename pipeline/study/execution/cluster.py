@@ -8,8 +8,8 @@ import site
 import socket
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -27,6 +27,8 @@ _COMMON_SETTINGS = {
     "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",  # or Ray's shutdown would remove our SIGTERM handler with its own
 }
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
+
+Connect = Callable[[ClusterConfig], AbstractContextManager[None]]
 
 
 def local_cores() -> int:
@@ -48,6 +50,24 @@ def connected(config: ClusterConfig) -> Iterator[None]:
     cluster = _remote_cluster(config.address) if config.address else _local_cluster(config.workers or local_cores())
     with cluster, terminate_as_interrupt():  # Ray sets a handler of its own
         yield
+
+
+@contextmanager
+def kept_connection(configs: Sequence[ClusterConfig]) -> Iterator[Connect]:
+    """A `connected` for several studies at one address. Ray starts when the first needs it, and ends after the last."""
+    largest = max(configs, key=lambda config: config.workers or local_cores())
+    home, is_open = str(Path.home()), False
+
+    def connect(config: ClusterConfig) -> AbstractContextManager[None]:
+        nonlocal is_open
+        if not is_open:
+            stack.enter_context(connected(largest))
+            stack.enter_context(_environment({"HOME": home}))  # between the studies' jobs, ~ is the user's again
+            is_open = True
+        return connected(config)
+
+    with ExitStack() as stack:
+        yield connect
 
 
 @contextmanager

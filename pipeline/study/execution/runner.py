@@ -6,7 +6,7 @@ from functools import partial
 from pipeline.study.design.config import ClusterConfig
 from pipeline.study.design.plan import Plan, PlannedSolver
 from pipeline.study.execution.budget import Budget, with_more_time
-from pipeline.study.execution.cluster import connected
+from pipeline.study.execution.cluster import Connect, connected
 from pipeline.study.execution.progress import Pace, Tally
 from pipeline.study.execution.scheduler import Backlog, work_off
 from pipeline.study.jobs.command import COMMANDS
@@ -18,7 +18,9 @@ _REPORT_SECONDS = 15
 _TRACKING_SECONDS_A_JOB = 0.1
 
 
-def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Budget) -> None:
+def run_plan(
+    plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Budget, connect: Connect = connected
+) -> None:
     """Run what the folder's journal lacks; then, under a budget, go on with the solves that are still open."""
     journal = Journal(folder.journal)
     backlog = Backlog(journal, Tally(Pace.load(folder)))
@@ -36,7 +38,7 @@ def run_plan(plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Bu
     prepare = partial(load_code, plan.command, plan.solvers, plan.simulation.replications > 0)
     if cluster.address is None:
         prepare()  # compile once, where the user sees it, for all the workers of this machine
-    with connected(cluster):
+    with connect(cluster):
         from pipeline.study.execution.workers import Workers  # only now: Ray's settings must be in place first
 
         workers = Workers(cluster.workers, prepare)

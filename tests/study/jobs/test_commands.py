@@ -3,7 +3,7 @@ import pytest
 
 from pipeline.analysis.summary import study_metrics
 from pipeline.report.studies.report import write_study_report
-from pipeline.study.design.config import load_config
+from pipeline.study.design.loading import load_config
 from pipeline.study.export import as_table
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan

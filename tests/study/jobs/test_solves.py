@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from pipeline.study.design.config import load_config
+from pipeline.study.design.loading import load_config
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder

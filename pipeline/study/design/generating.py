@@ -1,0 +1,84 @@
+"""Calling a study's generator, which may be the user's code, and checking what it gives."""
+
+import traceback
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+from pydantic_core import PydanticSerializationError, to_json
+
+from pipeline.formats.limits import JOBS as MOST_JOBS
+from pipeline.line import InputError, Instance, Line
+from pipeline.study.design.config import StudyConfig
+from pipeline.study.record.tables import TABLES
+
+
+def generated(config: StudyConfig) -> Iterator[Instance]:
+    """The instances, with names that differ and the same factors."""
+    names: set[str] = set()
+    factors: set[str] = set()
+    for number, given in enumerate(_call(config.generator), start=1):
+        if number > MOST_JOBS:
+            raise InputError(f"config, generator: more instances than the limit of {MOST_JOBS:,} jobs")
+        if fault := _type_fault(given):
+            raise InputError(f"config, generator: instance {number}: {fault}")
+        line = given.line
+        if line.name == Line.name and line.name in names:  # the generator names none
+            line = replace(line, name=f"{line.name}-{number}")
+        if line.name in names:
+            raise InputError(f"config, generator: two instances are named {line.name!r}")
+        place = f"config, generator: instance {line.name!r}"
+        if names and given.factors.keys() != factors:
+            raise InputError(f"{place} has the factors {sorted(given.factors)}, and the first has {sorted(factors)}")
+        if config.command == "solve" and line.takt is None and not line.has_fixed_stations:
+            raise InputError(f"{place} has no cycle time; give its Line a cycle_time")
+        names.add(line.name)
+        factors = set(given.factors)
+        yield replace(given, line=line, factors={name: _level(name, value) for name, value in given.factors.items()})
+
+
+def _call(generator: dict[str, Any]) -> Iterator[Any]:
+    if "_target_" not in generator:
+        raise InputError("config, generator._target_: this key is missing")
+    try:
+        instances = instantiate(generator, _convert_="all")
+        if not isinstance(instances, Iterable):
+            raise InputError(f"{generator['_target_']} must yield Instances, and returned {type(instances).__name__}")
+        yield from instances
+    except InstantiationException as error:
+        raise InputError(f"config, generator: {error.__cause__ or error}") from None
+    except InputError as error:
+        raise InputError(f"config, generator: {error}") from None
+    except Exception as error:  # the user's code may raise anything
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{frame.filename}, line {frame.lineno}"
+        raise InputError(f"config, generator: {type(error).__name__}: {error} ({place})") from None
+
+
+def _type_fault(given: Any) -> str | None:
+    if not isinstance(given, Instance):
+        return f"must be a pipeline.Instance, such as Instance(line), not {type(given).__name__}"
+    if not isinstance(given.line, Line):
+        return f"its line must be a pipeline.Line, not {type(given.line).__name__}"
+    if not isinstance(given.factors, Mapping) or not all(isinstance(name, str) for name in given.factors):
+        return f"its factors must be a dict by name, not {given.factors!r}"
+    if not isinstance(given.graph, str | None):
+        return f"its graph must be text, not {given.graph!r}"
+    if not all(isinstance(count, int | np.integer) for count in (given.draw, given.redraws)):
+        return f"its draw and redraws must be whole numbers, not {given.draw!r} and {given.redraws!r}"
+    return None
+
+
+def _level(factor: str, value: Any) -> Any:
+    if any(factor in table.columns for table in TABLES.values()):
+        raise InputError(f"config, generator: the factor {factor!r} has the name of a result column")
+    if isinstance(value, np.generic):
+        value = value.item()
+    try:
+        to_json(value)
+    except PydanticSerializationError:
+        raise InputError(f"config, generator: the factor {factor!r} must be a number or text, not {value!r}") from None
+    return value
