@@ -25,5 +25,5 @@ lint: install
 	$(BIN)/mypy
 
 lock:
-	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 --extra dev \
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 --all-extras \
 		pyproject.toml --output-file requirements.lock

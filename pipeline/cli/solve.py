@@ -17,7 +17,7 @@ from pipeline.line.checker import model_loads
 
 _LOG_SECONDS = 10
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
-_SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw"
+_SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
 
 
 def register(app: typer.Typer) -> None:

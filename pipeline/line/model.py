@@ -6,7 +6,11 @@ from functools import cached_property
 from pipeline.line import sharing
 from pipeline.line.data import LineData
 from pipeline.line.errors import InputError
+from pipeline.line.products import Scenario
+from pipeline.line.tasks import Mode, Resource, Task
 from pipeline.line.validation import line_faults
+
+__all__ = ["Line", "Mode", "Resource", "Scenario", "Task"]  # lines that users have pickled name these here
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,16 @@ def report_study(folder: str | Path, *, tracking_uri: str | None = None) -> Path
     """
     study = StudyFolder(folder)
     plan = Plan.load(study)
-    if tracking_uri:
-        plan.tracking = plan.tracking.model_copy(update={"uri": stores.absolute_uri(tracking_uri)})
+    named = stores.absolute_uri(tracking_uri) if tracking_uri else None
     with study.storing():
         write_report(plan, study, math.inf)
+    if uri := named or plan.tracking.uri:
+        with stores.as_a_view(uri, "The report is written. Run this command again to bring MLflow up to date."):
+            from pipeline.study.tracking.runs import track_study
+
+            plan.tracking = plan.tracking.model_copy(update={"uri": named or stores.store_of(uri, study)})
+            _log.info("Recording in MLflow at %s", stores.shown(str(plan.tracking.uri)))
+            track_study(plan, study)
     return study.report
 
 
@@ -36,11 +42,8 @@ def _state(plan: Plan, folder: StudyFolder) -> str:
 
 
 def is_reported(plan: Plan, folder: StudyFolder) -> bool:
-    """Whether the report and MLflow already show just this, as they do when a finished study is run again."""
-    database = stores.sqlite_file(plan.tracking.uri or "")
+    """Whether the report already shows just this, as it does when a finished study is run again."""
     files = [folder.reported, folder.report, folder.results, folder.balances]
-    if database:
-        files.append(database)
     return all(file.exists() for file in files) and folder.reported.read_text() == _state(plan, folder)
 
 
@@ -62,7 +65,7 @@ def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
     }
     if "simulations" in tables:
         about["simulation"] = plan.simulation.description
-    files = write_study_report(
+    write_study_report(
         tables["results"],
         plan.factors,
         folder.path,
@@ -70,12 +73,5 @@ def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
         about=about | plan.about,
         others={name: table for name, table in tables.items() if name != "results"},
     )
-    with stores.as_a_view(plan.tracking.uri, f"The results are stored. `linelab report {folder.path}` catches up."):
-        if plan.tracking.uri:
-            from pipeline.study.tracking.runs import track_study
-
-            _log.info("Recording in MLflow")
-            files += [folder.config, *map(folder.table, tables)]
-            track_study(plan, folder, tables, files, finished=status.done == status.total, ends_at=ends_at)
-        with suppress(OSError):
-            folder.reported.write_text(state)
+    with suppress(OSError):
+        folder.reported.write_text(state)

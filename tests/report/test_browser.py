@@ -1,27 +1,15 @@
 """Each kind of report opens in a real browser, with no error and nothing fetched."""
 
-import shutil
 from itertools import product
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from pipeline.analysis.comparison import compare_solves
 from pipeline.report.studies.comparison import comparison_page
 from pipeline.report.studies.report import write_study_report
 
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 BRIEFLY = ["--replications", 2, "--horizon", 3000]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        pytest.skip("needs chromium on the PATH")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=OFFLINE) as opened:
-        yield opened
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from pipeline.line import Assignment, Balance, check
 from pipeline.study.record.journal import Journal, failure
 from pipeline.study.reporting import report_study
 from pipeline.study.run import run_study
-from pipeline.study.tracking.runs import MlflowClient
+from pipeline.study.tracking.library import MlflowClient
 
 LINELAB = [sys.executable, "-m", "pipeline.cli"]
 STRACE = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,sendto", "-o"]

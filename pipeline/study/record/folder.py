@@ -28,7 +28,7 @@ class StudyFolder:
         self.report = self.path / "report.html"
         self.pace = self.path / ".pace.json"
         self.design = self.instances / ".design"  # names the config that made the instances, once they are all there
-        self.reported = self.path / ".reported"  # names the state that the report and MLflow show
+        self.reported = self.path / ".reported"  # names the state that the report shows
         self._lock = self.path / ".lock"
 
     def table(self, name: str) -> Path:

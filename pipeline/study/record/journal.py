@@ -28,8 +28,9 @@ class Journal:
         self._path = path
         self._offsets: dict[str, int] = {}
         self._torn = False
+        self._read_up_to = 0
         if path.exists():
-            self._index()
+            self.catch_up()
 
     def get(self, key: str) -> Outcome | None:
         if key not in self._offsets:
@@ -51,9 +52,11 @@ class Journal:
         self._torn = False
         self._offsets[key] = offset
 
-    def _index(self) -> None:
-        offset = 0
+    def catch_up(self) -> list[str]:
+        """Take in the entries that have been added since the last call, and give their keys."""
+        keys = []
         with self._path.open("rb") as file:
+            file.seek(self._read_up_to)
             for text in file:
                 self._torn = not text.endswith(b"\n")
                 try:
@@ -64,5 +67,9 @@ class Journal:
                 else:
                     if version != VERSION:
                         raise InputError(f"{self._path}: written by a newer linelab (format {version}); upgrade")
-                    self._offsets[key] = offset
-                offset += len(text)
+                    self._offsets[key] = self._read_up_to
+                    keys.append(key)
+                if self._torn:  # it may be being written, so the next call reads it again
+                    break
+                self._read_up_to += len(text)
+        return keys

@@ -2,27 +2,39 @@
 
 import os
 import socket
-import sqlite3
 import sys
-from contextlib import closing
-from pathlib import Path
 from typing import NoReturn
 
 from pipeline.line import InputError
-from pipeline.study.tracking.stores import QUIET_SETTINGS, absolute_uri, artifact_folder, shown, sqlite_file
+from pipeline.study.tracking.stores import (
+    QUIET_SETTINGS,
+    STUDY_TAG,
+    absolute_uri,
+    artifact_folder,
+    database_url,
+    shown,
+    sqlite_file,
+)
 
 LOOPBACK = "127.0.0.1"
+_SERVER_SETTINGS = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "PYTHONWARNINGS": "ignore"}
 
 
-def _runs_page(database: Path) -> str:
-    """The UI's table of runs for the latest study. MLflow's own start page leads to views of language models."""
-    query = "SELECT experiment_id FROM runs WHERE lifecycle_stage = 'active' ORDER BY start_time DESC LIMIT 1"
+def _first_screen(uri: str) -> str:
+    """The table of studies, in the experiment of the latest. Opening the store also mends one that has moved."""
+    from pipeline.study.tracking import views
+    from pipeline.study.tracking.connection import connect
+
     try:
-        with closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as connection:
-            latest = connection.execute(query).fetchone()
-    except sqlite3.Error as error:
-        raise InputError(f"{database}: cannot read this as an MLflow store: {error}") from None
-    return f"#/experiments/{latest[0]}/runs?workflowType=machine_learning" if latest else ""
+        client, _ = connect(uri)
+        ids = [experiment.experiment_id for experiment in client.search_experiments()]
+        for latest in client.search_runs(ids, f"tags.`{STUDY_TAG}` != ''", max_results=1):
+            views.install(client, client.get_experiment(latest.info.experiment_id))
+            return views.link(latest.info.experiment_id, views.STUDIES)
+    except Exception as error:  # MLflow's stores raise those of many libraries
+        cause = " ".join(str(error).split())[:600]
+        raise InputError(shown(f"{uri}: cannot open this as an MLflow store: {cause}")) from None
+    return ""
 
 
 def serve_ui(uri: str, port: int) -> NoReturn:
@@ -37,11 +49,19 @@ def serve_ui(uri: str, port: int) -> NoReturn:
         socket.create_server((LOOPBACK, port)).close()
     except OSError as error:
         raise InputError(f"--port {port}: {os.strerror(error.errno or 0)}; choose another") from None
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri, "--no-serve-artifacts"]
+    command = [
+        sys.executable,
+        "-m",
+        "mlflow",
+        "server",
+        "--backend-store-uri",
+        database_url(uri),
+        "--no-serve-artifacts",
+    ]
     command += ["--host", LOOPBACK, "--port", str(port), "--workers", "1"]
     command += ["--uvicorn-opts", "--log-level critical"]  # MLflow repeats Ctrl-C to uvicorn, which logs a traceback
     if database:
         command += ["--default-artifact-root", artifact_folder(database).as_uri()]
-    page = f"http://{LOOPBACK}:{port}/{_runs_page(database) if database else ''}"
+    page = f"http://{LOOPBACK}:{port}/{_first_screen(uri)}"
     print(f"MLflow is starting at {page} (Ctrl-C stops it)", flush=True)
-    os.execve(sys.executable, command, {**os.environ, **QUIET_SETTINGS, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
+    os.execve(sys.executable, command, {**os.environ, **QUIET_SETTINGS, **_SERVER_SETTINGS})

@@ -6,30 +6,30 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pandas as pd
 import psutil
 import pytest
 
 from pipeline import InputError, run_study, study_status
-from pipeline.study.tracking.runs import MlflowClient
+from pipeline.study.tracking.library import MlflowClient
 from tests.study.rig import are_gone, finish, start, stored_keys, study, wait_for
+from tests.study.tracking.kit import runs_in
 
 KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
 
 
 def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
-    folder, rng, jobs = tmp_path / "study", random.Random(0), 20 * KILLS  # so that solving outlasts the kills
+    folder, rng, jobs = tmp_path / "study", random.Random(0), 10 * KILLS + 10  # so that solving outlasts the kills
     arguments = [*study(folder, jobs, slow="settings:{seconds:0.2}"), "tracking.uri=sqlite:///mlflow.db"]
     before = []
     for kill in range(KILLS):
         driver = start("run", *arguments, cwd=tmp_path)
-        # While it starts, while it solves, and at last while it writes to MLflow.
-        if kill == KILLS - 1:
-            wait_for(lambda: (tmp_path / "mlflow.db").exists(), driver)
-        elif kill % 4 != 3:
+        # While it starts, and while it solves and writes to MLflow.
+        if kill % 4 != 3:
             wait_for(lambda known=before: len(stored_keys(folder)) > len(known), driver)
-        time.sleep(rng.uniform(0, 6 if kill % 4 == 3 and kill < KILLS - 1 else 0.7))
+        time.sleep(rng.uniform(0, 6 if kill % 4 == 3 else 0.7))
         if kill == 0:
             assert study_status(folder).running
             with pytest.raises(InputError, match="another run"):
@@ -38,6 +38,10 @@ def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
         how = {0: signal.SIGINT, 1: signal.SIGTERM}.get(kill, signal.SIGKILL)
         (os.killpg if how == signal.SIGINT else os.kill)(driver.pid, how)
         if how == signal.SIGKILL:
+            for process in started:  # MLflow's writer too, as a power cut would
+                with suppress(psutil.NoSuchProcess):
+                    if "pipeline.study.tracking.follower" in process.cmdline():
+                        process.kill()
             driver.wait()
             wait_for(lambda started=started: are_gone(started))
         else:
@@ -46,6 +50,9 @@ def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
             assert len(pd.read_parquet(folder / "results.parquet")) == len(stored_keys(folder))
         assert stored_keys(folder)[: len(before)] == before
         before = stored_keys(folder)
+    shown = runs_in(f"sqlite:///{tmp_path}/mlflow.db")[2]
+    assert any("cost" in run.data.metrics for run in shown)
+    assert len(before) < jobs
     assert finish(start("run", *arguments, cwd=tmp_path))[0] == 0
     keys = sorted(pd.read_parquet(folder / "results.parquet")["key"])
     assert sorted(stored_keys(folder)) == keys

@@ -1,0 +1,79 @@
+"""What MLflow shows of each job."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from pipeline.analysis.pairs import pair_layouts
+from pipeline.study.design.plan import Plan
+from pipeline.study.record.journal import Outcome
+from pipeline.study.record.tables import TABLES
+from pipeline.study.tracking.connection import changed_metrics, milliseconds, safe_parameters
+from pipeline.study.tracking.library import Metric
+from pipeline.study.tracking.stores import CONTENT_TAG
+from pipeline.versions import digest
+
+
+@dataclass(frozen=True)
+class JobRun:
+    key: str
+    name: str
+    parameters: dict[str, str]
+    metrics: dict[str, float]
+    tags: dict[str, str]
+    history: list[list[Any]]  # of a solve: seconds, cost and bound
+    start_time: int
+    end_time: int
+
+    @property
+    def status(self) -> str:
+        return "FAILED" if self.tags["status"] == "failed" else "FINISHED"
+
+    def points(self, shown: dict[str, float]) -> list[Metric]:
+        """The metrics that differ from `shown`, each with its latest point last. A curve's step is milliseconds."""
+        points = []
+        for metric in changed_metrics(shown, self.metrics):
+            column = {"cost": 1, "bound": 2}.get(metric.key)
+            curve = {milliseconds(at[0]): at[column] for at in self.history if column and at[column] is not None}
+            points += [Metric(metric.key, value, self.start_time + step, step) for step, value in curve.items()]
+            if not curve:
+                points.append(metric)
+        return points
+
+
+def job_runs(plan: Plan, tables: dict[str, pd.DataFrame], outcomes: dict[str, Outcome]) -> Iterator[JobRun]:
+    """A run for each job in `tables`, which hold whole instances. Several rows of one job show as their means."""
+    for name, table in tables.items():
+        form = TABLES[name]
+        rows = _with_gap_and_pi(table) if name == "results" else table
+        means = rows.groupby("key")[list(form.metrics)].mean()
+        for row in rows.drop_duplicates("key").set_index("key").assign(**means).reset_index().to_dict("records"):
+            outcome = outcomes[row["key"]]
+            shown = {column: row[column] for column in (*form.parameters, *plan.factors) if pd.notna(row[column])}
+            metrics = {column: row[column] for column in form.metrics}
+            tags = {"status": row["status"], "error": row["error"] if row["status"] == "failed" else ""}
+            yield JobRun(
+                key=row["key"],
+                name=" ".join(str(shown[part]) for part in form.title if part in shown)[:250],
+                parameters=safe_parameters({"study": plan.title, "table": name} | shown),
+                metrics=metrics,
+                tags=tags | {CONTENT_TAG: digest([metrics, tags])},
+                history=outcome.get("history", []),
+                start_time=milliseconds(outcome["started_at"]),
+                end_time=milliseconds(outcome["ended_at"]),
+            )
+
+
+def _with_gap_and_pi(results: pd.DataFrame) -> pd.DataFrame:
+    """The gap is in percent of the cost. PI belongs to a pair of solves, and stands on the U one."""
+    gap = (100 * (results["cost"] - results["bound"]) / results["cost"]).mask(results["cost"] == 0, 0.0)
+    table = results.assign(gap=gap, pi=math.nan, pi_low=math.nan, pi_high=math.nan)
+    for solver in results["solver"].unique():
+        pairs = pair_layouts(results, solver).set_index("instance")
+        rows = (table["solver"] == solver) & (table["layout"] == "u")
+        for column in ("pi", "pi_low", "pi_high"):
+            table.loc[rows, column] = table.loc[rows, "instance"].map(pairs[column]).astype(float)
+    return table
