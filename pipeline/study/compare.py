@@ -52,7 +52,8 @@ def compare_studies(
         if plans[1].tracking.uri:
             from pipeline.study.tracking.runs import track_comparison
 
-            track_comparison(plans[1].tracking, comparison, about, page)
+            uri = stores.store_of(plans[1].tracking.uri, folders[1])
+            track_comparison(plans[1].tracking.model_copy(update={"uri": uri}), comparison, about, page)
     return comparison
 
 

@@ -12,6 +12,7 @@ from pipeline.study.design.plan import Plan
 from pipeline.study.jobs.listing import first_jobs, walk
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder, replacing
+from pipeline.study.record.frames import as_table
 from pipeline.study.record.journal import Journal, has_failed
 from pipeline.study.record.tables import TABLES, VERSION
 
@@ -62,13 +63,3 @@ def _store(table: pd.DataFrame | None, file: Path) -> None:
         return
     with replacing(file) as draft:
         table.to_parquet(draft, index=False)
-
-
-def as_table(name: str, rows: list[dict[str, Any]] | pd.DataFrame, factors: list[str]) -> pd.DataFrame:
-    columns = TABLES[name].columns
-    table = pd.DataFrame(rows, columns=[*columns, *factors]).astype(columns)
-    for factor in factors:
-        if table[factor].dtype == object:  # text among numbers: a Parquet column has one type
-            table[factor] = table[factor].astype("str")
-    table.attrs = {"version": VERSION, "factors": factors}
-    return table

@@ -12,7 +12,7 @@ import yaml
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import composed
 from pipeline.study.design.plan import Plan
-from pipeline.study.execution.cluster import local_cores
+from pipeline.study.execution.cores import local_cores
 from pipeline.study.jobs.command import CommandJob
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.listing import first_jobs

@@ -18,6 +18,7 @@ import psutil
 from pipeline.cache import cache_root
 from pipeline.line import InputError
 from pipeline.study.design.config import ClusterConfig
+from pipeline.study.execution.cores import local_cores
 
 # Ray remembers the first token that a process uses, so all clusters of one driver share it.
 _TOKEN = secrets.token_hex(32)
@@ -29,10 +30,6 @@ _COMMON_SETTINGS = {
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
 
 Connect = Callable[[ClusterConfig], AbstractContextManager[None]]
-
-
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

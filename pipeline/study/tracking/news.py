@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from pipeline.study.design.plan import Plan
-from pipeline.study.export import as_table
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.listing import expected_jobs, first_jobs, walk
 from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.frames import as_table
 from pipeline.study.record.journal import Journal, Outcome, has_failed
 from pipeline.study.tracking.job_runs import JobRun, job_runs
 

@@ -4,10 +4,10 @@ import pytest
 from pipeline.analysis.summary import study_metrics
 from pipeline.report.studies.report import write_study_report
 from pipeline.study.design.loading import load_config
-from pipeline.study.export import as_table
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.frames import as_table
 
 
 def run(path, *overrides):

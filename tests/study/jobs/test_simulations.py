@@ -5,11 +5,11 @@ import pandas as pd
 from pipeline.analysis.simulations import saving_per_unit
 from pipeline.report.studies.report import write_study_report
 from pipeline.study.design.loading import load_config
-from pipeline.study.export import as_table
 from pipeline.study.jobs import simulation
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.frames import as_table
 
 
 def hybrid_rows(tmp_path, *overrides):
