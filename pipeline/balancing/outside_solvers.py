@@ -35,6 +35,12 @@ def source_file(name: str) -> Path:
     return Path(place)
 
 
+def module_name(name: str) -> str | None:
+    """MODULE, of the solver `MODULE:FUNCTION`."""
+    place = name.rpartition(":")[0]
+    return None if place.endswith(".py") else place
+
+
 def _module(name: str) -> Any:
     place = name.rpartition(":")[0]
     try:
@@ -42,6 +48,8 @@ def _module(name: str) -> Any:
             return importlib.import_module(place)
         alias = f"linelab_solver_{digest_of([source_file(name)])}"
         if alias not in sys.modules:
+            if (folder := str(Path(place).resolve().parent)) not in sys.path:
+                sys.path.append(folder)  # it may import what lies beside it, as a script may
             specification = importlib.util.spec_from_file_location(alias, place)
             assert specification and specification.loader
             sys.modules[alias] = importlib.util.module_from_spec(specification)

@@ -54,16 +54,19 @@ def require_able(name: str, problem: Problem) -> None:
 
 
 def solver_version(name: str, settings: Mapping[str, Any]) -> str:
-    """A hash of the code that a solver's results can depend on: ours, a function's file, or a command's files."""
+    """A hash of the code that a solver's results can depend on: ours, or the user's files with what they import."""
     if name in SOLVERS:
         return code_version("balancing")
     _require_outside(name)
     from pipeline.balancing import outside_solvers
+    from pipeline.balancing.outside_code import imported_files
 
     if name != PROGRAM:
-        return digest_of([outside_solvers.source_file(name)])
+        file = outside_solvers.source_file(name)
+        return digest_of([file, *imported_files(file, outside_solvers.module_name(name))])
     words = [shutil.which(str(word)) or str(word) for word in settings.get("command", ())]
-    return digest_of([Path(word) for word in words if len(word) < 1000 and Path(word).is_file()])
+    files = [Path(word) for word in words if len(word) < 1000 and Path(word).is_file()]
+    return digest_of([*files, *(other for file in files if file.suffix == ".py" for other in imported_files(file))])
 
 
 def _require_outside(name: str) -> None:

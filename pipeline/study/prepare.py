@@ -107,19 +107,19 @@ def _design(config: StudyConfig) -> str | None:
 def _plan_solvers(config: StudyConfig, config_dir: Path) -> Iterator[PlannedSolver]:
     seen: Counter[str] = Counter()
     for label, solver in config.solver.items():
-        name, settings, source = solver.name, dict(solver.settings), None
+        name, settings = solver.name, dict(solver.settings)
         file, _, function = name.rpartition(":")
         if file.endswith(".py"):
             name = f"{_located(file, config_dir)}:{function}"
         if isinstance(settings.get("command"), list):
             settings["command"] = [_located(str(word), config_dir) for word in settings["command"]]
         version = _version(config.command, label, solver, name, settings)
-        if file.endswith(".py"):
-            source = Path(_located(file, config_dir)).read_text(encoding="utf-8")
+        found = _located(file, config_dir) if file.endswith(".py") else None
+        source = Path(found).read_text(encoding="utf-8") if found else None
         time_limit = solver.time_limit or config.time_limit
         values: dict[str, Any] = solver.model_dump() | {"time_limit": time_limit, "settings": settings}
         same = digest([solver.name, time_limit, settings])
-        yield PlannedSolver(**values, label=label, version=version, twin=seen[same], source=source)
+        yield PlannedSolver(**values, label=label, version=version, twin=seen[same], file=found, source=source)
         seen[same] += 1
 
 

@@ -10,7 +10,8 @@ from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import load_config
 from pipeline.study.execution.budget import Budget
-from pipeline.study.execution.cluster import Connect, connected, kept_connection, terminate_as_interrupt
+from pipeline.study.execution.cluster import Connect, connected, kept_connection
+from pipeline.study.execution.signals import terminate_as_interrupt
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.reporting import is_reported, write_report
 from pipeline.study.tracking.live import LiveTracking

@@ -56,11 +56,6 @@ class SimulationConfig(Section):
     buffer: Levels[Annotated[int, Field(ge=0, le=MOST_PLACES, strict=True)] | None]
 
 
-class ClusterConfig(Section):
-    address: Text | None = None
-    workers: Count | None = None
-
-
 class TrackingConfig(Section):
     uri: Text | None
     experiment: Text
@@ -77,6 +72,14 @@ def _duration(value: Any) -> Any:
     return sum(
         float(amount) * {"d": 86400, "h": 3600, "m": 60, "s": 1}[unit] for amount, unit in re.findall(part, value)
     )
+
+
+class ClusterConfig(Section):
+    address: Text | None = None
+    workers: Count | None = None
+    memory: Annotated[float, Field(ge=0, le=1e6, strict=True)] | None = None
+    patience: Annotated[Seconds | None, BeforeValidator(_duration)] = 900
+    send_code: bool = True
 
 
 class StudyConfig(Section):

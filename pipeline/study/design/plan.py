@@ -2,9 +2,11 @@
 
 import json
 from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from pipeline.cache import cache_root
 from pipeline.formats.files import write_atomically
@@ -14,6 +16,7 @@ from pipeline.study.record.folder import StudyFolder, replacing
 from pipeline.versions import digest
 
 VERSION = 1
+SENT_SCRIPTS = "linelab_scripts"
 
 
 def content_hash(document: dict[str, Any]) -> str:
@@ -52,6 +55,7 @@ class PlannedSolver(SolverConfig):
     time_limit: float
     version: str
     twin: int  # earlier labels with the same settings
+    file: str | None = Field(default=None, exclude=True)  # where the driver found `source`
     source: str | None = None  # of a solver in a file of the user's: it travels with the jobs
 
     @property
@@ -67,6 +71,27 @@ class PlannedSolver(SolverConfig):
         if not file.exists():
             write_atomically(file, self.source)
         return f"{file}:{self.name.rpartition(':')[2]}"
+
+    @property
+    def scripts(self) -> list[str]:
+        """The Python files in a program's command."""
+        command = self.settings.get("command") if self.name == "program" else None
+        return [word for word in command or () if word.endswith(".py") and Path(word).is_absolute()]
+
+    def runnable_settings(self) -> dict[str, Any]:
+        """The settings on this machine. Unless it has the same scripts, the program runs those that were sent."""
+        from pipeline.balancing import solver_version
+
+        sent = find_spec(SENT_SCRIPTS) if self.scripts else None
+        if not (sent and sent.origin) or solver_version(self.name, self.settings) == self.version:
+            return self.settings
+        copies = {script: Path(sent.origin).parent / sent_place(script) for script in self.scripts}
+        return self.settings | {"command": [str(copies.get(word, word)) for word in self.settings["command"]]}
+
+
+def sent_place(script: str) -> Path:
+    """Where a script lies in the package SENT_SCRIPTS."""
+    return Path(digest(script), Path(script).name)
 
 
 class PlannedSimulation(SimulationConfig):

@@ -1,5 +1,6 @@
 """Running a plan's jobs on Ray.
 
-Start with `runner.py`. `cluster` reaches Ray, `workers` keeps the processes, and `scheduler` feeds them within the
-`budget` while `progress` counts. The time left comes from the `timings` of a `sample` that runs first.
+Start with `runner.py`. `cluster` reaches Ray, or starts a `private_cluster`, and `code` is what is sent there.
+`workers` keeps the processes, each an `actor`; `nodes` and `waiting` say why none comes. `scheduler` feeds them, a
+`sample` first and within the `budget`, while `progress` counts and `timings` tell the time left.
 """

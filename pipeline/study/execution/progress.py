@@ -36,9 +36,12 @@ class StudyStatus:
     seconds_left: float
     running: bool
     has_estimate: bool = True
+    waiting_for: str | None = None  # while a run has no worker
 
     def __str__(self) -> str:
         counts = f"{self.done}/{self.total} done, {self.proven} proven, {len(self.failures)} failed"
+        if self.waiting_for:
+            return f"{counts}, waiting for {self.waiting_for}"
         if not self.has_estimate or (self.done == self.total and not self.seconds_left):
             return counts
         return f"{counts}, about {timedelta(seconds=round(self.seconds_left))} left"
@@ -50,6 +53,7 @@ class Pace:
 
     workers: int = 1
     ends_at: float | None = None  # of the budget, in seconds since 1970
+    waiting_for: str | None = None
 
     def save(self, folder: StudyFolder) -> None:
         with replacing(folder.pace) as draft:
@@ -104,7 +108,8 @@ class Tally:
                 left = max(left, self._timings.seconds_for_stragglers(waiting, now))
             has_estimate = self._timings.suffice_for(waiting)
         total = self._done + waiting.total()
-        return StudyStatus(total, self._done, self._proven, dict(self._failures), left, running, has_estimate)
+        awaited = self.pace.waiting_for if running else None
+        return StudyStatus(total, self._done, self._proven, dict(self._failures), left, running, has_estimate, awaited)
 
     def _count(self, job: Job, sign: int) -> None:
         for family, jobs in job.forecast.items():
@@ -120,7 +125,7 @@ class Tally:
 def progress_display(tally: Tally) -> Iterator[Callable[[], None]]:
     """A bar on a terminal, and otherwise a plain line now and then. Gives the function that refreshes it."""
     console = Console(stderr=True)
-    columns = BarColumn(bar_width=20), TextColumn("{task.description}")
+    columns = BarColumn(bar_width=20), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("")
         next_line = 0.0

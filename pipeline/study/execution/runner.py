@@ -7,6 +7,8 @@ from pipeline.study.design.config import ClusterConfig
 from pipeline.study.design.plan import Plan, PlannedSolver
 from pipeline.study.execution.budget import Budget, with_more_time
 from pipeline.study.execution.cluster import Connect, connected
+from pipeline.study.execution.code import copied_code
+from pipeline.study.execution.cores import local_cores
 from pipeline.study.execution.progress import Pace, Tally
 from pipeline.study.execution.scheduler import Backlog, work_off
 from pipeline.study.jobs.command import COMMANDS
@@ -15,7 +17,8 @@ from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
 
 _REPORT_SECONDS = 15
-_TRACKING_SECONDS_A_JOB = 0.1
+_SERVER_SECONDS_A_JOB, _DATABASE_SECONDS_A_JOB = 0.05, 0.002  # should MLflow have them all still to take
+_USUAL_GB, _GB_BESIDES_THE_SOLVE = 1.0, 0.5
 
 
 def run_plan(
@@ -29,19 +32,23 @@ def run_plan(
     def reserve_for_the_report() -> None:
         seconds: float = _REPORT_SECONDS
         if plan.tracking.uri:
-            seconds += _TRACKING_SECONDS_A_JOB * backlog.tally.status().total
+            a_job = _SERVER_SECONDS_A_JOB if plan.tracking.uri.startswith("http") else _DATABASE_SECONDS_A_JOB
+            seconds += a_job * backlog.tally.status().total
         budget.reserve(seconds)
 
     reserve_for_the_report()
     if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):
         return
-    prepare = partial(load_code, plan.command, plan.solvers, plan.simulation.replications > 0)
-    if cluster.address is None:
-        prepare()  # compile once, where the user sees it, for all the workers of this machine
-    with connect(cluster):
+    load = partial(load_code, plan.command, plan.solvers, plan.simulation.replications > 0)
+    is_sent = cluster.address is not None and cluster.send_code
+    with copied_code(plan.solvers, is_sent) as code, connect(cluster, code.to_send) as is_private:
         from pipeline.study.execution.workers import Workers  # only now: Ray's settings must be in place first
 
-        workers = Workers(cluster.workers, prepare)
+        if is_private:
+            cluster = cluster.model_copy(update={"workers": cluster.workers or local_cores()})
+        elif cluster.memory is None and cluster.address:
+            cluster = cluster.model_copy(update={"memory": _memory_for(plan.solvers)})
+        workers = Workers(cluster, code, load, is_private)
         try:
             workers.hire(max(1, len(backlog)))  # one at least, to learn the capacity
             work_off(backlog, workers, folder, budget)
@@ -55,6 +62,12 @@ def run_plan(
                     break
         finally:
             workers.dismiss_all()
+
+
+def _memory_for(solvers: list[PlannedSolver]) -> float:
+    """Few solves come near the default memory limit, so only one that the user has set is claimed in full."""
+    limits = [solver.settings.get("memory_limit") for solver in solvers]
+    return max([_USUAL_GB, *(limit + _GB_BESIDES_THE_SOLVE for limit in limits if isinstance(limit, int | float))])
 
 
 def load_code(command: str, solvers: list[PlannedSolver], simulates: bool) -> None:

@@ -1,27 +1,33 @@
-"""The processes that run jobs: a Ray actor for each core of each node, as nodes come and go.
+"""The processes that run jobs: as many Ray actors as there are jobs for. Ray places them, and grows for them.
 
-Each worker has one job at a time. So the driver knows when a job began, and can kill it at its deadline.
+Each worker has one job at a time, so the driver knows when a job began, and chooses the order of the jobs to the last.
 """
 
-import logging
 import math
+import pickle
+import socket
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from pipeline.line import InputError
+from pipeline.study.design.config import ClusterConfig
+from pipeline.study.execution.actor import actor_class
+from pipeline.study.execution.code import Code
+from pipeline.study.execution.nodes import Nodes, places_in
+from pipeline.study.execution.waiting import Waiting
 from pipeline.study.jobs.job import Job
 from pipeline.study.record.journal import Outcome, failure
 from pipeline.versions import code_version
 
-_LOOK_FOR_NODES_SECONDS = 2
-_MOST_FAILED_STARTS = 4  # in a row, on one node
-_log = logging.getLogger("linelab")
+_LOOK_SECONDS = 1
+_IDLE_SECONDS = 5  # a worker is kept so long for a follow-up
+_SILENCE_SECONDS = 20  # past a job's deadline, by which even a hung worker has ended itself
+_LOADING_SECONDS = 900
+_FEWEST_REQUESTS = 64  # may stand open, or as many as there are workers; each costs Ray's head a little
 
 
 @dataclass(frozen=True)
@@ -31,52 +37,34 @@ class Ending:
     worth_retrying: bool
 
 
-@dataclass
+@dataclass(eq=False)
 class _Worker:
     actor: Any
-    node: str
-    name: str
-    cpu: str | None = None  # known once it has introduced itself
+    node: str | None = None  # known once Ray has placed it
+    cpu: str | None = None  # known once it has loaded the solvers
     job: Job | None = None
-    deadline: float = math.inf
-
-
-def _actor_class() -> Any:
-    class Worker:  # nested, so that it travels by value and runs on a node whatever version of ours is there
-        def version(self) -> str:
-            from pipeline.versions import code_version
-
-            return code_version()
-
-        def prepare(self, prepare: Callable[[], None]) -> str:
-            from pipeline.study.design.provenance import processor
-
-            prepare()
-            return processor()
-
-        def run(self, work: Callable[[], Outcome]) -> tuple[Outcome | None, str | None, bool]:
-            """The outcome or the error, and whether a solver still runs here and would slow the next job."""
-            import threading
-
-            try:
-                outcome, error = work(), None
-            except Exception as raised:
-                outcome, error = None, f"{type(raised).__name__}: {raised}"
-            return outcome, error, any(thread.name == "linelab-solver" for thread in threading.enumerate())
-
-    return ray.remote(num_cpus=1)(Worker)
+    since: float = 0  # when it began to load, to work or to be idle
 
 
 class Workers:
-    def __init__(self, most: int | None, prepare: Callable[[], None]) -> None:
-        """`prepare` runs on each worker before its first job, so that loading and compiling meet no deadline."""
-        self._most, self._prepare, self._actor_class = most or math.inf, prepare, _actor_class()
+    def __init__(self, config: ClusterConfig, code: Code, load: Callable[[], None], is_private: bool) -> None:
+        """`load` runs on each worker before its first job, so that loading and compiling meet no job's deadline."""
+        self._most, self._memory = config.workers or math.inf, round(1e9 * (config.memory or 0))
+        self._actor_class, self._nodes = actor_class(), Nodes(self._memory)
+        self._preparation = (
+            socket.gethostname(),
+            str(code.folder),
+            code.users_folders,
+            code_version(),
+            pickle.dumps(load),
+        )
         self._awaited: dict[Any, _Worker] = {}
         self._idle: list[_Worker] = []
-        self._refused: dict[str, str] = {}  # the reason, by node
-        self._failed_starts: Counter[str] = Counter()
-        self._next_look, self._has_worked = 0.0, False
-        self.capacity = 0  # how many jobs the nodes could run at once
+        self._avoided: set[str | None] = set()
+        self._scout: Any = None
+        self._next_look = self._most_within_reach = 0.0
+        self.waiting = Waiting(self._nodes, config.patience, is_private)
+        self.capacity = 0  # how many jobs could run at once
 
     @property
     def busy(self) -> int:
@@ -87,35 +75,29 @@ class Workers:
         return bool(self._idle)
 
     def start(self, job: Job, work: Callable[[], Outcome]) -> None:
-        worker, self._has_worked = self._idle.pop(), True
-        worker.job, worker.deadline = job, time.monotonic() + deadline_seconds(job)
-        self._awaited[worker.actor.run.remote(work)] = worker
+        worker = self._idle.pop()
+        worker.job, worker.since = job, time.monotonic()
+        self._awaited[worker.actor.run.remote(work, deadline_seconds(job))] = worker
+        self.waiting.note_worker()
 
     def hire(self, jobs: int) -> None:
-        """Put workers on the free cores of every node that is alive, if there are jobs for them."""
+        """Ask for workers for so many more jobs, and give back those that are not needed."""
         if time.monotonic() < self._next_look:
             return
-        self._next_look = time.monotonic() + _LOOK_FOR_NODES_SECONDS
-        nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU", 0) >= 1]
-        usable = [node for node in nodes if node["NodeID"] not in self._refused]
-        if nodes and not usable and not self._has_worked:  # after that, a good node may come back
-            raise InputError("\n".join(self._refused[node["NodeID"]] for node in nodes))
-        alive = {node["NodeID"] for node in usable}
-        self._idle = [worker for worker in self._idle if worker.node in alive]
-        self.capacity = int(min(self._most, sum(int(node["Resources"]["CPU"]) for node in usable)))
-        hired = Counter(worker.node for worker in [*self._idle, *self._awaited.values()])
-        for node in usable:
-            id = node["NodeID"]
-            name = f"node {node['NodeManagerHostname']} ({node['NodeManagerAddress']}, {id[:8]})"
-            while hired[id] < int(node["Resources"]["CPU"]) and hired.total() < min(self._most, self.busy + jobs):
-                actor = self._actor_class.options(
-                    scheduling_strategy=NodeAffinitySchedulingStrategy(id, soft=False)
-                ).remote()
-                self._awaited[actor.version.remote()] = _Worker(actor, id, name)
-                hired[id] += 1
+        self._next_look = time.monotonic() + _LOOK_SECONDS
+        self._nodes.look()
+        self._idle = [worker for worker in self._idle if self._is_worth_keeping(worker, jobs)]
+        placed = [*self._idle, *(worker for worker in self._awaited.values() if worker.node)]
+        missing = min(self._most, self.busy + jobs) - len(placed)
+        self._request(int(max(0, min(missing, max(_FEWEST_REQUESTS, len(placed))))))
+        self._count_places(len(placed))
+        if any(worker.cpu for worker in placed):
+            self.waiting.note_worker()
+        else:
+            self.waiting.note_none(is_loading=bool(placed))
 
     def collect(self, timeout: float) -> Iterator[Ending]:
-        """The jobs that end within `timeout`, by returning, with their worker, or at their deadline."""
+        """The jobs that end within `timeout`: by returning, with their worker, or by staying silent too long."""
         if not self._awaited:
             time.sleep(timeout)
             return
@@ -127,52 +109,109 @@ class Workers:
                 yield self._ending(worker, worker.job, answer)
         now = time.monotonic()
         for answer, worker in list(self._awaited.items()):
-            if worker.job is not None and now > worker.deadline and not ray.wait([answer], timeout=0)[0]:
+            allowed = deadline_seconds(worker.job) + _SILENCE_SECONDS if worker.job else _LOADING_SECONDS
+            if worker.node and now > worker.since + allowed and not ray.wait([answer], timeout=0)[0]:
                 self._dismiss(self._awaited.pop(answer))
-                cause = f"hung, and was killed at its deadline of {deadline_seconds(worker.job):.0f} s on {worker.name}"
-                yield Ending(worker.job, failure(cause), worth_retrying=False)
+                self._nodes.note_failure(worker.node, "a worker there does not answer")
+                if worker.job:
+                    cause = f"the worker on {self._nodes.name(worker.node)} did not answer"
+                    yield Ending(worker.job, failure(cause), worth_retrying=True)
 
     def dismiss_all(self) -> None:
         for worker in [*self._idle, *self._awaited.values()]:
             self._dismiss(worker)
         self._idle, self._awaited = [], {}
+        if self._scout:
+            ray.cancel(self._scout)
+
+    def _is_worth_keeping(self, idle: _Worker, jobs: int) -> bool:
+        """Dismisses it if not."""
+        if self._nodes.is_alive(idle.node) and (jobs or time.monotonic() < idle.since + _IDLE_SECONDS):
+            return True
+        self._dismiss(idle)
+        return False
+
+    def _request(self, count: int) -> None:
+        """Leave just so many requests open. Those that were made with other nodes to avoid are made anew."""
+        avoided = self._nodes.paused
+        standing = [answer for answer, worker in self._awaited.items() if worker.node is None]
+        kept = count if avoided == self._avoided else 0
+        for answer in standing[kept:]:
+            self._dismiss(self._awaited.pop(answer))
+        self._avoided = avoided
+        if None in avoided:
+            return
+        options: dict[str, Any] = {"memory": self._memory} if self._memory else {}
+        if avoided:
+            options["label_selector"] = {"ray.io/node-id": f"!in({','.join(map(str, avoided))})"}
+        for _ in range(count - len(standing[:kept])):
+            actor = self._actor_class.options(**options).remote()
+            self._awaited[actor.node.remote()] = _Worker(actor)
+        if self._memory and self._scout is None and not self._nodes.could_hold_a_worker:
+            # An autoscaler that was not told its nodes' memory starts none for us, until it has seen one.
+            self._scout = ray.remote(num_cpus=1)(lambda: None).remote()
+
+    def _count_places(self, placed: int) -> None:
+        """Cores that others hold do not count. Ray's figures lag, so the most that was ever within reach does."""
+        within_reach = placed + places_in(ray.available_resources(), self._memory)
+        self._most_within_reach = max(self._most_within_reach, within_reach)
+        self.capacity = int(min(self._most, self._most_within_reach, max(placed, self._nodes.places)))
 
     def _ending(self, worker: _Worker, job: Job, answer: Any) -> Ending:
         try:
             outcome, error, is_spoilt = ray.get(answer)
         except ray.exceptions.RayError as death:
-            outcome, error, is_spoilt = None, f"the worker on {worker.name} died: {_cause(death)}", True
+            self._dismiss(worker)
+            self._nodes.look()
+            name, deadline = self._nodes.name(worker.node), deadline_seconds(job)
+            is_overdue = time.monotonic() > worker.since + deadline
+            if is_overdue and self._nodes.is_alive(worker.node) and isinstance(death, ray.exceptions.ActorDiedError):
+                cause = f"hung, and was killed at its deadline of {deadline:.0f} s on {name}"
+                return Ending(job, failure(cause), worth_retrying=False)
+            return Ending(job, failure(f"the worker on {name} died: {_cause(death)}"), worth_retrying=True)
         if is_spoilt:
             self._dismiss(worker)
         else:
-            worker.job = None
-            self._idle.append(worker)
-        return Ending(job, failure(error) if outcome is None else outcome | {"cpu": worker.cpu}, outcome is None)
+            self._rest(worker)
+        if outcome is None:
+            return Ending(job, failure(error), worth_retrying=True)
+        return Ending(job, outcome | {"cpu": worker.cpu}, worth_retrying=False)
 
     def _induct(self, worker: _Worker, answer: Any) -> None:
-        """A new worker first names its version, and then prepares."""
+        """A new worker first names its node, and then loads the solvers."""
         try:
             reply = ray.get(answer)
         except ray.exceptions.RayError as error:
-            self._failed_starts[worker.node] += 1
-            hopeless = self._failed_starts[worker.node] >= _MOST_FAILED_STARTS
-            self._dismiss(worker, f"its workers do not start: {_cause(error)}" if hopeless else None)
+            self._nodes.note_failure(worker.node or _node_of(worker), f"its workers do not start: {_cause(error)}")
+            self._dismiss(worker)
             return
-        if worker.cpu is not None:
-            worker.cpu, self._failed_starts[worker.node] = reply, 0
-            self._idle.append(worker)
-        elif reply == code_version():
-            worker.cpu = ""
-            self._awaited[worker.actor.prepare.remote(self._prepare)] = worker
+        if worker.node is None:
+            worker.node, worker.since = reply, time.monotonic()
+            self._awaited[worker.actor.prepare.remote(*self._preparation)] = worker
+        elif "fault" in reply:
+            self._nodes.note_failure(worker.node, reply["fault"], is_lasting=True)
+            self._dismiss(worker)
         else:
-            self._dismiss(worker, f"its linelab code is version {reply}, and this run's is {code_version()}")
+            worker.cpu = reply["cpu"] or "unknown"
+            self._nodes.note_success(worker.node)
+            self._rest(worker)
 
-    def _dismiss(self, worker: _Worker, refusal: str | None = None) -> None:
+    def _rest(self, worker: _Worker) -> None:
+        worker.job, worker.since = None, time.monotonic()
+        self._idle.append(worker)
+
+    def _dismiss(self, worker: _Worker) -> None:
         ray.kill(worker.actor)
-        self._next_look = 0.0
-        if refusal and worker.node not in self._refused:
-            self._refused[worker.node] = f"{worker.name} is refused: {refusal}"
-            _log.warning("warning: %s", self._refused[worker.node])
+        self._next_look = min(self._next_look, time.monotonic() + _LOOK_SECONDS / 10)
+
+
+def _node_of(worker: _Worker) -> str | None:
+    """Of one that died before it could say. Ray has no public call for this that works without its dashboard."""
+    with suppress(Exception):
+        node = ray._private.state.actors(worker.actor._actor_id.hex())["Address"]["NodeID"]
+        if any(known["NodeID"] == node for known in ray.nodes()):
+            return node
+    return None
 
 
 def deadline_seconds(job: Job) -> float:

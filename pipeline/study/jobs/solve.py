@@ -128,7 +128,7 @@ def solve_document(
         "solver": solver.runnable_name(),
         "time_limit": time_limit,
         "seed": seed,
-    } | solver.settings
+    } | solver.runnable_settings()
     best = min(known, key=lambda balance: check(line, balance, layout), default=None)
     result = balancing.solve(line, layout, start=best, **options)
     if result.note == balancing.INTERRUPTED:

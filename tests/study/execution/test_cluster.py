@@ -9,6 +9,7 @@ import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from subprocess import PIPE
 
 import pandas as pd
 import psutil
@@ -90,32 +91,66 @@ def cluster():
                 cluster.kill(node)
 
 
-def test_nodes_may_join_die_and_be_refused(cluster, tmp_path):
+def remote(cluster):
+    return ["cluster=remote", f"cluster.address={cluster.address}", "cluster.memory=0.1"]
+
+
+HOLD_A_CORE = """
+import sys, ray
+ray.init(address=sys.argv[1])
+holder = ray.remote(num_cpus=1)(type("Holder", (), {"start": lambda self: None})).remote()
+ray.get(holder.start.remote())
+print("held", flush=True)
+sys.stdin.read()
+"""
+SOLVER = """
+import time
+import a_library
+import beside
+import pipeline
+
+def solve(line, layout, time_limit, seed):
+    time.sleep(0.3)
+    return pipeline.solve(line, layout, solver=beside.SOLVER).balance
+"""
+
+
+def test_nodes_may_be_busy_join_die_and_lack_things(cluster, tmp_path):
+    """No node has the solver's helper, and one has other code of ours. One lacks a library, and is named."""
+    libraries = tmp_path / "site-packages"
+    libraries.mkdir()
+    (libraries / "a_library.py").touch()
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/solver.py").write_text(SOLVER)
+    (tmp_path / "mine/beside.py").write_text("SOLVER = 'rpw'")
     other = shutil.copytree(Path(pipeline.__file__).parent, tmp_path / "other/pipeline")
-    (other / "patch.py").write_text("# another version")
-    cluster.add_node(env={"PYTHONPATH": str(other.parent)})
-    cluster.add_node()
-    doomed, folder = cluster.add_node(), tmp_path / "remote"
-    arguments = study(folder, 24, slow="settings:{seconds:0.3}")
-    driver = start(
-        "run", *arguments, "cluster=remote", f"cluster.address={cluster.address}", cwd=tmp_path, env=cluster.env
-    )
-    wait_for(lambda: len(stored_keys(folder)) >= 4, driver)
-    cluster.kill(doomed)
-    assert len(stored_keys(folder)) < 24
-    cluster.add_node()
-    status, errors = finish(driver)
+    (other / "balancing/heuristics/rpw.py").write_text("raise SystemExit('another version')")
+    complete = {"PYTHONPATH": os.pathsep.join(map(str, [libraries, *sys.path]))}
+
+    cluster.add_node(env=complete)
+    command, pipes = [sys.executable, "-c", HOLD_A_CORE, cluster.address], {"stdin": PIPE, "stdout": PIPE, "text": True}
+    with subprocess.Popen(command, env=os.environ | cluster.env, **pipes) as another_user:
+        assert another_user.stdout.readline() == "held\n"
+        cluster.add_node()
+        doomed, folder = cluster.add_node(env=complete), tmp_path / "remote"
+        arguments = [*study(folder, 24), "+solver.mine={name:'mine/solver.py:solve'}", *remote(cluster)]
+        driver = start("run", *arguments, cwd=tmp_path, env=cluster.env | complete)
+        wait_for(lambda: len(stored_keys(folder)) >= 4, driver)
+        cluster.kill(doomed)
+        assert len(stored_keys(folder)) < 24
+        cluster.add_node(env={"PYTHONPATH": f"{other.parent}{os.pathsep}{libraries}"})
+        status, errors = finish(driver)
     assert status == 0, errors
-    assert "is refused: its linelab code is version" in errors
+    assert "is refused: it lacks the Python package 'a_library'" in errors
     assert socket.gethostname() in errors
 
-    remote = pd.read_parquet(folder / "results.parquet").set_index("instance")["cost"]
+    costs = pd.read_parquet(folder / "results.parquet").set_index("instance")["cost"]
     local = {
         name: pipeline.solve(pipeline.read(folder / f"instances/{name}.json"), "u", solver="rpw").cost
-        for name in remote.index
+        for name in costs.index
     }
-    assert remote.dropna().to_dict() == {name: cost for name, cost in local.items() if cost is not None}
-    assert len(stored_keys(folder)) == len(remote) == 24
+    assert costs.dropna().to_dict() == {name: cost for name, cost in local.items() if cost is not None}
+    assert len(stored_keys(folder)) == len(costs) == 24
 
 
 def test_a_study_runs_through_ray_job_submit(cluster, tmp_path):
@@ -134,6 +169,59 @@ def test_a_study_runs_through_ray_job_submit(cluster, tmp_path):
     run = subprocess.run(submit, env=os.environ | cluster.env, capture_output=True, text=True, timeout=90)
     assert run.returncode == 0, run.stdout + run.stderr
     assert len(pd.read_parquet(tmp_path / "results.parquet")) == 8
+
+
+LOCAL_AND_THEN_REMOTE = """
+import sys, threading, time
+import pipeline
+from pipeline.study.design.config import ClusterConfig
+from pipeline.study.execution import waiting
+from pipeline.study.execution.cluster import connected
+
+def watch():
+    while True:
+        time.sleep(0.2)
+        try:
+            status = pipeline.study_status("study")
+        except pipeline.InputError:
+            continue
+        if status.waiting_for:
+            return print(status)
+
+with connected(ClusterConfig(workers=1)):
+    pass
+waiting.SILENT_SECONDS = 0
+threading.Thread(target=watch, daemon=True).start()
+try:
+    pipeline.run_study(sys.argv[1:])
+except pipeline.InputError as error:
+    print(error)
+"""
+
+
+def test_a_study_that_no_node_can_hold_says_so_also_after_a_local_one(cluster, tmp_path):
+    if len(cluster.nodes) == 1:
+        cluster.add_node()
+    arguments = [*study("study", 1, calm="settings:{}"), *remote(cluster), "cluster.memory=5000", "cluster.patience=3s"]
+    command = [sys.executable, "-c", LOCAL_AND_THEN_REMOTE, *arguments]
+    run = subprocess.run(command, cwd=tmp_path, env=os.environ | cluster.env, capture_output=True, text=True)
+    awaited = "a node with 1 core and 5000 GB; the largest offers"
+    assert f"Waiting for {awaited}" in run.stderr
+    assert f"0/1 done, 0 proven, 0 failed, waiting for {awaited}" in run.stdout
+    assert f"cluster.patience: for 3 s the study has waited for {awaited}" in run.stdout
+
+
+def test_the_smoke_study_makes_an_empty_cluster_grow(shared, tmp_path):
+    apart = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]  # all that it starts ends with it
+    if not shutil.which("ip") or subprocess.run([*apart, "true"], stderr=subprocess.DEVNULL).returncode:
+        pytest.skip("needs the right to make namespaces, and the command ip")
+    with_loopback = ["sh", "-c", 'ip link set lo up && "$@"', "sh"]
+    run = [*LINELAB, "run", "study=smoke", "tracking.uri=null", "cluster=remote", "cluster.address=127.0.0.1:6379"]
+    command = [*apart, *with_loopback, sys.executable, shared / "tools/growing_cluster.py", *run]
+    env = os.environ | {"LINELAB_CACHE_DIR": str(cache_root())}
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert pd.read_parquet(tmp_path / "outputs/smoke/results.parquet")["layout"].ne("u-sided").sum() == 16
 
 
 def test_a_wrong_address_is_refused(tmp_path):

@@ -108,7 +108,8 @@ def test_a_budget_gives_what_is_left_to_the_open_solves(tmp_path):
 SIGNAL_AFTER_RAYS_SHUTDOWN = """
 import os, signal, sys
 import psutil
-from pipeline.study.execution.cluster import connected, terminate_as_interrupt
+from pipeline.study.execution.cluster import connected
+from pipeline.study.execution.signals import terminate_as_interrupt
 from pipeline.study.design.config import ClusterConfig
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -131,3 +132,59 @@ def test_a_signal_while_ray_ends_waits_for_the_clean_up(number):
     command = [sys.executable, "-c", SIGNAL_AFTER_RAYS_SHUTDOWN, str(int(number))]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
     assert done.stdout == "interrupted, children: 0\n"
+
+
+SIGNAL_WHILE_RAY_STARTS = """
+import os, signal, threading, time
+import psutil
+from pipeline.study.design.config import ClusterConfig
+from pipeline.study.execution.cluster import connected
+from pipeline.study.execution.signals import terminate_as_interrupt
+
+def terminate():
+    while not any("gcs_server" in child.name() for child in psutil.Process().children()):
+        time.sleep(0.01)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+threading.Thread(target=terminate, daemon=True).start()
+try:
+    with terminate_as_interrupt(), connected(ClusterConfig(workers=1)):
+        print("started")
+except KeyboardInterrupt:
+    print("interrupted, children:", len(psutil.Process().children()))
+"""
+
+
+def test_sigterm_while_ray_starts_is_an_interrupt_like_any_other():
+    done = subprocess.run([sys.executable, "-c", SIGNAL_WHILE_RAY_STARTS], capture_output=True, text=True, check=True)
+    assert done.stdout == "interrupted, children: 0\n"
+
+
+RELUCTANT = """
+import os, sys
+from pathlib import Path
+import psutil
+
+if "ray" in sys.modules and "ray::" in psutil.Process().cmdline()[0]:
+    with open("{marks}", "a") as marks:
+        print("start", file=marks)
+    if Path("{marks}").read_text().count("start") <= {failures}:
+        os._exit(1)
+
+def solve(line, layout, time_limit, seed):
+    return None
+"""
+
+
+def test_the_only_node_is_tried_again_after_four_failed_starts(tmp_path):
+    marks = tmp_path / "marks"
+    (tmp_path / "reluctant.py").write_text(RELUCTANT.format(marks=marks, failures=4))
+    solver = f"+solver.reluctant={{name:'{tmp_path}/reluctant.py:solve'}}"
+    script = (
+        "from pipeline.study.execution import nodes; nodes._LONGEST_PAUSE = 0.1; from pipeline.cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, "run", *study(tmp_path / "study", 1), solver]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "its workers do not start" in done.stderr
+    assert marks.read_text().count("start") == 5

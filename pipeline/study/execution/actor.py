@@ -1,0 +1,59 @@
+"""What runs in a worker's process."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ray
+
+
+def actor_class() -> Any:
+    class Worker:  # nested, so that it travels by value, and can report from a node that lacks our code or libraries
+        def node(self) -> str:
+            return ray.get_runtime_context().get_node_id()
+
+        def prepare(
+            self, host: str, folder: str, users_folders: list[str], version: str, load: bytes
+        ) -> dict[str, str]:
+            """Gives the `cpu`, or a `fault`. The folders are those of the driver's `host`."""
+            import os
+            import pickle
+            import socket
+            import sys
+
+            # Ray puts the driver's working folder first, and a node may have other code of ours at that path.
+            sent = [path for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if "py_modules_files" in path]
+            sys.path[:0] = sent
+            if not sent and socket.gethostname() == host:
+                sys.path[:] = [folder, *sys.path, *users_folders]
+            try:
+                from pipeline.versions import code_version
+
+                if code_version() != version:
+                    return {"fault": f"its linelab code is version {code_version()}, and this run's is {version}"}
+                from pipeline.study.design.provenance import processor
+
+                pickle.loads(load)()
+            except ModuleNotFoundError as error:
+                return {"fault": f"it lacks the Python package {error.name!r}"}
+            except (ImportError, ValueError) as error:  # an InputError is a ValueError
+                return {"fault": f"it cannot load the solvers: {error}"}
+            return {"cpu": processor()}
+
+        def run(self, work: Callable[[], Any], deadline: float) -> tuple[Any, str | None, bool]:
+            """The outcome or the error, and whether a solver still runs here and would slow the next job."""
+            import faulthandler
+            import os
+            import threading
+
+            # This timer needs no GIL, so it ends the process even if native code hangs with it.
+            with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+                faulthandler.dump_traceback_later(deadline, file=nowhere, exit=True)
+                try:
+                    outcome, error = work(), None
+                except Exception as raised:
+                    outcome, error = None, f"{type(raised).__name__}: {raised}"
+                finally:
+                    faulthandler.cancel_dump_traceback_later()
+            return outcome, error, any(thread.name == "linelab-solver" for thread in threading.enumerate())
+
+    return ray.remote(num_cpus=1)(Worker)
