@@ -10,21 +10,16 @@ Numba's reference counting, which would dominate small functions, and keeps memo
 import functools
 import hashlib
 import inspect
-import logging
-import platform
-import sys
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
-from filelock import FileLock
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, is_jitted
 
-from pipeline.cache import cache_root
+from pipeline.compiled import load_or_compile
 
 Ints = Annotated[np.ndarray, types.int64[::1]]
 ShortInts = Annotated[np.ndarray, types.int32[::1]]
@@ -54,16 +49,10 @@ def entry(function: Function) -> Function:
     """Compile a function for Python to call, or load it from the cache. It runs without the GIL."""
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
-    folder = cache_root() / f"{function.__name__}-{_fingerprint(function.__module__)}"
-    folder.mkdir(exist_ok=True)
-    with FileLock(folder / "lock"):  # one process compiles, and the others then load its work
-        if not any(folder.rglob("*.nbc")):
-            _announce_compilation()
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
-        try:
-            return cast(Function, _compile(signature, cache=True, nogil=True)(function))
-        finally:
-            numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+    dispatcher = _compile(nogil=True)(function)
+    if is_jitted(dispatcher):  # not under NUMBA_DISABLE_JIT
+        load_or_compile(dispatcher, signature)
+    return cast(Function, dispatcher)
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -73,27 +62,6 @@ def _numba_type(annotation: Any) -> Any:
         fields = get_type_hints(annotation, include_extras=True).values()
         return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
     return annotation.__metadata__[0]
-
-
-def _fingerprint(module_name: str) -> str:
-    """A hash of all that a module's compiled code depends on. Numba's own check misses callees in other files."""
-    modules, unread = {module_name, __name__}, [module_name]
-    while unread:
-        for value in vars(sys.modules[unread.pop()]).values():
-            is_record = isinstance(value, type) and hasattr(value, "_fields")
-            if (is_jitted(value) or is_record) and value.__module__ not in modules:
-                modules.add(value.__module__)
-                unread.append(value.__module__)
-    digest = hashlib.sha256(f"{numba.__version__} {platform.python_version()} {binding.get_host_cpu_name()}".encode())
-    for name in sorted(modules):
-        path = Path(inspect.getfile(sys.modules[name]))
-        digest.update(bytes(path) + path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def _announce_compilation() -> None:
-    logging.getLogger("linelab").warning("Compiling for this machine. That happens once, and takes up to 30 s.")
 
 
 @_intrinsic

@@ -15,8 +15,8 @@ def code_version(*packages: str) -> str:
     """A hash of these packages of `pipeline`, with what they all rest on. Without any: of all of `pipeline`."""
     if not packages:
         return digest_of(sorted(ROOT.rglob("*.py")))
-    files = [file for package in (*packages, "line") for file in (ROOT / package).rglob("*.py")]
-    return digest_of(sorted([*files, ROOT / "kernels.py", ROOT / "cache.py"]))
+    files = [file for package in (*packages, "line", "locking") for file in (ROOT / package).rglob("*.py")]
+    return digest_of(sorted([*files, ROOT / "kernels.py", ROOT / "compiled.py", ROOT / "cache.py"]))
 
 
 def digest(value: Any) -> str:

@@ -8,8 +8,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 METHODS = ["balancing", "simulation", "staffing", "sequencing"]
-LAYERS = [["line"], ["cache"], ["kernels", "versions"], ["formats"], *([name] for name in METHODS), ["analysis"]]
-LAYERS += [["report"], ["study"], ["cli", "__init__"]]
+LAYERS = [["line"], ["locking"], ["cache"], ["compiled"], ["kernels", "versions"], ["formats"]]
+LAYERS += [*([name] for name in METHODS), ["analysis"], ["report"], ["study"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.
