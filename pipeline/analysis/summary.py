@@ -23,7 +23,7 @@ def study_metrics(results: pd.DataFrame, others: Mapping[str, pd.DataFrame] | No
     for name, table in (others or {}).items():
         metrics |= _simulation_metrics(table) if name == "simulations" else _means_by_solver(table, _HEADLINES[name])
     if results.empty:
-        return metrics | {"solves": 0.0, "proven": 0.0, "failed": 0.0, "seconds": 0.0}
+        return metrics | {"solves": 0.0, "failed": 0.0} | _totals_without_solves(others or {})
     for rank, solver in enumerate(ranked_solvers(results)):
         own = _solver_metrics(results, solver)
         if rank == 0:
@@ -53,6 +53,18 @@ def proven_curves(results: pd.DataFrame) -> dict[str, list[tuple[int, int]]]:
 
 def _prefix(solver: str) -> str:
     return re.sub(r"[^A-Za-z0-9_-]", "_", solver)[:200]
+
+
+def _totals_without_solves(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
+    """Of the first solver of a command such as `flex`, or else of the simulations."""
+    for name, table in tables.items():
+        if name != "simulations" and len(table):
+            own = table[table["solver"] == table["solver"].iloc[0]]
+            seconds = own.drop_duplicates("key")["job_seconds"].sum()
+            return {"proven": float(is_proven(own).sum()), "seconds": float(seconds)}
+    if "simulations" in tables:
+        return {"seconds": float(tables["simulations"].drop_duplicates("key")["seconds"].sum())}
+    return {}
 
 
 def _means_by_solver(table: pd.DataFrame, columns: list[str]) -> dict[str, float]:

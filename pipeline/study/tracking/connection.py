@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import sqlalchemy
 from filelock import FileLock
@@ -136,22 +138,24 @@ def _create_store(database: Path) -> None:
 def _follow_move(engine: sqlalchemy.Engine, database: Path) -> None:
     """MLflow keeps the full path of each run's files, and has no call that changes it."""
     folder = stores.artifact_folder(database)
-    ours_elsewhere = sqlalchemy.text(
-        "SELECT experiment_id, artifact_location FROM experiments "
-        "WHERE artifact_location LIKE 'file:%-artifacts' AND artifact_location != :new AND experiment_id IN "
-        "(SELECT experiment_id FROM runs JOIN tags USING (run_uuid) WHERE key IN (:study, :comparison))"
+    with_our_runs = "SELECT experiment_id FROM runs JOIN tags USING (run_uuid) WHERE key IN (:study, :comparison)"
+    ours = f"experiment_id IN ({with_our_runs})"
+    move_experiments = sqlalchemy.text(
+        "UPDATE experiments SET artifact_location = :new "
+        f"WHERE artifact_location LIKE 'file:%-artifacts' AND artifact_location != :new AND {ours}"
     )
-    move_experiment = sqlalchemy.text("UPDATE experiments SET artifact_location = :new WHERE experiment_id = :id")
-    move_runs = sqlalchemy.text(
-        "UPDATE runs SET artifact_uri = :new || substr(artifact_uri, length(:old) + 1) "
-        "WHERE experiment_id = :id AND substr(artifact_uri, 1, length(:old)) = :old"
+    runs_elsewhere = sqlalchemy.text(
+        "SELECT run_uuid, artifact_uri FROM runs WHERE artifact_uri LIKE 'file:%-artifacts/%' "
+        f"AND artifact_uri != :new || '/' || run_uuid || '/artifacts' AND {ours}"
     )
+    move_run = sqlalchemy.text("UPDATE runs SET artifact_uri = :new || '/' || :id || '/artifacts' WHERE run_uuid = :id")
     values = {"new": folder.as_uri(), "study": STUDY_TAG, "comparison": stores.COMPARISON_TAG}
     with engine.begin() as connection:
-        for id, old in connection.execute(ours_elsewhere, values).all():
-            connection.execute(move_experiment, values | {"id": id})
-            if folder.is_dir():  # else the database has moved without its files
-                connection.execute(move_runs, values | {"id": id, "old": old})
+        connection.execute(move_experiments, values)
+        for id, old in connection.execute(runs_elsewhere, values).all():
+            has_stayed = Path(url2pathname(urlsplit(old).path)).is_dir() and not (folder / id).is_dir()
+            if not has_stayed:  # the database may have moved without its files
+                connection.execute(move_run, values | {"id": id})
 
 
 def changed_metrics(shown: Mapping[str, float], metrics: Mapping[str, float], step: int = 0) -> list[Metric]:

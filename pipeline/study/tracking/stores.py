@@ -69,7 +69,7 @@ def store_of(uri: str, folder: StudyFolder) -> str:
         return uri
     origin = _origin(database, folder)
     if origin is None or origin == Path(os.path.normpath(folder.path)):
-        if database.parent.is_dir() or origin:
+        if database.parent.is_dir():  # if only the file is gone, it is made anew
             return uri
     else:
         beside_the_folder = Path(os.path.normpath(folder.path / os.path.relpath(database, origin)))

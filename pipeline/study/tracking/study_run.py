@@ -65,7 +65,9 @@ class StudyRun:
             status = "FAILED"
         else:
             status = "FINISHED"
-        end_time = max(self._run.info.start_time, milliseconds(self._news.last_end)) if self._news.done else None
+        end_time = self._run.info.end_time  # of a run that has nothing newer; without one, MLflow takes the present
+        if self._news.done and milliseconds(self._news.last_end) > self._run.info.start_time:
+            end_time = milliseconds(self._news.last_end)
         self._client.set_terminated(self._id, status, end_time)
 
     def complete(self, is_running: bool = False) -> None:

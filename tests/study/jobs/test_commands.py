@@ -33,3 +33,4 @@ def test_each_command_runs_and_has_its_section(tmp_path):
     assert duel["Lines: Compared"].tolist() == [8, 8 - misses, 8, 8]
     assert not duel["Lines: Worse"].any()
     assert study_metrics(results, others)["paper.mean_meets_demand"] == pytest.approx(1 - misses / 8)
+    assert study_metrics(results, {"scenarios": scenarios})["proven"] == 4

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import pipeline
 from pipeline.study import reporting
 from pipeline.study.export import export_results
 from pipeline.study.record.journal import Journal
@@ -154,6 +155,23 @@ def test_a_moved_project_keeps_its_store_and_files(project, monkeypatch, caplog)
     reporting.report_study(alone)
     assert "the store is no longer there" in caplog.text
     assert (project.exists(), (alone.parent / "mlflow.db").exists()) == (False, False)
+
+
+def test_files_that_move_after_their_database_are_found(project):
+    study, team = Study().run(), project.parent / "team"
+    reporting.report_study(study.folder.path)
+    team.mkdir()
+    for name, expected in (("mlflow.db", project / "outputs"), ("mlflow-artifacts", team)):
+        Path("outputs", name).rename(team / name)
+        assert runs_in(f"sqlite:///{team}/mlflow.db")[1]["smoke"].info.artifact_uri.startswith(expected.as_uri())
+
+
+def test_a_study_outside_a_moved_project_makes_no_store_at_the_old_place(project, monkeypatch, caplog):
+    study = Study(f"output_dir={project.parent}/scratch").run()
+    monkeypatch.chdir(project.rename(project.with_name("moved")))
+    reporting.report_study(study.folder.path)
+    pipeline.compare_studies(study.folder.path, study.folder.path)
+    assert (caplog.text.count("the store is no longer there"), project.exists()) == (2, False)
 
 
 def test_files_that_cannot_be_stored_cost_no_run(caplog):
