@@ -11,13 +11,14 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from pipeline import formats
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress, Solver
+from pipeline.cache import cache_root, store, stored
 from pipeline.formats.balances import Solved, parse_results
 from pipeline.line import Balance, InputError, InvalidBalance, SolverError, check
 from pipeline.versions import digest_of
@@ -41,24 +42,48 @@ def module_name(name: str) -> str | None:
     return None if place.endswith(".py") else place
 
 
+def from_source(name: str, source: str, version: str) -> str:
+    """Load the solver `FILE.py:FUNCTION` from the text of its file, and give a name for it in this process."""
+    alias = f"linelab_sent_solver_{version}"
+    if alias not in sys.modules:
+        # The file is for tracebacks and for code that looks at itself. We never run it: the cache may be deleted.
+        file, content = cache_root() / "solvers" / f"{version}.py", source.encode()
+        if stored(file) != content:
+            store(file, content)
+        with _loading(name):
+            _execute(alias, file, content)
+    return f"{alias}:{name.rpartition(':')[2]}"
+
+
 def _module(name: str) -> Any:
     place = name.rpartition(":")[0]
-    try:
+    with _loading(name):
         if not place.endswith(".py"):
             return importlib.import_module(place)
-        alias = f"linelab_solver_{digest_of([source_file(name)])}"
+        file = source_file(name)
+        alias = f"linelab_solver_{digest_of([file])}"
         if alias not in sys.modules:
-            if (folder := str(Path(place).resolve().parent)) not in sys.path:
+            if (folder := str(file.resolve().parent)) not in sys.path:
                 sys.path.append(folder)  # it may import what lies beside it, as a script may
-            specification = importlib.util.spec_from_file_location(alias, place)
-            assert specification and specification.loader
-            sys.modules[alias] = importlib.util.module_from_spec(specification)
-            try:
-                specification.loader.exec_module(sys.modules[alias])
-            except BaseException:
-                del sys.modules[alias]
-                raise
+            _execute(alias, file.absolute(), file.read_bytes())
         return sys.modules[alias]
+
+
+def _execute(alias: str, file: Path, content: bytes) -> None:
+    specification = importlib.util.spec_from_file_location(alias, file)
+    assert specification
+    module = sys.modules[alias] = importlib.util.module_from_spec(specification)
+    try:
+        exec(compile(content, file, "exec"), vars(module))
+    except BaseException:
+        del sys.modules[alias]
+        raise
+
+
+@contextlib.contextmanager
+def _loading(name: str) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:  # whatever the user's code raises on import

@@ -8,8 +8,6 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from pipeline.cache import cache_root
-from pipeline.formats.files import write_atomically
 from pipeline.line import Floor, InputError, Layout
 from pipeline.study.design.config import SimulationConfig, SolverConfig, TrackingConfig
 from pipeline.study.record.folder import StudyFolder, replacing
@@ -64,13 +62,12 @@ class PlannedSolver(SolverConfig):
         return [self.name, self.version, self.time_limit, self.settings, self.twin]
 
     def runnable_name(self) -> str:
-        """The name for `solve` on this machine, which may not have the user's file."""
+        """The name for `solve` in this process, whose machine may not have the user's file."""
         if self.source is None:
             return self.name
-        file = cache_root() / "solvers" / f"{self.version}.py"
-        if not file.exists():
-            write_atomically(file, self.source)
-        return f"{file}:{self.name.rpartition(':')[2]}"
+        from pipeline.balancing import outside_solvers  # slow to load
+
+        return outside_solvers.from_source(self.name, self.source, self.version)
 
     @property
     def scripts(self) -> list[str]:
