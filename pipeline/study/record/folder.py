@@ -4,16 +4,16 @@ import errno
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from pipeline.line import InputError
+from pipeline.locking import Busy, Lock
 from pipeline.study.record.tables import TABLES
 
 DRAFTS = ".instances"
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_claims: dict[Path, Lock] = {}  # the folders that this process holds
 
 
 class StudyFolder:
@@ -36,22 +36,21 @@ class StudyFolder:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """Hold the folder for one run. The system drops the lock when its process dies, so none goes stale."""
+        """Hold the folder for one run. A dead run's lock is taken over."""
         self._refuse_foreign_files()
-        lock = FileLock(self._lock, timeout=1)  # a second outlasts the glance that `is_running` takes
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"{self.path}: another run is using this folder") from None
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot write the study here: {error.strerror}") from None
-        try:
+        lock = Lock(self._lock)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(lock.held(timeout=1))  # a second outlasts the glance that `is_running` takes
+            except Busy:
+                raise InputError(f"{self.path}: another run is using this folder") from None
+            except OSError as error:
+                raise InputError(f"{self.path}: cannot write the study here: {error.strerror}") from None
+            _claims[self.path] = lock
+            stack.callback(_claims.pop, self.path, None)
             for leftover in self.path.glob(f"{DRAFTS}*"):  # of a run that was killed
                 shutil.rmtree(leftover, ignore_errors=True)
             yield
-        finally:
-            lock.release()
 
     @contextmanager
     def storing(self) -> Iterator[None]:
@@ -66,23 +65,30 @@ class StudyFolder:
 
     def is_running(self) -> bool:
         try:
-            with FileLock(self._lock, timeout=0):
-                return False
-        except Timeout:
-            return True
-        except OSError:  # a read-only copy
+            return Lock(self._lock).is_taken()
+        except OSError:  # not ours to read
             return False
 
     def _refuse_foreign_files(self) -> None:
         if self.journal.exists():
             return
         ours = [self.config, self.plan, self.instances, self.balances, self.report, self.path / "tables"]
-        ours += map(self.table, TABLES)
+        ours += map(self.table, [*TABLES, "convergence"])
         if taken := [path.name for path in ours if path.exists()]:
             raise InputError(
                 f"{self.path}: this is not a study's folder, and a run would overwrite {', '.join(taken)}; "
                 "choose another output_dir"
             )
+
+
+def confirm_claim(file: Path) -> None:
+    """Stop a run that has lost the folder of `file`, before it writes there."""
+    lock = _claims.get(file.parent)
+    if lock and not lock.is_ours():
+        raise InputError(
+            f"{file.parent}: this run has lost the folder, and stops. Another run took over while this one showed no "
+            "sign of life, or the lock was deleted"
+        )
 
 
 @contextmanager
@@ -91,6 +97,7 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         yield draft
+        confirm_claim(path)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

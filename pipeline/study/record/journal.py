@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.line import InputError
+from pipeline.study.record.folder import confirm_claim
 
 VERSION = 1
 
@@ -41,6 +42,7 @@ class Journal:
 
     def append(self, key: str, outcome: Outcome) -> None:
         entry = json.dumps({"version": VERSION, "key": key, "outcome": outcome}).encode()
+        confirm_claim(self._path)
         with self._path.open("ab") as file:
             if self._torn:
                 file.write(b"\n")

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import sqlalchemy
-from filelock import FileLock
 
+from pipeline.locking import Lock
 from pipeline.study.design.config import TrackingConfig
 from pipeline.study.record.folder import replacing
 from pipeline.study.tracking import stores, views
@@ -114,7 +114,7 @@ def _client(url: str) -> MlflowClient:
 def _alone(engine: sqlalchemy.Engine, database: Path | None) -> Iterator[None]:
     """Two processes that meet an empty database would both set up its tables."""
     if database:
-        with FileLock(f"{database}.lock"):
+        with Lock(Path(f"{database}.lock")).held():
             yield
     elif engine.dialect.name == "postgresql":
         with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:

@@ -90,7 +90,7 @@ def main() -> None:
     folder, began, orders = StudyFolder(sys.argv[1]), float(sys.argv[2]), Orders()
     orders.begun.wait()
     plan = Plan.load(folder)
-    with writer_lock(plan, folder):
+    with writer_lock(plan, folder).held(on_loss=lambda: os._exit(1)):  # another writer has taken over
         follow(plan, folder, began, orders)
     os._exit(0)  # the driver is waiting, and unloading MLflow takes a while
 

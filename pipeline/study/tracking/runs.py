@@ -1,12 +1,13 @@
 """Writing to MLflow on demand: a study as its folder has it, or a comparison."""
 
 import logging
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from filelock import Timeout
 
+from pipeline.locking import Busy
 from pipeline.study.design.config import TrackingConfig
 from pipeline.study.design.plan import Plan
 from pipeline.study.record.folder import StudyFolder
@@ -22,9 +23,9 @@ if TYPE_CHECKING:
 def track_study(plan: Plan, folder: StudyFolder) -> None:
     is_running = folder.is_running()
     try:
-        with writer_lock(plan, folder).acquire(timeout=0 if is_running else -1):
+        with writer_lock(plan, folder).held(timeout=0 if is_running else math.inf):
             StudyRun(plan, folder).complete(is_running)
-    except Timeout:
+    except Busy:
         logging.getLogger("linelab").info("The study is running, and keeps MLflow up to date by itself.")
 
 

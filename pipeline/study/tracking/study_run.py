@@ -7,10 +7,10 @@ import time
 
 import pandas as pd
 import yaml
-from filelock import FileLock
 
 from pipeline.analysis.summary import proven_curves, study_metrics
 from pipeline.line import InputError
+from pipeline.locking import Lock
 from pipeline.study.design.plan import Plan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import views
@@ -24,9 +24,9 @@ from pipeline.versions import digest
 _FOLDER_ID_TAG, _FILES_TAG, _NOTE_TAG = "linelab.folder_id", "linelab.files", "mlflow.note.content"
 
 
-def writer_lock(plan: Plan, folder: StudyFolder) -> FileLock:
+def writer_lock(plan: Plan, folder: StudyFolder) -> Lock:
     """Whoever writes this study to this store holds it, or a job could get two runs."""
-    return FileLock(folder.path / f".tracking-{digest(plan.tracking.uri)[:8]}.lock")
+    return Lock(folder.path / f".tracking-{digest(plan.tracking.uri)[:8]}.lock")
 
 
 class StudyRun:
