@@ -1,8 +1,8 @@
 """The `linelab` command. Commands are thin, and import what they need when they run, so that `--help` is quick.
 
 Start with `main` below, which turns errors into exit statuses, and then `convert`, the shortest command. Each module
-of commands adds them in its `register`. `common` has the shared options, `terminal` the printing, and `startup` the
-shortcuts for importing.
+of commands adds them in its `register`. `common` has the shared options, `terminal` the printing, `streams` the care
+for closed pipes, and `startup` the shortcuts for importing.
 """
 
 import atexit
@@ -15,6 +15,7 @@ from typing import Annotated
 import typer
 
 from pipeline.cli import check, compare, convert, flex, sequence, simulate, solve, study
+from pipeline.cli.streams import outlive_readers
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
 
@@ -47,6 +48,7 @@ compare.register(app)
 
 
 def main() -> None:
+    outlive_readers()
     logger = logging.getLogger("linelab")
     logger.handlers, logger.propagate = [logging.StreamHandler()], False
     logger.setLevel(logging.INFO)
