@@ -103,7 +103,7 @@ def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: 
     with progress_display(backlog.tally) as refresh:
         while (backlog or workers.busy) and budget.seconds_left > 0:
             workers.hire(len(backlog))
-            pace = Pace(workers.capacity, budget.ends_at, workers.waiting.cause)
+            pace = Pace(workers.capacity, budget.ends_at, workers.waiting_for)
             if pace != saved_pace:
                 backlog.tally.pace = saved_pace = pace
                 pace.save(folder)

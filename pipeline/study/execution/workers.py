@@ -63,12 +63,17 @@ class Workers:
         self._avoided: set[str | None] = set()
         self._scout: Any = None
         self._next_look = self._most_within_reach = 0.0
-        self.waiting = Waiting(self._nodes, config.patience, is_private)
+        self._waiting = Waiting(self._nodes, config.patience, is_private)
         self.capacity = 0  # how many jobs could run at once
 
     @property
     def busy(self) -> int:
         return sum(worker.job is not None for worker in self._awaited.values())
+
+    @property
+    def waiting_for(self) -> str | None:
+        """Why there has been no worker for a while."""
+        return self._waiting.cause
 
     @property
     def has_idle(self) -> bool:
@@ -78,7 +83,7 @@ class Workers:
         worker = self._idle.pop()
         worker.job, worker.since = job, time.monotonic()
         self._awaited[worker.actor.run.remote(work, deadline_seconds(job))] = worker
-        self.waiting.note_worker()
+        self._waiting.note_worker()
 
     def hire(self, jobs: int) -> None:
         """Ask for workers for so many more jobs, and give back those that are not needed."""
@@ -92,9 +97,9 @@ class Workers:
         self._request(int(max(0, min(missing, max(_FEWEST_REQUESTS, len(placed))))))
         self._count_places(len(placed))
         if any(worker.cpu for worker in placed):
-            self.waiting.note_worker()
+            self._waiting.note_worker()
         else:
-            self.waiting.note_none(is_loading=bool(placed))
+            self._waiting.note_none(is_loading=bool(placed))
 
     def collect(self, timeout: float) -> Iterator[Ending]:
         """The jobs that end within `timeout`: by returning, with their worker, or by staying silent too long."""

@@ -1,6 +1,7 @@
 """A head and worker nodes of real Ray, all on loopback."""
 
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -141,7 +142,7 @@ def test_nodes_may_be_busy_join_die_and_lack_things(cluster, tmp_path):
         cluster.add_node(env={"PYTHONPATH": f"{other.parent}{os.pathsep}{libraries}"})
         status, errors = finish(driver)
     assert status == 0, errors
-    assert "is refused: it lacks the Python package 'a_library'" in errors
+    assert re.search("is refused: .* No module named 'a_library'", errors), errors
     assert socket.gethostname() in errors
 
     costs = pd.read_parquet(folder / "results.parquet").set_index("instance")["cost"]

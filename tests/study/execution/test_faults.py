@@ -21,8 +21,8 @@ KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
 
 
 def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
-    folder, rng, jobs = tmp_path / "study", random.Random(0), 10 * KILLS + 10  # so that solving outlasts the kills
-    arguments = [*study(folder, jobs, slow="settings:{seconds:0.2}"), "tracking.uri=sqlite:///mlflow.db"]
+    folder, rng, jobs = tmp_path / "study", random.Random(0), 20 * KILLS  # so that solving outlasts the kills
+    arguments = [*study(folder, jobs, slow="settings:{seconds:0.3}"), "tracking.uri=sqlite:///mlflow.db"]
     before = []
     for kill in range(KILLS):
         driver = start("run", *arguments, cwd=tmp_path)

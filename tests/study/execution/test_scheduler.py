@@ -117,6 +117,7 @@ class Ending:
 
 
 class DyingWorkers:
+    waiting_for = None
     capacity, busy = 1, 0
 
     @property
