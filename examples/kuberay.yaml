@@ -1,0 +1,56 @@
+# A study as a RayJob, for KubeRay 1.6 or later. This job is untried; see docs/slurm.md.
+# Replace YOUR_IMAGE with an image that has linelab, make a volume claim `studies`, and then:
+#   kubectl apply -f examples/kuberay.yaml
+apiVersion: ray.io/v1
+kind: RayJob
+metadata:
+  name: linelab
+spec:
+  entrypoint: >-
+    linelab run study=paper cluster=remote budget=8h
+    output_dir=/data/paper tracking.uri=sqlite:////data/mlflow.db
+  backoffLimit: 2 # a retry gets a new cluster and a new budget, and resumes from the volume
+  shutdownAfterJobFinishes: true
+  ttlSecondsAfterFinished: 600 # time to read the head's logs
+  rayClusterSpec:
+    rayVersion: "2.61.0" # that of the image; KubeRay needs it for the token
+    authOptions:
+      mode: token # KubeRay makes a secret, and gives it to the Ray containers
+    enableInTreeAutoscaling: true
+    autoscalerOptions:
+      version: v2
+      idleTimeoutSeconds: 60
+    headGroupSpec:
+      rayStartParams:
+        num-cpus: "0" # the head's cores are the driver's
+      template:
+        spec:
+          restartPolicy: Never # the autoscaler takes a pod to be one Ray node for life
+          containers:
+            - name: head
+              image: YOUR_IMAGE
+              env:
+                - {name: RAY_USAGE_STATS_ENABLED, value: "0"}
+              resources:
+                requests: {cpu: "2", memory: 8Gi}
+                limits: {cpu: "2", memory: 8Gi}
+              volumeMounts:
+                - {name: studies, mountPath: /data}
+          volumes:
+            - name: studies
+              persistentVolumeClaim: {claimName: studies}
+    workerGroupSpecs:
+      - groupName: workers
+        replicas: 0
+        minReplicas: 0
+        maxReplicas: 4
+        rayStartParams: {}
+        template:
+          spec:
+            restartPolicy: Never
+            containers:
+              - name: worker
+                image: YOUR_IMAGE
+                resources: # with less than `cluster.memory` for each core, cores stay idle
+                  requests: {cpu: "16", memory: 40Gi}
+                  limits: {cpu: "16", memory: 40Gi}
