@@ -1,6 +1,8 @@
-"""What the runner costs: speed-up, overhead, growth with the number of jobs, and resuming. Takes about 6 minutes.
+"""What the runner costs: speed-up, overhead, growth with the number of jobs, and resuming. Takes about 5 minutes.
 
-python benchmarks/scaling.py
+python benchmarks/scaling.py [CHECKOUT...]
+
+With several checkouts of linelab, each measure is taken for one after the other.
 """
 
 import json
@@ -13,6 +15,8 @@ from pathlib import Path
 
 import psutil
 
+_SLOW_JOBS = 40
+
 
 def burn(line: object, layout: str, time_limit: float, seed: int, seconds: float) -> None:
     """A solver that uses so much processor time, and finds nothing."""
@@ -21,7 +25,7 @@ def burn(line: object, layout: str, time_limit: float, seed: int, seconds: float
         sum(range(1000))
 
 
-def measure(folder: Path, jobs: int, workers: int, *overrides: str) -> dict[str, float]:
+def measure(checkout: Path, folder: Path, jobs: int, workers: int, *overrides: str) -> dict[str, float]:
     """Run a study. `working` lasts from the first stored job to the last, and `driver` is processor time in it."""
     design = ["generator.tasks=6", "generator.flexibility_ratio=0.5", "generator.cycle_time=40", "simulation=none"]
     design += [
@@ -32,12 +36,13 @@ def measure(folder: Path, jobs: int, workers: int, *overrides: str) -> dict[str,
     ]
     began, journal = time.perf_counter(), folder / "journal.jsonl"
     command = [sys.executable, "-m", "pipeline.cli", "run", *design, *overrides]
-    driver = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    driver = psutil.Popen(command, cwd=checkout, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     size, memory, growth = 0, 0, []
     while driver.poll() is None:
         with suppress(OSError, psutil.Error):
             memory = max(memory, driver.memory_info().rss)
-            if size != (size := journal.stat().st_size):
+            if journal.stat().st_size != size:
+                size = journal.stat().st_size
                 growth.append((journal.stat().st_mtime, sum(driver.cpu_times()[:2])))
         time.sleep(0.1)
     total = time.perf_counter() - began
@@ -47,23 +52,42 @@ def measure(folder: Path, jobs: int, workers: int, *overrides: str) -> dict[str,
     return {"total": total, "working": working, "driver": used, "megabytes": memory / 1e6}
 
 
-def main() -> None:
+def smoke_seconds(checkout: Path, folder: Path) -> float:
+    """The whole command, with its simulations, its report and a new MLflow store."""
+    places = [f"output_dir={folder}/study", f"tracking.uri=sqlite:///{folder}/mlflow.db"]
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "pipeline.cli", "run", "study=smoke", *places]
+    subprocess.run(command, cwd=checkout, capture_output=True, check=True)
+    return time.perf_counter() - began
+
+
+def main(checkouts: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch)
+        roots = {checkout: Path(scratch, str(number)) for number, checkout in enumerate(checkouts)}
+        smokes = {checkout: [] for checkout in checkouts}
+        for turn in range(4):
+            for checkout, root in roots.items():
+                smokes[checkout].append(smoke_seconds(checkout, root / f"smoke{turn}"))
+        for checkout, (_, *warm) in smokes.items():  # the first may compile
+            print(f"{checkout}: smoke study, whole command: {', '.join(f'{s:.1f}' for s in warm)} s", flush=True)
+
         slow = ["solver=[]", f"+solver.burn={{name:'{Path(__file__).resolve()}:burn',settings:{{seconds:1}}}}"]
-        seconds = {}
-        for workers in (1, 2):
-            run = measure(root / f"slow{workers}", jobs := 60 * workers, workers, *slow)
-            seconds[workers] = run["working"] / (jobs - workers)  # the first to end were begun before
-            print(
-                f"{jobs} jobs of 1 s, {workers} workers: overhead {seconds[workers] * workers - 1:.1%}; {_shown(run)}"
-            )
-        print(f"speed-up while working: {seconds[1] / seconds[2]:.2f}")
+        for checkout, root in roots.items():
+            seconds, whole = {}, {}
+            for workers in (1, 2):
+                run = measure(checkout, root / f"slow{workers}", _SLOW_JOBS, workers, *slow)
+                seconds[workers] = run["working"] / (_SLOW_JOBS - workers)  # the first to end were begun before
+                whole[workers], overhead = run["total"], seconds[workers] * workers - 1
+                print(f"{checkout}: jobs of 1 s, {workers} workers: overhead {overhead:.1%}; {_shown(run)}")
+            print(f"{checkout}: speed-up {seconds[1] / seconds[2]:.2f} while working, {whole[1] / whole[2]:.2f} in all")
         for jobs in (2_000, 20_000):
-            run = measure(root / f"tiny{jobs}", jobs, 2, "solver=[rpw]")
-            each = {name: 1000 * run[name] / jobs for name in ("total", "working", "driver")}
-            print(f"{jobs} tiny jobs: ms a job {_shown(each)}; {run['megabytes']:.0f} MB", flush=True)
-        print(f"resuming the finished 20000: {measure(root / 'tiny20000', 20_000, 2, 'solver=[rpw]')['total']:.1f} s")
+            for checkout, root in roots.items():
+                run = measure(checkout, root / f"tiny{jobs}", jobs, 2, "solver=[rpw]")
+                each = {name: 1000 * run[name] / jobs for name in ("total", "working", "driver")}
+                print(f"{checkout}: {jobs} tiny jobs: ms a job {_shown(each)}; {_shown(run)}", flush=True)
+        for checkout, root in roots.items():
+            run = measure(checkout, root / "tiny20000", 20_000, 2, "solver=[rpw]")
+            print(f"{checkout}: resuming the finished 20000: {run['total']:.1f} s")
 
 
 def _shown(values: dict[str, float]) -> str:
@@ -71,4 +95,4 @@ def _shown(values: dict[str, float]) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main([Path(name).resolve() for name in sys.argv[1:]] or [Path(__file__).resolve().parents[1]])

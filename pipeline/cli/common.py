@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from pipeline.cli.startup import quick_imports
 from pipeline.line import InputError, Line, Model, NoBalance
 from pipeline.line.numbers import amount_faults, exact, plain
+from pipeline.startup import quick_imports
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]

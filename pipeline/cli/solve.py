@@ -10,10 +10,10 @@ from typing import Annotated, Any
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, Reader, Report, Seed, naming, with_option_groups
-from pipeline.cli.startup import quick_imports
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
 from pipeline.line.checker import model_loads
+from pipeline.startup import quick_imports
 
 _LOG_SECONDS = 10
 # Spelled out: the registry loads NumPy, and `--help` must be quick.

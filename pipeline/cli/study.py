@@ -1,5 +1,6 @@
 """The commands for studies: run, status, report and ui."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 from pipeline.line import InputError
 
 FAILURES_SHOWN = 20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a study loads large libraries as it goes, and Python's 700 would slow that
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's output_dir.")]
 
@@ -46,6 +48,7 @@ def run(
     from pipeline.study.design.loading import load_configs
     from pipeline.study.run import run_study, run_sweep
 
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     words, failed = overrides or [], []
 
     def show(folder: Path) -> None:

@@ -30,9 +30,11 @@ def actor_class() -> Any:
 
                 if code_version() != version:
                     return {"fault": f"its linelab code is version {code_version()}, and this run's is {version}"}
+                from pipeline.startup import without_collection
                 from pipeline.study.design.provenance import processor
 
-                pickle.loads(load)()
+                with without_collection():
+                    pickle.loads(load)()
             except ModuleNotFoundError as error:
                 return {"fault": f"it lacks the Python package {error.name!r}"}
             except (ImportError, ValueError) as error:  # an InputError is a ValueError

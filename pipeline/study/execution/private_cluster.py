@@ -14,6 +14,7 @@ from pipeline.cache import cache_root
 from pipeline.study.execution.ray_settings import ray_settings
 from pipeline.study.execution.signals import rays_exit_as_interrupt, signals_held
 
+_IDLE_SERVICES = ("start_monitor", "start_log_monitor", "start_api_server")
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
 
 
@@ -28,7 +29,7 @@ def private_cluster(cores: int) -> Iterator[None]:
 
         others = set(psutil.Process().children())
         try:
-            with rays_exit_as_interrupt():
+            with rays_exit_as_interrupt(), _without_idle_services():
                 ray.init(
                     address="local",
                     num_cpus=cores,
@@ -47,6 +48,21 @@ def private_cluster(cores: int) -> Iterator[None]:
                     ray.shutdown()
                 finally:
                     _kill(started)  # Ray leaves its agents and busy workers to notice for themselves
+
+
+@contextmanager
+def _without_idle_services() -> Iterator[None]:
+    """Ray has no option to leave out its autoscaler, its relay of logs and its web server. They are slow to start."""
+    from ray._private.node import Node
+
+    services = {name: vars(Node)[name] for name in _IDLE_SERVICES if name in vars(Node)}
+    try:
+        for name in services:
+            setattr(Node, name, lambda *_, **__: None)
+        yield
+    finally:
+        for name, start in services.items():
+            setattr(Node, name, start)
 
 
 def _private_settings(home: Path) -> dict[str, str]:

@@ -13,10 +13,13 @@ import threading
 import time
 from contextlib import suppress
 
+from pipeline.startup import without_collection
 from pipeline.study.design.plan import Plan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import stores
-from pipeline.study.tracking.study_run import StudyRun, writer_lock
+
+with without_collection():
+    from pipeline.study.tracking.study_run import StudyRun, writer_lock
 
 _LOOK_EVERY_SECONDS = 5
 _RETRY_SECONDS = 15
