@@ -178,7 +178,8 @@ stop_at=$(deadline)
 arguments=(cluster=remote "$@")
 config=$(linelab run "${arguments[@]}" --cfg job --resolve)
 # Slurm has granted the memory already, and the default demand of 1 GB a worker could only leave cores idle.
-if [[ $* != *cluster.memory=* && $(configured cluster.memory | sort -u) =~ ^1(\.0)?$ ]]; then
+# A demand of the user's own is kept.
+if [[ $(configured cluster.memory | sort -u) == None && $config != *memory_limit:* ]]; then
     arguments+=(cluster.memory=0)
 fi
 
