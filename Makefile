@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install study test lint lock
+.PHONY: install study test trials lint lock
 
 install: $(INSTALLED)
 
@@ -18,6 +18,10 @@ study: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# A real Slurm, and two hosts whose link is cut. They need root; see docs/slurm.md.
+trials: install
+	$(BIN)/pytest trials --timeout 600 $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .
