@@ -57,7 +57,9 @@ def _specs(name: str, beside: list[str]) -> Iterator[ModuleSpec]:
     spec = None
     if top not in sys.stdlib_module_names:
         with suppress(ImportError, ValueError):
-            spec = importlib.util.find_spec(top) or PathFinder.find_spec(top, beside)
+            spec = importlib.util.find_spec(top)
+        if spec is None or not is_installed(spec):
+            spec = PathFinder.find_spec(top, beside) or spec
     while spec is not None:
         yield spec
         if not rest or spec.submodule_search_locations is None:

@@ -147,7 +147,9 @@ def _output_of(arguments: list[str], instance: Path, progress: Progress) -> str 
     try:
         with instance.open("rb") as stdin:
             pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "errors": "replace"}
-            process = subprocess.Popen(arguments, stdin=stdin, start_new_session=True, **pipes)
+            process = subprocess.Popen(
+                arguments, stdin=stdin, env=_environment_for(arguments[0]), start_new_session=True, **pipes
+            )
     except OSError as error:
         raise InputError(f"solver program: cannot run {arguments[0]!r}: {error.strerror}") from None
     with process:
@@ -164,6 +166,14 @@ def _output_of(arguments: list[str], instance: Path, progress: Progress) -> str 
                 os.killpg(process.pid, signal.SIGKILL)  # with all that it started
     progress.note = "the program was killed at the time limit"
     return None
+
+
+def _environment_for(program: str) -> dict[str, str]:
+    """Code that Ray has sent to this process is for our own Python. Another release of linelab must not pick it up."""
+    if program == sys.executable or "PYTHONPATH" not in os.environ:
+        return dict(os.environ)
+    kept = [path for path in os.environ["PYTHONPATH"].split(os.pathsep) if "py_modules_files" not in path]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(kept)}
 
 
 def _accept(name: str, progress: Progress, balance: Balance | None, bound: float | None) -> None:

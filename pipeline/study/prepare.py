@@ -19,6 +19,7 @@ from pipeline.study.design import provenance
 from pipeline.study.design.config import SimulationConfig, SolverConfig, StudyConfig
 from pipeline.study.design.generating import generated
 from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
+from pipeline.study.execution.code import users_modules
 from pipeline.study.jobs.command import COMMANDS
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import DRAFTS, StudyFolder, replacing
@@ -84,6 +85,7 @@ def _plan(config: StudyConfig, config_dir: str | Path | None, instances: Iterabl
 
 
 def _check_size(plan: Plan) -> None:
+    users_modules(plan.solvers)  # refuses those that clash
     jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
     if jobs > MOST_JOBS:
         raise InputError(f"config: the study has more than the limit of {MOST_JOBS:,} jobs; split it")

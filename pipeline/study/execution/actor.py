@@ -11,10 +11,8 @@ def actor_class() -> Any:
         def node(self) -> str:
             return ray.get_runtime_context().get_node_id()
 
-        def prepare(
-            self, host: str, folder: str, users_folders: list[str], version: str, load: bytes
-        ) -> dict[str, str]:
-            """Gives the `cpu`, or a `fault`. The folders are those of the driver's `host`."""
+        def prepare(self, host: str, folder: str, version: str, load: bytes) -> dict[str, str]:
+            """Gives the `cpu`, or a `fault`. The folder is that of the driver's `host`."""
             import os
             import pickle
             import socket
@@ -24,7 +22,7 @@ def actor_class() -> Any:
             sent = [path for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if "py_modules_files" in path]
             sys.path[:0] = sent
             if not sent and socket.gethostname() == host:
-                sys.path[:] = [folder, *sys.path, *users_folders]
+                sys.path.insert(0, folder)
             try:
                 from pipeline.versions import code_version
 

@@ -1,67 +1,116 @@
 """The code that workers run: a copy taken at the start, so that editing goes on while a study does."""
 
+import importlib.util
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder
 from pathlib import Path
+from typing import NamedTuple
 
+from pipeline.line import InputError
 from pipeline.study.design.plan import SENT_SCRIPTS, PlannedSolver, sent_place
-from pipeline.versions import ROOT
+from pipeline.versions import ROOT, digest_of
+
+_NOT_SENT = shutil.ignore_patterns(".*", "__pycache__")
+
+
+class UsersModule(NamedTuple):
+    """A top package or module that a solver imports."""
+
+    name: str
+    places: list[Path]  # on the driver
+    version: str
 
 
 @dataclass(frozen=True)
 class Code:
-    folder: Path  # on this machine; it holds `pipeline`
-    users_folders: list[str]  # on this machine; the user's modules lie in them
-    to_send: list[Path]  # packages and modules, for a runtime environment
+    folder: Path  # on this machine; it holds `pipeline`, the user's modules and the scripts
+    modules: list[UsersModule]
+    to_send: list[Path]  # for a runtime environment
 
 
 @contextmanager
 def copied_code(solvers: list[PlannedSolver], is_sent: bool) -> Iterator[Code]:
-    users = [place for solver in solvers for place in _users_modules(solver)]
+    modules = users_modules(solvers)
     with tempfile.TemporaryDirectory(prefix="linelab-") as name:
         folder = Path(name)
         # Byte code starts this machine's workers sooner, and is of no use once Ray has packed and unpacked it.
-        skipped = shutil.ignore_patterns(".*", "__pycache__") if is_sent else None
-        shutil.copytree(ROOT, folder / "pipeline", ignore=skipped)
-        if is_sent:
-            for place in users:
-                if place.is_dir():
-                    shutil.copytree(place, folder / place.name, ignore=skipped, dirs_exist_ok=True)
-                else:
-                    shutil.copy(place, folder)
-            _copy_scripts([script for solver in solvers for script in solver.scripts], folder / SENT_SCRIPTS)
-        yield Code(folder, sorted({str(place.parent) for place in users}), sorted(folder.iterdir()) if is_sent else [])
+        shutil.copytree(ROOT, folder / "pipeline", ignore=_NOT_SENT if is_sent else None)
+        _copy(modules, folder)
+        for script in (script for solver in solvers for script in solver.scripts if Path(script).is_file()):
+            target = folder / SENT_SCRIPTS / sent_place(script)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(script, target)
+            _copy(_imported_by(Path(script)), target.parent)
+            (folder / SENT_SCRIPTS / "__init__.py").touch()
+        yield Code(folder, modules, sorted(folder.iterdir()) if is_sent else [])
 
 
-def _users_modules(solver: PlannedSolver) -> list[Path]:
-    """The top packages and modules that a solver needs. Compiled ones may not suit a node, which must have its own."""
-    if ":" not in solver.name and not solver.scripts:
-        return []
-    from pipeline.balancing import outside_solvers
+def users_modules(solvers: list[PlannedSolver]) -> list[UsersModule]:
+    """Those of the solvers that are functions. They share a process, and so the names of their modules."""
+    found: dict[str, UsersModule] = {}
+    for solver in (solver for solver in solvers if ":" in solver.name):
+        from pipeline.balancing.outside_solvers import module_name, source_file
+
+        for module in _imported_by(Path(solver.file or source_file(solver.name)), module_name(solver.name)):
+            first = found.setdefault(module.name, module)
+            if first.version != module.version:
+                raise InputError(
+                    f"config, solver.{solver.label}: it imports {module.places[0]}, and another solver "
+                    f"{first.places[0]}; rename one, or give each solver a study of its own"
+                )
+    return list(found.values())
+
+
+def use_modules(modules: list[UsersModule]) -> None:
+    """On a worker. Where the original is still the same it is used, as it may have data beside it."""
+    from pipeline.balancing.outside_code import places
+
+    originals = {module.name: module.places for module in modules if _version(module.places) == module.version}
+    sys.meta_path.insert(0, _Originals(originals))
+    for module in modules:
+        spec = importlib.util.find_spec(module.name)
+        if spec is None or _version(places(spec)) != module.version:
+            raise InputError(f"it does not have this run's version of the module {module.name!r}")
+
+
+class _Originals:
+    def __init__(self, places: dict[str, list[Path]]) -> None:
+        self._places = places
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name not in self._places:
+            return None
+        return PathFinder.find_spec(name, [str(place.parent) for place in self._places[name]])
+
+
+def _imported_by(file: Path, name: str | None = None) -> list[UsersModule]:
     from pipeline.balancing.outside_code import imported_modules, places
 
-    specs: dict[str, ModuleSpec] = {}
-    if solver.file:
-        specs = imported_modules(Path(solver.file))
-    elif ":" in solver.name:
-        specs = imported_modules(outside_solvers.source_file(solver.name), outside_solvers.module_name(solver.name))
-    for script in solver.scripts:
-        specs |= imported_modules(Path(script))
-    tops = [place for name, spec in specs.items() if "." not in name for place in places(spec)]
-    return [place for place in tops if not _is_compiled(place)]
+    tops = {name: places(spec) for name, spec in imported_modules(file, name).items() if "." not in name}
+    return [UsersModule(name, own, _version(own)) for name, own in tops.items()]
 
 
-def _is_compiled(place: Path) -> bool:
-    return any(file.name.endswith(tuple(EXTENSION_SUFFIXES)) for file in (place, *place.rglob("*")))
+def _version(places: list[Path]) -> str:
+    files = {}
+    for place in places:
+        for file in [place] if place.is_file() and place.suffix == ".py" else place.rglob("*.py"):
+            inner = file.relative_to(place.parent)
+            if not any(part.startswith(".") for part in inner.parts):
+                files[inner] = file
+    return digest_of(files[inner] for inner in sorted(files)) if any(map(Path.exists, places)) else ""
 
 
-def _copy_scripts(scripts: list[str], package: Path) -> None:
-    for script in filter(lambda script: Path(script).is_file(), scripts):
-        target = package / sent_place(script)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(script, target)
-        (package / "__init__.py").touch()
+def _copy(modules: list[UsersModule], folder: Path) -> None:
+    """Compiled ones may not suit a node, which must have its own."""
+    for place in (place for module in modules for place in module.places):
+        if any(file.name.endswith(tuple(EXTENSION_SUFFIXES)) for file in (place, *place.rglob("*"))):
+            continue
+        if place.is_dir():
+            shutil.copytree(place, folder / place.name, ignore=_NOT_SENT, dirs_exist_ok=True)
+        else:
+            shutil.copy(place, folder)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import ray
 
 _LONGEST_PAUSE = 300
+_FORGIVEN_SECONDS = 120
 _NODES_NAMED = 5
 _log = logging.getLogger("linelab")
 
@@ -33,9 +34,13 @@ class Nodes:
         self._memory = memory
         self._known: dict[str, dict[str, Any]] = {}
         self._troubles: dict[str | None, _Trouble] = {}  # None stands for workers that failed we know not where
+        self._lost: set[str] = set()
 
     def look(self) -> None:
         self._known = {node["NodeID"]: node for node in ray.nodes()}
+        for id, trouble in list(self._troubles.items()):
+            if not trouble.is_lasting and time.monotonic() > trouble.paused_until + _FORGIVEN_SECONDS:
+                del self._troubles[id]  # it has not failed again, so others hold it, or we have not needed it
 
     def name(self, id: str | None) -> str:
         if id is not None and id not in self._known:
@@ -63,6 +68,12 @@ class Nodes:
     def note_failure(self, id: str | None, cause: str, is_lasting: bool = False) -> None:
         """Leave the node alone, for twice as long each time. Workers that fail together count once."""
         if id in self.paused:
+            return
+        self.look()
+        if id is not None and not self.is_alive(id):
+            if id not in self._lost:
+                self._lost.add(id)
+                _log.warning("warning: %s is lost.", self.name(id))
             return
         before = self._troubles.get(id)
         failures = before.failures + 1 if before else 1

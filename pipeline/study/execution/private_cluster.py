@@ -11,9 +11,10 @@ from pathlib import Path
 import psutil
 
 from pipeline.cache import cache_root
-from pipeline.study.execution.ray_settings import ray_settings
+from pipeline.study.execution.ray_settings import ray_settings, switched_off
 from pipeline.study.execution.signals import rays_exit_as_interrupt, signals_held
 
+# Ray has no option to leave out its autoscaler, its relay of logs and its web server. They are slow to start.
 _IDLE_SERVICES = ("start_monitor", "start_log_monitor", "start_api_server")
 _LONGEST_TEMP_PATH = 20  # Ray's sockets lie 85 characters deeper, and a socket's path may have 107
 
@@ -26,10 +27,11 @@ def private_cluster(cores: int) -> Iterator[None]:
         ray_settings(_private_settings(Path(home))),
     ):
         import ray
+        from ray._private.node import Node
 
         others = set(psutil.Process().children())
         try:
-            with rays_exit_as_interrupt(), _without_idle_services():
+            with rays_exit_as_interrupt(), switched_off(Node, *_IDLE_SERVICES):
                 ray.init(
                     address="local",
                     num_cpus=cores,
@@ -48,21 +50,6 @@ def private_cluster(cores: int) -> Iterator[None]:
                     ray.shutdown()
                 finally:
                     _kill(started)  # Ray leaves its agents and busy workers to notice for themselves
-
-
-@contextmanager
-def _without_idle_services() -> Iterator[None]:
-    """Ray has no option to leave out its autoscaler, its relay of logs and its web server. They are slow to start."""
-    from ray._private.node import Node
-
-    services = {name: vars(Node)[name] for name in _IDLE_SERVICES if name in vars(Node)}
-    try:
-        for name in services:
-            setattr(Node, name, lambda *_, **__: None)
-        yield
-    finally:
-        for name, start in services.items():
-            setattr(Node, name, start)
 
 
 def _private_settings(home: Path) -> dict[str, str]:

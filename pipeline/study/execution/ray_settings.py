@@ -18,9 +18,25 @@ def ray_settings(settings: dict[str, str]) -> Iterator[None]:
     try:
         with environment(_COMMON | settings):
             _read_again()
-            yield
+            from ray._private import worker
+
+            with switched_off(worker, "print_to_stdstream"):  # its news of nodes would go to stdout; we give our own
+                yield
     finally:
         _read_again()
+
+
+@contextmanager
+def switched_off(owner: object, *names: str) -> Iterator[None]:
+    """Make functions of Ray's do nothing. One that a later Ray no longer has is passed over."""
+    functions = {name: vars(owner)[name] for name in names if name in vars(owner)}
+    try:
+        for name in functions:
+            setattr(owner, name, lambda *_, **__: None)
+        yield
+    finally:
+        for name, function in functions.items():
+            setattr(owner, name, function)
 
 
 def _read_again() -> None:

@@ -1,13 +1,14 @@
 """Running a plan's jobs on its cluster."""
 
 import importlib
+import logging
 from functools import partial
 
 from pipeline.study.design.config import ClusterConfig
 from pipeline.study.design.plan import Plan, PlannedSolver
 from pipeline.study.execution.budget import Budget, with_more_time
 from pipeline.study.execution.cluster import Connect, connected
-from pipeline.study.execution.code import copied_code
+from pipeline.study.execution.code import UsersModule, copied_code, use_modules
 from pipeline.study.execution.cores import local_cores
 from pipeline.study.execution.progress import Pace, Tally
 from pipeline.study.execution.scheduler import Backlog, work_off
@@ -39,7 +40,6 @@ def run_plan(
     reserve_for_the_report()
     if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):
         return
-    load = partial(load_code, plan.command, plan.solvers, plan.simulation.replications > 0)
     is_sent = cluster.address is not None and cluster.send_code
     with copied_code(plan.solvers, is_sent) as code, connect(cluster, code.to_send) as is_private:
         from pipeline.study.execution.workers import Workers  # only now: Ray's settings must be in place first
@@ -48,10 +48,13 @@ def run_plan(
             cluster = cluster.model_copy(update={"workers": cluster.workers or local_cores()})
         elif cluster.memory is None and cluster.address:
             cluster = cluster.model_copy(update={"memory": _memory_for(plan.solvers)})
+        load = partial(load_code, plan.command, plan.solvers, code.modules, plan.simulation.replications > 0)
         workers = Workers(cluster, code, load, is_private)
         try:
             workers.hire(max(1, len(backlog)))  # one at least, to learn the capacity
             work_off(backlog, workers, folder, budget)
+            if backlog and (cause := workers.shortage):
+                logging.getLogger("linelab").warning("The budget ran out while the study waited for %s.", cause)
             reserve_for_the_report()
             while share := budget.share_for(walk(first_jobs(plan), journal), workers.capacity):
                 size_before = folder.journal.stat().st_size
@@ -70,10 +73,11 @@ def _memory_for(solvers: list[PlannedSolver]) -> float:
     return max([_USUAL_GB, *(limit + _GB_BESIDES_THE_SOLVE for limit in limits if isinstance(limit, int | float))])
 
 
-def load_code(command: str, solvers: list[PlannedSolver], simulates: bool) -> None:
+def load_code(command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
 
+    use_modules(modules)
     if command in COMMANDS:
         importlib.import_module(COMMANDS[command].module)
     for solver in solvers:

@@ -54,7 +54,6 @@ class Workers:
         self._preparation = (
             socket.gethostname(),
             str(code.folder),
-            code.users_folders,
             code_version(),
             pickle.dumps(load),
         )
@@ -74,6 +73,13 @@ class Workers:
     def waiting_for(self) -> str | None:
         """Why there has been no worker for a while."""
         return self._waiting.cause
+
+    @property
+    def shortage(self) -> str | None:
+        """Why Ray has placed no worker, if it has not."""
+        if self._idle or any(worker.node for worker in self._awaited.values()):
+            return None
+        return self._nodes.shortage().cause
 
     @property
     def has_idle(self) -> bool:

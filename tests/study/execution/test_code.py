@@ -1,13 +1,16 @@
 """Which of the user's files make up a solver's version, and travel with it."""
 
+import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
+from pipeline import InputError, SolverError, read, solve
 from pipeline.balancing import solver_version
 from pipeline.study.design.loading import load_config
-from pipeline.study.execution.code import copied_code
+from pipeline.study.execution.code import copied_code, use_modules
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
 from tests.study.rig import study
@@ -45,7 +48,7 @@ def planned(folder, solver):
     [
         ("{name:'by_file.py:solve'}", {"near.py", "far_off"}),
         ("{name:'far_off.deep.inner:solve'}", {"far_off"}),
-        ("{name:program,settings:{command:['{python}',script.py]}}", {"near.py", "far_off", "linelab_scripts"}),
+        ("{name:program,settings:{command:['{python}',script.py]}}", {"linelab_scripts"}),
     ],
 )
 def test_what_a_solver_imports_is_sent_and_versioned(mine, tmp_path, solver, sent):
@@ -68,3 +71,35 @@ def test_a_node_without_the_script_runs_the_one_that_was_sent(mine, tmp_path, mo
         script = solver.runnable_settings()["command"][1]
         assert script.startswith(str(code.folder))
         assert Path(script).read_text() == FILES["script.py"]
+        assert Path(script).with_name("near.py").exists()
+
+
+def test_solvers_whose_helpers_clash_are_refused(mine, tmp_path):
+    other = shutil.copytree(mine, tmp_path / "other")
+    (other / "near.py").write_text("# another version")
+    solvers = ["+solver.a={name:'by_file.py:solve'}", f"+solver.b={{name:'{other}/by_file.py:solve'}}"]
+    with pytest.raises(InputError, match=r"solver.b: it imports .*other/near.py, and another solver .*mine/near.py"):
+        make_plan(load_config([*study(tmp_path, 1), *solvers]), StudyFolder(tmp_path))
+
+
+def test_a_worker_takes_the_original_until_it_is_edited(mine, tmp_path, monkeypatch):
+    def origin_of_near():
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "meta_path", list(sys.meta_path))
+            use_modules(code.modules)
+            return Path(find_spec("near").origin).parent
+
+    with copied_code(planned(tmp_path / "a", "{name:'by_file.py:solve'}"), is_sent=False) as code:
+        monkeypatch.syspath_prepend(code.folder)
+        assert origin_of_near() == mine
+        (mine / "near.py").write_text("# edited while the study runs")
+        assert origin_of_near() == code.folder
+        (code.folder / "near.py").unlink()
+        with pytest.raises(InputError, match="this run's version of the module 'near'"):
+            origin_of_near()
+
+
+def test_another_program_does_not_see_the_code_that_was_sent(examples, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", "/ray/py_modules_files/ours:/theirs")
+    with pytest.raises(SolverError, match=r"path=/theirs$"):
+        solve(read(examples / "gearbox.yaml"), solver="program", command=["sh", "-c", "echo path=$PYTHONPATH >&2"])
