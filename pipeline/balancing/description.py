@@ -19,6 +19,7 @@ def describe(line: Line) -> dict[str, Any]:
         "arcs": sum(len(task.after) for task in line.tasks),
         "models": len(line.models),
         "equipment_types": len(line.equipment),
+        "time_unit": line.time_unit,
         "work_content": plain(sum(times[1:], times[0])),
         "longest_task": plain(max(times)),
         "flexibility_ratio": round(line.flexibility_ratio, 4),

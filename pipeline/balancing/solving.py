@@ -13,7 +13,7 @@ from typing import Any
 from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
-from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, without_costs
+from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, Standing, without_costs
 from pipeline.balancing.registry import prepare, require_able
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
@@ -21,6 +21,7 @@ from pipeline.line.numbers import plain
 
 INTERRUPTED = "interrupted"  # the note of a solve that Ctrl-C ended
 SOLVER_THREAD = "linelab-solver"
+_UNPREPARED = "the time limit passed while the line was being prepared"
 _GRACE_SECONDS = 0.5
 _REPORT_SECONDS = 0.2
 
@@ -52,25 +53,32 @@ def solve(
         line = replace(line, cycle_time=cycle_time)
     began = time.perf_counter()
     limits = Limits(began + time_limit, seed, int(min(memory_limit, 1e6) * 1e9))
-    goal: Goal = (
-        ShortestCycle(line, layout, limits, start, stations) if stations else LeastCost(line, layout, limits, start)
-    )
-    require_able(solver, goal.problem)
+    goal: Goal | None = None  # setting it up takes time on a long line, so the limit covers that too
 
     def result() -> Result:
-        balance, bound, reached, proven, note = goal.standing()
+        standing = (
+            goal.standing() if goal else Standing(None, None, None if stations else line.takt, False, _UNPREPARED)
+        )
+        balance, bound, reached, proven, note = standing
         status = _status(balance, proven)
         checked = line if not reached or reached == line.takt else replace(line, cycle_time=reached)  # type: ignore[arg-type]
         cost = check(checked, balance, layout) if balance else None
         cycle = None if reached is None else plain(reached)
         seconds = round(time.perf_counter() - began, 4)
-        return Result(line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note)
+        return Result(
+            line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note, time_unit=line.time_unit
+        )
 
     def report() -> None:
         if on_progress:
             on_progress(result())
 
     def work() -> None:
+        nonlocal goal
+        goal = (
+            ShortestCycle(line, layout, limits, start, stations) if stations else LeastCost(line, layout, limits, start)
+        )
+        require_able(solver, goal.problem)
         goal.pursue(method)
         if solver == "auto" and isinstance(goal, LeastCost):
             from pipeline.balancing import auto
@@ -78,7 +86,7 @@ def solve(
             auto.refine(goal.problem, goal.progress)
 
     ran_its_course = _supervise(work, limits, report)
-    history = goal.history(began)  # first, so that it holds nothing newer than the result
+    history = goal.history(began) if goal else ()  # first, so that it holds nothing newer than the result
     final = replace(result(), _history=history)
     return final if ran_its_course else replace(final, note=INTERRUPTED)
 

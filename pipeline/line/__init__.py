@@ -2,6 +2,8 @@
 
 Start with `data.py`, the fields of a line, which `tasks`, `products`, `plant` and `zoning` make up. `model.py` joins it
 with `validation` into `Line`. `balance.py` holds the answers, and `checker.py` the rules that an answer must keep.
+`sharing` says which tasks end up in one station, `units` knows the units of time, `adjusting` applies a user's
+options, and `design` is for generators.
 """
 
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement

@@ -65,6 +65,7 @@ class Result:
     seconds: float
     balance: Balance | None = None
     note: str | None = None
+    time_unit: str | None = field(default=None, kw_only=True)  # of the cycle time and the tasks' times
     _history: tuple[Point, ...] = field(default=(), repr=False, compare=False)  # of a solve for the least cost
 
     @property
@@ -75,7 +76,7 @@ class Result:
         """The object that `linelab solve --json` prints."""
         keys = ("name", "layout", "solver", "status", "cost", "bound", "stations", "cycle_time", "seconds", "note")
         assignments = [asdict(a) for a in self.balance.assignments] if self.balance else None
-        return {key: getattr(self, key) for key in keys} | {"assignments": assignments}
+        return {key: getattr(self, key) for key in keys} | {"time_unit": self.time_unit, "assignments": assignments}
 
 
 def percent_improvement(straight_cost: float, u_cost: float) -> float:

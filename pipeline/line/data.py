@@ -6,10 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 
 from pipeline.line import graph
-from pipeline.line.numbers import exact
+from pipeline.line.numbers import exact, plain
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 from pipeline.line.products import Economics, Model, Scenario
 from pipeline.line.tasks import Mode, Resource, Task, Time
+from pipeline.line.units import SECONDS_IN
 from pipeline.line.zoning import Zoning
 
 
@@ -39,10 +40,20 @@ class LineData:
     setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
     cycle_units: int | None = field(default=None, kw_only=True)
     economics: Economics | None = field(default=None, kw_only=True)
+    time_unit: str | None = field(default=None, kw_only=True)  # of all its times; None is taken as seconds
 
     @property
     def predecessors(self) -> dict[str, tuple[str, ...]]:
         return {task.id: task.after for task in self.tasks}
+
+    @cached_property
+    def tasks_by_id(self) -> dict[str, Task]:
+        return {task.id: task for task in self.tasks}
+
+    @cached_property
+    def built_models(self) -> list[str]:
+        """A model with a demand of 0 has no say in a balance."""
+        return [model for model, share in self.shares.items() if share]
 
     @property
     def flexibility_ratio(self) -> float:
@@ -55,6 +66,28 @@ class LineData:
     @property
     def has_parallel_workplaces(self) -> bool:
         return any((station.workplaces or 1) > 1 for station in self.stations.values())
+
+    @property
+    def unit_seconds(self) -> Fraction:
+        return SECONDS_IN[self.time_unit or "s"]
+
+    @property
+    def day(self) -> float:
+        """The working time, or else eight hours."""
+        return self.working_time or plain(8 * SECONDS_IN["h"] / self.unit_seconds)
+
+    @property
+    def hour(self) -> float:
+        """The time that `economics.hourly_rate` pays for. Left at its default, it follows the unit."""
+        given = self.economics.hour if self.economics else Economics.hour
+        return plain(SECONDS_IN["h"] / self.unit_seconds) if given == Economics.hour else given
+
+    @property
+    def walking_speed(self) -> float:
+        """In metres a time unit. Left at its default, `floor.speed` follows the unit."""
+        if self.floor.speed == Floor.speed:
+            return float(exact(Floor.speed) * self.unit_seconds)
+        return self.floor.speed
 
     @cached_property
     def takt(self) -> Fraction | None:
@@ -79,12 +112,11 @@ class LineData:
         """
         factor = exact(self.flexibility_factor or 1)
         if self.load_limit == "unweighted":
-            times = [self.time_of(mode.time, model) for model in self.models] or [self.time_of(mode.time)]
+            times = [self.time_of(mode.time, model) for model in self.built_models] or [self.time_of(mode.time)]
             return (sum(times, Fraction()) / len(times) / factor,)
         if not self.flexibility_factor:
             return (self.time_of(mode.time),)
-        built = [model for model, share in self.shares.items() if share]
-        return self.time_of(mode.time), *(self.time_of(mode.time, model) / factor for model in built)
+        return self.time_of(mode.time), *(self.time_of(mode.time, model) / factor for model in self.built_models)
 
     def time_of(self, time: Time, model: str | None = None) -> Fraction:
         """The exact time for a model or, without one, the mean weighted by demand."""

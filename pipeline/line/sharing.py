@@ -1,52 +1,153 @@
-"""Which tasks end up in one station, once zoning meets precedence and the cycle time."""
+"""Which tasks end up in one station, once zoning meets precedence, the cycle time and the stock."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence, Set
 
 from pipeline.line import graph
 from pipeline.line.data import LineData
+from pipeline.line.tasks import Mode, Task
 from pipeline.line.zoning import joined
+
+ResourceKey = str | None  # an equipment type's name, or None for the assistants
 
 
 def blocks(line: LineData, together: Iterable[Sequence[str]]) -> list[list[str]]:
     """What shares a station on a straight line: each set with the tasks between, also by way of other sets."""
-    order = graph.topological_order(line.predecessors)
-    index, after = {task: i for i, task in enumerate(order)}, line.predecessors
-    ancestors = graph.reachable([[index[p] for p in after[task]] for task in order], range(len(order)))
-    sets = [[index[task] for task in tasks] for tasks in joined(together)]
-    # Per set, all that can come no later than it.
-    earlier = [sum(1 << i for i in tasks) for tasks in sets]
-    masks = list(earlier)
-    for k, tasks in enumerate(sets):
-        for task in tasks:
-            earlier[k] |= ancestors[task]
-    for via, mask in enumerate(masks):
-        earlier = [bits | earlier[via] if bits & mask else bits for bits in earlier]
-    found = []
-    for mask, bits in zip(masks, earlier, strict=True):
-        later = sum(other for other, own in zip(masks, earlier, strict=True) if own & mask)
-        found.append([task for i, task in enumerate(order) if bits >> i & 1 and (ancestors[i] | 1 << i) & later])
-    return joined(found)
+    sets = joined(together)
+    bonds = _Bonds(line, sets)
+    return joined(bonds.block_of(tasks) for tasks in sets)
 
 
 def shared_stations(line: LineData) -> list[list[str]]:
     """The sets that must share a station: `together`, and each group in turn that a straight line has room for."""
     together: list[Sequence[str]] = list(line.zoning.together)
-    for group in line.zoning.groups.values():
-        if not group:
+    if not line.zoning.groups:
+        return joined(together)
+    bonds, claims = _Bonds(line, together), _Claims(line)
+    for name, group in line.zoning.groups.items():
+        if len(group) < 2:
             continue
-        around_group = [block for block in blocks(line, [*together, group]) if group[0] in block]
-        if not any(why_not_one_station(line, block) for block in around_group):
+        block = bonds.block_of(group)
+        lacking = claims.out_of_reach(name, block)
+        if not why_not_one_station(line, block, lacking):
             together.append(group)
+            bonds.add(group)
+            claims.claim(name, block, lacking)
     return joined(together)
 
 
-def why_not_one_station(line: LineData, ids: Sequence[str]) -> str | None:
-    wanted = set(ids)
-    tasks = [task for task in line.tasks if task.id in wanted]
+def why_not_one_station(line: LineData, ids: Sequence[str], lacking: Set[ResourceKey] = frozenset()) -> str | None:
+    """Only modes that are in stock count, and none that needs one of the `lacking` resources."""
+    tasks = [line.tasks_by_id[id] for id in ids]
     if pair := line.zoning.clash(ids):
         return f"{pair[0]!r} and {pair[1]!r} must not share one"
     if len({task.station for task in tasks} - {None}) > 1:
         return "they are fixed to different stations"
-    least = [[min(loads) for loads in zip(*map(line.loads_of, task.modes), strict=True)] for task in tasks]
-    is_too_much = line.takt is not None and any(sum(loads) > line.takt for loads in zip(*least, strict=True))
-    return "together they exceed the cycle time" if is_too_much else None
+    return None if _fit(line, tasks, lacking) else "together they exceed the cycle time"
+
+
+def _fit(line: LineData, tasks: Iterable[Task], lacking: Set[ResourceKey]) -> bool:
+    least = []
+    for task in tasks:
+        modes = [mode for mode in _modes_in_stock(line, task) if not _needs(mode) & lacking]
+        if not modes:
+            return False
+        least.append([min(loads) for loads in zip(*map(line.loads_of, modes), strict=True)])
+    return line.takt is None or all(sum(loads) <= line.takt for loads in zip(*least, strict=True))
+
+
+def _needs(mode: Mode) -> set[ResourceKey]:
+    needs: set[ResourceKey] = {None} if mode.assistant else set()
+    return needs if mode.equipment is None else needs | {mode.equipment}
+
+
+def _stock(line: LineData, resource: ResourceKey) -> int | None:
+    return (line.assistants if resource is None else line.equipment[resource]).available
+
+
+def _modes_in_stock(line: LineData, task: Task) -> Sequence[Mode]:
+    """A task that has none is reported as that, and not as a fault of the zoning."""
+    return [mode for mode in task.modes if all(_stock(line, need) != 0 for need in _needs(mode))] or task.modes
+
+
+class _Claims:
+    """Groups share no station, so a piece that one cannot do without is lost to the others."""
+
+    def __init__(self, line: LineData) -> None:
+        self._line = line
+        self._groups: dict[ResourceKey, set[str]] = defaultdict(set)
+        self._ungrouped: dict[ResourceKey, set[str]] = defaultdict(set)  # the tasks in no group that need it
+        for task in line.tasks:
+            for resource in set.intersection(*map(_needs, _modes_in_stock(line, task))):
+                if task.id in line.zoning.group_of:
+                    self._groups[resource].add(line.zoning.group_of[task.id])
+                else:
+                    self._ungrouped[resource].add(task.id)
+
+    def out_of_reach(self, group: str, block: list[str]) -> set[ResourceKey]:
+        lacking = set()
+        for resource, stock in self._limited(block).items():
+            with_all_its_users = [self._line.tasks_by_id[id] for id in self._ungrouped[resource].union(block)]
+            is_taken = len(self._groups[resource] - {group}) >= stock
+            if is_taken or (stock == 1 and not _fit(self._line, with_all_its_users, set())):
+                lacking.add(resource)
+        return lacking
+
+    def claim(self, group: str, block: list[str], lacking: set[ResourceKey]) -> None:
+        for resource in self._limited(block):
+            if why_not_one_station(self._line, block, lacking | {resource}):
+                self._groups[resource].add(group)
+
+    def _limited(self, block: list[str]) -> dict[ResourceKey, int]:
+        used = {need for id in block for mode in self._line.tasks_by_id[id].modes for need in _needs(mode)}
+        return {resource: stock for resource in used if (stock := _stock(self._line, resource))}
+
+
+class _Bonds:
+    """Precedence, and the sets that are known to share a station. Sets of tasks are bit sets."""
+
+    def __init__(self, line: LineData, sets: Iterable[Sequence[str]]) -> None:
+        after = line.predecessors
+        self._order = graph.topological_order(after)
+        self._index = {task: i for i, task in enumerate(self._order)}
+        predecessors = [[self._index[other] for other in after[task]] for task in self._order]
+        successors: list[list[int]] = [[] for _ in self._order]
+        for task, own in enumerate(predecessors):
+            for other in own:
+                successors[other].append(task)
+        self._ancestors = graph.reachable(predecessors, range(len(self._order)))
+        self._descendants = graph.reachable(successors, reversed(range(len(self._order))))
+        self._partners: dict[int, int] = {}
+        self._bound = 0  # the tasks that have partners
+        for tasks in sets:
+            self.add(tasks)
+
+    def add(self, tasks: Sequence[str]) -> None:
+        bits = self._bits(tasks)
+        self._bound |= bits
+        for task in _members(bits):
+            self._partners[task] = self._partners.get(task, 0) | bits
+
+    def block_of(self, tasks: Sequence[str]) -> list[str]:
+        """These tasks with all that can come neither before nor after their station."""
+        bits = self._bits(tasks)
+        between = self._reach(bits, self._ancestors) & self._reach(bits, self._descendants)
+        return [self._order[task] for task in _members(between)]
+
+    def _reach(self, start: int, related: list[int]) -> int:
+        reached, done = start, 0
+        while waiting := reached & (start | self._bound) & ~done:
+            for task in _members(waiting):
+                reached |= related[task] | self._partners.get(task, 0)
+            done |= waiting
+        return reached
+
+    def _bits(self, tasks: Sequence[str]) -> int:
+        return sum(1 << self._index[task] for task in tasks)
+
+
+def _members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest

@@ -8,6 +8,7 @@ from pipeline.line.data import LineData
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import buffer_faults
 from pipeline.line.tasks import Mode, Task, Time
+from pipeline.line.units import SECONDS_IN
 
 
 def line_faults(line: LineData) -> Iterator[str]:
@@ -25,6 +26,8 @@ def line_faults(line: LineData) -> Iterator[str]:
 def _value_faults(line: LineData) -> Iterator[str]:
     yield from amount_faults("cycle_time", line.cycle_time, positive=True)
     yield from amount_faults("working_time", line.working_time, positive=True)
+    if line.time_unit not in (None, *SECONDS_IN):
+        yield f"time_unit: must be one of {', '.join(SECONDS_IN)}, not {line.time_unit!r}"
     yield from amount_faults("station_cost", line.station_cost)
     resources = {f"equipment {name!r}": resource for name, resource in line.equipment.items()}
     for place, resource in {"assistants": line.assistants, **resources}.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 
 
@@ -19,13 +20,31 @@ class Zoning:
     def __bool__(self) -> bool:
         return bool(self.together or self.apart or self.groups)
 
+    @cached_property
+    def group_of(self) -> dict[str, str]:
+        return {task: name for name, tasks in self.groups.items() for task in tasks}
+
+    @cached_property
+    def _sets_apart(self) -> dict[str, list[int]]:
+        """By task, the numbers of its sets in `apart`."""
+        numbers: dict[str, list[int]] = {}
+        for number, tasks in enumerate(self.apart):
+            for task in tasks:
+                numbers.setdefault(task, []).append(number)
+        return numbers
+
     def clash(self, tasks: Iterable[str]) -> tuple[str, str] | None:
         """Two of these tasks that must not share a station."""
-        here = set(tasks)
-        from_each_group = [next((task for task in group if task in here), None) for group in self.groups.values()]
-        for rivals in (*self.apart, from_each_group):
-            if len(found := [task for task in rivals if task in here]) > 1:
-                return str(found[0]), str(found[1])
+        first_of_set: dict[int, str] = {}
+        first_in_a_group = None
+        for task in tasks:
+            for number in self._sets_apart.get(task, ()):
+                if first_of_set.setdefault(number, task) != task:
+                    return first_of_set[number], task
+            if task in self.group_of:
+                first_in_a_group = first_in_a_group or task
+                if self.group_of[task] != self.group_of[first_in_a_group]:
+                    return first_in_a_group, task
         return None
 
     def rivals(self) -> Iterator[tuple[str, str]]:

@@ -12,10 +12,14 @@ from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.milp.binary_model import BinaryModel, whole_bound
 from pipeline.balancing.milp.tight_model import TightModel
+from pipeline.line import InputError, SolverError
 
 
 def solve(problem: Problem, progress: Progress, *, threads: int = 1, linearization: int = 1) -> None:
     """`linearization` is CP-SAT's `linearization_level`: how much of the model its LP sees, from 0 to 2."""
+    for name, value, most in (("threads", threads, 10_000), ("linearization", linearization, 2)):
+        if not (isinstance(value, int) and 0 <= value <= most):
+            raise InputError(f"solver cp-sat: {name} must be a whole number from 0 to {most}, not {value!r}")
     anneal.warm_start(problem, progress)
     if progress.finished:
         return
@@ -43,9 +47,12 @@ def run(solver: cp_model.CpSolver, model: cp_model.CpModel, limits: Limits, repo
 
     threading.Thread(target=stop_when_told, daemon=True).start()
     try:
-        return solver.solve(model, reporter)
+        status = solver.solve(model, reporter)
     finally:
         over.set()
+    if status == cp_model.MODEL_INVALID:
+        raise SolverError(f"CP-SAT refuses the model: {solver.solution_info()[:300]}")
+    return status
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
