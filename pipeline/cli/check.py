@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, with_option_groups
+from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
 from pipeline.line import check as check_balance
@@ -26,7 +27,7 @@ def check(
     ] = None,
     layout: Annotated[Layout | None, typer.Option(help="The balance's layout, where the file does not say.")] = None,
     cycle_time: CycleTime = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for finding the optimum.")] = 60,
+    time_limit: Annotated[float, clock_time("Seconds for finding the optimum.")] = 60,
     as_json: AsJson = False,
     *,
     reader: Reader,
@@ -95,7 +96,7 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
 
 def _show(figures: dict[str, Any]) -> None:
     rows = [
-        [key.replace("_", " "), number(value)]
+        [key.replace("_", " "), value if isinstance(value, str) else number(value)]
         for key, value in figures.items()
         if key != "name" and not isinstance(value, dict)
     ]

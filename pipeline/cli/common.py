@@ -4,18 +4,19 @@ import functools
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from pipeline.line import InputError, Line, Model, NoBalance
-from pipeline.line.numbers import amount_faults, exact, plain
+from pipeline.cli.durations import Duration, line_time
+from pipeline.line import InputError, Line, NoBalance
+from pipeline.line.adjusting import adjusted
 from pipeline.startup import quick_imports
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
-CycleTime = Annotated[float | None, typer.Option(help="Replaces the file's cycle time.")]
+CycleTime = Annotated[Duration | None, line_time("Replaces the file's cycle time.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
@@ -28,7 +29,8 @@ class Reader:
     """The options of every command that reads a line."""
 
     demand: Annotated[float | None, typer.Option(help="Units due in the working time; gives the cycle time.")] = None
-    working_time: Annotated[float | None, typer.Option(help="In the unit of the task times.")] = None
+    working_time: Annotated[Duration | None, line_time("Such as 7.5h; a plain number is in the line's unit.")] = None
+    time_unit: Annotated[str | None, typer.Option(metavar="s|min|h|tmu", help="Of a file that names none.")] = None
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet with the tasks.")] = None
     column: Annotated[
         list[str] | None,
@@ -44,28 +46,12 @@ class Reader:
         columns = dict(pair.split("=", 1) for pair in self.column or ())
         return {"sheet": self.sheet, "columns": columns, "encoding": self.encoding, "decimal": self.decimal}
 
-    def read(self, file: Path, cycle_time: float | None = None) -> Line:
+    def read(self, file: Path, cycle_time: Duration | None = None) -> Line:
         with quick_imports():
             from pipeline import formats
 
             line = formats.read(file, **self.choices)
-        with naming(file):
-            if self.working_time is not None:
-                line = replace(line, working_time=self.working_time)
-            if cycle_time is not None and self.demand is not None:
-                raise InputError("give a cycle time or a demand, not both")
-            if cycle_time is not None:
-                return replace(line, cycle_time=int(cycle_time) if cycle_time.is_integer() else cycle_time)
-            return line if self.demand is None else _with_demand(line, self.demand)
-
-
-def _with_demand(line: Line, demand: float) -> Line:
-    if faults := list(amount_faults("--demand", demand, positive=True)):
-        raise InputError(faults[0])
-    if line.working_time is None:
-        raise InputError("--demand needs a working time, from the file or --working-time")
-    models = {name: Model(plain(share * exact(demand)), line.models[name].parts) for name, share in line.shares.items()}
-    return replace(line, cycle_time=plain(exact(line.working_time) / exact(demand)), models=models)
+        return adjusted(line, file, self.time_unit, cycle_time, self.demand, self.working_time)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

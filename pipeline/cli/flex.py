@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
-from pipeline.cli.terminal import number, say, show_table
+from pipeline.cli.durations import clock_time
+from pipeline.cli.terminal import number, say, say_unit, show_table, time_text
 
 if TYPE_CHECKING:
     from pipeline.staffing.flexible import FlexibleLine
@@ -19,7 +20,7 @@ def register(app: typer.Typer) -> None:
 def flex(
     file: File,
     solver: Annotated[str, typer.Option(help="auto (exact) or ants (the paper's colony).")] = "auto",
-    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 10,
+    time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 10,
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
@@ -74,7 +75,7 @@ def _show(design: "FlexibleLine") -> None:
             s.name,
             s.model or "-",
             number(s.demand),
-            number(s.cycle_time, 2),
+            time_text(s.cycle_time),
             s.operators,
             s.bound,
             s.status,
@@ -85,3 +86,4 @@ def _show(design: "FlexibleLine") -> None:
     ]
     show_table(headers, rows)
     say(f"Expected operators: {design.expected_operators:.2f}")
+    say_unit(design._line.time_unit)

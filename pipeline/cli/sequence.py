@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
-from pipeline.cli.terminal import number, say, show_table
+from pipeline.cli.durations import Duration, clock_time, line_time
+from pipeline.cli.terminal import number, say, say_unit, show_table
+from pipeline.line import Economics
+from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 
 if TYPE_CHECKING:
     from pipeline.sequencing.schedule import Schedule
@@ -22,9 +25,9 @@ def register(app: typer.Typer) -> None:
 def sequence(
     file: File,
     solver: Annotated[str, typer.Option(help="auto (meets demand) or paper (the printed rules).")] = "auto",
-    max_setup: Annotated[float | None, typer.Option(help="Most setup time, once through the cycle.")] = None,
+    max_setup: Annotated[Duration | None, line_time("Most setup time, once through the cycle.")] = None,
     cycle_units: Annotated[int | None, typer.Option(help="Units in the cycle, if not the fewest possible.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds in all.")] = 10,
+    time_limit: Annotated[float, clock_time("Seconds in all.")] = 10,
     seed: Seed = 0,
     as_json: AsJson = False,
     report: Report = None,
@@ -36,11 +39,14 @@ def sequence(
 
     line = reader.read(file)
     require_output(report, PAGE_SUFFIXES, [file])
+    most_setup = in_unit_of(line, max_setup, file)
+    if line.economics and line.economics.hour == Economics.hour:
+        say_if_seconds_are_assumed(line, file, "the hourly rate")
     with naming(file):
         from pipeline.sequencing import planning
 
         schedule = planning.sequence(
-            line, solver=solver, max_setup=max_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
+            line, solver=solver, max_setup=most_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
         )
     if as_json:
         print(json.dumps(schedule.to_dict()))
@@ -70,6 +76,10 @@ def _show(schedule: "Schedule") -> None:
     say()
     _show_setups(schedule)
     _show_costs(schedule)
+    if schedule.unbalanced:
+        rows = [[number(s.cycle_time), number(s.flexibility_factor), s.status, s.note] for s in schedule.unbalanced]
+        show_table(["cycle", "factor", "status", "why"], rows, "Settings with no balance")
+    say_unit(schedule._line.time_unit)
 
 
 def _show_setups(schedule: "Schedule") -> None:

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
-from pipeline.cli.terminal import number, say, show_table, tell
-from pipeline.line import InputError, Layout, Line, Variability
+from pipeline.cli.durations import Duration, clock_time, line_time
+from pipeline.cli.terminal import number, say, show_table, tell, time_text
+from pipeline.line import Floor, InputError, Layout, Line, Variability
+from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.plant import DISTRIBUTIONS
+from pipeline.line.units import with_unit
 
 if TYPE_CHECKING:
     from pipeline.simulation.results import Estimate, Simulation
@@ -48,11 +51,9 @@ class SimulationOptions:
         "longest-waiting"
     )
     replications: Annotated[int, typer.Option(help="Independent runs.")] = 20
-    horizon: Annotated[
-        float | None, typer.Option(help="Time measured in each run; by default a day or 500 cycles.")
-    ] = None
-    warm_up: Annotated[float | None, typer.Option(help="Time before that; by default enough to fill the line.")] = None
-    time_limit: Annotated[float, typer.Option(help="Seconds for balancing, and again for sequencing.")] = 60
+    horizon: Annotated[Duration | None, line_time("Measured in each run; by default a day or more.")] = None
+    warm_up: Annotated[Duration | None, line_time("Before that; by default until the line is steady.")] = None
+    time_limit: Annotated[float, clock_time("Seconds for balancing, and again for sequencing.")] = 60
     seed: Seed = 0
     as_json: AsJson = False
     report: Report = None
@@ -86,7 +87,7 @@ def staff(
         from pipeline.report.lines.staffing import write_staffing_report
 
         write_staffing_report(result, options.report)
-    _end_on_deadlock(file, [form.simulation for form in result.forms.values()])
+    _end_with_notes(file, [form.simulation for form in result.forms.values()])
 
 
 def simulate(
@@ -113,7 +114,7 @@ def simulate(
 
             all_forms = hybrid.with_other_forms(result, options.operators, options.seed)
             write_staffing_report(all_forms, options.report, chosen=result.staffing)
-    _end_on_deadlock(file, [result])
+    _end_with_notes(file, [result])
 
 
 def _prepare(
@@ -136,12 +137,17 @@ def _prepare(
         "walking": options.walking,
         "dispatching": options.dispatching,
         "replications": options.replications,
-        "horizon": options.horizon,
-        "warm_up": options.warm_up,
+        "horizon": in_unit_of(line, options.horizon, file),
+        "warm_up": in_unit_of(line, options.warm_up, file),
         "time_limit": options.time_limit,
         "seed": options.seed,
         "trace": options.report is not None,
     }
+    assumed = [] if line.working_time else ["the day of 8 hours"]
+    if options.walking and line.floor.walking_times is None and line.floor.speed == Floor.speed:
+        assumed.append("walking")
+    if assumed:
+        say_if_seconds_are_assumed(line, file, " and ".join(assumed))
     changes: dict[str, Any] = {}
     if options.buffer is not None:
         changes["buffer"] = options.buffer
@@ -182,7 +188,9 @@ def _planned_sequence(file: Path, line: Line, solver: str, options: SimulationOp
     return tuple(schedule.sequence)
 
 
-def _end_on_deadlock(file: Path, simulations: list["Simulation"]) -> None:
+def _end_with_notes(file: Path, simulations: list["Simulation"]) -> None:
+    for note in dict.fromkeys(note for simulation in simulations for note in simulation.notes):
+        tell(f"{file}: note: {note}")
     stuck = [simulation for simulation in simulations if simulation.deadlock]
     for simulation in stuck:
         tell(f"{file}: {simulation.staffing}: {simulation.deadlock}")
@@ -202,7 +210,8 @@ def _interval(value: "Estimate", style: str = ".1f") -> str:
 
 
 def _show_staffing(result: "Staffing") -> None:
-    say(f"{result.name}: {result.stations} stations at a cycle time of {number(result.cycle_time)}")
+    cycle_time = with_unit(number(result.cycle_time), result.time_unit)
+    say(f"{result.name}: {result.stations} stations at a cycle time of {cycle_time}")
     say(f"{result.workplaces} workplaces at {result.station_utilisation:.1%}")
     work = f"{result.manual_work:g} of manual work a unit"
     say(f"{result.operators} operators at {result.staff_utilisation:.1%}, for {work}")
@@ -214,7 +223,7 @@ def _show_staffing(result: "Staffing") -> None:
             served = ", ".join(post.workplaces)
             if post.route:
                 served += " (in a round)"
-            rows.append(["" if index else name, post.name, served, f"{post.load:.2f}", _percent(post.utilisation)])
+            rows.append(["" if index else name, post.name, served, time_text(post.load), _percent(post.utilisation)])
     show_table(["staffing", "operator", "workplaces", "load", "utilisation"], rows)
     rows = [
         [
@@ -231,9 +240,10 @@ def _show_staffing(result: "Staffing") -> None:
 
 
 def _show_simulation(result: "Simulation") -> None:
+    lead_time = f"lead time ({result.time_unit})" if result.time_unit else "lead time"
     rows = [
         ["output a day", _interval(result.output_per_day)],
-        ["lead time", _interval(result.lead_time)],
+        [lead_time, _interval(result.lead_time, ".1f" if (result.lead_time.mean or 0) >= 10 else ".3g")],
         ["work in process", _interval(result.work_in_process)],
         ["station utilisation", _interval(result.station_utilisation, ".1%")],
         ["staff utilisation", _interval(result.staff_utilisation, ".1%")],
@@ -254,7 +264,8 @@ def _show_simulation(result: "Simulation") -> None:
 
 
 def _conditions(result: "Simulation") -> str:
+    day = with_unit(f"{result.working_time:g}", result.time_unit)
     return (
-        f"The plan promises {result.planned_per_day:.1f} in a day of {result.working_time:g}. Simulated "
+        f"The plan promises {result.planned_per_day:.1f} in a day of {day}. Simulated "
         f"{'with' if result.walking else 'without'} walking; ± is a 95% interval over {result.replications} runs."
     )

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, Reader, Report, Seed, naming, with_option_groups
+from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
 from pipeline.line.checker import model_loads
@@ -30,7 +31,7 @@ def solve(
     solver: Annotated[str, typer.Option(help=f"{_SOLVERS}, or FILE.py:FUNCTION.")] = "auto",
     cycle_time: CycleTime = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each solve.")] = 60,
+    time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 60,
     memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each solve.")] = False,
@@ -143,7 +144,10 @@ def _show(line: Line, results: list[Result], by_cycle_time: bool) -> None:
         ["status", *(result.status for result in results)],
         ["cost", *(number(result.cost) for result in results)],
         ["stations", *(number(result.stations) for result in results)],
-        ["cycle time", *(number(result.cycle_time) for result in results)],
+        [
+            f"cycle time ({line.time_unit})" if line.time_unit else "cycle time",
+            *(number(result.cycle_time) for result in results),
+        ],
         [f"bound on {'cycle time' if by_cycle_time else 'cost'}", *(number(result.bound) for result in results)],
         ["seconds", *(f"{result.seconds:.2f}" for result in results)],
     ]

@@ -27,7 +27,11 @@ def complain(error: object) -> None:
 
 
 def number(value: float | None, decimals: int = 4) -> str:
-    return "-" if value is None else f"{float(value):.{decimals}f}".rstrip("0").rstrip(".")
+    if value is None:
+        return "-"
+    if 1e-6 < abs(value) < 0.1 and decimals >= 4:  # as times in hours are
+        decimals += 2
+    return f"{float(value):.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
@@ -44,3 +48,13 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: 
         say(title)
     Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120).print(table)
     say()
+
+
+def say_unit(unit: str | None) -> None:
+    if unit:
+        say(f"Times on the line are in {unit}.")
+
+
+def time_text(time: float) -> str:
+    """With two decimals, or as many more as a time in hours needs."""
+    return number(time, 2) if abs(time) >= 1 else f"{time:.4g}"

@@ -84,6 +84,7 @@ def _document(file: Path, reading: Reading) -> Any:
         raise InputError(f"unknown file type; the name must end in one of {', '.join(SUFFIXES)}")
     if reading.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be . or , and not {reading.decimal!r}")
+    _refuse_idle_options(suffix, reading)
     if suffix in (".xlsx", ".xlsm"):
         return table_document(workbook_grids(read_bytes(file)), reading)
     if suffix == ".json":
@@ -98,3 +99,19 @@ def _document(file: Path, reading: Reading) -> Any:
     if suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text):
         return parse_in2(text)
     return table_document([delimited_grid(text, reading)], reading)
+
+
+def _refuse_idle_options(suffix: str, reading: Reading) -> None:
+    is_workbook = suffix in (".xlsx", ".xlsm")
+    is_table = is_workbook or suffix in (".csv", ".tsv", ".txt")
+    for option, is_given, applies, kind in (
+        ("--sheet", reading.sheet is not None, is_workbook, "workbooks"),
+        ("--encoding", reading.encoding is not None, not is_workbook, "text files"),
+        ("--column", bool(reading.columns), is_table, "tables"),
+        ("--decimal", reading.decimal is not None, is_table, "tables"),
+    ):
+        if is_given and not applies:
+            # A program may pass the same options for files of several kinds.
+            logging.getLogger("linelab").warning(
+                "warning: %s is for %s, and has no effect on a %s file", option, kind, suffix
+            )

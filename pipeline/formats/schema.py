@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 from pipeline.formats.fields import Count, Entry, Ids, Number, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
 from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, Zoning
+from pipeline.line.units import unit_named
 
 VERSION = 1
 
@@ -112,6 +113,7 @@ class TaskEntry(Entry):
 class LineEntry(Entry):
     version: Count | None = None
     name: Text | None = None
+    time_unit: Text | None = None
     cycle_time: Number = None
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()
@@ -139,6 +141,7 @@ class LineEntry(Entry):
     def build(self, default_name: str) -> Line:
         return Line(
             name=self.name or default_name,
+            time_unit=self.time_unit and (unit_named(self.time_unit) or self.time_unit),
             cycle_time=self.cycle_time,
             station_cost=self.station_cost,
             assistants=self.assistants.build(),
@@ -176,4 +179,6 @@ def _as_data(value: Any) -> Any:
         return {key: _as_data(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [_as_data(item) for item in value]
-    return _as_data(vars(value)) if is_dataclass(value) else value
+    if is_dataclass(value):
+        return {field.name: _as_data(getattr(value, field.name)) for field in fields(value)}
+    return value

@@ -49,7 +49,8 @@ def sequence(
     has_setups = bool(line.setups)
     answer = _printed(mix, has_setups, effort) if solver == "paper" else _best(mix, has_setups, max_setup, effort)
     plan, seconds = answer.plan, time.perf_counter() - began
-    settings = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
+    swept = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
+    settings = [row for row in swept if isinstance(row, unit_cost.Setting)]
     counts = dict(zip(mix.names, np.bincount(plan.units, minlength=len(mix.names)).tolist(), strict=True))
     meets_demand = mix.meets_demand(plan.units)
     notes = ["The time limit cut the search short."] if effort.was_cut_short or seconds > own_time else []
@@ -78,6 +79,8 @@ def sequence(
         batch_cycle_order=batch_cycle_order,
         setup_curve=tuple(answer.curve),
         unit_costs=tuple(settings),
+        unbalanced=tuple(row for row in swept if isinstance(row, unit_cost.Unbalanced)),
+        time_unit=line.time_unit,
         most_profitable=unit_cost.most_profitable(settings),
         seconds=seconds,
         note=" ".join(notes),

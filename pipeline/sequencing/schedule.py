@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from pipeline.line import Line
-from pipeline.sequencing.unit_cost import Setting
+from pipeline.sequencing.unit_cost import Setting, Unbalanced
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Schedule:
     most_profitable: Setting | None
     seconds: float
     note: str
+    unbalanced: tuple[Unbalanced, ...]  # the settings that `unit_costs` lacks
+    time_unit: str | None
     _line: Line = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

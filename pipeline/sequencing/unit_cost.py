@@ -30,6 +30,16 @@ class Setting:
     total_profit: float
 
 
+@dataclass(frozen=True)
+class Unbalanced:
+    """A setting of the sweep for which there is no balance, or none was found in time."""
+
+    cycle_time: float
+    flexibility_factor: float
+    status: str
+    note: str
+
+
 def priced(
     economics: Economics,
     working_time: float,
@@ -62,8 +72,8 @@ def priced(
     )
 
 
-def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 0) -> list[Setting]:
-    """A row for each setting that has a balance; none without `economics`. `solver` is `auto` or `paper`.
+def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 0) -> list[Setting | Unbalanced]:
+    """A row for each setting; none without `economics`. `solver` is `auto` or `paper`.
 
     Stations are held to the thesis's limit, the models' plain mean, since only that leaves work incomplete.
     """
@@ -76,7 +86,7 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
         raise InputError("economics: give its cycle_times, or the line a cycle time")
     factors = line.economics.flexibility_factors or [line.flexibility_factor or 1]
     settings = list(product(factors, cycle_times))
-    rows = []
+    rows: list[Setting | Unbalanced] = []
     for factor, cycle_time in settings:
         paced = replace(line, cycle_time=cycle_time, flexibility_factor=factor, load_limit="unweighted")
         result = balancing.solve(paced, "straight", solver=solver, time_limit=time_limit / len(settings), seed=seed)
@@ -86,7 +96,7 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
             incomplete, idle_time = _incomplete_and_idle(paced, result.balance)
             rows.append(
                 priced(
-                    line.economics,
+                    replace(line.economics, hour=line.hour),
                     line.working_time or 0,
                     cycle_time,
                     factor,
@@ -95,6 +105,8 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
                     idle_time,
                 )
             )
+        else:
+            rows.append(Unbalanced(cycle_time, factor, result.status, result.note or "no balance was found"))
     return rows
 
 
@@ -106,7 +118,7 @@ def most_profitable(settings: list[Setting]) -> Setting | None:
 def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
     """The share of tasks that some model does not finish within its station, and the idle time over all models."""
     tasks = {task.id: task for task in line.tasks}
-    models: list[str | None] = [*line.models] or [None]
+    models: list[str | None] = [*line.built_models] or [None]
     cycle_time, incomplete = line.takt or Fraction(), 0
     allowed = cycle_time * exact(line.flexibility_factor or 1)
     clocks: Counter[tuple[int, str | None]] = Counter()

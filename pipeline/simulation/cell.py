@@ -11,10 +11,8 @@ from itertools import groupby
 import numpy as np
 
 from pipeline.line import Assignment, Balance, Breakdowns, InputError, Line, Side, Station
-from pipeline.line.checker import mode_of, position_of, station_loads
+from pipeline.line.checker import mode_of, needed_cycle_times, position_of, station_loads
 from pipeline.line.plant import MOST_WORKPLACES
-
-DEFAULT_WORKING_TIME = 8 * 3600
 
 
 @dataclass(frozen=True)
@@ -71,12 +69,14 @@ class Cell:
         `labels` name the stages, in place of their stations' numbers.
         """
         self.line, self.balance = line, balance
-        self.working_time = line.working_time or DEFAULT_WORKING_TIME
+        self.working_time = line.day
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
         self._loads = station_loads(line, balance)
         if not any(self._loads.values()):
             raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
         self.cycle_time = line.takt or max(load / (self._details(k).workplaces or 1) for k, load in self._loads.items())
+        #: The stations that do not fit the cycle time by the line's own rule, which need not be their mean load.
+        self.overloaded = {k for k, needed in needed_cycle_times(line, balance).items() if needed > self.cycle_time}
         self.require_stations("stations", list(line.stations))
         legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
         self._legs_of = Counter(leg[0].station for leg in legs)
@@ -106,11 +106,20 @@ class Cell:
         floor, count = self.line.floor, len(self.stages)
         if floor.walking_times is None:
             distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))
-            return np.where(distance > 0, floor.turning + distance / floor.speed, 0.0)
+            return np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
         if len(floor.walking_times) != count:
             rows = len(floor.walking_times)
             raise InputError(f"floor, walking_times: has {rows} rows, but a product passes {count} stations or legs")
         return np.array(floor.walking_times, dtype=float) * (1 - np.eye(count))
+
+    def additions(self) -> list[str]:
+        """The parallel workplaces that neither the line nor the balance names."""
+        return [
+            f"station {stage.name} takes {float(stage.time):g} a unit, over the cycle time of "
+            f"{float(self.cycle_time):g}, so it was given {stage.workplaces} parallel workplaces"
+            for stage in self.stages
+            if stage.workplaces > 1 and self._details(stage.station).workplaces is None
+        ]
 
     def require_stations(self, place: str, numbers: list[int]) -> None:
         if unknown := [number for number in numbers if number not in self._loads]:
@@ -137,7 +146,8 @@ class Cell:
             time += line.time_of(mode.time)
             manual_time += line.time_of(manual)
         details = self._details(station)
-        workplaces = details.workplaces or max(1, math.ceil(time / self.cycle_time))
+        needed = max(1, math.ceil(time / self.cycle_time)) if station in self.overloaded else 1
+        workplaces = details.workplaces or needed
         if workplaces > MOST_WORKPLACES:
             raise InputError(f"cycle_time: station {station} would need {workplaces} workplaces; check the time units")
         return Stage(

@@ -10,6 +10,7 @@ from pipeline.simulation.records import (
     DOWNSTREAM,
     END,
     EVENTS,
+    LEFT,
     LONGEST_WAITING,
     NEAREST,
     NOBODY,
@@ -116,8 +117,8 @@ def start(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, primed: bool) 
 
 
 @entry
-def advance(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, events: int) -> bool:
-    """Handle up to so many events. False once the end is reached, or nothing is left to happen: a deadlock."""
+def advance(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, events: int, exits: int) -> bool:
+    """Handle up to so many events. False at the end, once `exits` units have left in all, or in a deadlock."""
     for _ in range(events):
         # Operators choose only when all that happens at this instant has happened.
         if flow.counts[EVENTS] == 0 or ledger.event_time[0] > ledger.times[NOW]:
@@ -126,7 +127,7 @@ def advance(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, events: int)
                 operator = flow.called[flow.counts[CALLED]]
                 flow.is_called[operator] = 0
                 _look_for_work(plant, staff, flow, ledger, operator)
-        if flow.counts[EVENTS] == 0 or ledger.event_time[0] > ledger.times[END]:
+        if flow.counts[EVENTS] == 0 or ledger.event_time[0] > ledger.times[END] or flow.counts[LEFT] >= exits:
             return False
         _handle(plant, staff, flow, ledger, next_event(flow, ledger))
     return True

@@ -12,7 +12,8 @@ NOBODY = -1
 
 # Entries of `Flow.counts` and of `Ledger.times`.
 ENTERED, LEFT, COUNTED, EVENTS, CALLED, TRACED = range(6)
-NOW, WARM_UP, END, TRACE_END, LEAD_TIMES, PRESENCE, FIRST_EXIT, LAST_EXIT = range(8)
+NOW, WARM_UP, END, TRACE_END, LEAD_TIMES, PRESENCE, EXIT_BEFORE, EXIT_AFTER, LAST_EXIT = range(9)
+# EXIT_BEFORE and EXIT_AFTER are the two exits around the end of the warm-up.
 
 
 class Plant(NamedTuple):

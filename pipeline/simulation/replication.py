@@ -1,29 +1,33 @@
-"""One run of the model: from a cell and a crew to arrays, and from the arrays to what was measured."""
+"""One run of the model: the kernels at work, and what they measured."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from functools import partial
 
 import numpy as np
 
 from pipeline.kernels import random_state
 from pipeline.line import InputError
 from pipeline.line.numbers import amount_faults
-from pipeline.line.plant import DISTRIBUTIONS
 from pipeline.simulation import core, records
-from pipeline.simulation.cell import Cell, Crew, Duty
-from pipeline.simulation.records import NOBODY, RULES, STARVED, STATES, Flow, Ledger, Plant, Staff
+from pipeline.simulation.arrays import in_seconds, new_flow, new_ledger, new_plant, new_staff, starts
+from pipeline.simulation.cell import Cell, Crew
+from pipeline.simulation.records import NOBODY, RULES, Flow, Ledger, Plant, Staff
+from pipeline.simulation.settling import Settling
 
 MOST_EVENTS = 10**10  # in one replication: some minutes
 _EVENTS_AT_A_TIME = 10**6  # Ctrl-C is seen in between
 _TRACE_ROWS = 20_000
+_ANY_NUMBER = 2**62
+_LONGEST_GAP = 20  # between two exits, in lengths of the run; after that the line is taken to have stopped
 
 
 @dataclass(frozen=True)
 class Replication:
     output_per_day: float
     lead_time: float  # NaN if no unit left
+    counted: int  # the units whose mean that is
     work_in_process: float
+    growth: float  # of the work in process, from the first half of the horizon to the second
     shares: np.ndarray  # of the time, by resource and state
     entered: int
     left: int
@@ -50,10 +54,13 @@ class Simulator:
         if faults:
             raise InputError("\n".join(faults))
         self.cell, self.walking, self.dispatching = cell, walking, dispatching
-        self.horizon = horizon or max(cell.working_time, 500 * float(cell.cycle_time))
-        self.warm_up = default_warm_up(cell) if warm_up is None else warm_up
-        self._plant = _plant(cell)
-        self._walking_times = cell.walking_times * walking
+        self._unit = float(cell.line.unit_seconds)
+        self._plant = new_plant(cell)
+        self._walking_times = in_seconds(cell.line, cell.walking_times * walking)
+        self.settling = Settling(cell, self._plant)
+        self.horizon = horizon or self.settling.horizon
+        self.warm_up = self.settling.warm_up if warm_up is None else warm_up
+        self.chooses_warm_up = warm_up is None
         if self.events > MOST_EVENTS:
             raise InputError(
                 f"horizon: {self.horizon:g} is too long for these task and repair times; check the time units"
@@ -62,13 +69,7 @@ class Simulator:
     @property
     def events(self) -> float:
         """At most about how many events a replication has."""
-        plant = self._plant
-        mix = np.diff(plant.mix, prepend=0)
-        if len(plant.sequence):
-            mix = np.bincount(plant.sequence, minlength=len(mix)) / len(plant.sequence)
-        times = np.add.reduceat(plant.times @ mix, plant.first_step[:-1]) / np.diff(plant.first_workplace)
-        units_per_time = 1 / max(times.max(), 1e-300)
-        return (self.warm_up + self.horizon) * float(3 * len(times) * units_per_time + (2 / plant.uptime).sum())
+        return (self.warm_up + self.horizon) * self.settling.events_a_time_unit
 
     def run(self, crew: Crew, seed: int, number: int, trace_for: float = 0) -> Replication:
         """Replication `number` of `seed`. `trace_for` records so much time after the warm-up, for a Gantt chart."""
@@ -76,134 +77,63 @@ class Simulator:
         has_routes = any(duty.route for duty in crew)
         if has_routes:  # whoever goes round carries the unit, so there is always one place
             places = np.maximum(np.diff(plant.first_place), np.arange(len(plant.attended)) > 0)
-            plant = plant._replace(first_place=_starts(places.tolist(), first=len(plant.stage)))
-        staff = _staff(self.cell, crew, self._walking_times, RULES.index(self.dispatching))
-        flow, ledger = _flow(plant, crew), _ledger(len(plant.stage) + len(crew), _TRACE_ROWS if trace_for else 0)
-        end = self.warm_up + self.horizon
-        ledger.times[[records.WARM_UP, records.END, records.TRACE_END]] = self.warm_up, end, self.warm_up + trace_for
+            plant = plant._replace(first_place=starts(places.tolist(), first=len(plant.stage)))
+        staff = new_staff(self.cell, crew, self._walking_times, RULES.index(self.dispatching))
+        flow, ledger = new_flow(plant, crew), new_ledger(len(plant.stage) + len(crew), _TRACE_ROWS if trace_for else 0)
+        warm_up, horizon, traced = in_seconds(self.cell.line, [self.warm_up, self.horizon, trace_for]).tolist()
+        end = warm_up + horizon
+        ledger.times[[records.WARM_UP, records.TRACE_END]] = warm_up, warm_up + traced
         core.start(plant, staff, flow, ledger, has_routes)
-        while core.advance(plant, staff, flow, ledger, _EVENTS_AT_A_TIME):
-            pass
-        deadlock = None if flow.counts[records.EVENTS] else _describe_deadlock(self.cell, crew, flow, ledger)
-        core.close(flow, ledger)
+        run_until = partial(_run_until, plant, staff, flow, ledger)
 
-        counted = flow.counts[records.COUNTED]
-        first, last = ledger.times[records.FIRST_EXIT], ledger.times[records.LAST_EXIT]
-        # From exit to exit, so that the ends of the horizon cut no cycle in two.
-        span = last - first if counted and first > 0 and not deadlock else self.horizon
-        inside = flow.entered[flow.unit != NOBODY]
-        presence = ledger.times[records.PRESENCE] + (end - np.maximum(inside, self.warm_up)).sum()
+        run_until(warm_up + horizon / 2)
+        first_half = _presence(flow, ledger)
+        run_until(end)
+        presence, inside = _presence(flow, ledger), int((flow.unit != NOBODY).sum())
+        deadlock = None if flow.counts[records.EVENTS] else _describe_deadlock(self.cell, crew, flow, ledger)
+        counts, books = flow.counts.copy(), Ledger(*(array.copy() for array in ledger))
+        core.close(flow._replace(counts=counts), books)
+        counted = int(counts[records.COUNTED])
+
+        made = float(counted)
+        run_until(end * _LONGEST_GAP, exits=counts[records.LEFT] + 1)
+        if flow.counts[records.LEFT] > counts[records.LEFT]:
+            # Each end of the horizon lies between two exits, and counts its part of that unit. So a steady line
+            # shows its exact rate, and a repair counts for just the time that it lasts within the horizon.
+            times = ledger.times
+            made += _part(books.times[records.LAST_EXIT], end, times[records.LAST_EXIT])
+            made -= _part(times[records.EXIT_BEFORE], warm_up, times[records.EXIT_AFTER])
+        trace = books.trace[: counts[records.TRACED]]
+        trace[:, 2:4] /= self._unit
         return Replication(
-            output_per_day=float(counted / span * self.cell.working_time),
-            lead_time=float(ledger.times[records.LEAD_TIMES] / counted) if counted else np.nan,
-            work_in_process=float(presence / self.horizon),
-            shares=ledger.spent / self.horizon,
-            entered=int(flow.counts[records.ENTERED]),
-            left=int(flow.counts[records.LEFT]),
-            inside=len(inside),
+            output_per_day=made / self.horizon * self.cell.working_time,
+            lead_time=float(books.times[records.LEAD_TIMES] / counted / self._unit) if counted else np.nan,
+            counted=counted,
+            work_in_process=presence / horizon,
+            growth=(presence - 2 * first_half) / (horizon / 2),
+            shares=books.spent / horizon,
+            entered=int(counts[records.ENTERED]),
+            left=int(counts[records.LEFT]),
+            inside=inside,
             deadlock=deadlock,
-            trace=ledger.trace[: flow.counts[records.TRACED]],
+            trace=trace,
         )
 
 
-def default_warm_up(cell: Cell) -> float:
-    """Long enough to fill every workplace and buffer five times over, and at least 100 cycles."""
-    room = sum(stage.workplaces + stage.buffer for stage in cell.stages)
-    return float(cell.cycle_time) * max(100, 5 * room)
+def _run_until(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, end: float, exits: int = _ANY_NUMBER) -> None:
+    ledger.times[records.END] = end
+    while core.advance(plant, staff, flow, ledger, _EVENTS_AT_A_TIME, exits):
+        pass
 
 
-def _ints(values: Sequence[int]) -> np.ndarray:
-    return np.array(values, dtype=np.int64)
+def _presence(flow: Flow, ledger: Ledger) -> float:
+    """The time that all units together have spent in the line, from the warm-up to where the run stands."""
+    since = np.maximum(flow.entered[flow.unit != NOBODY], ledger.times[records.WARM_UP])
+    return float(ledger.times[records.PRESENCE] + (ledger.times[records.END] - since).sum())
 
 
-def _starts(sizes: Sequence[int], first: int = 0) -> np.ndarray:
-    return _ints(list(accumulate(sizes, initial=first)))
-
-
-def _lists(lists: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
-    return _starts([len(items) for items in lists]), _ints([item for items in lists for item in items])
-
-
-def _plant(cell: Cell) -> Plant:
-    line, stages = cell.line, cell.stages
-    steps = [step for stage in stages for step in stage.steps]
-    breakdowns = [stages[workplace.stage].breakdowns for workplace in cell.workplaces]
-    models = {name: number for number, name in enumerate(line.models)}
-    setups = [[line.setups.get(source, {}).get(target, 0) for target in models] for source in models]
-    is_fixed = line.variability.cv == 0
-    return Plant(
-        first_workplace=_starts([stage.workplaces for stage in stages]),
-        first_place=_starts([0, *(stage.buffer for stage in stages[1:])], first=len(cell.workplaces)),
-        first_step=_starts([len(stage.steps) for stage in stages]),
-        attended=_ints([stage.attended for stage in stages]),
-        stage=_ints([workplace.stage for workplace in cell.workplaces]),
-        uptime=np.array([b.between if b else np.inf for b in breakdowns], dtype=float),
-        repair=np.array([b.repair if b else 0 for b in breakdowns], dtype=float),
-        step_key=_ints([step.key for step in steps]),
-        times=np.array([step.times for step in steps]),
-        manual_times=np.array([step.manual_times for step in steps]),
-        mix=np.array([float(share) for share in accumulate(line.shares.values())] or [1.0]),
-        sequence=_ints([models[name] for name in line.sequence]),
-        setups=np.array(setups, dtype=float) if line.setups else np.zeros((0, 0)),
-        distribution=0 if is_fixed else DISTRIBUTIONS.index(line.variability.distribution),
-        cv=float(line.variability.cv or 0),
-        seed=0,
-    )
-
-
-def _staff(cell: Cell, crew: Crew, walking_times: np.ndarray, rule: int) -> Staff:
-    servers: list[list[int]] = [[] for _ in cell.workplaces]
-    for operator, duty in enumerate(crew):
-        for workplace in duty.workplaces:
-            servers[workplace].append(operator)
-    duties, routes = _lists([sorted(duty.workplaces) for duty in crew]), _lists([duty.route for duty in crew])
-    return Staff(*duties, *_lists(servers), *routes, walking_times, rule)
-
-
-def _home(plant: Plant, duty: Duty) -> int:
-    """The stage at which an operator starts."""
-    if duty.route:
-        return duty.route[0]
-    if duty.workplaces:
-        return int(plant.stage[duty.workplaces[0]])
-    return 0
-
-
-def _flow(plant: Plant, crew: Crew) -> Flow:
-    slots, stages, workplaces = plant.first_place[-1], len(plant.attended), len(plant.stage)
-    homes = [_home(plant, duty) for duty in crew]
-    return Flow(
-        counts=np.zeros(6, dtype=np.int64),
-        unit=np.full(slots, NOBODY),
-        entered=np.zeros(slots),
-        queue_head=np.zeros(stages, dtype=np.int64),
-        queue_size=np.zeros(stages, dtype=np.int64),
-        manual_left=np.zeros(workplaces),
-        machine_left=np.zeros(workplaces),
-        life_left=np.zeros(workplaces),
-        operator=np.full(workplaces, NOBODY),
-        set_up_for=np.full(workplaces, NOBODY),
-        failures=np.random.default_rng(plant.seed % 2**63).integers(2**63, size=(workplaces, 1)),
-        target=np.full(len(crew), NOBODY),
-        spot=_ints(homes),
-        stop=np.zeros(len(crew), dtype=np.int64),
-        is_called=np.zeros(len(crew), dtype=np.int64),
-        called=np.zeros(len(crew), dtype=np.int64),
-        random=np.zeros(1, dtype=np.int64),
-    )
-
-
-def _ledger(resources: int, trace_rows: int) -> Ledger:
-    return Ledger(
-        times=np.zeros(8),
-        event_time=np.zeros(resources + 1),
-        event_resource=np.zeros(resources + 1, dtype=np.int64),
-        state=np.full(resources, STARVED),
-        since=np.zeros(resources),
-        holding=np.full(resources, NOBODY),
-        spent=np.zeros((resources, len(STATES))),
-        trace=np.zeros((trace_rows, 5)),
-    )
+def _part(before: float, moment: float, after: float) -> float:
+    return float((moment - before) / (after - before))
 
 
 def _describe_deadlock(cell: Cell, crew: Crew, flow: Flow, ledger: Ledger) -> str:
@@ -219,4 +149,4 @@ def _describe_deadlock(cell: Cell, crew: Crew, flow: Flow, ledger: Ledger) -> st
     for duty, spot, state in zip(crew, flow.spot, ledger.state[len(cell.workplaces) :], strict=True):
         need = "its finished unit to move on" if state == records.BLOCKED else "a unit"
         waits.append(f"operator {duty.name} waits at station {cell.stages[spot].name} for {need}")
-    return f"deadlock at time {ledger.times[records.NOW]:g}: " + "; ".join(waits)
+    return f"deadlock at time {ledger.times[records.NOW] / float(cell.line.unit_seconds):g}: " + "; ".join(waits)

@@ -1,7 +1,8 @@
 """What replications say together, with 95% confidence intervals."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -56,6 +57,9 @@ class Simulation:
     workplaces: dict[str, dict[str, Estimate]]
     operators: dict[str, dict[str, Estimate]]
     deadlock: str | None
+    time_unit: str | None
+    steady: bool  # False if the line was, or may have been, still filling
+    notes: tuple[str, ...]
     _cell: Cell = field(repr=False, compare=False)
     _crew: Crew = field(repr=False)
     _trace: np.ndarray = field(repr=False, compare=False)
@@ -90,8 +94,18 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
         raise InputError(f"the number of replications must be from 1 to 100,000, not {replications}")
     cell = simulator.cell
     trace_for = min(simulator.horizon, _TRACED_CYCLES * float(cell.cycle_time)) if trace else 0
-    runs = [simulator.run(crew, seed, number, trace_for if number == 0 else 0) for number in range(replications)]
+    settling = simulator.settling
+    while True:
+        runs = [simulator.run(crew, seed, number, trace_for if number == 0 else 0) for number in range(replications)]
+        is_filling = _is_filling(runs)
+        if not (is_filling and simulator.chooses_warm_up and simulator.warm_up < settling.longest_warm_up):
+            break
+        simulator = copy.copy(simulator)  # the estimate knows nothing of operators and their walks
+        simulator.warm_up = min(4 * (simulator.warm_up + simulator.horizon), settling.longest_warm_up)
+    is_cut_short = simulator.chooses_warm_up and simulator.warm_up < settling.needed_warm_up
     figures = [measures(cell, run) for run in runs]
+    estimates = {name: estimate([figure[name] for figure in figures]) for name in figures[0]}
+    estimates["lead_time"] = _mean_over_units(runs)
     shares = np.stack([run.shares for run in runs])
     times = [{state: estimate(shares[:, k, s]) for s, state in enumerate(STATES)} for k in range(shares.shape[1])]
     names = [f"workplace {w.name}" for w in cell.workplaces] + [f"operator {duty.name}" for duty in crew]
@@ -106,12 +120,53 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
         warm_up=simulator.warm_up,
         working_time=cell.working_time,
         planned_per_day=float(cell.working_time / cell.cycle_time),
-        **{name: estimate([figure[name] for figure in figures]) for name in figures[0]},  # type: ignore[arg-type]
+        **estimates,  # type: ignore[arg-type]
         bottleneck=names[busy.argmax()],
         workplaces={workplace.name: times[k] for k, workplace in enumerate(cell.workplaces)},
         operators={duty.name: times[len(cell.workplaces) + k] for k, duty in enumerate(crew)},
         deadlock=next((run.deadlock for run in runs if run.deadlock), None),
+        time_unit=cell.line.time_unit,
+        steady=not (is_filling or is_cut_short),
+        notes=(*cell.additions(), *_doubts(simulator, is_filling, is_cut_short)),
         _cell=cell,
         _crew=crew,
         _trace=runs[0].trace,
     )
+
+
+def _mean_over_units(runs: list[Replication]) -> Estimate:
+    """The lead time. A mean of the runs' means would give too much weight to the few, slow units of a bad day."""
+    counts = np.array([run.counted for run in runs])
+    if not counts.any():
+        return Estimate(None, None, None)
+    totals = np.nan_to_num([run.lead_time for run in runs]) * counts
+    mean = totals.sum() / counts.sum()
+    return estimate(mean + (totals - mean * counts) / counts.mean())
+
+
+def _is_filling(runs: list[Replication]) -> bool:
+    """Whether work in process grew within the horizon, by more than chance and more than a part of a cycle explains."""
+    if any(run.deadlock for run in runs):
+        return False
+    growth = np.array([run.growth for run in runs])
+    if growth.mean() <= 0.01 + 0.002 * np.mean([run.work_in_process for run in runs]):
+        return False
+    if len(runs) == 1:  # it cannot be told from chance
+        return False
+    return bool(growth.mean() > stdtrit(len(runs) - 1, 0.999) * growth.std(ddof=1) / math.sqrt(len(runs)))
+
+
+def _doubts(simulator: Simulator, is_filling: bool, is_cut_short: bool) -> Iterator[str]:
+    settling = simulator.settling
+    if is_filling or is_cut_short:
+        longer = max(settling.needed_warm_up, 4 * (simulator.warm_up + simulator.horizon))
+        state = "has not reached" if is_filling else "may not have reached"
+        yield (
+            f"the run {state} the steady state after a warm-up of {simulator.warm_up:.10g}, so lead time and work in "
+            f"process may be too low; try a warm-up of {longer:.3g}"
+        )
+    if simulator.horizon < settling.needed_horizon / 2:
+        yield (
+            f"a horizon of {simulator.horizon:.10g} sees few breakdowns, so the intervals may be too narrow; "
+            f"try one of {settling.needed_horizon:.3g}, or more replications"
+        )

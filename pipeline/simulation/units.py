@@ -10,7 +10,8 @@ from pipeline.simulation.records import (
     COUNTED,
     DOWN,
     ENTERED,
-    FIRST_EXIT,
+    EXIT_AFTER,
+    EXIT_BEFORE,
     LAST_EXIT,
     LEAD_TIMES,
     LEFT,
@@ -159,11 +160,13 @@ def finish(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, workplace: in
         flow.counts[LEFT] += 1
         times[LAST_EXIT] = times[NOW]
         if times[NOW] > times[WARM_UP]:
+            if flow.counts[COUNTED] == 0:
+                times[EXIT_AFTER] = times[NOW]
             flow.counts[COUNTED] += 1
             times[LEAD_TIMES] += times[NOW] - flow.entered[workplace]
             times[PRESENCE] += times[NOW] - max(flow.entered[workplace], times[WARM_UP])
         else:
-            times[FIRST_EXIT] = times[NOW]
+            times[EXIT_BEFORE] = times[NOW]
         flow.unit[workplace] = NOBODY
     _change(staff, flow, ledger, workplace, STARVED if is_last else BLOCKED)
     pull(plant, staff, flow, ledger, stage if is_last else stage + 1)

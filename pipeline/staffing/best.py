@@ -38,8 +38,9 @@ def best_crew(simulator: Simulator, operators: int | None, seed: int) -> Crew:
         return ()
 
     horizon = min(simulator.horizon, _SEARCH_CYCLES * float(cell.cycle_time))
+    warm_up = min(simulator.warm_up, simulator.settling.filling)  # output settles long before the buffers do
     quick = Simulator(
-        cell, horizon=horizon, warm_up=simulator.warm_up, walking=simulator.walking, dispatching=simulator.dispatching
+        cell, horizon=horizon, warm_up=warm_up, walking=simulator.walking, dispatching=simulator.dispatching
     )
     starts = [pool, *(_filled_up(crew, pool) for crew in known)]
     trials = int(min(_MOST_TRIALS, _EVENTS / quick.events) / len(starts))

@@ -85,8 +85,10 @@ def _by_station(cell: Cell) -> Groups:
     for k in cell.attended:
         stations.setdefault(cell.stages[cell.workplaces[k].stage].station, []).append(k)
     groups: Groups = []
-    for _, group in sorted(stations.items()):
-        needed = math.ceil(sum(cell.workplaces[k].manual_time for k in group) / cell.cycle_time)
+    for station, group in sorted(stations.items()):
+        needed = 1
+        if station in cell.overloaded:
+            needed = math.ceil(sum(cell.workplaces[k].manual_time for k in group) / cell.cycle_time)
         groups += [group] * min(len(group), max(1, needed))
     return groups
 

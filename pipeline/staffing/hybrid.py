@@ -60,6 +60,7 @@ class Staffing:
     forms: dict[str, Form]
     ruled_out: dict[str, str]  # by the qualifications, with the reason
     balance: Balance
+    time_unit: str | None
     _cell: Cell = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -178,6 +179,7 @@ def _compare(
         forms=planned,
         ruled_out=ruled_out,
         balance=cell.balance,
+        time_unit=cell.line.time_unit,
         _cell=cell,
     )
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, UNUSABLE, Cell
+from pipeline.line.units import SECONDS_IN
 
 _NONE = re.compile(
     r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|n/a|na|n\.a\.|keine?r?|aucune?|ningun[ao]|yok|start|end"
@@ -15,7 +16,12 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LOOKS_LIKE_A_DATE = re.compile(
     r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
 )
-_SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
+_UNITS = {
+    "s": r"mm:ss|s|se[ckg]s?|se(cond|kund|gund)\w*|sn|saniye",
+    "min": r"mins?|minut\w*|(?<=[(\[])m(?=[)\]])|sam|smv|dk|dakika",  # SAM and SMV are standard minutes
+    "h": r"h|hrs?|hours?|stunden?|horas?|heures?",
+    "tmu": r"tmus?",
+}
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
@@ -58,16 +64,22 @@ def is_clock(cell: Cell) -> bool:
 
 
 def unit_of(heading: str) -> str | None:
-    """`s`, `m` or `h`, if a heading or a value names a unit of time."""
-    found = re.search(r"(?<![a-z])(mm:ss|s|se[ck]\w*|min\w*|h|hrs?|hours?)(?![a-z:])", heading.casefold())
-    if not found:
-        return None
-    return "s" if found[1] == "mm:ss" else found[1][0]
+    """The unit of time that a heading or a value names. One in brackets goes first, as in `SAM (s)`."""
+    text = heading.casefold()
+    for part in [*re.findall(r"[(\[].*?[)\]]", text), text]:
+        found = {
+            match.start(): unit
+            for unit, words in _UNITS.items()
+            if (match := re.search(rf"(?<![a-z'])(?:{words})(?![a-z:])", part))
+        }
+        if found:
+            return found[max(found)]
+    return None
 
 
 def duration(cell: Cell, mark: str | None, heading: str) -> str:
     """The time in the heading's unit; `mm:ss` is in seconds if the heading has none."""
-    per_unit = _SECONDS_IN[unit_of(heading) or "s"]
+    per_unit = float(SECONDS_IN[unit_of(heading) or "s"])
     if cell.kind == HOURS_AND_MINUTES and "mm:ss" not in heading.casefold():
         minutes = int(float(cell.text)) // 60
         raise ValueError(
@@ -75,7 +87,7 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
             f"are meant, put mm:ss in the heading"
         )
     if cell.kind in (SECONDS, HOURS_AND_MINUTES):
-        return repr(float(cell.text) / (60 if cell.kind == HOURS_AND_MINUTES else per_unit))
+        return repr(float(cell.text) / (60 if cell.kind == HOURS_AND_MINUTES else 1) / per_unit)
     if clock := _CLOCK.fullmatch(cell.text):
         hours, minutes_, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
         return repr(round(3600 * hours + 60 * minutes_ + seconds, 6) / per_unit)
@@ -83,7 +95,7 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     unit = unit_of(suffixed[2]) if suffixed else None
     if suffixed and unit:
         value = float(number(Cell(suffixed[1]), mark))
-        return repr(value * _SECONDS_IN[unit] / per_unit if unit_of(heading) else value)
+        return repr(value * SECONDS_IN[unit] / per_unit if unit_of(heading) else value)
     return number(cell, mark)
 
 

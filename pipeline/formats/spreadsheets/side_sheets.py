@@ -46,7 +46,20 @@ _LISTS = {
     "position",
     "back_position",
 }
-_TEXTS = {"name", "model", "assembly", "part", "from", "to", "rule", "route", "setting", "distribution", "load_limit"}
+_TEXTS = {
+    "name",
+    "model",
+    "assembly",
+    "part",
+    "from",
+    "to",
+    "rule",
+    "route",
+    "setting",
+    "distribution",
+    "load_limit",
+    "time_unit",
+}
 
 
 def sheet_kind(grid: Grid) -> str | None:
@@ -59,7 +72,8 @@ def setting_key(text: str) -> str:
     return "cycle_time" if key in ("takt", "takt_time", "taktzeit", "ct") else key
 
 
-def value_of(key: str, cell: Cell, mark: str | None) -> Any:
+def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
+    """A time that names its own unit is given in `unit`, that of the tasks."""
     if cell.kind == UNUSABLE:
         raise ValueError(cell.text)
     name = key.rpartition(".")[2]
@@ -68,7 +82,7 @@ def value_of(key: str, cell: Cell, mark: str | None) -> Any:
         if cell.kind not in (TEXT, NUMBER) or became_a_decimal:
             raise ValueError("Excel has turned this list into a date or a decimal; write it with semicolons")
         return cells.listed(cell.text)
-    return cell.text if name in _TEXTS else cells.duration(cell, mark, "")
+    return cell.text if name in _TEXTS else cells.duration(cell, mark, unit or "")
 
 
 def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
@@ -89,7 +103,9 @@ def _column_key(heading: str, kind: str) -> str:
     return "name" if "name" in HEADINGS[kind] and key in (thing, f"{thing}_name") else key
 
 
-def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) -> Iterator[SourceMapping]:
+def _records(
+    grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str], unit: str | None
+) -> Iterator[SourceMapping]:
     """A mapping for each row under the headings, without its empty cells."""
     names = [[_column_key(cell.text, kind) for cell in row] for row in grid.rows[:100]]
     top = next((row for row, own in enumerate(names) if len(set(own) & set(HEADINGS[kind])) >= 2), None)
@@ -109,7 +125,7 @@ def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) ->
                 continue
             key = setting_key(record.get("setting", "")) if name == "value" else name
             try:
-                value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark)
+                value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark, unit)
                 put(record, name, value, grid.place(row))
             except ValueError as error:
                 reading.fault(grid.place(row, column), str(error))
@@ -117,9 +133,11 @@ def _records(grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) ->
             yield record
 
 
-def read_sheet(document: SourceMapping, grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str]) -> None:
+def read_sheet(
+    document: SourceMapping, grid: Grid, kind: str, reading: Reading, ids: Mapping[str, str], unit: str | None
+) -> None:
     document.key_lines[kind.lower()] = f"sheet {grid.sheet!r}"
-    for record in _records(grid, kind, reading, ids):
+    for record in _records(grid, kind, reading, ids, unit):
         try:
             _enter(document, kind, record, str(record.line))
         except KeyError as error:

@@ -32,6 +32,7 @@ class TaskTable:
         self.time_heading = self._heading(self._time_columns[0]) if self._time_columns else ""
         times = [grid.cell(row, k) for row in range(header.row + 1, len(grid.rows)) for k in self._time_columns]
         self.mark = reading.decimal or cells.decimal_mark(times, grid.delimiter)
+        self.unit = cells.unit_of(self.time_heading)
         self._note_assumptions(times)
         self.rows = dict(self._task_rows())  # the id, by row
         if len({cells.whole_id(id) for id in self.rows.values()}) == len(set(self.rows.values())):
@@ -79,6 +80,8 @@ class TaskTable:
         """With the unit, if that has a row of its own."""
         row, heading = self.header.row + 1, self.grid.cell(self.header.row, column).text
         below = self.grid.cell(row, column).text if row < len(self.grid.rows) else ""
+        if any(column in columns.values() for columns in self.header.by_model.values()):
+            heading = re.sub(r"(?<=:)[^(\[]*", " ", heading)  # a model named S or H is no unit
         return f"{heading} {below}" if column in self._time_columns and _UNIT_ALONE.fullmatch(below) else heading
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
@@ -203,5 +206,7 @@ class TaskTable:
         if any(map(cells.is_clock, times)):
             reading.note("times such as 1:30 are minutes and seconds")
             units.add("s")
-        if len(units) > 1 and not cells.unit_of(self.time_heading):
+        if len(units) == 1 and not self.unit:
+            self.unit = units.pop()
+        elif units and not self.unit:
             reading.fault(place, "the times are in several units; name the one to use in the heading, as in 'time (s)'")

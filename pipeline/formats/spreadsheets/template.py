@@ -24,7 +24,10 @@ _COMMENTS = {
         "A number or any text. Replace the example rows. Only id and time are required; other sheets may stay empty."
     ),
     "Tasks.name": "What the task is, for people.",
-    "Tasks.time": "In any one unit. For a time per product model, use a column for each, headed 'time: MODEL'.",
+    "Tasks.time": (
+        "In any one unit; name it in the heading, as 'time (min)', or as the setting time_unit. "
+        "For a time per product model, use a column for each, headed 'time: MODEL'."
+    ),
     "Tasks.manual_time": "The part of the time that needs the operator. Empty: all of it.",
     "Tasks.predecessors": "The ids of the tasks that must be done first, with semicolons between: 2; 3",
     "Tasks.equipment": (
@@ -34,7 +37,7 @@ _COMMENTS = {
     "Tasks.station": "Fixes the task to this station, counted from 1. Empty: the solver chooses.",
     "Tasks.side": "With a station: front or back leg of the U.",
     "Settings.setting": (
-        "cycle_time, station_cost, working_time, assistants.cost, assistants.available, flexibility_factor, buffer, "
+        "cycle_time, time_unit, station_cost, working_time, assistants.cost, assistants.available, buffer, "
         "variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys."
     ),
     "Equipment.cost": "Of one piece, in the same money as station_cost.",

@@ -9,8 +9,9 @@ from pipeline.formats.spreadsheets.headers import KEYS, Header, find_header
 from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
+from pipeline.line.units import unit_named
 
-SETTINGS_ABOVE_THE_HEADER = ("cycle_time", "station_cost", "working_time")
+SETTINGS_ABOVE_THE_HEADER = ("cycle_time", "station_cost", "working_time", "time_unit")
 
 
 def delimited_grid(text: str, reading: Reading, needed: str = "time") -> Grid:
@@ -63,8 +64,9 @@ def table_document(grids: list[Grid], reading: Reading) -> SourceMapping:
     for kind in side_sheets.HEADINGS:
         for grid in grids:
             if grid is not table.grid and side_sheets.sheet_kind(grid) == kind:
-                side_sheets.read_sheet(document, grid, kind, reading, table.ids)
+                side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
     _read_title(document, table, reading)
+    _settle_unit(document, table, reading)
     models = table.header.by_model.get("time")
     if models and "models" not in document:
         document["models"] = {model: {} for model in models}
@@ -83,16 +85,25 @@ def _read_title(document: SourceMapping, table: TaskTable, reading: Reading) -> 
     grid = table.grid
     for row in range(table.header.row):
         filled = [cell for cell in grid.rows[row] if cell.text]
-        if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*)", filled[0].text[:200])):
+        if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*|[a-zA-Z]+)", filled[0].text[:200])):
             filled = [Cell(parts[1]), Cell(parts[2])]
         key = side_sheets.setting_key(filled[0].text) if len(filled) >= 2 else ""
         if key not in SETTINGS_ABOVE_THE_HEADER or key in document:
             continue
         try:
-            document.add(key, _setting(filled, table), grid.place(row))
+            document.add(key, filled[1].text if key == "time_unit" else _setting(filled, table), grid.place(row))
             reading.note(f"{grid.place(row)} gives the {key.replace('_', ' ')}: {document[key]}")
         except ValueError as error:
             reading.note(f"{grid.place(row)} is not taken as the {key.replace('_', ' ')}: {error}")
+
+
+def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
+    place = table.grid.place(table.header.row)
+    if "time_unit" not in document and table.unit:
+        document.add("time_unit", table.unit, place)
+        reading.note(f"the times are in {table.unit}")
+    elif table.unit and unit_named(document["time_unit"]) != table.unit:
+        reading.fault(place, f"the times are in {table.unit}, but the setting time_unit says {document['time_unit']!r}")
 
 
 def _setting(filled: list[Cell], table: TaskTable) -> str:
@@ -100,8 +111,8 @@ def _setting(filled: list[Cell], table: TaskTable) -> str:
     label, value = filled[:2]
     unit = cells.unit_of(" ".join(cell.text for cell in filled[:3]))
     if unit is None or cells.is_clock(value):
-        return cells.duration(value, table.mark, table.time_heading)
-    if unit != "s" and not cells.unit_of(table.time_heading):
+        return cells.duration(value, table.mark, table.unit or "")
+    if unit != "s" and not table.unit:
         raise ValueError("it has a unit, and the heading of the times has none")
     amount = cells.duration(value, table.mark, label.text)
-    return cells.duration(Cell(f"{float(amount):f} {unit.replace('m', 'min')}"), ".", table.time_heading)
+    return cells.duration(Cell(f"{float(amount):f} {unit}"), ".", table.unit or "")

@@ -85,8 +85,13 @@ def _loads(schedule: Schedule) -> Section:
 
 
 def _profit(schedule: Schedule) -> list[Section]:
+    unbalanced = []
+    if schedule.unbalanced:
+        columns = [Column("Cycle time", "g"), Column("Factor", "g"), Column("Status"), Column("Why")]
+        rows = list(map(astuple, schedule.unbalanced))
+        unbalanced.append(Table("unbalanced", "Settings with no balance", columns, rows))
     if not schedule.unit_costs:
-        return []
+        return [Section("Profit", [*unbalanced])] if unbalanced else []
     settings, best = list(schedule.unit_costs), schedule.most_profitable
     columns = [Column("Cycle time", "g"), Column("Factor", "g"), Column("Stations", COUNT), Column("Incomplete", ".1%")]
     columns += [Column("Idle", DECIMAL), Column("Output", COUNT)]
@@ -100,4 +105,4 @@ def _profit(schedule: Schedule) -> list[Section]:
         "plain mean of the models, so some work may be left incomplete."
     )
     chart = Chart("profit", "Profit in the working time", figures.profit_map(settings, best), note)
-    return [Section("Profit", [chart, table])]
+    return [Section("Profit", [chart, table, *unbalanced])]

@@ -1,0 +1,90 @@
+"""How long a line takes to forget its empty start, and how long it must then be watched. Estimates, from its times."""
+
+import math
+
+import numpy as np
+
+from pipeline.simulation.arrays import in_seconds
+from pipeline.simulation.cell import Cell
+from pipeline.simulation.records import Plant
+
+_AFFORDABLE_EVENTS = 3e6  # in a replication's warm-up, and again in its horizon, where the user names neither
+_RELAXATIONS = 5  # after so many, under 1% of the start is left
+_FAILURES = 20  # in a horizon; with fewer, the replications are too skewed for a t interval
+
+
+class Settling:
+    """Its times are in the line's unit. `warm_up` and `horizon` are the defaults."""
+
+    def __init__(self, cell: Cell, plant: Plant) -> None:
+        unit = float(cell.line.unit_seconds)
+        cycle, day = in_seconds(cell.line, [float(cell.cycle_time), cell.working_time]).tolist()
+        paces, variances, work_pace = _paces(plant)
+        events = 3 * len(paces) / max(work_pace, 1e-300) + float((2 / plant.uptime).sum())
+        affordable = _AFFORDABLE_EVENTS / events
+
+        room = sum(stage.workplaces + stage.buffer for stage in cell.stages)
+        filling = cycle * max(100, 5 * room)
+        places = [stage.buffer + stage.workplaces for stage in cell.stages]
+        needed = filling + paces.max() * _cycles_to_settle(paces, variances, places)
+        breaks = np.isfinite(plant.uptime) & (plant.repair > 0)
+        watching = 0.0
+        if breaks.any():
+            spans = (plant.uptime + plant.repair)[breaks]
+            # A single stage only has to forget that it began in working order. Buffers move when something fails.
+            needed += _RELAXATIONS * float((plant.repair[breaks] if len(paces) == 1 else spans).max())
+            watching = _FAILURES / float((1 / spans).sum())
+
+        self.events_a_time_unit = events * unit
+        self.filling = filling / unit
+        self.needed_warm_up = _whole_cycles(needed, cycle) / unit
+        self.longest_warm_up = max(filling, _whole_cycles(affordable, cycle)) / unit
+        self.warm_up = min(self.needed_warm_up, self.longest_warm_up)
+        self.needed_horizon = watching / unit
+        self.horizon = max(day, 500 * cycle, _whole_cycles(min(watching, affordable), cycle)) / unit
+
+
+def _whole_cycles(seconds: float, cycle: float) -> float:
+    return cycle * math.ceil(round(min(seconds / cycle, 1e15), 6))
+
+
+def _paces(plant: Plant) -> tuple[np.ndarray, np.ndarray, float]:
+    """By stage, the mean and variance of the time between units, repairs included; and the slowest without them."""
+    mix = np.diff(plant.mix, prepend=0)
+    if len(plant.sequence):
+        mix = np.bincount(plant.sequence, minlength=len(mix)) / len(plant.sequence)
+    by_model = np.add.reduceat(plant.times, plant.first_step[:-1])
+    means = by_model @ mix
+    cv = 1.0 if plant.distribution and not plant.cv else plant.cv  # exponential times name none
+    variances = cv**2 * np.add.reduceat(plant.times**2, plant.first_step[:-1]) @ mix
+    if not len(plant.sequence):
+        variances += (by_model - means[:, None]) ** 2 @ mix
+    uptime, repair = plant.uptime[plant.first_workplace[:-1]], plant.repair[plant.first_workplace[:-1]]
+    variances += 2 * repair**2 * means / uptime
+    workplaces = np.diff(plant.first_workplace)
+    return means * (1 + repair / uptime) / workplaces, variances / workplaces**2, float((means / workplaces).max())
+
+
+def _cycles_to_settle(paces: np.ndarray, variances: np.ndarray, places: list[int]) -> float:
+    """Each buffer's level is taken for a random walk between the slowest stage before it and the slowest after it.
+
+    Those that fill by their drift do so one after another, and the others settle all at once.
+    """
+    slowest = paces.max()
+    in_turn = at_once = 0.0
+    for stage in range(1, len(paces) if slowest else 0):
+        before, after = paces[:stage].argmax(), stage + paces[stage:].argmax()
+        drift = round(float(paces[after] - paces[before]) / slowest, 12)  # units a cycle
+        variance = round(float(variances[before] + variances[after]) / slowest**2, 15)
+        by_chance = math.inf
+        if variance:
+            by_chance = _RELAXATIONS * 2 * places[stage] ** 2 / (math.pi**2 * variance)
+        by_drift = math.inf
+        if drift:
+            crossing = 1.2 * places[stage] / drift if drift > 0 else 0.0
+            by_drift = crossing + _RELAXATIONS * 2 * variance / drift**2
+        if by_drift < by_chance and drift > 0:
+            in_turn += by_drift
+        elif variance:
+            at_once = max(at_once, min(by_drift, by_chance))
+    return in_turn + at_once

@@ -1,0 +1,114 @@
+"""Small lines whose right answers are known by hand, and easy to get wrong."""
+
+import json
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from pipeline import InputError, Line, Mode, NoBalance, Resource, Task, Zoning
+from pipeline.line import sharing
+
+HERE = Path(__file__).parent
+
+
+def read(name):
+    return pipeline.read(HERE / name)
+
+
+@pytest.mark.parametrize("name", ["minutes.csv", "seconds.csv"])
+def test_the_day_and_walking_follow_the_unit(name):
+    """The crossover operator works 60 s and walks 2.4 s a unit."""
+    assert pipeline.simulate(read(name), layout="u").output_per_day.mean == pytest.approx(28800 / 62.4)
+
+
+def test_options_take_durations_and_assumptions_are_said(linelab):
+    status, out, err = linelab("solve", HERE / "minutes.csv", "--working-time", "7.5h", "--demand", 225, "--json")
+    assert (status, "assumed" in err) == (0, False)
+    assert [json.loads(out.splitlines()[0])[key] for key in ("cycle_time", "time_unit")] == [2, "min"]
+    assert "seconds are assumed for the day" in linelab("simulate", HERE / "slow-to-fill.yaml")[2]
+    out = linelab("simulate", HERE / "slow-to-fill.yaml", "--time-unit", "min", "--json")[1]
+    assert json.loads(out)["output_per_day"]["mean"] == pytest.approx(8)
+    status, _, err = linelab("solve", HERE / "minutes.csv", "--time-unit", "s")
+    assert (status, "its times are in min" in err) == (2, True)
+
+
+def test_long_repairs_cost_their_share():
+    result = pipeline.simulate(read("long-repairs.yaml"), replications=100)
+    assert result.output_per_day.mean == pytest.approx(0.8 * 2880, rel=0.02)
+    assert result.lead_time.mean == pytest.approx(12.5, rel=0.02)
+
+
+def test_a_slow_line_is_filled_or_said_not_to_be():
+    result = pipeline.simulate(read("slow-to-fill.yaml"))
+    assert (result.lead_time.mean, result.work_in_process.mean, result.steady) == pytest.approx((720, 12, True))
+    early = pipeline.simulate(read("slow-to-fill.yaml"), warm_up=3600)
+    assert (early.steady, "has not reached the steady state" in early.notes[0]) == (False, True)
+
+
+def test_parallel_workplaces_keep_to_the_stock():
+    line = read("one-press.yaml")
+    with pytest.raises(NoBalance, match="'press': 3 are needed and the stock is 1"):
+        pipeline.simulate(line)
+    by_hand = replace(line.tasks[1], modes=(*line.tasks[1].modes, Mode(45)))
+    result = pipeline.staff(replace(line, tasks=(line.tasks[0], by_hand)), "stations")
+    assert (result.workplaces, result.balance.assignments[1].equipment) == (6, None)
+    assert "so it was given 5 parallel workplaces" in result.forms["stations"].simulation.notes[0]
+
+
+def test_an_unweighted_line_is_simulated_as_balanced():
+    result = pipeline.simulate(read("unweighted.yaml"))
+    assert (len(result.operators), len(result.workplaces), result.notes) == (2, 2, ())
+    assert result.output_per_day.mean == pytest.approx(28800 / 36, rel=0.01)
+
+
+def test_a_mode_out_of_stock_makes_no_group_fit():
+    result = pipeline.solve(read("group-and-stock.yaml"))
+    assert (result.status, result.stations) == ("optimal", 2)
+
+
+@pytest.mark.parametrize("rival", [(Mode(7), Mode(3, assistant=True)), (Mode(3, assistant=True),)])
+def test_nor_does_one_whose_stock_another_group_needs(rival):
+    tasks = [
+        Task("a", (Mode(7), Mode(3, assistant=True))),
+        Task("b", (Mode(7),)),
+        Task("c", rival),
+        Task("d", (Mode(7),)),
+    ]
+    line = Line(tuple(tasks), 10, assistants=Resource(0, 1), zoning=Zoning(groups={"g": ("a", "b"), "h": ("c", "d")}))
+    assert pipeline.solve(line).stations == 3
+
+
+def test_blocks_are_the_tasks_that_can_come_neither_before_nor_after():
+    for seed in range(200):
+        draw = random.Random(seed)
+        ids = [str(k) for k in range(9)]
+        tasks = [Task(id, (Mode(1),), tuple(p for p in ids[:k] if draw.random() < 0.2)) for k, id in enumerate(ids)]
+        sets = [draw.sample(ids, 2) for _ in range(2)]
+        no_later = {(id, id) for id in ids} | {(p, task.id) for task in tasks for p in task.after}
+        no_later |= {(a, b) for own in sets for a in own for b in own}
+        for via in ids:
+            no_later |= {(a, b) for a in ids for b in ids if {(a, via), (via, b)} <= no_later}
+        expected = {frozenset(b for b in ids if {(a, b), (b, a)} <= no_later) for a, _ in sets}
+        assert set(map(frozenset, sharing.blocks(Line(tuple(tasks)), sets))) == expected, seed
+
+
+def test_a_model_that_is_not_built_changes_nothing():
+    line = read("unbuilt-model.yaml")
+    tasks = tuple(replace(task, modes=(Mode({"A": 30, "B": 30}),)) for task in line.tasks)
+    without = replace(line, tasks=tasks, models={name: line.models[name] for name in "AB"})
+    schedule = pipeline.sequence(line)
+    assert schedule.unit_costs == pipeline.sequence(without).unit_costs
+    assert schedule.most_profitable.cycle_time == 30
+    assert [(row.cycle_time, row.status) for row in schedule.unbalanced] == [(10, "infeasible"), (20, "infeasible")]
+
+
+def test_the_ants_keep_to_the_stock():
+    assert pipeline.solve(read("ants-crash.json"), solver="ants", stations=3, time_limit=5).cycle_time == 6.5
+
+
+def test_a_setting_that_cp_sat_refuses_is_an_error():
+    with pytest.raises(InputError, match="threads must be"):
+        pipeline.solve(read("minutes.csv"), solver="cp-sat", threads=-1)
