@@ -5,6 +5,7 @@ import pandas as pd
 from pipeline.analysis.pairs import percent_change
 
 SCENARIO = ["staffing", "walking", "buffer"]
+_READINGS = {"seconds": 1, "minutes": 1 / 60}
 PAPER_CASE = "zulch"  # the `graph` of the paper's line
 #: By form and walking: output a day, and station utilisation, staff utilisation and its range in percent.
 PRINTED = {
@@ -21,14 +22,21 @@ PRINTED = {
 PRINTED_PLANNED_RANGE = {"adjacent": 16.4, "opposing": 19.3, "mixed": 19.3, "one-piece": 0.0}
 
 
+def reading_of(walking: float) -> str | None:
+    """The unit that this multiple of the walking times gives to a line whose times were taken as seconds."""
+    return next((unit for unit, multiple in _READINGS.items() if abs(walking / multiple - 1) < 0.01), None)
+
+
 def saving_per_unit(simulations: pd.DataFrame) -> pd.DataFrame:
     """A row for each instance, solver and scenario that was simulated both straight and as a U.
 
     `pi` is the percentage of the cost that the U saves, and `pi_per_unit` that of the cost over the output.
+    `crossing_share` is the time of a walk across the aisle over the cycle time, where that is known.
     """
     runs = simulations[simulations["status"] != "failed"]
     keys = ["instance", "graph", "solver", *SCENARIO]
-    columns = ["cost", "output_per_day", "planned_per_day"]
+    columns = ["cost", "output_per_day", "planned_per_day", "crossing_share"]
+    runs = runs.reindex(columns=[*keys, *columns, "layout"])
     straight, u = (runs[runs["layout"] == layout].groupby(keys)[columns].mean() for layout in ("straight", "u"))
     straight, u = straight.align(u, join="inner", axis=0)
     unit_costs = [side["cost"] / side["output_per_day"].where(side["output_per_day"] > 0) for side in (straight, u)]
@@ -40,4 +48,4 @@ def saving_per_unit(simulations: pd.DataFrame) -> pd.DataFrame:
             "u_rate": 100 * u["output_per_day"] / u["planned_per_day"],
         }
     )
-    return pairs.dropna().reset_index()
+    return pairs.dropna().join(u["crossing_share"]).reset_index()

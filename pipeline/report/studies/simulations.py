@@ -7,14 +7,12 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from pipeline.analysis.levels import factor_levels
-from pipeline.analysis.means import graph_interval
 from pipeline.analysis.simulations import PAPER_CASE, PRINTED, PRINTED_PLANNED_RANGE, SCENARIO, saving_per_unit
-from pipeline.report.machinery.page import Block, Card, Chart, Section
-from pipeline.report.machinery.style import MUTED, add_legend, label_levels, new_figure, plain, series_style
+from pipeline.report.machinery.page import Block, Chart, Section
 from pipeline.report.machinery.style import PRINTED as PRINTED_COLOUR
-from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
-from pipeline.report.studies.figures import factor_title, levels_or_all, panel_factors
+from pipeline.report.machinery.style import add_legend, new_figure, series_style
+from pipeline.report.machinery.tables import COUNT, Column, Table
+from pipeline.report.studies.per_unit import per_unit_section
 from pipeline.simulation.results import estimate
 
 _TENTHS = ",.1f"
@@ -24,76 +22,13 @@ _USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
 def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[Section]:
     runs = simulations[simulations["status"] != "failed"]
     pairs = saving_per_unit(simulations)
-    sections = [_per_unit(pairs, runs, factors)] if len(pairs) else []
+    sections = [per_unit_section(pairs, runs, factors)] if len(pairs) else []
     paper = runs[runs["graph"] == PAPER_CASE]
     if len(paper):
         sections.append(_table_3(paper))
     if len(runs) and (pairs.empty or runs["staffing"].nunique() > 1):
         sections.append(_sweeps(runs))
     return sections
-
-
-def _describe(scenario: Any, pairs: pd.DataFrame) -> str:
-    staffing, walking, buffer = scenario
-    if walking == 0:
-        parts = ["no walking"]
-    elif walking == 1:
-        parts = ["with walking"]
-    else:
-        parts = [f"walking × {walking:g}"]
-    if pairs["staffing"].nunique() > 1:
-        parts.append(staffing)
-    if pairs["buffer"].nunique() > 1:
-        parts.append(f"buffer {buffer}")
-    return ", ".join(parts)
-
-
-def _per_unit(pairs: pd.DataFrame, runs: pd.DataFrame, factors: list[str]) -> Section:
-    solvers = list(pairs["solver"].unique())
-    main_solver = "auto" if "auto" in solvers else solvers[0]
-    pairs = pairs[pairs["solver"] == main_solver]
-    scenarios = {_describe(key, pairs): group for key, group in pairs.groupby(SCENARIO)}
-    cards, rows = [Card("Saved in cost", f"{pairs['pi'].mean():.2f}%", "Mean PI, as balanced.")], []
-    for name, group in scenarios.items():
-        mean, (low, high) = group["pi_per_unit"].mean(), graph_interval(group["pi_per_unit"], group["graph"])
-        interval = "" if np.isnan(low) else f"95% interval {low:.2f} to {high:.2f}%. "
-        cheaper = (group["pi_per_unit"] > 0).sum()
-        cards.append(
-            Card(f"Saved per unit, {name}", f"{mean:.2f}%", f"{interval}The U wins {cheaper} of {len(group)}.")
-        )
-        rows.append([name, len(group), group["pi"].mean(), mean, low, high, *group[["straight_rate", "u_rate"]].mean()])
-    columns = [Column("Scenario"), Column("Pairs", COUNT), Column("Mean PI", DECIMAL)]
-    columns += [Column(heading, DECIMAL, "Saved per unit (%)") for heading in ("Mean", "Low", "High")]
-    columns += [Column(heading, _TENTHS, "Output (% of plan)") for heading in ("Straight", "U")]
-    meaning = (
-        "Each balance is simulated with varying task times, and straight and U meet the same random times. The cost of "
-        "a unit is the line's cost over its simulated output. Only operators of crossover stations walk, so the result "
-        "with walking depends on the aisle: the assumptions are under About."
-    )
-    note = "The 95% interval resamples whole precedence graphs."
-    chart = Chart("per-unit", "What is left of the saving", _saving_by_factor(scenarios, factor_levels(runs, factors)))
-    return Section(
-        "Per unit produced", [cards[:4], meaning, chart, Table("per_unit", "The saving per unit", columns, rows, note)]
-    )
-
-
-def _saving_by_factor(scenarios: dict[str, pd.DataFrame], levels: pd.DataFrame) -> Figure:
-    shown = panel_factors(levels)
-    figure, panels = new_figure(len(shown))
-    series = {"In cost": next(iter(scenarios.values())).set_index("instance")["pi"]}
-    series |= {f"Per unit, {name}": group.set_index("instance")["pi_per_unit"] for name, group in scenarios.items()}
-    legend: dict[str, Artist] = {}
-    for axes, factor in zip(panels, shown, strict=True):
-        level = levels_or_all(levels, factor)
-        for index, (name, values) in enumerate(series.items()):
-            means = values.groupby(level.reindex(values.index), observed=False).mean()
-            (legend[name],) = axes.plot(means.to_numpy(), lw=1.8, ms=5, **series_style(index))
-        axes.axhline(0, color=MUTED, lw=1)
-        label_levels(axes, list(level.cat.categories))
-        axes.set_xlabel(plain(factor_title(factor)))
-    panels[0].set_ylabel("Saved by the U (%)")
-    add_legend(figure, legend)
-    return figure
 
 
 def _nearest_to_one(values: pd.Series) -> Any:

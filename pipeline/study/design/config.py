@@ -1,12 +1,12 @@
 """The keys of a study's config, and the values that they take."""
 
-import re
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from pipeline.line import InputError, Layout
 from pipeline.line.plant import MOST_PLACES
+from pipeline.line.units import seconds_of
 
 T = TypeVar("T")
 Text = Annotated[str, Field(min_length=1)]
@@ -66,12 +66,10 @@ def _duration(value: Any) -> Any:
     """Seconds, from text such as 8h or 1h30m."""
     if not isinstance(value, str):
         return value
-    part = r"(\d+(?:\.\d+)?) ?([dhms]) ?"
-    if not re.fullmatch(f"({part})+", value):
+    seconds = seconds_of(value)
+    if seconds is None:
         raise ValueError("must be a duration such as 8h, 90m, 1h30m or 45s")
-    return sum(
-        float(amount) * {"d": 86400, "h": 3600, "m": 60, "s": 1}[unit] for amount, unit in re.findall(part, value)
-    )
+    return float(seconds)
 
 
 class ClusterConfig(Section):

@@ -103,7 +103,8 @@ class PlannedSimulation(SimulationConfig):
                 times += f" with cv {self.variability.cv}"
         return (
             f"{self.replications} replications; task times {times}; {self.dispatching} dispatching. Unless an instance "
-            f"has its own floor plan, the aisle is {Floor.aisle} m wide and people walk {Floor.speed} m a time unit."
+            f"has its own floor plan, the aisle is {Floor.aisle} m wide and people walk {Floor.speed} m a second. "
+            "Times with no unit are taken as seconds."
         )
 
 

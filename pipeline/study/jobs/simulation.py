@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pipeline.line import Assignment, Balance, Layout, Variability
+from pipeline.line import Assignment, Balance, Floor, Layout, Variability
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation
 from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 from pipeline.versions import digest
+
+if TYPE_CHECKING:
+    from pipeline.simulation.cell import Cell
 
 BATCH = 200  # replications in a job: many, since one takes about as long as Ray needs to hand it out
 
@@ -143,6 +146,8 @@ def simulate_document(document: dict[str, Any], solved: Solved | None, options: 
     return {
         "status": "simulated",
         "buffer": line.buffer,
+        "crossing_share": _crossing_share(cell, options["walking"]),
+        "assumes_seconds": line.time_unit is None and line.floor.speed == Floor.speed and not line.floor.walking_times,
         "operators": len(crew),
         "planned_per_day": float(cell.working_time / cell.cycle_time),
         "planned_station_utilisation": cell.utilisation,
@@ -151,3 +156,11 @@ def simulate_document(document: dict[str, Any], solved: Solved | None, options: 
         "replications": runs,
         "seconds": round(time.perf_counter() - began, 4),
     }
+
+
+def _crossing_share(cell: "Cell", walking: float) -> float | None:
+    """The time of one walk across the aisle, as a share of the cycle time. It needs no unit."""
+    floor = cell.line.floor
+    if floor.walking_times is not None or any(station.position for station in cell.line.stations.values()):
+        return None
+    return walking * (floor.turning + floor.aisle / cell.line.walking_speed) / float(cell.cycle_time)

@@ -86,7 +86,8 @@ TABLES = {
     "simulations": TableFormat(
         _COMMON
         | {"solve_key": _TEXT, "staffing": _TEXT, "walking": _NUMBER, "buffer": "Int64", "replication": "Int64"}
-        | dict.fromkeys((*_PLANNED, *_SIMULATED), _NUMBER),
+        | dict.fromkeys((*_PLANNED, *_SIMULATED), _NUMBER)
+        | {"crossing_share": _NUMBER, "assumes_seconds": "boolean"},
         title=("instance", "layout", "staffing", "walking", "buffer"),
         parameters=("instance", "graph", "draw", "layout", "solver", "staffing", "walking", "buffer"),
         metrics=("operators", "planned_per_day", *_SIMULATED),
