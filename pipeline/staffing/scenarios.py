@@ -21,9 +21,8 @@ def scenario_line(line: Line, scenario: Scenario) -> Line:
             raise InputError(f"task {task.id!r}: a flexible line cannot honour modes or resources; give it one time")
         manual = None if mode.manual_time is None else own(mode.manual_time)
         tasks.append(replace(task, modes=(Mode(own(mode.time), manual_time=manual),)))
-    shop = {
-        key: getattr(line, key) for key in ("working_time", "zoning", "variability", "breakdowns", "buffer", "floor")
-    }
+    kept = ("time_unit", "working_time", "zoning", "variability", "breakdowns", "buffer", "floor")
+    shop = {key: getattr(line, key) for key in kept}
     alone = Line(tuple(tasks), name=line.name, models={scenario.model or "product": Model(scenario.demand)}, **shop)
     if too_long := [task for task in tasks if alone.time_of(task.modes[0].time) > cycle_time(line, scenario)]:
         raise NoBalance(
