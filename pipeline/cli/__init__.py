@@ -2,7 +2,7 @@
 
 Start with `main` below, which turns errors into exit statuses, and then `convert`, the shortest command. Each module
 of commands adds them in its `register`. `common` has the shared options, `terminal` the printing, `streams` the care
-for closed pipes.
+for closed pipes, and `unused` the notes on options and fields that have no effect.
 """
 
 import atexit

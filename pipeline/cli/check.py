@@ -10,6 +10,7 @@ import typer
 from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, with_option_groups
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
+from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
 from pipeline.line import check as check_balance
 from pipeline.line.checker import fixed_balance, needed_cycle_times
@@ -21,6 +22,7 @@ def register(app: typer.Typer) -> None:
 
 
 def check(
+    context: typer.Context,
     file: File,
     balance: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An existing balance, to check and compare with the optimum.")
@@ -53,6 +55,12 @@ def check(
         figures = describe(line)
         if given:
             figures["balance"] = _compared(line, given[0], given[1], time_limit)
+    note_working_time(context, file, line)
+    if given:
+        note_fields(file, line, "check")
+    else:
+        for option in ("--layout", "--time-limit"):
+            note_option(context, file, option, "there is no balance to compare; give one with --balance")
     if as_json:
         print(json.dumps(figures))
     else:

@@ -8,6 +8,8 @@ import typer
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, say_unit, show_table, time_text
+from pipeline.cli.unused import note_fields
+from pipeline.line import InputError
 
 if TYPE_CHECKING:
     from pipeline.staffing.flexible import FlexibleLine
@@ -30,12 +32,15 @@ def flex(
     """Design one U for every demand scenario, changing only its operators."""
     from pipeline.formats.files import require_output
 
+    if reader.demand is not None:
+        raise InputError("--demand: each scenario has its own demand; change it under 'scenarios' in the file")
     line = reader.read(file)
     require_output(report, PAGE_SUFFIXES, [file])
     with naming(file):
         from pipeline.staffing import flexible
 
         design = flexible.flex(line, solver=solver, time_limit=time_limit, seed=seed)
+    note_fields(file, line, "flex")
     if as_json:
         print(json.dumps(design.to_dict()))
     else:

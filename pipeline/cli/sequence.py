@@ -9,6 +9,7 @@ import typer
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.terminal import number, say, say_unit, show_table
+from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Economics
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 
@@ -23,6 +24,7 @@ def register(app: typer.Typer) -> None:
 
 
 def sequence(
+    context: typer.Context,
     file: File,
     solver: Annotated[str, typer.Option(help="auto (meets demand) or paper (the printed rules).")] = "auto",
     max_setup: Annotated[Duration | None, line_time("Most setup time, once through the cycle.")] = None,
@@ -48,6 +50,13 @@ def sequence(
         schedule = planning.sequence(
             line, solver=solver, max_setup=most_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
         )
+    note_fields(file, line, "sequence")
+    if not line.economics or solver == "paper":
+        note_option(context, file, "--seed", "only the solver auto uses it, to balance a line with 'economics'")
+    if not line.economics and (line.setups or report):  # the units lost and the page's balance need a cycle time
+        note_working_time(context, file, line)
+    elif not line.economics and reader.demand is None:
+        note_option(context, file, "--working-time", "the line has no 'setups' or 'economics'")
     if as_json:
         print(json.dumps(schedule.to_dict()))
     else:

@@ -10,6 +10,7 @@ import typer
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.terminal import number, say, show_table, tell, time_text
+from pipeline.cli.unused import SCENARIO, balances_without_chance, note_fields, note_option, runs_without_chance
 from pipeline.line import Floor, InputError, Layout, Line, Variability
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.plant import DISTRIBUTIONS
@@ -40,9 +41,7 @@ class SimulationOptions:
         Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")
     ] = None
     cycle_time: CycleTime = None
-    operators: Annotated[int | None, typer.Option(help="Head count; by default as many as the cycle time needs.")] = (
-        None
-    )
+    operators: Annotated[int | None, typer.Option(help="Head count, but for stations, unrestricted and listed.")] = None
     walking: Annotated[bool, typer.Option(help="Whether walks take time.")] = True
     buffer: Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")] = None
     distribution: Annotated[str | None, typer.Option(help=f"{_DISTRIBUTIONS} times.")] = None
@@ -65,6 +64,7 @@ def register(app: typer.Typer) -> None:
 
 
 def staff(
+    context: typer.Context,
     file: File,
     staffing: Annotated[list[str] | None, typer.Option(metavar="FORM", help=f"{_FORMS}; may be repeated.")] = None,
     *,
@@ -77,6 +77,9 @@ def staff(
         from pipeline.staffing import hybrid
 
         result = hybrid.staff(line, staffing or (), **keywords)
+    simulations = [form.simulation for form in result.forms.values()]
+    note_fields(file, line, "staff")
+    _note_options(context, file, line, options, simulations)
     if options.as_json:
         print(json.dumps(result.to_dict()))
     else:
@@ -87,10 +90,11 @@ def staff(
         from pipeline.report.lines.staffing import write_staffing_report
 
         write_staffing_report(result, options.report)
-    _end_with_notes(file, [form.simulation for form in result.forms.values()])
+    _end_with_notes(file, simulations)
 
 
 def simulate(
+    context: typer.Context,
     file: File,
     staffing: Annotated[str | None, typer.Option(metavar="FORM", help=f"{_FORMS}.")] = None,
     scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Staff it as `flex` does this scenario.")] = None,
@@ -105,6 +109,8 @@ def simulate(
         from pipeline.staffing import hybrid
 
         result = hybrid.simulate(line, staffing, scenario=scenario, **keywords)
+        note_fields(file, line, "simulate" if scenario is None else SCENARIO)
+        _note_options(context, file, line, options, [result], sequence, scenario)
         if options.as_json:
             print(json.dumps(result.to_dict()))
         else:
@@ -121,6 +127,9 @@ def _prepare(
     file: Path, reader: Reader, options: SimulationOptions, sequence: str | None = None, scenario: str | None = None
 ) -> tuple[Line, dict[str, Any]]:
     """The line with the options that change it, and the keywords that both commands pass on."""
+    for option, value in (("--cycle-time", options.cycle_time), ("--demand", reader.demand)):
+        if scenario is not None and value is not None:
+            raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
     line = reader.read(file, options.cycle_time)
 
     from pipeline.formats.balances import read_balance
@@ -166,6 +175,31 @@ def _prepare(
         if sequence in _SEQUENCE_SOLVERS:
             changes["sequence"] = _planned_sequence(file, line, _SEQUENCE_SOLVERS[sequence], options)
         return replace(line, **changes), keywords
+
+
+def _note_options(
+    context: typer.Context,
+    file: Path,
+    line: Line,
+    options: SimulationOptions,
+    simulations: list["Simulation"],
+    sequence: str | None = None,
+    scenario: str | None = None,
+) -> None:
+    has_stations = scenario is None and (options.balance is not None or line.has_fixed_stations)
+    if has_stations and sequence not in _SEQUENCE_SOLVERS:
+        note_option(context, file, "--time-limit", "the stations are given, so nothing is solved")
+    own_buffers = [str(number) for number, station in line.stations.items() if station.buffer is not None]
+    if own_buffers and options.buffer is not None:
+        tell(f"{file}: note: --buffer has no effect on stations with a buffer of their own: {', '.join(own_buffers)}")
+    if any(simulation.staffing == "best" for simulation in simulations):
+        return  # its search is random, and tries crews of all kinds
+    same_stations = has_stations or (scenario is None and balances_without_chance(line))
+    if same_stations and runs_without_chance(simulations[0]._cell.line):
+        note_option(context, file, "--seed", "nothing on this line is random; see --cv")
+    duties = [duty for simulation in simulations for duty in simulation._crew]
+    if not options.report and all(duty.route or len(duty.workplaces) <= 1 for duty in duties):
+        note_option(context, file, "--dispatching", "no operator has a choice of workplaces")
 
 
 def _sequence_file(sequence: str | None) -> Path | None:

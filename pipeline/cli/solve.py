@@ -12,6 +12,7 @@ import typer
 from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
+from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
 from pipeline.line.checker import model_loads
 from pipeline.startup import quick_imports
@@ -19,6 +20,7 @@ from pipeline.startup import quick_imports
 _LOG_SECONDS = 10
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
+_PRIORITY_RULES = ("rpw", "mrpw", "paper")
 
 
 def register(app: typer.Typer) -> None:
@@ -26,6 +28,7 @@ def register(app: typer.Typer) -> None:
 
 
 def solve(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
     layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
     solver: Annotated[str, typer.Option(help=f"{_SOLVERS}, or FILE.py:FUNCTION.")] = "auto",
@@ -62,6 +65,7 @@ def solve(
             complain(error)
             status = 2
             continue
+        _note_unused(context, file, line, solver, by_cycle_time=stations is not None)
         if as_json:
             for result in results:
                 print(json.dumps(result.to_dict()), flush=True)
@@ -83,6 +87,20 @@ def solve(
         if results[-1].note == INTERRUPTED:
             break
     raise typer.Exit(status)
+
+
+def _note_unused(context: typer.Context, file: Path, line: Line, solver: str, by_cycle_time: bool) -> None:
+    from pipeline.balancing import SOLVERS
+
+    note_fields(file, line, "solve")
+    if by_cycle_time:
+        note_option(context, file, "--working-time", "--stations finds the cycle time")
+    else:
+        note_working_time(context, file, line)
+    if solver in _PRIORITY_RULES or (solver == "auto" and balances_without_chance(line)):
+        note_option(context, file, "--seed", f"solver {solver} makes no random choice on this line")
+    if solver in (*_PRIORITY_RULES, "anneal") or solver not in SOLVERS:
+        note_option(context, file, "--memory-limit", f"solver {solver} does not watch its memory")
 
 
 def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:

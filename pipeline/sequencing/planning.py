@@ -101,9 +101,11 @@ def _require_options(line: Line, solver: str, max_setup: float | None, time_limi
     if not max_setup >= 0:
         raise InputError(f"the setup budget must be 0 or more, not {max_setup}")
     if solver == "paper":
-        raise InputError("the printed rule cannot keep to a setup budget; use the solver auto")
+        raise InputError("--max-setup: the printed rule cannot keep to a setup budget; use the solver auto")
     if not line.setups:
-        raise InputError("setups: a setup budget needs the times to change between models")
+        raise InputError(
+            "setups: a setup budget needs the times to change between models; add them, or drop --max-setup"
+        )
 
 
 def _printed(mix: Mix, has_setups: bool, effort: Effort) -> _Answer:

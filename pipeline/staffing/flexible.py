@@ -60,6 +60,7 @@ class FlexibleLine:
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab flex --json` prints."""
         values = {key: value for key, value in vars(self).items() if key not in ("balance", "_line")}
+        values["time_unit"] = self._line.time_unit
         values["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
         return values | {"assignments": [{"task": a.task, "station": a.station} for a in self.balance.assignments]}
 
@@ -71,6 +72,9 @@ def flex(line: Line, *, solver: str = "auto", time_limit: float = 10, seed: int 
     """
     if solver not in ("auto", "ants"):
         raise InputError(f"flex has the solvers auto and ants, not {solver!r}")
+    for keyword in ("cycle_time", "stations"):  # `solve` would take them, and answer another question
+        if settings.get(keyword) is not None:
+            raise InputError(f"flex takes no {keyword}: it follows from the scenarios, so change their demand")
     if not line.scenarios:
         raise InputError("scenarios: the line has none; list each with its demand and model")
     balancing.prepare(solver)

@@ -15,6 +15,7 @@ from pipeline.simulation.cell import Cell, Crew, Duty
 
 PAPER_FORMS = ("adjacent", "opposing", "mixed", "one-piece")
 FORMS = ("stations", "unrestricted", *PAPER_FORMS, "listed", "best")
+FIXED_FORMS = ("stations", "unrestricted", "listed")  # the line settles their head count
 Groups = list[list[int]]  # of workplaces
 
 

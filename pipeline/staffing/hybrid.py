@@ -1,6 +1,7 @@
 """`staff` and `simulate`: Zülch's two planning stages, and the simulation that tests their promise."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -103,7 +104,9 @@ def simulate(
         cell = scenario_cell(line, scenario, time_limit, seed)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     form = staffing or ("listed" if _lists_duties(cell.line) else "stations")
-    return replicate(simulator, form, any_crew(simulator, form, operators, seed), replications, seed, trace)
+    crew = any_crew(simulator, form, operators, seed)
+    _require_head_count(operators, {form: len(crew)})
+    return replicate(simulator, form, crew, replications, seed, trace)
 
 
 def staff(
@@ -131,7 +134,9 @@ def staff(
         if _lists_duties(line):
             named.append("listed")
         named.append("best")
-    return _compare(simulator, dict.fromkeys(named), operators, replications, seed, trace)
+    compared = _compare(simulator, dict.fromkeys(named), operators, replications, seed, trace)
+    _require_head_count(operators, {name: len(form.operators) for name, form in compared.forms.items()})
+    return compared
 
 
 def with_other_forms(simulation: Simulation, operators: int | None, seed: int) -> Staffing:
@@ -182,6 +187,20 @@ def _compare(
         time_unit=cell.line.time_unit,
         _cell=cell,
     )
+
+
+def _require_head_count(operators: int | None, counts: Mapping[str, int]) -> None:
+    """Refuse a head count that none of the forms can take, and name the forms that have another."""
+    others = {form: count for form, count in counts.items() if count != operators}
+    if operators is None or not others:
+        return
+    found = ", ".join(f"{form} staffing has {count}" for form, count in others.items())
+    if others == counts and set(counts) <= set(forms.FIXED_FORMS):
+        free = ", ".join(form for form in forms.FORMS if form not in forms.FIXED_FORMS)
+        raise InputError(
+            f"--operators {operators}: {found} on this line; leave it out, or choose --staffing from {free}"
+        )
+    logging.getLogger("linelab").warning("note: --operators %d is not met by every form: %s", operators, found)
 
 
 def _lists_duties(line: Line) -> bool:

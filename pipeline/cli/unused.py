@@ -1,0 +1,123 @@
+"""What a command was given and does not use. Each gets a note on stderr, so that nothing is passed over in silence.
+
+These are the harmless cases: the answer is right without them, and a program may pass the same options for many
+files. An option that asks for another answer than the one it would get is refused by its command instead.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import typer
+
+from pipeline.cli.terminal import tell
+from pipeline.line import Floor, Line
+
+
+class Field(NamedTuple):
+    name: str
+    is_set: Callable[[Line], object]
+    passed_over_by: tuple[str, ...]  # only where a user could expect it to bear on the answer
+    hint: str
+
+
+def _has_machine_time(line: Line) -> bool:
+    return any(mode.manual_time not in (None, mode.time) for task in line.tasks for mode in task.modes)
+
+
+def _breaks_down(line: Line) -> bool:
+    return bool(line.breakdowns) or any(station.breakdowns for station in line.stations.values())
+
+
+def _has_demands(line: Line) -> bool:
+    return any(model.demand is not None for model in line.models.values())
+
+
+def _limits_models(line: Line) -> bool:
+    return line.flexibility_factor is not None or line.load_limit != "weighted"
+
+
+def _only_names_people(line: Line) -> bool:
+    return bool(line.operators) and not any(p.stations or p.qualified is not None for p in line.operators)
+
+
+def _has_two_walking_rules(line: Line) -> bool:
+    floor = line.floor
+    return floor.walking_times is not None and (floor.speed, floor.turning) != (Floor.speed, Floor.turning)
+
+
+SCENARIO = "simulate --scenario"
+_BALANCING = ("solve", "check")
+_FLEXIBLE = ("flex", SCENARIO)
+_SIMULATING = ("staff", "simulate")
+_SEE_SIMULATE = "see simulate"
+_OWN_DEMAND = "each scenario has its own"
+_ONE_MODEL = "a scenario makes one model"
+
+FIELDS = (
+    Field("cycle_time", lambda line: line.cycle_time, _FLEXIBLE, _OWN_DEMAND),
+    Field("the models' demand", _has_demands, _FLEXIBLE, _OWN_DEMAND),
+    Field("flexibility_factor or load_limit", _limits_models, _FLEXIBLE, _ONE_MODEL),
+    Field("the file's sequence", lambda line: line.sequence, (SCENARIO,), _ONE_MODEL),
+    Field("setups", lambda line: line.setups, _FLEXIBLE, _ONE_MODEL),
+    Field("the stations' workplaces", lambda line: line.has_parallel_workplaces, _FLEXIBLE, "see staff"),
+    Field("manual_time", _has_machine_time, ("flex",), "see staff"),
+    Field("operators", lambda line: line.operators, (*_BALANCING, *_FLEXIBLE), "see staff"),
+    Field("scenarios", lambda line: line.scenarios, (*_BALANCING, "sequence"), "see flex"),
+    Field("scenarios", lambda line: line.scenarios, _SIMULATING, f"see {SCENARIO}"),
+    Field("the file's sequence", lambda line: line.sequence, ("sequence",), _SEE_SIMULATE),
+    Field("setups", lambda line: line.setups, _BALANCING, _SEE_SIMULATE),
+    Field("variability", lambda line: line.variability.distribution != "fixed", (*_BALANCING, "flex"), _SEE_SIMULATE),
+    Field("breakdowns", _breaks_down, (*_BALANCING, "flex"), _SEE_SIMULATE),
+    Field("operators", _only_names_people, _SIMULATING, "none has 'stations' or 'qualified'"),
+    Field("the floor's speed or turning", _has_two_walking_rules, (*_SIMULATING, SCENARIO), "it has walking_times"),
+)
+
+
+def note_fields(file: Path, line: Line, command: str) -> None:
+    """One line for all the fields that the command passes over."""
+    by_hint: dict[str, list[str]] = {}
+    for field in FIELDS:
+        if command in field.passed_over_by and field.is_set(line):
+            by_hint.setdefault(field.hint, []).append(field.name)
+    if by_hint:
+        listed = "; ".join(f"{', '.join(names)} ({hint})" for hint, names in by_hint.items())
+        tell(f"{file}: note: {command} does not use {listed}")
+
+
+def is_given(context: typer.Context, option: str) -> bool:
+    """Whether the user wrote the option, even with its default value."""
+    names = {spelling: parameter.name for parameter in context.command.params for spelling in parameter.opts}
+    source = context.get_parameter_source(names.get(option) or "")
+    return source is not None and source.name == "COMMANDLINE"
+
+
+def note_option(context: typer.Context, file: Path, option: str, reason: str) -> None:
+    """Say that the option has no effect here, if it was given."""
+    if is_given(context, option):
+        tell(f"{file}: note: {option} has no effect, as {reason}")
+
+
+def note_working_time(context: typer.Context, file: Path, line: Line) -> None:
+    """For a command that needs the working time only to derive the cycle time."""
+    if is_given(context, "--demand"):
+        return
+    if is_given(context, "--cycle-time"):
+        note_option(context, file, "--working-time", "--cycle-time sets the cycle time")
+    elif line.cycle_time is not None or not _has_demands(line):
+        note_option(context, file, "--working-time", "it gives the cycle time only with --demand")
+
+
+def balances_without_chance(line: Line) -> bool:
+    """Whether `auto` is sure to need only the search for plain lines, which draws no random numbers."""
+    modes = [mode for task in line.tasks for mode in task.modes]
+    has_resources = any(mode.equipment or mode.assistant for mode in modes)
+    has_pins = any(task.station or task.side for task in line.tasks)
+    return not (has_resources or has_pins or line.zoning or len(line.models) > 1)
+
+
+def runs_without_chance(line: Line) -> bool:
+    """Whether a simulation of the line draws no random numbers."""
+    varies = line.variability.distribution != "fixed" and line.variability.cv != 0
+    draws_models = len(line.built_models) > 1 and not line.sequence
+    return not (varies or draws_models or _breaks_down(line))
