@@ -4,8 +4,9 @@ import contextlib
 from dataclasses import replace
 
 from pipeline.balancing import plain
-from pipeline.balancing.core.problem import RESOURCES, Problem
+from pipeline.balancing.core.problem import PINS, RESOURCES, Problem
 from pipeline.balancing.core.progress import GiveUp, Progress
+from pipeline.balancing.heuristics import rpw
 from pipeline.balancing.resources import size_search
 from pipeline.line import InvalidBalance, Zoning
 
@@ -16,6 +17,8 @@ _EVENING_EFFORT = 1.5
 def solve(problem: Problem, progress: Progress) -> None:
     if problem.is_plain:
         plain.solve(problem, progress)
+    elif problem.features == [PINS]:
+        _solve_pinned(problem, progress)
     elif RESOURCES not in problem.features:
         _solve_as_if_plain(problem, progress)
     if not problem.is_plain and not progress.finished:
@@ -30,6 +33,19 @@ def refine(problem: Problem, progress: Progress) -> None:
         evened = even_out(problem.line, problem.layout, progress.balance, progress.limits, _EVENING_EFFORT)
         progress.balance = evened.balance
         progress.note = None if evened.proven else "the cost is proven least; the load is the most even that was found"
+
+
+def _solve_pinned(problem: Problem, progress: Progress) -> None:
+    """The plain search honours fixed stations. Where it gets stuck, the line without them still gives a bound."""
+    rpw.solve(problem, progress)
+    search, number = plain.Search(problem, progress), 0
+    while not search.is_stuck and progress.may_start_round(number):
+        search.run_round(number)
+        number += 1
+        if number == _RELAXED_ROUNDS and problem.is_u and not progress.finished:
+            _solve_as_if_plain(problem, progress)
+    if search.is_stuck and not progress.finished:
+        _solve_as_if_plain(problem, progress)
 
 
 def _solve_as_if_plain(problem: Problem, progress: Progress) -> None:

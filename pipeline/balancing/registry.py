@@ -23,7 +23,7 @@ _OURS = {
     "milp": _Listed("milp.tight_on_highs"),
     "milp-paper": _Listed("milp.printed_models", (ZONING, PINS, MODEL_LIMITS)),
     "cp-sat": _Listed("milp.cp_sat"),
-    "rpw": _Listed("heuristics.rpw", (PINS,)),
+    "rpw": _Listed("heuristics.rpw"),
     "anneal": _Listed("heuristics.anneal"),
     "ants": _Listed("heuristics.ants", (RESOURCES, PINS, MODEL_LIMITS)),
     "mrpw": _MRPW,

@@ -40,7 +40,7 @@ def test_exact_solvers_agree_with_brute_force(solver, share, layout, monkeypatch
 @pytest.mark.parametrize(
     ("solver", "kinds", "settings"),
     [
-        ("rpw", ("zoning", "models"), {}),
+        ("rpw", ("zoning", "pins", "models"), {}),
         ("anneal", ("zoning", "pins", "models"), {"patience": 1}),
         ("ants", ("zoning",), {"sub_colonies": 3}),
     ],

@@ -1,6 +1,6 @@
 """What all solvers share.
 
 Start at `problem`, the line in whole numbers, and `progress`, where a solver reports its plans and bounds.
-`positions` numbers the legs of the stations, `bounds` has the quick lower bounds, and `stock` decides whether the
-equipment and assistants allow any balance.
+`positions` numbers the legs of the stations, `bounds` has the quick lower bounds, `pins` the deadlines that fixed
+stations set, and `stock` decides whether the equipment and assistants allow any balance.
 """

@@ -52,6 +52,8 @@ def fewest_stations(problem: Problem) -> int:
     if not problem.is_u:
         for head, tail in zip(problem.heads, problem.tails, strict=True):
             bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)
+        for task, station in problem.pins.items():
+            bound = max(bound, station + ceil_div(problem.tails[task], problem.capacity))
     return bound
 
 

@@ -5,18 +5,23 @@ descendants. On a U it is also available on the back leg once its successors are
 work in it and its ancestors. It takes the mode that adds the least cost, and among those the fastest.
 
 Stock is what makes greedy rules fail. So the last piece of a resource is only taken if every task that
-could not be done without it joins the same station. Tasks that zoning keeps together join likewise.
+could not be done without it joins the same station. Tasks that zoning keeps together join likewise,
+and so do those that a fixed station cannot wait for any longer.
 """
 
 import copy
 import heapq
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import Enum
 from itertools import zip_longest
 
+from pipeline.balancing.core import pins
 from pipeline.balancing.core.problem import ASSISTANT, RESOURCES, Option, Placement, Plan, Problem
 from pipeline.balancing.core.progress import Limits, Progress
+from pipeline.line import InvalidBalance
+
+Due = dict[int, list[tuple[bool, int]]]  # by station, the legs and tasks that must be there at the latest, in order
 
 
 class Spending(Enum):
@@ -27,18 +32,32 @@ class Spending(Enum):
 
 def solve(problem: Problem, progress: Progress) -> None:
     for plan in plans(problem, progress.limits):
-        progress.offer(plan)
+        try:
+            progress.offer(plan)
+        except InvalidBalance:
+            if not problem.pins:  # with them, splitting a station can overdraw the stock or part a group
+                raise
 
 
 def plans(problem: Problem, limits: Limits) -> Iterator[Plan]:
     """The rule's plans: with and without the back leg, and for each way of spending."""
-    if problem.pins:
-        return
+    due = _due_moves(problem)
     spendings = list(Spending) if RESOURCES in problem.features else [Spending.FRUGAL]
     for use_back in problem.legs:
         for spending in spendings:
-            if plan := _build(problem, use_back, spending, limits):
+            if plan := _build(problem, use_back, spending, due, limits):
                 yield plan
+
+
+def _due_moves(problem: Problem) -> Due:
+    if not problem.pins:
+        return {}
+    pinned = pins.pinned_moves(problem)
+    cheapest = [min(options, key=lambda option: len(option.resources)).time for options in problem.options]
+    due = defaultdict(list)
+    for move, station in (pins.reservations(problem, pinned, cheapest) or pins.deadlines(problem, pinned)).items():
+        due[max(0, station)].append((move >= problem.size, move % problem.size))
+    return {station: sorted(moves, key=lambda m: (m[0], -m[1] if m[0] else m[1])) for station, moves in due.items()}
 
 
 class _Station:
@@ -68,6 +87,16 @@ class _Station:
                 return station
         return None
 
+    def take(self, due: list[tuple[bool, int]]) -> bool:
+        """Add those of these tasks that are still open, and all that must then join. False if they do not fit."""
+        for back, task in due:
+            if self._is_open(task):
+                options = self._ranked_options(task, back, urgent=True)
+                if not options:
+                    return False
+                self._add(task, back, options[0])
+        return not self.tasks or self._rescue_stranded()
+
     def _to_buy(self, option: Option, back: bool) -> list[tuple[int, bool]]:
         needs = [(r, back and self.problem.is_sided and r != ASSISTANT) for r in option.resources]
         return [need for need in needs if need not in self.installed]
@@ -90,6 +119,8 @@ class _Station:
 
     def _fits(self, task: int, option: Option) -> bool:
         problem = self.problem
+        if problem.pins.get(task, self.number) != self.number:
+            return False
         if option.time > self.room or max(self._loads_with(option), default=0) > problem.capacity:
             return False
         return not (problem.line.zoning and problem.line.zoning.clash(problem.tasks[i].id for i in [*self.tasks, task]))
@@ -130,7 +161,7 @@ class _Station:
         return True
 
 
-def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits) -> Plan | None:
+def _build(problem: Problem, use_back: bool, spending: Spending, due: Due, limits: Limits) -> Plan | None:
     plan: dict[int, Placement] = {}
     station = _Station(problem, plan, spending)
     legs = [(False, problem.tails, problem.successors, [len(tasks) for tasks in problem.predecessors])]
@@ -138,8 +169,21 @@ def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits)
         legs.append((True, problem.heads, problem.predecessors, [len(tasks) for tasks in problem.successors]))
     ready = [(-weight[i], back, i) for back, weight, _, waits in legs for i in range(problem.size) if not waits[i]]
     shortest = min(problem.fastest)
+
+    def record(station: _Station) -> None:
+        for placed in [i for i in station.tasks if i not in plan]:
+            plan[placed] = station.tasks[placed]
+            for leg, weight, released, waits in legs:
+                for other in released[placed]:
+                    waits[other] -= 1
+                    if not waits[other]:
+                        heapq.heappush(ready, (-weight[other], leg, other))
+
     while len(plan) < problem.size:
         heapq.heapify(ready)
+        if not station.take(due.get(station.number, [])):
+            return None
+        record(station)
         passed_over = []
         while ready and station.room >= shortest:
             _, back, task = candidate = heapq.heappop(ready)
@@ -150,15 +194,10 @@ def _build(problem: Problem, use_back: bool, spending: Spending, limits: Limits)
                 passed_over.append(candidate)
                 continue
             station = fuller
-            for placed in [i for i in station.tasks if i not in plan]:
-                plan[placed] = station.tasks[placed]
-                for leg, weight, released, waits in legs:
-                    for other in released[placed]:
-                        waits[other] -= 1
-                        if not waits[other]:
-                            heapq.heappush(ready, (-weight[other], leg, other))
-        if not station.tasks or limits.seconds_left == 0:
+            record(station)
+        waits_for_a_pin = station.number < problem.pinned_stations
+        if not (station.tasks or waits_for_a_pin) or limits.seconds_left == 0:
             return None
         ready += passed_over
         station.open_next()
-    return [plan[task] for task in range(problem.size)]
+    return pins.spread(problem, [plan[task] for task in range(problem.size)])

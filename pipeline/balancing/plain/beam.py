@@ -11,6 +11,7 @@ from pipeline.balancing.plain import records
 from pipeline.balancing.plain.loads import expand
 from pipeline.balancing.plain.packing import MOST_MEASURES, Measures, PackingLP
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Rule, Step
+from pipeline.balancing.plain.windows import Windows
 from pipeline.kernels import Floats, Ints, IntTable
 
 _EFFORT_PER_STATE = 1000  # decisions to take or pass over a move
@@ -56,7 +57,9 @@ class Beam:
         self._spans = -(-work // problem.capacity) if Rule.TAILS in rules else self._no_spans
         self.credit = 0.0
 
-    def search(self, stations: int, width: int, end: End, values: Floats, order: Ints) -> Outcome:
+    def search(
+        self, stations: int, width: int, end: End, values: Floats, order: Ints, windows: Windows | None = None
+    ) -> Outcome:
         """Look for a plan with at most `stations`. `order` has all moves from the front, then all from the back."""
         size, words = self.problem.size, self._root.shape[1]
         used = self._fixed_bytes + width * 8 * (3 * words + 10)
@@ -64,6 +67,8 @@ class Beam:
         level = records.new_level(width, words)
         moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}
         spans = self._no_spans if end is End.BOTH else self._spans
+        if windows:
+            spans = np.maximum(spans, windows.spans)
         filled = dict.fromkeys(moves, 0)
         layers: list[_Layer] = []
         states, exhaustive, tried = self._root, True, 0
@@ -71,9 +76,13 @@ class Beam:
 
         for later in reversed(range(stations)):
             side = min(growth, key=growth.__getitem__) if end is End.NARROWER else end
+            allowed = moves[side]
+            if windows:
+                allowed = windows.allowed(allowed, filled[side])
+                self._work.number[:] = -1  # so a move that is not allowed is no candidate
             step = Step(
-                moves[side], values, self.measures.weights, self.measures.most, spans,
-                stations - filled[side], later, (width + 4) * _EFFORT_PER_STATE,
+                allowed, values, self.measures.weights, self.measures.most, spans, stations - filled[side], later,
+                (width + 4) * _EFFORT_PER_STATE, end is End.BOTH, windows is not None,
             )  # fmt: skip
             expand(self.graph, step, self._work, states, level, self.limits.stop)
             best = np.argsort(level.scores[: level.tally[COUNT]], kind="stable")
@@ -91,7 +100,8 @@ class Beam:
                 break
             unfinished = states.any(axis=1)
             if not unfinished.all():
-                return Outcome(self._plan(layers, int(unfinished.argmin())), False, len(layers), tried)
+                plan = self._plan(layers, int(unfinished.argmin()), stations if windows else len(layers))
+                return Outcome(plan, False, len(layers), tried)
             used += states.nbytes + layer.parents.nbytes
             self.limits.require(used)
         return Outcome(None, exhaustive, len(layers), tried)
@@ -114,7 +124,7 @@ class Beam:
                 checked = 2 * checked + 1
         return best
 
-    def _plan(self, layers: list[_Layer], state: int) -> Plan:
+    def _plan(self, layers: list[_Layer], state: int, stations: int) -> Plan:
         problem = self.problem
         path = []
         for layer in reversed(layers):
@@ -122,7 +132,7 @@ class Beam:
             state = layer.parents[state]
         path.append(self._root[0])
         plan: dict[int, Placement] = {}
-        first, last = 0, len(layers) - 1
+        first, last = 0, stations - 1
         for layer in layers:
             load = path.pop() ^ path[-1]
             if layer.end is End.BACK:
@@ -131,5 +141,6 @@ class Beam:
                 station, first = first, first + 1
             for task in np.flatnonzero(records.members(load, problem.size)).tolist():
                 back = layer.end is End.BOTH and any(i not in plan or plan[i].back for i in problem.predecessors[task])
+                back = back or (task in problem.pins and problem.tasks[task].side == "back")
                 plan[task] = Placement(station, back, problem.options[task][0])
         return [plan[task] for task in range(problem.size)]

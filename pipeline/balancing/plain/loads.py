@@ -21,7 +21,7 @@ def _find_candidates(graph: Graph, step: Step, work: Scratch, left: Ints) -> int
         if not left[task >> 6] >> (task & 63) & 1:
             continue
         work.number[move] = -1
-        twin = work.number[task] if base and len(step.moves) > size else -1
+        twin = work.number[task] if base and step.from_both_ends else -1
         load, waiting = graph.times[task], False
         for arc in range(graph.starts[move], graph.starts[move + 1]):
             other = graph.waits[arc]
@@ -184,7 +184,7 @@ def _list_loads(
             work.gains[depth] = work.gains[depth - 1] + step.values[move - size if move >= size else move]
             room -= time
             supply -= time
-            if graph.rules & _JACKSON:
+            if graph.rules & _JACKSON and step.spans[move] < step.span:  # a move that is due cannot be put off
                 for p in range(passed - 1, -1, -1):
                     longer = times[work.passed[p]] - time
                     if 0 <= longer <= idle and _can_replace(graph, left, work.moves[work.passed[p]], move):
@@ -192,7 +192,7 @@ def _list_loads(
             continue
 
         if not hopeful or k == count:
-            if hopeful and depth and _is_heavy_enough(step, work, size, depth):
+            if hopeful and (depth or step.may_stay_empty) and _is_heavy_enough(step, work, size, depth):
                 for word in range(len(left)):
                     work.child[word] = left[word]
                 for d in range(depth):

@@ -51,6 +51,8 @@ class Step(NamedTuple):
     span: int  # the stations from this one to the far end
     later: int  # the stations that may be filled after this one
     effort: int  # decisions to take or pass over a move, over all states
+    from_both_ends: bool
+    may_stay_empty: bool  # while it waits for a fixed station
 
 
 class Level(NamedTuple):

@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.balancing.core import bounds
-from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core import bounds, pins
+from pipeline.balancing.core.problem import Plan, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.plain.beam import Beam, End
 from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders, task_values
 from pipeline.balancing.plain.records import Rule
+from pipeline.balancing.plain.windows import Windows
 
 _FIRST_ROUND = 30_000  # effort; each round has four times that of the one before
 _PRICING_ROUND = 2
+_BONUSES = (0.0, 0.1, 0.02)  # on the value of the tasks that a fixed station waits for, pass by pass
 _MOST_TASKS_PER_STATION = 5  # with more, bin packing seldom says more than the total work does
 
 
@@ -22,7 +24,7 @@ def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
     progress.offer(longest_first(problem))
     if progress.finished:
         return
-    search = _Search(problem, progress, rules)
+    search = Search(problem, progress, rules)
     number = 0
     while progress.may_start_round(number):
         search.run_round(number)
@@ -39,8 +41,8 @@ class _Lane:
     spent: int = 0
 
 
-class _Search:
-    def __init__(self, problem: Problem, progress: Progress, rules: Rule) -> None:
+class Search:
+    def __init__(self, problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
         self._problem, self._progress, self._rules = problem, progress, rules
         self._beam = Beam(problem, progress.limits, rules)
         self._shares = self._beam.graph.times / problem.capacity
@@ -48,15 +50,20 @@ class _Search:
         self._lanes = [_Lane(End.FRONT), _Lane(End.BACK), _Lane(End.NARROWER, toll=2)]
         if problem.is_u:  # a straight balance is a U balance, and now and then easier to find
             self._lanes = [_Lane(End.BOTH), _Lane(End.FRONT, toll=16), _Lane(End.BACK, toll=16)]
+        if problem.is_u and problem.pins:
+            self._lanes = self._lanes[:1]
+        #: With fixed stations the beam can come to an end without a proof.
+        self.is_stuck = False
         self._effort = 0
         self._packing: PackingLP | None = None
-        self._need(max(bounds.ceil_div(sum(problem.fastest), problem.capacity), self._beam.measures.stations()))
+        for_work = bounds.ceil_div(sum(problem.fastest), problem.capacity)
+        self._need(max(for_work, problem.pinned_stations, self._beam.measures.stations()))
 
     def run_round(self, number: int) -> None:
         few_per_station = self._problem.size <= _MOST_TASKS_PER_STATION * self._target
         if number >= _PRICING_ROUND and Rule.PRICES in self._rules and few_per_station and not self._beam.packing:
             self._price(25 * 2**number)
-        while self._effort < _FIRST_ROUND * 4**number and not self._progress.finished:
+        while self._effort < _FIRST_ROUND * 4**number and not self._progress.finished and not self.is_stuck:
             self._run_pass(min(self._lanes, key=lambda lane: lane.spent))
 
     @property
@@ -71,16 +78,32 @@ class _Search:
     def _run_pass(self, lane: _Lane) -> None:
         target, width = self._target, 2**lane.passes
         values = task_values(lane.passes, self._shares, target)
-        outcome = self._beam.search(target, width, lane.end, values, self._orders[lane.passes % len(self._orders)])
+        order, windows = self._orders[lane.passes % len(self._orders)], None
+        if self._problem.pins:
+            windows = Windows(self._problem, target, reserve=lane.passes % 2 == 0)
+            size = self._problem.size
+            moves = {End.FRONT: order[:size], End.BACK: order[size:]}.get(lane.end, order)
+            values = windows.urged(values, moves, _BONUSES[lane.passes % len(_BONUSES)])
+        outcome = self._beam.search(target, width, lane.end, values, order, windows)
         lane.passes += 1
         lane.spent += lane.toll * outcome.effort
         self._effort += outcome.effort
         if outcome.plan:
-            self._progress.offer(outcome.plan)
-        elif outcome.exhaustive and self._problem.is_u and lane.end is not End.BOTH:
+            self._offer(outcome.plan)
+        elif not outcome.exhaustive:
+            return
+        elif windows and not windows.lose_nothing:
+            self.is_stuck = not windows.has_reservations
+        elif self._problem.is_u and lane.end is not End.BOTH:
             self._lanes = self._lanes[:1]  # no straight balance will do
-        elif outcome.exhaustive:
+        else:
             self._need(target + 1)
+
+    def _offer(self, plan: Plan) -> None:
+        if full := pins.spread(self._problem, plan):
+            self._progress.offer(full)
+        else:
+            self.is_stuck = True
 
     def _price(self, solves: int) -> None:
         """Go on with the packing LP of all tasks. Once that is solved, the beam may use the LP on its states."""
