@@ -85,7 +85,8 @@ def _kill(processes: list[psutil.Process]) -> None:
     deadline = time.monotonic() + 2
     while any(map(_is_alive, processes)) and time.monotonic() < deadline:
         time.sleep(0.01)
-    psutil.wait_procs(processes, timeout=0)  # collects our own children; the system collects theirs when it likes
+    own = set(psutil.Process().children()).intersection(processes)
+    psutil.wait_procs(own, timeout=2)  # the system collects their children when it likes
 
 
 def _is_alive(process: psutil.Process) -> bool:

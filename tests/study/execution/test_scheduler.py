@@ -87,7 +87,8 @@ def test_the_last_job_is_not_shared_out_and_may_run_to_its_limit():
 def study(tmp_path):
     """A folder, and its two straight solves. Each has a U, and each balance has 2 walks of 2 batches to simulate."""
     design = ["generator.tasks=6", "generator.flexibility_ratio=0.5", "generator.cycle_time=40", "generator.draws=2"]
-    config = load_config([*design, "solver=[auto]", "simulation.replications=201", "tracking.uri=null"])
+    simulation = ["simulation.replications=201", "simulation.walking=[0,1]"]
+    config = load_config([*design, *simulation, "solver=[auto]", "tracking.uri=null"])
     with (folder := StudyFolder(tmp_path / "study")).claimed():
         return folder, list(first_jobs(make_plan(config, folder)))
 

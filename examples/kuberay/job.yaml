@@ -1,6 +1,6 @@
 # A study as a RayJob, for KubeRay 1.6 or later. This job is untried; see docs/slurm.md.
 # Replace YOUR_IMAGE with an image that has linelab, make a volume claim `studies`, and then:
-#   kubectl apply -f examples/kuberay.yaml
+#   kubectl apply -f examples/kuberay/job.yaml
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
