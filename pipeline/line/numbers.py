@@ -7,18 +7,26 @@ from fractions import Fraction
 DECIMALS = 9
 LARGEST = 10**12
 _LARGEST_DENOMINATOR = 10**5
+_MILLISECONDS_AN_HOUR = 3_600_000
 
 
 @functools.lru_cache(maxsize=4096, typed=True)
 def exact(value: float | Fraction) -> Fraction:
-    """What `value` stands for: a decimal, or a simple fraction such as 480/29. Else it is cut to nine decimals."""
+    """What `value` stands for: a decimal, a simple fraction such as 480/29, or seconds turned into minutes or hours.
+
+    Else it is cut to nine decimals.
+    """
     if isinstance(value, Fraction) or value == int(value):
         return Fraction(value)
     written = Fraction(repr(float(value)))
     if (rounded := round(written, DECIMALS)) == written:
         return rounded
     simple = written.limit_denominator(_LARGEST_DENOMINATOR)
-    return simple if float(simple) == value else rounded
+    if float(simple) == value:
+        return simple
+    # 7.3 / 60 is off in its last bit, and a spreadsheet keeps only 15 digits of it.
+    converted = Fraction(round(written * _MILLISECONDS_AN_HOUR), _MILLISECONDS_AN_HOUR)
+    return converted if abs(converted - written) <= 1e-14 * min(abs(value), 1000) else rounded
 
 
 def plain(value: Fraction) -> float:
