@@ -17,6 +17,7 @@ from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.formats.spreadsheets.workbook import delimited_grid, find_table
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.numbers import plain
+from pipeline.line.units import headed
 
 
 class Solved(BaseModel):
@@ -46,7 +47,7 @@ def parse_results(text: str) -> list[Solved]:
 def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
     """A row for each task. A workbook has a sheet for each layout, and one with the totals."""
     names = {task.id: task.name for task in line.tasks}
-    headings = ["layout", "station", "side", "task", "name", "time", "equipment", "assistant"]
+    headings = ["layout", "station", "side", "task", "name", headed("time", line.time_unit), "equipment", "assistant"]
     by_layout: dict[str, list[list[Any]]] = {}
     for result in results:
         if result.balance:
@@ -60,7 +61,7 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
         return
     sheets = {layout: [headings, *rows] for layout, rows in by_layout.items()}
     keys = ["layout", "status", "cost", "bound", "stations", "cycle_time"]
-    sheets["totals"] = [keys]
+    sheets["totals"] = [[*keys[:-1], headed("cycle_time", line.time_unit)]]
     for result in results:
         sheets["totals"].append([getattr(result, key) for key in keys])
     write_atomically(path, workbook(sheets, {}))

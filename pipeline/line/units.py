@@ -36,3 +36,8 @@ def seconds_of(text: str) -> Fraction | None:
 
 def with_unit(time: str, unit: str | None) -> str:
     return f"{time} {unit}" if unit else time
+
+
+def headed(heading: str, unit: str | None) -> str:
+    """The heading of a column or an axis of times."""
+    return f"{heading} ({unit})" if unit else heading

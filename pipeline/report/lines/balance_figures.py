@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from pipeline.line import Assignment, Balance, Line, graph
 from pipeline.line.checker import position_of
+from pipeline.line.units import headed
 from pipeline.report.machinery.style import INK, MUTED, PRINTED, new_figure, pastel, plain
 
 _BARS_A_ROW, _BOXES_A_ROW, _NODES_A_ROW = 18, 9, 12
@@ -64,8 +65,8 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
         axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.8))
         axes.axhline(cycle_time, color=PRINTED, ls="--", lw=1.2)
         axes.set_xticks(range(len(shown)), [f"{number}\n{sum(a.time for a in steps):.4g}" for number, steps in shown])
-        axes.set(xlim=(-0.55, across - 0.45), ylim=(0, 1.06 * (cycle_time or 1)), ylabel="Time")
-    panels[-1].set_xlabel("Station and load")
+        axes.set(xlim=(-0.55, across - 0.45), ylim=(0, 1.06 * (cycle_time or 1)), ylabel=headed("Time", line.time_unit))
+    panels[-1].set_xlabel(headed("Station and load", line.time_unit))
     return figure
 
 

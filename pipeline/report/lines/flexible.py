@@ -9,6 +9,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Layout, Scenario
+from pipeline.line.units import with_unit
+from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, add_legend, new_figure, pastel, plain
 from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
@@ -21,12 +23,14 @@ _MOST_NAMED_OPERATORS = 20
 def write_flexible_report(design: FlexibleLine, path: Path) -> None:
     straight = sum(scenario.probability * scenario.straight_operators for scenario in design.scenarios)
     counts = [scenario.operators for scenario in design.scenarios]
+    span = f"{min(counts)} to {max(counts)}" if len(set(counts)) > 1 else str(counts[0])
     cards = [
         Card("Workstations", str(design.stations), f"For scenario {design.worst_scenario}: {design.status}."),
-        Card("Operators", f"{min(counts)} to {max(counts)}", f"Over {len(counts)} scenarios."),
+        Card("Operators", span, f"Over {len(counts)} scenarios."),
         Card("Expected operators", f"{design.expected_operators:.2f}", f"A straight line needs {straight:.2f}."),
     ]
-    columns = [Column("Scenario"), Column("Model"), Column("Demand", ",g"), Column("Cycle time", DECIMAL)]
+    columns = [Column("Scenario"), Column("Model"), Column("Demand", ",g")]
+    columns.append(time_column("Cycle time", design.time_unit, [s.cycle_time for s in design.scenarios]))
     columns += [Column(heading, COUNT, "Operators") for heading in ("U", "Bound", "Straight")]
     columns += [
         Column("Status"),
@@ -57,7 +61,8 @@ def write_flexible_report(design: FlexibleLine, path: Path) -> None:
         "Each column is a workstation, and each block a task, as high as its time and in its operator's colour."
     ]
     for number, scenario in enumerate(design.scenarios):
-        title = f"{scenario.name}: {scenario.operators} operators at a cycle time of {scenario.cycle_time:.4g}"
+        cycle_time = with_unit(f"{scenario.cycle_time:.4g}", design.time_unit)
+        title = f"{scenario.name}: {scenario.operators} operators at a cycle time of {cycle_time}"
         blocks.append(Chart(f"u-{number}", title, _u_figure(design, scenario)))
     layout = [[station, ", ".join(tasks)] for station, tasks in enumerate(tasks_by_station(design.balance), start=1)]
     table = Table("layout", "Tasks by workstation", [Column("Workstation", COUNT), Column("Tasks")], layout)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from pipeline.line.units import headed
 from pipeline.report.machinery.style import GRID, INK, MUTED, add_legend, new_figure, plain, series_style
 from pipeline.simulation.cell import Cell, Crew
 from pipeline.simulation.records import STATES
@@ -100,7 +101,7 @@ def gantt(simulation: Simulation) -> Figure:
         colours = [STATE_COLOURS[STATES[int(bar[0])]] for bar in bars]
         axes.broken_barh(spans, (place - 0.36, 0.72), facecolors=colours, edgecolor="white", lw=0.5)
     axes.set(
-        xlabel="Time after the warm-up",
+        xlabel=headed("Time after the warm-up", simulation.time_unit),
         xlim=(0, trace[:, 3].max(initial=simulation.warm_up + 1e-9) - simulation.warm_up),
     )
     return figure

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Balance, Line
 from pipeline.line.checker import model_loads
+from pipeline.line.units import headed
 from pipeline.report.machinery.style import INK, add_legend, new_figure
 
 _PALETTE = [matplotlib.colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -38,7 +39,7 @@ def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
     legend["Cycle time"] = axes.axhline(cycle_time, color=INK, lw=1, ls="--")
     if (factor := line.flexibility_factor or 1) > 1:
         legend[f"Cycle time × {factor:g}"] = axes.axhline(cycle_time * factor, color=INK, lw=1, ls=":")
-    axes.set(xlabel="Station", ylabel="Load", xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
+    axes.set(xlabel="Station", ylabel=headed("Load", line.time_unit), xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
     add_legend(figure, legend, columns=7 if max(map(len, legend)) <= 18 else 3)
     return figure

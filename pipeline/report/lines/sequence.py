@@ -5,8 +5,10 @@ from pathlib import Path
 
 from pipeline import balancing
 from pipeline.line import InputError, NoBalance
+from pipeline.line.units import headed, with_unit
 from pipeline.report.lines import sequence_figures as figures
 from pipeline.report.lines.load_figures import loads_by_model
+from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
 from pipeline.sequencing.planning import Schedule
@@ -28,9 +30,11 @@ def _result(schedule: Schedule) -> Section:
         Card("Deviation from level use", f"{schedule.objective:,.2f}", f"{schedule.solver}: {schedule.status}.{bound}"),
     ]
     if line.setups:
-        cards.append(Card("Setup time", f"{schedule.setup_time:,g}", f"{schedule.cycle_setup_time:,g} as a cycle."))
+        label = headed("Setup time", line.time_unit)
+        cards.append(Card(label, f"{schedule.setup_time:,g}", f"{schedule.cycle_setup_time:,g} as a cycle."))
     if best := schedule.most_profitable:
-        setting = f"At cycle time {best.cycle_time:g} and flexibility factor {best.flexibility_factor:g}."
+        cycle_time = with_unit(f"{best.cycle_time:g}", line.time_unit)
+        setting = f"At cycle time {cycle_time} and flexibility factor {best.flexibility_factor:g}."
         cards.append(Card("Highest profit", f"{best.total_profit:,.0f}", setting))
     rows = [[model, schedule.sequence.count(model), float(share * units)] for model, share in line.shares.items()]
     columns = [Column("Model"), Column("In the sequence", COUNT), Column("Its share of demand", ",.6g")]
@@ -62,7 +66,8 @@ def _setups(schedule: Schedule) -> list[Section]:
         if batch:
             times = [batch.setup_time, batch.cycle_setup_time, batch.lost_production]
             rows.append([name, " → ".join(batch.order), *times, batch.status])
-    columns = [Column("Plan"), Column("Order"), *(Column(h, ",g", "Setup time") for h in ("Once", "As a cycle"))]
+    group = headed("Setup time", schedule.time_unit)
+    columns = [Column("Plan"), Column("Order"), *(Column(h, ",g", group) for h in ("Once", "As a cycle"))]
     columns += [Column("Units lost", DECIMAL), Column("Status")]
     return [Section("Setups", [*blocks, Table("setups", "The sequence against batches", columns, rows)])]
 
@@ -85,16 +90,17 @@ def _loads(schedule: Schedule) -> Section:
 
 
 def _profit(schedule: Schedule) -> list[Section]:
-    unbalanced = []
+    unit, unbalanced = schedule.time_unit, []
+    cycle_time = Column(headed("Cycle time", unit), "g")
     if schedule.unbalanced:
-        columns = [Column("Cycle time", "g"), Column("Factor", "g"), Column("Status"), Column("Why")]
+        columns = [cycle_time, Column("Factor", "g"), Column("Status"), Column("Why")]
         rows = list(map(astuple, schedule.unbalanced))
         unbalanced.append(Table("unbalanced", "Settings with no balance", columns, rows))
     if not schedule.unit_costs:
         return [Section("Profit", [*unbalanced])] if unbalanced else []
     settings, best = list(schedule.unit_costs), schedule.most_profitable
-    columns = [Column("Cycle time", "g"), Column("Factor", "g"), Column("Stations", COUNT), Column("Incomplete", ".1%")]
-    columns += [Column("Idle", DECIMAL), Column("Output", COUNT)]
+    columns = [cycle_time, Column("Factor", "g"), Column("Stations", COUNT), Column("Incomplete", ".1%")]
+    columns += [time_column("Idle", unit, [setting.idle_time for setting in settings]), Column("Output", COUNT)]
     parts = ("Operating", "Completion", "Lost production", "Overhead", "All")
     columns += [Column(heading, ",.3f", "Cost of a unit") for heading in parts]
     columns += [Column("A unit", ",.3f", "Profit"), Column("In all", COUNT, "Profit")]
@@ -104,5 +110,5 @@ def _profit(schedule: Schedule) -> list[Section]:
         "The frame marks the most profitable setting. An empty cell has no balance. Here stations are held to the "
         "plain mean of the models, so some work may be left incomplete."
     )
-    chart = Chart("profit", "Profit in the working time", figures.profit_map(settings, best), note)
+    chart = Chart("profit", "Profit in the working time", figures.profit_map(settings, best, unit), note)
     return [Section("Profit", [chart, table, *unbalanced])]

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Line
+from pipeline.line.units import headed
 from pipeline.report.lines.load_figures import model_colours
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, PRINTED, add_legend, label_levels, new_figure, plain
 from pipeline.sequencing.levels import part_levels
@@ -105,12 +106,12 @@ def setup_curve(schedule: Schedule) -> Figure:
     if max(heights) > 10 * min(heights) > 0:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:,g}")
-    axes.set(xlabel="Setup time", ylabel="Deviation from level use")
+    axes.set(xlabel=headed("Setup time", schedule.time_unit), ylabel="Deviation from level use")
     add_legend(figure, legend)
     return figure
 
 
-def profit_map(settings: Sequence[Setting], best: Setting | None) -> Figure:
+def profit_map(settings: Sequence[Setting], best: Setting | None, unit: str | None) -> Figure:
     times, factors = sorted({s.cycle_time for s in settings}), sorted({s.flexibility_factor for s in settings})
     figure, (axes,) = new_figure(height=min(9, 0.9 + 0.55 * len(factors)))
     profits = np.full((len(factors), len(times)), np.nan)
@@ -130,6 +131,6 @@ def profit_map(settings: Sequence[Setting], best: Setting | None) -> Figure:
     axes.pcolormesh(*edges, profits, cmap="Blues", vmin=low - 0.15 * (high - low) - 1e-9, vmax=darkest)
     label_levels(axes, [f"{time:g}" for time in times], room=100)
     axes.set_yticks(range(len(factors)), [f"{factor:g}" for factor in factors])
-    axes.set(xlabel="Cycle time", ylabel="Flexibility factor")
+    axes.set(xlabel=headed("Cycle time", unit), ylabel="Flexibility factor")
     axes.grid(visible=False)
     return figure

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from pipeline.balancing.description import efficiency_and_smoothness
 from pipeline.line import Balance, Line, Result, percent_improvement
+from pipeline.line.units import headed
 from pipeline.report.lines import balance_figures as figures
+from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.tables import COUNT, Column, Table
 
@@ -21,7 +24,8 @@ def write_solve_report(line: Line, results: Sequence[Result], path: Path, by_cyc
 
 
 def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Section:
-    cards, rows = [], []
+    cards = []
+    rows: list[list[Any]] = []
     for result in results:
         title, balance = _TITLES[result.layout], result.balance
         if balance is None:
@@ -54,10 +58,12 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
     columns = [
         Column("Layout"),
         Column("Status"),
-        *(Column(heading, ",.6g") for heading in ("Cost", "Cycle time", "Bound")),
+        Column("Cost", ",.6g"),
+        Column(headed("Cycle time", line.time_unit), ",.6g"),
+        Column(headed("Bound", line.time_unit if by_cycle_time else None), ",.6g"),
     ]
     columns += [Column(heading, COUNT) for heading in ("Stations", "Crossovers", "Assistants")]
-    columns += [Column("Efficiency", ".1%"), Column("Smoothness", ",.2f")]
+    columns += [Column("Efficiency", ".1%"), time_column("Smoothness", line.time_unit, [row[-1] for row in rows])]
     note = (
         "Efficiency is the share of the stations' time that is work. Smoothness is the root of the summed squared gaps "
         "to the fullest station: 0 is perfectly even."
@@ -111,7 +117,7 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
         Column("Task"),
         Column("In pictures"),
         Column("Name"),
-        Column("Time", ",.6g"),
+        Column(headed("Time", line.time_unit), ",.6g"),
         Column("Resources"),
     ]
     kept = []

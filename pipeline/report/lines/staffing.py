@@ -4,10 +4,12 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from pipeline.line.units import with_unit
 from pipeline.report.lines import floor_figures
+from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, label_levels, new_figure
-from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
+from pipeline.report.machinery.tables import COUNT, Column, Table
 from pipeline.staffing.hybrid import Form, Staffing
 
 _PERCENT, _TENTHS = ".1%", ",.1f"
@@ -30,9 +32,10 @@ def write_staffing_report(staffing: Staffing, path: Path, chosen: str | None = N
     names = sorted(staffing.forms, key=lambda name: name != chosen)
     sections = [_overview(staffing, chosen), *(_details(name, staffing.forms[name], name == chosen) for name in names)]
     line = run._cell.line
+    horizon, warm_up, day = (with_unit(f"{t:g}", run.time_unit) for t in (run.horizon, run.warm_up, run.working_time))
     about = {
-        "replications": f"{run.replications}, each {run.horizon:g} long after a warm-up of {run.warm_up:g}",
-        "a day": f"{run.working_time:g}",
+        "replications": f"{run.replications}, each {horizon} long after a warm-up of {warm_up}",
+        "a day": day,
         "walking": "takes time" if run.walking else "takes no time",
         "dispatching": run.dispatching,
         "task times": line.variability.distribution + (f", cv {line.variability.cv:g}" if line.variability.cv else ""),
@@ -62,7 +65,9 @@ def _overview(staffing: Staffing, chosen: str) -> Section:
     columns += [Column(heading, _PERCENT, "Planned staff use") for heading in ("Mean", "Range")]
     columns += [Column(heading, _TENTHS, "Output a day") for heading in ("Mean", "Low", "High")]
     columns += [Column(heading, _PERCENT, "Simulated staff use") for heading in ("Mean", "Range")]
-    columns += [Column("Lead time", _TENTHS), Column("In process", _TENTHS), Column("Bottleneck")]
+    lead_times = [form.simulation.lead_time.mean for form in staffing.forms.values()]
+    columns.append(time_column("Lead time", staffing.time_unit, lead_times, decimals=1))
+    columns += [Column("In process", _TENTHS), Column("Bottleneck")]
     rows = [
         [
             name,
@@ -114,12 +119,13 @@ def _details(name: str, form: Form, in_full: bool) -> Section:
     blocks: list[Block] = [_MEANINGS[name]]
     if run.deadlock:
         blocks.append(run.deadlock)
+    blocks += [f"Note: {note}." for note in run.notes]
     note = "A solid line is a fixed round. An operator on a dashed line goes to whichever of its stations calls."
     blocks.append(Chart(f"floor-{name}", "Floor plan and routes", floor_figures.floor_plan(run._cell, run._crew), note))
     columns = [
         Column("Operator"),
         Column("Workplaces"),
-        Column("Manual work a unit", DECIMAL),
+        time_column("Manual work a unit", run.time_unit, [post.load for post in form.operators]),
         Column("Planned use", _PERCENT),
     ]
     columns += [Column(state.capitalize(), _PERCENT, "Simulated") for state in floor_figures.STATE_COLOURS]
