@@ -13,6 +13,7 @@ import numpy as np
 from pipeline.line import Assignment, Balance, Breakdowns, InputError, Line, Side, Station
 from pipeline.line.checker import mode_of, needed_cycle_times, position_of, station_loads
 from pipeline.line.plant import MOST_WORKPLACES
+from pipeline.line.units import with_unit
 
 
 @dataclass(frozen=True)
@@ -114,9 +115,13 @@ class Cell:
 
     def additions(self) -> list[str]:
         """The parallel workplaces that neither the line nor the balance names."""
+
+        def shown(time: Fraction) -> str:
+            return with_unit(f"{float(time):g}", self.line.time_unit)
+
         return [
-            f"station {stage.name} takes {float(stage.time):g} a unit, over the cycle time of "
-            f"{float(self.cycle_time):g}, so it was given {stage.workplaces} parallel workplaces"
+            f"station {stage.name} takes {shown(stage.time)} a unit, over the cycle time of "
+            f"{shown(self.cycle_time)}, so it was given {stage.workplaces} parallel workplaces"
             for stage in self.stages
             if stage.workplaces > 1 and self._details(stage.station).workplaces is None
         ]

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.kernels import random_state
 from pipeline.line import InputError
 from pipeline.line.numbers import amount_faults
+from pipeline.line.units import with_unit
 from pipeline.simulation import core, records
 from pipeline.simulation.arrays import in_seconds, new_flow, new_ledger, new_plant, new_staff, starts
 from pipeline.simulation.cell import Cell, Crew
@@ -149,4 +150,5 @@ def _describe_deadlock(cell: Cell, crew: Crew, flow: Flow, ledger: Ledger) -> st
     for duty, spot, state in zip(crew, flow.spot, ledger.state[len(cell.workplaces) :], strict=True):
         need = "its finished unit to move on" if state == records.BLOCKED else "a unit"
         waits.append(f"operator {duty.name} waits at station {cell.stages[spot].name} for {need}")
-    return f"deadlock at time {ledger.times[records.NOW] / float(cell.line.unit_seconds):g}: " + "; ".join(waits)
+    moment = with_unit(f"{ledger.times[records.NOW] / float(cell.line.unit_seconds):g}", cell.line.time_unit)
+    return f"deadlock at time {moment}: " + "; ".join(waits)

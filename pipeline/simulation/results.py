@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from pipeline.line import InputError
+from pipeline.line.units import with_unit
 from pipeline.simulation.cell import Cell, Crew
 from pipeline.simulation.records import DOWN, STATES, WALKING, WORKING
 from pipeline.simulation.replication import Replication, Simulator
@@ -105,7 +106,7 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
     is_cut_short = simulator.chooses_warm_up and simulator.warm_up < settling.needed_warm_up
     figures = [measures(cell, run) for run in runs]
     estimates = {name: estimate([figure[name] for figure in figures]) for name in figures[0]}
-    estimates["lead_time"] = _mean_over_units(runs)
+    estimates["lead_time"] = _mean_over_units(runs, float(cell.line.unit_seconds))
     shares = np.stack([run.shares for run in runs])
     times = [{state: estimate(shares[:, k, s]) for s, state in enumerate(STATES)} for k in range(shares.shape[1])]
     names = [f"workplace {w.name}" for w in cell.workplaces] + [f"operator {duty.name}" for duty in crew]
@@ -134,14 +135,15 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
     )
 
 
-def _mean_over_units(runs: list[Replication]) -> Estimate:
+def _mean_over_units(runs: list[Replication], unit_seconds: float) -> Estimate:
     """The lead time. A mean of the runs' means would give too much weight to the few, slow units of a bad day."""
     counts = np.array([run.counted for run in runs])
     if not counts.any():
         return Estimate(None, None, None)
     totals = np.nan_to_num([run.lead_time for run in runs]) * counts
     mean = totals.sum() / counts.sum()
-    return estimate(mean + (totals - mean * counts) / counts.mean())
+    in_seconds = estimate((mean + (totals - mean * counts) / counts.mean()) * unit_seconds)  # rounded alike in any unit
+    return Estimate(*(None if value is None else value / unit_seconds for value in in_seconds))
 
 
 def _is_filling(runs: list[Replication]) -> bool:
@@ -158,15 +160,19 @@ def _is_filling(runs: list[Replication]) -> bool:
 
 def _doubts(simulator: Simulator, is_filling: bool, is_cut_short: bool) -> Iterator[str]:
     settling = simulator.settling
+
+    def shown(time: float, digits: int) -> str:
+        return with_unit(f"{time:.{digits}g}", simulator.cell.line.time_unit)
+
     if is_filling or is_cut_short:
         longer = max(settling.needed_warm_up, 4 * (simulator.warm_up + simulator.horizon))
         state = "has not reached" if is_filling else "may not have reached"
         yield (
-            f"the run {state} the steady state after a warm-up of {simulator.warm_up:.10g}, so lead time and work in "
-            f"process may be too low; try a warm-up of {longer:.3g}"
+            f"the run {state} the steady state after a warm-up of {shown(simulator.warm_up, 7)}, so lead time and "
+            f"work in process may be too low; try a warm-up of {shown(longer, 3)}"
         )
     if simulator.horizon < settling.needed_horizon / 2:
         yield (
-            f"a horizon of {simulator.horizon:.10g} sees few breakdowns, so the intervals may be too narrow; "
-            f"try one of {settling.needed_horizon:.3g}, or more replications"
+            f"a horizon of {shown(simulator.horizon, 7)} sees few breakdowns or swings of the buffers, so the "
+            f"intervals may be too narrow; try one of {shown(settling.needed_horizon, 3)}, or more replications"
         )

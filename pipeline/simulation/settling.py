@@ -11,6 +11,7 @@ from pipeline.simulation.records import Plant
 _AFFORDABLE_EVENTS = 3e6  # in a replication's warm-up, and again in its horizon, where the user names neither
 _RELAXATIONS = 5  # after so many, under 1% of the start is left
 _FAILURES = 20  # in a horizon; with fewer, the replications are too skewed for a t interval
+_EXCURSIONS = 25  # relaxation times in a horizon, of a buffer that is mostly full or empty, for the same reason
 
 
 class Settling:
@@ -26,14 +27,14 @@ class Settling:
         room = sum(stage.workplaces + stage.buffer for stage in cell.stages)
         filling = cycle * max(100, 5 * room)
         places = [stage.buffer + stage.workplaces for stage in cell.stages]
-        needed = filling + paces.max() * _cycles_to_settle(paces, variances, places)
+        to_settle, to_watch = _cycles_for_buffers(paces, variances, places)
+        needed, watching = filling + paces.max() * to_settle, float(paces.max() * to_watch)
         breaks = np.isfinite(plant.uptime) & (plant.repair > 0)
-        watching = 0.0
         if breaks.any():
             spans = (plant.uptime + plant.repair)[breaks]
             # A single stage only has to forget that it began in working order. Buffers move when something fails.
             needed += _RELAXATIONS * float((plant.repair[breaks] if len(paces) == 1 else spans).max())
-            watching = _FAILURES / float((1 / spans).sum())
+            watching = max(watching, _FAILURES / float((1 / spans).sum()))
 
         self.events_a_time_unit = events * unit
         self.filling = filling / unit
@@ -65,13 +66,14 @@ def _paces(plant: Plant) -> tuple[np.ndarray, np.ndarray, float]:
     return means * (1 + repair / uptime) / workplaces, variances / workplaces**2, float((means / workplaces).max())
 
 
-def _cycles_to_settle(paces: np.ndarray, variances: np.ndarray, places: list[int]) -> float:
-    """Each buffer's level is taken for a random walk between the slowest stage before it and the slowest after it.
+def _cycles_for_buffers(paces: np.ndarray, variances: np.ndarray, places: list[int]) -> tuple[float, float]:
+    """The cycles that they need to settle, and to be watched.
 
+    Each buffer's level is taken for a random walk between the slowest stage before it and the slowest after it.
     Those that fill by their drift do so one after another, and the others settle all at once.
     """
     slowest = paces.max()
-    in_turn = at_once = 0.0
+    in_turn = at_once = to_watch = 0.0
     for stage in range(1, len(paces) if slowest else 0):
         before, after = paces[:stage].argmax(), stage + paces[stage:].argmax()
         drift = round(float(paces[after] - paces[before]) / slowest, 12)  # units a cycle
@@ -82,9 +84,12 @@ def _cycles_to_settle(paces: np.ndarray, variances: np.ndarray, places: list[int
         by_drift = math.inf
         if drift:
             crossing = 1.2 * places[stage] / drift if drift > 0 else 0.0
-            by_drift = crossing + _RELAXATIONS * 2 * variance / drift**2
+            relaxation = 2 * variance / drift**2
+            by_drift = crossing + _RELAXATIONS * relaxation
+            if _RELAXATIONS * relaxation < by_chance:  # the level keeps to one end, but for rare excursions
+                to_watch = max(to_watch, _EXCURSIONS * relaxation)
         if by_drift < by_chance and drift > 0:
             in_turn += by_drift
         elif variance:
             at_once = max(at_once, min(by_drift, by_chance))
-    return in_turn + at_once
+    return in_turn + at_once, to_watch
