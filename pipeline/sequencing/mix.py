@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.line import Line
-from pipeline.line.numbers import DECIMALS
+from pipeline.line.numbers import DECIMALS, exact
 from pipeline.sequencing.levels import Level, demand_cycle, part_levels
 
 TOLERANCE = 1e-9  # objectives that differ by a smaller share are equal
@@ -28,7 +28,7 @@ class Mix:
     form: np.ndarray
     part_form: np.ndarray  # the same without level 1
     model_weight: float
-    setups: np.ndarray
+    setups: np.ndarray  # in seconds, as are the plans', so that ties fall alike whatever the line's unit
 
     @property
     def length(self) -> int:
@@ -64,8 +64,16 @@ def mix_of(line: Line, cycle_units: int | None = None) -> Mix:
     levels = part_levels(line)
     own, *parts = (_form(level, demand) for level in levels)
     part_form = sum(parts, np.zeros_like(own))
-    setups = np.array([[line.setups.get(a, {}).get(b, 0) for b in names] for a in names], dtype=float)
+    setups = np.array([[to_seconds(line, line.setups.get(a, {}).get(b, 0)) for b in names] for a in names])
     return Mix(names, demand, repeats, own + part_form, part_form, float(levels[0].weight), setups)
+
+
+def to_seconds(line: Line, time: float) -> float:
+    return float(exact(time) * line.unit_seconds) if time < np.inf else time
+
+
+def from_seconds(line: Line, seconds: float) -> float:
+    return float(exact(seconds) / line.unit_seconds)
 
 
 def _form(level: Level, demand: np.ndarray) -> np.ndarray:

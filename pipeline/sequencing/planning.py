@@ -1,7 +1,7 @@
 """Sequencing a mixed-model line: the level sequence, batch orders, the curve between them, and unit cost."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from pipeline.line import InputError, Line, NoBalance
 from pipeline.sequencing import batches, tradeoff, unit_cost
 from pipeline.sequencing.floors import stage_floors
 from pipeline.sequencing.greedy import printed_rule
-from pipeline.sequencing.mix import Mix, Plan, is_below, mix_of
+from pipeline.sequencing.mix import Mix, Plan, from_seconds, is_below, mix_of, to_seconds
 from pipeline.sequencing.schedule import BatchOrder, CurvePoint, Schedule
 from pipeline.sequencing.tradeoff import Effort
 
@@ -46,8 +46,7 @@ def sequence(
     time_limit = min(time_limit, 1e6)
     own_time = time_limit * (0.7 if line.economics else 0.95)
     effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
-    has_setups = bool(line.setups)
-    answer = _printed(mix, has_setups, effort) if solver == "paper" else _best(mix, has_setups, max_setup, effort)
+    answer = _printed(mix, bool(line.setups), effort) if solver == "paper" else _best(line, mix, max_setup, effort)
     plan, seconds = answer.plan, time.perf_counter() - began
     swept = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
     settings = [row for row in swept if isinstance(row, unit_cost.Setting)]
@@ -72,12 +71,12 @@ def sequence(
         objective=plan.objective,
         bound=plan.objective if answer.is_proven else min(answer.bound, plan.objective),
         status=_status(answer.is_proven),
-        setup_time=plan.setup_time,
-        cycle_setup_time=mix.setup_time(plan.units, cyclic=True),
+        setup_time=from_seconds(line, plan.setup_time),
+        cycle_setup_time=from_seconds(line, mix.setup_time(plan.units, cyclic=True)),
         lost_production=_lost(line, mix, plan.setup_time),
         batch_order=batch_order,
         batch_cycle_order=batch_cycle_order,
-        setup_curve=tuple(answer.curve),
+        setup_curve=tuple(replace(point, setup_time=from_seconds(line, point.setup_time)) for point in answer.curve),
         unit_costs=tuple(settings),
         unbalanced=tuple(row for row in swept if isinstance(row, unit_cost.Unbalanced)),
         time_unit=line.time_unit,
@@ -117,8 +116,8 @@ def _printed(mix: Mix, has_setups: bool, effort: Effort) -> _Answer:
     return _Answer(plan, bound, False, orders, [CurvePoint(p.setup_time, p.objective, "feasible") for p in extremes])
 
 
-def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -> _Answer:
-    known = tradeoff.rule_plans(mix)
+def _best(line: Line, mix: Mix, max_setup: float | None, effort: Effort) -> _Answer:
+    known, has_setups = tradeoff.rule_plans(mix), bool(line.setups)
     with effort.part(10, 0.2) as step:
         floors = stage_floors(mix, step.work, step.deadline)
     with effort.part(1, 0.5 if has_setups else 1) as step:
@@ -133,7 +132,7 @@ def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -
         known += tradeoff.in_rounds(mix, orders[1][0], step.deadline)
     with effort.part(0.2, 1 if max_setup is None else 0.6) as step:
         plans, is_exact = tradeoff.trade_off(mix, known, floors, step)
-    budget = np.inf if max_setup is None else max_setup
+    budget = np.inf if max_setup is None else to_seconds(line, max_setup)
     exact_up_to = np.inf if is_exact else -1.0
     if not is_exact and budget < plans[-1].setup_time:
         with effort.part(0.15, 1) as step:
@@ -145,7 +144,7 @@ def _best(mix: Mix, has_setups: bool, max_setup: float | None, effort: Effort) -
         is_least = exact_up_to >= least or (is_shortest and least <= mix.setup_time(np.array(walk)))
         raise NoBalance(
             f"setups: no sequence {'has' if is_least or is_exact else 'was found with'} a setup time of at most "
-            f"{budget:.12g}; the least {'possible' if is_least else 'found'} is {least:.12g}"
+            f"{max_setup:.12g}; the least {'possible' if is_least else 'found'} is {from_seconds(line, least):.12g}"
         )
     proofs = [plan.setup_time <= exact_up_to or not is_below(bound, plan.objective) for plan in plans]
     curve = [CurvePoint(p.setup_time, p.objective, _status(proof)) for p, proof in zip(plans, proofs, strict=True)]
@@ -156,12 +155,13 @@ def _batch_order(line: Line, mix: Mix, order: Order, cyclic: bool) -> BatchOrder
     models, is_proven = order
     once, around = mix.setup_time(np.array(models)), mix.setup_time(np.array(models), cyclic=True)
     lost = _lost(line, mix, around if cyclic else once)
-    return BatchOrder(tuple(mix.names[model] for model in models), once, around, lost, _status(is_proven))
+    names = tuple(mix.names[model] for model in models)
+    return BatchOrder(names, from_seconds(line, once), from_seconds(line, around), lost, _status(is_proven))
 
 
-def _lost(line: Line, mix: Mix, setup_time: float) -> float | None:
+def _lost(line: Line, mix: Mix, seconds: float) -> float | None:
     """The units that the setups of all cycles displace, as in Table 18."""
-    return setup_time * mix.repeats / float(line.takt) if line.takt else None
+    return seconds * mix.repeats / float(line.takt * line.unit_seconds) if line.takt else None
 
 
 def _status(is_proven: bool) -> str:

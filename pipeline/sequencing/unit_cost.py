@@ -112,7 +112,8 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
 
 def most_profitable(settings: list[Setting]) -> Setting | None:
     """Over the working time, as the thesis chooses: a faster line may earn less on each unit and more in all."""
-    return max(settings, key=lambda setting: setting.total_profit, default=None)
+    # Rounded, so that the last bits do not choose between equals.
+    return max(settings, key=lambda setting: float(f"{setting.total_profit:.12g}"), default=None)
 
 
 def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:

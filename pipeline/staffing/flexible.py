@@ -10,7 +10,15 @@ from pipeline.balancing.milp.even_load import even_out
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance, Result, Scenario, Status, check
 from pipeline.line.checker import check_operators
 from pipeline.staffing.layouts import rival_layouts
-from pipeline.staffing.scenarios import along, scenario_line, simple_bound, tasks_by_station, work_in_cycles
+from pipeline.staffing.scenarios import (
+    along,
+    in_seconds,
+    scenario_line,
+    simple_bound,
+    tasks_by_station,
+    timed_as,
+    work_in_cycles,
+)
 
 _EVENING_EFFORT = 0.3
 _GLANCE_SECONDS = 2  # for a solve that only informs the choice of layout
@@ -55,6 +63,7 @@ class FlexibleLine:
     scenarios: tuple[ScenarioStaffing, ...]
     seconds: float
     balance: Balance
+    time_unit: str | None = field(default=None, kw_only=True)
     _line: Line = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,9 +96,8 @@ def flex(line: Line, *, solver: str = "auto", time_limit: float = 10, seed: int 
     scenarios = tuple(designer.staffed(scenario, stations) for scenario in line.scenarios)
     expected = round(sum(scenario.probability * scenario.operators for scenario in scenarios), 9)
     seconds = round(time.perf_counter() - began, 4)
-    return FlexibleLine(
-        line.name, solver, stations.stations, first.status, worst.name, expected, scenarios, seconds, stations, line
-    )
+    figures = stations.stations, first.status, worst.name, expected, scenarios, seconds
+    return FlexibleLine(line.name, solver, *figures, stations, line, time_unit=line.time_unit)
 
 
 class _Designer:
@@ -138,16 +146,18 @@ class _Designer:
         result = self.solve(line, "u", **second_stage)  # type: ignore[arg-type]
         assert result.balance and line.takt
         balance, count = result.balance, result.balance.stations
-        idle = float((count - work_in_cycles(alone)) * line.takt)
+        idle = (count - work_in_cycles(alone)) * line.takt
         if is_exact and count > 1:
             # Equation 8 for this many operators, in units of squared idle time.
-            price = idle**2 * (count - 1) / count / len(workstations) if idle else 1
+            price = float(idle * line.unit_seconds) ** 2 * (count - 1) / count / len(workstations) if idle else 1
             limits = Limits(began + self._options["time_limit"], self._options["seed"])
-            balance = even_out(line, "u", balance, limits, _EVENING_EFFORT, workstations, price).balance
+            timed = in_seconds(line)  # the size of CP-SAT's coefficients decides between equally even balances
+            evened = even_out(timed, "u", timed_as(timed, balance), limits, _EVENING_EFFORT, workstations, price)
+            balance = timed_as(line, evened.balance)
         check_operators(along(alone, None), stations, balance)
         seconds = round(time.perf_counter() - began, 4)
         operator = {assignment.task: assignment.station for assignment in balance.assignments}
-        shares = [float(line.takt - load) / idle for load in balance.loads.values()] if idle and count > 1 else []
+        shares = [float((line.takt - load) / idle) for load in balance.loads.values()] if idle and count > 1 else []
         visits = sum(len({operator[task] for task in tasks}) for tasks in workstations)
         return ScenarioStaffing(
             name=scenario.name,
