@@ -83,7 +83,7 @@ def test_the_sweep_counts_incomplete_work_and_idle_time(case):
             case, tasks=tasks, economics=replace(case.economics, cycle_times=(10, 25), flexibility_factors=(1, 1.05))
         )
     )
-    unbalanced, rows = rows[:2], rows[2:]
+    unbalanced, rows = rows[::2], rows[1::2]
     assert [(row.cycle_time, row.status) for row in unbalanced] == [(10, "infeasible")] * 2
     assert [(row.cycle_time, row.flexibility_factor, row.incomplete, row.idle_time) for row in rows] == [
         (25, 1, 1, 26),
