@@ -10,15 +10,7 @@ from pipeline.balancing.milp.even_load import even_out
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance, Result, Scenario, Status, check
 from pipeline.line.checker import check_operators
 from pipeline.staffing.layouts import rival_layouts
-from pipeline.staffing.scenarios import (
-    along,
-    in_seconds,
-    scenario_line,
-    simple_bound,
-    tasks_by_station,
-    timed_as,
-    work_in_cycles,
-)
+from pipeline.staffing.scenarios import along, scenario_line, simple_bound, tasks_by_station, work_in_cycles
 
 _EVENING_EFFORT = 0.3
 _GLANCE_SECONDS = 2  # for a solve that only informs the choice of layout
@@ -151,9 +143,7 @@ class _Designer:
             # Equation 8 for this many operators, in units of squared idle time.
             price = float(idle * line.unit_seconds) ** 2 * (count - 1) / count / len(workstations) if idle else 1
             limits = Limits(began + self._options["time_limit"], self._options["seed"])
-            timed = in_seconds(line)  # the size of CP-SAT's coefficients decides between equally even balances
-            evened = even_out(timed, "u", timed_as(timed, balance), limits, _EVENING_EFFORT, workstations, price)
-            balance = timed_as(line, evened.balance)
+            balance = even_out(line, "u", balance, limits, _EVENING_EFFORT, workstations, price).balance
         check_operators(along(alone, None), stations, balance)
         seconds = round(time.perf_counter() - began, 4)
         operator = {assignment.task: assignment.station for assignment in balance.assignments}

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from pipeline.line import Balance, InputError, Line, Mode, Model, NoBalance, Scenario, Task
 from pipeline.line.numbers import exact, plain
-from pipeline.line.tasks import Time
 
 
 def scenario_line(line: Line, scenario: Scenario) -> Line:
@@ -69,19 +68,3 @@ def along(alone: Line, stations: Balance | None) -> Line:
         ends = tuple(task for task in tasks if task not in followed)
     free = tuple(Task(task.id, task.modes, earlier.get(task.id, task.after)) for task in alone.tasks)
     return Line(free, name=alone.name, models=alone.models, working_time=alone.working_time, time_unit=alone.time_unit)
-
-
-def in_seconds(line: Line) -> Line:
-    """A second stage's line, with its times in seconds."""
-
-    def converted(time: Time) -> float:
-        return plain(line.time_of(time) * line.unit_seconds)
-
-    tasks = tuple(replace(task, modes=(Mode(converted(task.modes[0].time)),)) for task in line.tasks)
-    return replace(line, tasks=tasks, working_time=converted(line.day), time_unit="s")
-
-
-def timed_as(line: Line, balance: Balance) -> Balance:
-    """The balance with the task times of a second stage's `line`."""
-    times = {task.id: plain(line.time_of(task.modes[0].time)) for task in line.tasks}
-    return Balance(tuple(replace(assignment, time=times[assignment.task]) for assignment in balance.assignments))

@@ -8,7 +8,6 @@ import pytest
 
 import pipeline
 from pipeline import Breakdowns, Economics, Floor, Line, Mode, Model, Scenario, Task, Variability
-from pipeline.balancing.milp.even_load import unevenness
 from pipeline.report.lines.times import time_column
 
 SEEDS = range(int(os.environ.get("LINELAB_TEST_UNITS", 6)))
@@ -16,12 +15,6 @@ SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 TIMES = {"time", "cycle_time", "load", "manual_work", "weights", "horizon", "warm_up", "working_time", "lead_time"}
 TIMES |= {"setup_time", "cycle_setup_time", "idle_time"}
 WORDS_AND_CLOCKS = {"seconds", "time_unit", "note", "notes", "deadlock"}
-
-
-@pytest.fixture(autouse=True)
-def no_evening(monkeypatch):
-    """Among equally even balances of a mixed-model line, the one that `solve` takes depends on the unit."""
-    monkeypatch.setattr("pipeline.balancing.auto._EVENING_EFFORT", 0)
 
 
 def random_line(seed, unit, *, scenarios=False, mixed=False, long_task=False):
@@ -99,16 +92,6 @@ def test_converted_times_fill_a_cycle_exactly(time):
 @pytest.mark.parametrize("layout", ["straight", "u"])
 def test_solve(seed, layout):
     assert_same(lambda line, _: pipeline.solve(line, layout), seed)
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_mixed_models_are_loaded_as_evenly(seed, monkeypatch):
-    monkeypatch.undo()
-    squares = []
-    for unit, per_unit in SECONDS_IN.items():
-        line = random_line(seed, unit, mixed=True)
-        squares.append(unevenness(line, pipeline.solve(line, "straight").balance) * per_unit**2)
-    assert squares == pytest.approx([squares[0]] * 3)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

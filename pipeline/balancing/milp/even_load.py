@@ -32,8 +32,9 @@ def even_out(
 ) -> Evened:
     """Minimise the sum of squared idle times over the stations and, weighted by demand, the models.
 
-    Each station that takes from one of the sets in `split` adds `price`. `effort` is CP-SAT's deterministic time,
-    which is near seconds but repeats exactly. The result is never less even than `balance`.
+    Each station that takes from one of the sets in `split` adds `price`, in squared seconds. `effort` is CP-SAT's
+    deterministic time, which is near seconds but repeats exactly.
+    The result is never less even than `balance`.
     """
     problem = Problem(line, layout, balance.stations)
     if balance.stations == 1 or problem.size * balance.stations > _MOST_CHOICES:
@@ -79,7 +80,8 @@ def unevenness(line: Line, balance: Balance, split: Sequence[Sequence[str]] = ()
     squares = sum(
         shares[model] * (cycle - load) ** 2 for model, loads in model_loads(line, balance).items() for load in loads
     )
-    return squares + price * sum(len({station[task] for task in tasks}) for tasks in split)
+    total = squares * float(line.unit_seconds) ** 2 + price * sum(len({station[t] for t in tasks}) for tasks in split)
+    return float(f"{total:.11g}")  # the last bits must not choose between equals
 
 
 def _shares(line: Line) -> Mapping[str | None, float]:
@@ -95,6 +97,7 @@ def _squared_idle_times(
         if not share:
             continue
         unit = common_unit(line.time_of(mode.time, name) for task in line.tasks for mode in task.modes)
+        step, cycle = unit * line.unit_seconds, (line.takt or 0) * line.unit_seconds  # so ties fall alike in any unit
         work: list[list[tuple[int, int]]] = [[] for _ in range(tight.positions.stations)]
         for choices in tight.choices:
             for (position, option), variable in choices.items():
@@ -108,5 +111,5 @@ def _squared_idle_times(
             load, square = model.new_int_var(0, most, ""), model.new_int_var(0, most**2, "")
             model.add(load == sum(time * variables[variable] for variable, time in parts))
             model.add_multiplication_equality(square, [load, load])
-            terms.append(share * float(unit**2) * square - 2 * share * float((line.takt or 0) * unit) * load)
+            terms.append(share * float(step**2) * square - 2 * share * float(cycle * step) * load)
     return terms
