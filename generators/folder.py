@@ -9,7 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from generators.factors import Level, cells, file_safe, tidy
-from pipeline.formats import SUFFIXES, read
+from pipeline.formats import READ_SUFFIXES, read
+from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES
 from pipeline.line import InputError, Line
 from pipeline.line.design import Instance
 from pipeline.line.numbers import plain
@@ -70,11 +71,13 @@ def _files(folder: Path, match: str) -> list[Path]:
         found = sorted(folder.glob(match))
     except (ValueError, NotImplementedError) as error:
         raise InputError(f"generator.match: {match!r} is not a glob inside the folder: {error}") from None
-    files = [f for f in found if f.suffix.lower() in SUFFIXES and not f.is_dir() and not f.name.startswith(".")]
+    files = [f for f in found if f.suffix.lower() in READ_SUFFIXES and not f.is_dir() and not f.name.startswith(".")]
     if match == "*":  # tables beside other instances are usually about them, as a list of optima is
-        files = [file for file in files if file.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx")] or files
+        files = [
+            file for file in files if file.suffix.lower() not in (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+        ] or files
     if not files:
-        raise InputError(f"generator.path: no {', '.join(SUFFIXES)} file in {str(folder)!r} matches {match!r}")
+        raise InputError(f"generator.path: no {', '.join(READ_SUFFIXES)} file in {str(folder)!r} matches {match!r}")
     return files
 
 

@@ -51,6 +51,8 @@ def solve(
     method = _method(solver, settings)
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)
+    if stations is None and line.takt is None:
+        stations = line.number_of_stations
     began = time.perf_counter()
     limits = Limits(began + time_limit, seed, int(min(memory_limit, 1e6) * 1e9))
     goal: Goal | None = None  # setting it up takes time on a long line, so the limit covers that too

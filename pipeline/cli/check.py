@@ -3,11 +3,11 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, Reader, naming, with_option_groups
+from pipeline.cli.common import AsJson, CycleTime, File, Reader, is_same_file, naming, with_option_groups
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
@@ -15,6 +15,9 @@ from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improve
 from pipeline.line import check as check_balance
 from pipeline.line.checker import fixed_balance, needed_cycle_times
 from pipeline.line.numbers import plain
+
+if TYPE_CHECKING:
+    from pipeline.formats.reading import Account
 
 
 def register(app: typer.Typer) -> None:
@@ -36,10 +39,12 @@ def check(
 ) -> None:
     """Validate a file and describe its line; or check a balance, and compare it with the optimum."""
     from pipeline.balancing.description import describe
-    from pipeline.formats.balances import read_balance
 
-    line = reader.read(file, cycle_time)
-    given = read_balance(balance, layout, line) if balance else None
+    reading = reader.reading()
+    line = reader.read(file, cycle_time, reading)
+    given = reader.read_balance(balance, file, layout, line) if balance else None
+    if balance and is_same_file(balance, file):  # its stations are today's, and no pins
+        line = _unpinned(line)
     with naming(file):
         if given is None and line.has_fixed_stations:  # the file is its own balance
             own = fixed_balance(line)
@@ -49,7 +54,7 @@ def check(
             elif not line.has_parallel_workplaces:
                 by_legs: Layout = "u" if any(task.side == "back" for task in line.tasks) else "straight"
                 given = own, layout or by_legs, None
-                line = replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
+                line = _unpinned(line)
         if given and line.takt is None:
             line = replace(line, cycle_time=given[2])
         figures = describe(line)
@@ -62,8 +67,9 @@ def check(
         for option in ("--layout", "--time-limit"):
             note_option(context, file, option, "there is no balance to compare; give one with --balance")
     if as_json:
-        print(json.dumps(figures))
+        print(json.dumps(figures | {"reading": reading.account.to_dict()}))
     else:
+        _show_account(reading.account)
         _show(figures)
     if given:
         failed = not figures["balance"]["valid"]
@@ -71,6 +77,24 @@ def check(
         obstacles = [bound["obstacle"] for bound in figures["bounds"].values()]
         failed = bool(obstacles) and all(obstacles)
     raise typer.Exit(1 if failed else 0)
+
+
+def _unpinned(line: Line) -> Line:
+    return replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
+
+
+def _show_account(account: "Account") -> None:
+    from pipeline.formats.reading import TASK, ranges
+
+    if len(account.sheets) > 1:
+        show_table(
+            ["sheet", "use", "detail"], [[own["sheet"], own["use"], own["detail"] or ""] for own in account.sheets]
+        )
+    rows_by_use: dict[tuple[str, str], list[int]] = {}
+    for row, (use, detail) in sorted(account.rows.items()):
+        rows_by_use.setdefault((use, "" if use == TASK else detail or ""), []).append(row - 1)
+    if rows_by_use:
+        show_table(["rows", "use", "detail"], [[ranges(rows), *use] for use, rows in rows_by_use.items()])
 
 
 def _overloaded_stations(line: Line, balance: Balance) -> list[int]:

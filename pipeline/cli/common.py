@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pipeline.cli.durations import Duration, line_time
-from pipeline.line import InputError, Line, NoBalance
+from pipeline.line import Balance, InputError, Layout, Line, NoBalance
 from pipeline.line.adjusting import adjusted
 from pipeline.startup import quick_imports
+
+if TYPE_CHECKING:
+    from pipeline.formats.reading import Reading
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 CycleTime = Annotated[Duration | None, line_time("Replaces the file's cycle time.")]
@@ -38,20 +41,44 @@ class Reader:
     ] = None
     encoding: Annotated[str | None, typer.Option(help="Of a text file, such as cp1250.")] = None
     decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in a table.")] = None
+    rows: Annotated[str | None, typer.Option(metavar="3-12,15", help="The rows with the tasks.")] = None
+    header_row: Annotated[int | None, typer.Option(metavar="N", help="The row with the headings; 0 for none.")] = None
+    precedence: Annotated[
+        str | None, typer.Option(metavar="SHEET|FILE|none", help="Where the arcs stand, as pairs or a matrix.")
+    ] = None
+    skip_sections: Annotated[bool, typer.Option("--skip-sections", help="Skip unknown ones in an .alb file.")] = False
 
-    @property
-    def choices(self) -> dict[str, Any]:
-        if wrong := [pair for pair in self.column or () if "=" not in pair]:
-            raise InputError(f"--column {wrong[0]}: give KEY=HEADING, such as time=Dauer")
-        columns = dict(pair.split("=", 1) for pair in self.column or ())
-        return {"sheet": self.sheet, "columns": columns, "encoding": self.encoding, "decimal": self.decimal}
+    def reading(self) -> "Reading":
+        from pipeline.formats.reading import Reading
 
-    def read(self, file: Path, cycle_time: Duration | None = None) -> Line:
+        columns: dict[str, list[str]] = {}
+        for pair in self.column or ():
+            key, equals, heading = pair.partition("=")
+            if not equals:
+                raise InputError(f"--column {pair}: give KEY=HEADING, such as time=Dauer")
+            columns.setdefault(key, []).append(heading)
+        choices = self.encoding, self.decimal, self.rows, self.header_row, self.precedence, self.skip_sections
+        return Reading(self.sheet, columns, *choices)
+
+    def read(self, file: Path, cycle_time: Duration | None = None, reading: "Reading | None" = None) -> Line:
+        """`reading` is for a caller that wants the account of the file."""
         with quick_imports():
             from pipeline import formats
 
-            line = formats.read(file, **self.choices)
+            line = formats.read_as(file, reading or self.reading())
         return adjusted(line, file, self.time_unit, cycle_time, self.demand, self.working_time)
+
+    def read_balance(
+        self, balance: Path, file: Path, layout: Layout | None, line: Line
+    ) -> tuple[Balance, Layout, float | None]:
+        """The options for a table hold for the balance too, if it stands in the line's own file."""
+        from pipeline.formats.balances import read_balance
+
+        return read_balance(balance, layout, line, self.reading() if is_same_file(balance, file) else None)
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    return one.exists() and one.samefile(other)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -132,7 +132,6 @@ def _prepare(
             raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
     line = reader.read(file, options.cycle_time)
 
-    from pipeline.formats.balances import read_balance
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
 
@@ -161,7 +160,9 @@ def _prepare(
     if options.buffer is not None:
         changes["buffer"] = options.buffer
     if options.balance:
-        keywords["balance"], keywords["layout"], cycle_time = read_balance(options.balance, options.layout, line)
+        keywords["balance"], keywords["layout"], cycle_time = reader.read_balance(
+            options.balance, file, options.layout, line
+        )
         if cycle_time and options.cycle_time is None and reader.demand is None:
             changes["cycle_time"] = cycle_time
     if options.distribution or options.cv is not None:

@@ -60,6 +60,7 @@ def solve(
     for file in files:
         try:
             line = reader.read(file, cycle_time)
+            options["stations"] = line.number_of_stations if stations is None and line.takt is None else stations
             results = _solve_file(file, line, [layout] if layout else ["straight", "u"], options)
         except InputError as error:
             complain(error)
@@ -70,7 +71,7 @@ def solve(
             for result in results:
                 print(json.dumps(result.to_dict()), flush=True)
         else:
-            _show(line, results, by_cycle_time=stations is not None)
+            _show(line, results, by_cycle_time=options["stations"] is not None)
         for result in results:
             if result.note or not result.balance:
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
@@ -83,7 +84,7 @@ def solve(
         if report:
             from pipeline.report.lines.solve import write_solve_report
 
-            write_solve_report(line, results, report, by_cycle_time=stations is not None)
+            write_solve_report(line, results, report, by_cycle_time=options["stations"] is not None)
         if results[-1].note == INTERRUPTED:
             break
     raise typer.Exit(status)

@@ -56,6 +56,7 @@ _ONE_MODEL = "a scenario makes one model"
 
 FIELDS = (
     Field("cycle_time", lambda line: line.cycle_time, _FLEXIBLE, _OWN_DEMAND),
+    Field("number_of_stations", lambda line: line.number_of_stations, _FLEXIBLE, "see solve"),
     Field("the models' demand", _has_demands, _FLEXIBLE, _OWN_DEMAND),
     Field("flexibility_factor or load_limit", _limits_models, _FLEXIBLE, _ONE_MODEL),
     Field("the file's sequence", lambda line: line.sequence, (SCENARIO,), _ONE_MODEL),

@@ -9,7 +9,8 @@ Start with `read` and `write` below, and then `schema`, which is the instance fo
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,37 +20,66 @@ from pipeline.formats.document import from_document, to_document
 from pipeline.formats.files import printable, read_bytes, read_text, require_output
 from pipeline.formats.in2 import parse_in2
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets.grids import workbook_grids
-from pipeline.formats.spreadsheets.workbook import delimited_grid, table_document
+from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES, workbook_grids
+from pipeline.formats.spreadsheets.finding import delimited_grid
+from pipeline.formats.spreadsheets.grids import Grid
+from pipeline.formats.spreadsheets.records import foreign_document
+from pipeline.formats.spreadsheets.workbook import table_document
 from pipeline.formats.syntax import parse_json, parse_yaml
 from pipeline.formats.writing import differences, write_line
 from pipeline.line import InputError, Line
+from pipeline.line.adjusting import Time, adjusted
 
-__all__ = ["SUFFIXES", "from_document", "read", "to_document", "write"]
+__all__ = ["READ_SUFFIXES", "SUFFIXES", "from_document", "read", "read_as", "to_document", "write"]
 
-SUFFIXES = (".json", ".yaml", ".yml", ".xlsx", ".csv", ".tsv", ".txt", ".alb", ".in2")
+SUFFIXES = (".json", ".yaml", ".yml", ".xlsx", ".csv", ".tsv", ".txt", ".alb", ".in2")  # read and written
+READ_SUFFIXES = tuple(dict.fromkeys([*SUFFIXES, *WORKBOOK_SUFFIXES]))
+_log = logging.getLogger("linelab")
 _MOST_FAULTS = 200
+_TABLE_OPTIONS = ("columns", "decimal", "rows", "header_row", "precedence")
 
 
 def read(
     path: str | PathLike[str],
     *,
     sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    rows: str | None = None,
+    header_row: int | None = None,
+    precedence: str | PathLike[str] | None = None,
+    skip_sections: bool = False,
+    time_unit: str | None = None,
+    cycle_time: Time | None = None,
+    demand: float | None = None,
+    working_time: Time | None = None,
 ) -> Line:
     """The line in a file. Raises `InputError` with one fault per line of text, each naming file, place and cause.
 
-    What was assumed goes to the logger `linelab`, at level INFO. For a table, `columns` gives headings by key, such
-    as {"time": "Dauer"}, and `decimal` is "." or ",".
+    The keywords are the commands' options. `columns` gives headings by key, such as {"time": "Dauer"} or, for several
+    products, {"time": ["Steel", "Glass"]}. A time is a number in the line's unit, or text such as "7.5h". What was
+    assumed goes to the logger `linelab`, at level INFO.
     """
-    file, reading = Path(path), Reading(sheet, columns or {}, encoding, decimal)
+    wishes = {key: [wish] if isinstance(wish, str) else list(wish) for key, wish in (columns or {}).items()}
+    source = precedence if isinstance(precedence, str | None) else Path(precedence)
+    reading = Reading(sheet, wishes, encoding, decimal, rows, header_row, source, skip_sections)
+    line = read_as(Path(path), reading)
+    return adjusted(line, Path(path), time_unit, cycle_time, demand, working_time)
+
+
+def read_as(file: Path, reading: Reading) -> Line:
+    """`reading` brings the user's choices, and is left with the account of the file."""
     try:
-        return _read(file, reading)
+        line = _read(file, reading)
+        if len(line.tasks) > 1 and not any(task.after for task in line.tasks):
+            reading.warnings.append("the line has no precedence at all, so its tasks may go in any order")
+        return line
     finally:
         for note in reading.notes:
-            logging.getLogger("linelab").info("%s", printable(f"{file}: note: {note}"))
+            _log.info("%s", printable(f"{file}: note: {note}"))
+        for warning in reading.warnings[:_MOST_FAULTS]:
+            _log.warning("%s", printable(f"{file}: warning: {warning}"))
 
 
 def write(line: Line, path: str | PathLike[str]) -> list[str]:
@@ -80,38 +110,56 @@ def _read(file: Path, reading: Reading) -> Line:
 
 def _document(file: Path, reading: Reading) -> Any:
     suffix = file.suffix.lower()
-    if suffix not in (*SUFFIXES, ".xlsm") and not file.is_dir():
-        raise InputError(f"unknown file type; the name must end in one of {', '.join(SUFFIXES)}")
+    if suffix not in READ_SUFFIXES and not file.is_dir():
+        raise InputError(f"unknown file type; the name must end in one of {', '.join(READ_SUFFIXES)}")
     if reading.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be . or , and not {reading.decimal!r}")
-    _refuse_idle_options(suffix, reading)
-    if suffix in (".xlsx", ".xlsm"):
-        return table_document(workbook_grids(read_bytes(file)), reading)
-    if suffix == ".json":
-        return parse_json(read_text(file, reading.encoding))
-    if suffix in (".yaml", ".yml"):
-        return parse_yaml(read_text(file, reading.encoding))
-    if suffix == ".in2":  # only its numbers matter, and its notes may be in a DOS code page
-        return parse_in2(read_text(file, reading.encoding, lambda _: None))
-    text = read_text(file, reading.encoding, reading.note)
+    if suffix in WORKBOOK_SUFFIXES:
+        _warn_of_idle_options(reading, "a workbook", "encoding", "skip_sections")
+        grids = workbook_grids(read_bytes(file))
+        return table_document(grids, reading, _precedence_grids(reading, grids))
+    if suffix in (".json", ".yaml", ".yml"):
+        parsed = (parse_json if suffix == ".json" else parse_yaml)(read_text(file, reading.encoding))
+        foreign = foreign_document(parsed, reading, lambda: _precedence_grids(reading, []))
+        _warn_of_idle_options(reading, "this file", "sheet", "skip_sections", *([] if foreign else _TABLE_OPTIONS))
+        return foreign or parsed
+    # In Scholl's files only the numbers matter, and their notes may be in a DOS code page.
+    text = read_text(file, reading.encoding, (lambda _: None) if suffix == ".in2" else reading.note)
     if suffix == ".alb" or (suffix == ".txt" and "<task times>" in text):
-        return parse_alb(text, reading.note)
-    if suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text):
+        _warn_of_idle_options(reading, "an .alb file", "sheet", *_TABLE_OPTIONS)
+        return parse_alb(text, reading)
+    if suffix == ".in2" or (suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text)):
+        _warn_of_idle_options(reading, "an .in2 file", "sheet", "skip_sections", *_TABLE_OPTIONS)
         return parse_in2(text)
-    return table_document([delimited_grid(text, reading)], reading)
+    _warn_of_idle_options(reading, "a text table", "sheet", "skip_sections")
+    return table_document([delimited_grid(text, reading)], reading, _precedence_grids(reading, []))
 
 
-def _refuse_idle_options(suffix: str, reading: Reading) -> None:
-    is_workbook = suffix in (".xlsx", ".xlsm")
-    is_table = is_workbook or suffix in (".csv", ".tsv", ".txt")
-    for option, is_given, applies, kind in (
-        ("--sheet", reading.sheet is not None, is_workbook, "workbooks"),
-        ("--encoding", reading.encoding is not None, not is_workbook, "text files"),
-        ("--column", bool(reading.columns), is_table, "tables"),
-        ("--decimal", reading.decimal is not None, is_table, "tables"),
-    ):
-        if is_given and not applies:
-            # A program may pass the same options for files of several kinds.
-            logging.getLogger("linelab").warning(
-                "warning: %s is for %s, and has no effect on a %s file", option, kind, suffix
-            )
+def _precedence_grids(reading: Reading, sheets: list[Grid]) -> list[Grid] | None:
+    """What the option `precedence` names: a sheet of the same workbook, another file, or none."""
+    source = reading.precedence
+    if source is None:
+        return None
+    if named := [grid for grid in sheets if str(grid.sheet).casefold() == str(source).casefold()]:
+        reading.precedence = named[0].sheet
+        return named
+    if source == "none":
+        return []
+    file = reading.precedence = Path(source)
+    try:
+        if file.suffix.lower() in WORKBOOK_SUFFIXES:
+            grids = workbook_grids(read_bytes(file))
+        else:
+            grids = [delimited_grid(read_text(file, reading.encoding, reading.note), Reading(), "predecessors")]
+    except InputError as error:
+        names = f", and the sheets are {', '.join(repr(grid.sheet) for grid in sheets)}" if sheets else ""
+        raise InputError(f"--precedence {file}: {error}{names}") from None
+    return [replace(grid, file=str(file)) for grid in grids]
+
+
+def _warn_of_idle_options(reading: Reading, kind: str, *options: str) -> None:
+    """They are not refused, as a program may pass the same options for files of several kinds."""
+    for option in options:
+        if getattr(reading, option) not in (None, {}) and getattr(reading, option) is not False:
+            name = "column" if option == "columns" else option.replace("_", "-")
+            reading.warnings.append(f"--{name} has no effect on {kind}")

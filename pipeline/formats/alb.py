@@ -1,9 +1,9 @@
 """The `.alb` format of the line balancing benchmarks, as a document."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from pipeline.formats.reading import Reading
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
 
@@ -29,9 +29,9 @@ class _Section:
     rows: list[tuple[int, str]] = field(default_factory=list)
 
 
-def parse_alb(text: str, note: Callable[[str], None]) -> SourceMapping:
+def parse_alb(text: str, reading: Reading) -> SourceMapping:
     faults: list[str] = []
-    sections = _split(text, faults)
+    sections = _split(text, faults, reading)
     tasks = _tasks(sections.get("task times", _Section(0)), faults)
     _add_arcs(tasks, sections.get("precedence relations", _Section(0)), faults)
     document = SourceMapping([("tasks", tasks)])
@@ -53,13 +53,19 @@ def parse_alb(text: str, note: Callable[[str], None]) -> SourceMapping:
         else:
             by_id[id]["station"] = station
     if stations := _single_row(sections, "number of stations", faults):
-        note(f"line {stations[0]} gives {stations[1]} stations; --stations minimises the cycle time for them")
+        line, count_of_stations = stations
+        if "cycle_time" in document:
+            reading.note(
+                f"line {line} gives {count_of_stations} stations; --stations minimises the cycle time for them"
+            )
+        else:
+            document.add("number_of_stations", count_of_stations, line)
     if faults:
         raise InputError("\n".join(faults))
     return document
 
 
-def _split(text: str, faults: list[str]) -> dict[str, _Section]:
+def _split(text: str, faults: list[str], reading: Reading) -> dict[str, _Section]:
     sections: dict[str, _Section] = {}
     current = None
     for line, row in enumerate(map(str.strip, text.split("\n")), start=1):
@@ -79,9 +85,14 @@ def _split(text: str, faults: list[str]) -> dict[str, _Section]:
         else:
             current.rows.append((line, row))
     for name, section in sections.items():
-        if name not in _SECTIONS and section.rows:  # ignoring it would solve another problem
+        if name in _SECTIONS or not section.rows:
+            continue
+        if reading.skip_sections:
+            reading.note(f"line {section.line}: the section <{name}> is skipped")
+        else:  # ignoring it would solve another problem
             known = ", ".join(f"<{other}>" for other in _SECTIONS)
-            faults.append(f"line {section.line}: the section <{name}> is not supported; these are: {known}")
+            advice = f"these are: {known}. --skip-sections reads the file without it"
+            faults.append(f"line {section.line}: the section <{name}> is not supported; {advice}")
     faults += [f"the section <{name}> is missing; is the file cut short?" for name in _REQUIRED if name not in sections]
     return sections
 

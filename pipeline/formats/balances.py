@@ -11,10 +11,10 @@ from pydantic import BaseModel, ValidationError
 
 from pipeline.formats.files import read_bytes, read_text, write_atomically
 from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES, workbook_grids
 from pipeline.formats.spreadsheets.export import delimited, workbook
-from pipeline.formats.spreadsheets.grids import workbook_grids
+from pipeline.formats.spreadsheets.finding import delimited_grid, locate_table
 from pipeline.formats.spreadsheets.task_table import TaskTable
-from pipeline.formats.spreadsheets.workbook import delimited_grid, find_table
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.numbers import plain
 from pipeline.line.units import headed
@@ -67,18 +67,20 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
     write_atomically(path, workbook(sheets, {}))
 
 
-def _from_table(path: Path, layout: Layout | None, line: Line) -> Solved:
+def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading) -> Solved:
     """A table with a task and a station in each row."""
-    reading = Reading()
-    if path.suffix.lower() == ".xlsx":
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         grids = workbook_grids(read_bytes(path))
     else:
-        grids = [delimited_grid(read_text(path, None, reading.note), reading, "station")]
+        grids = [delimited_grid(read_text(path, reading.encoding, reading.note), reading, "station")]
     named = [grid for grid in grids if grid.sheet in LAYOUTS and layout in (None, grid.sheet)]
     if len(named) > 1:
         raise InputError("it holds several layouts; choose with --layout")
-    table = find_table(named or grids, reading, "station")
-    column = next((k for k in table.header.ignored if table.grid.cell(table.header.row, k).text == "layout"), None)
+    grid, header, body, _ = locate_table(named or grids, reading, "station")
+    for key in ("predecessors", "successors"):  # the line has its own
+        header.columns.pop(key, None)
+    table = TaskTable(grid, header, body, reading, lambda _: [], known=line.tasks_by_id)
+    column = next((k for k in header.ignored if header.heading(k) == "layout"), None)
     layouts = {table.grid.cell(row, column).text for row in table.rows}
     if len(layouts) > 1:
         if not layout:
@@ -114,11 +116,15 @@ def _assignments(table: TaskTable, line: Line, reading: Reading) -> list[Assignm
     return assignments
 
 
-def read_balance(path: Path, layout: Layout | None, line: Line) -> tuple[Balance, Layout, float | None]:
-    """The balance, its layout and its cycle time. `layout` chooses among several results."""
+def read_balance(
+    path: Path, layout: Layout | None, line: Line, reading: Reading | None = None
+) -> tuple[Balance, Layout, float | None]:
+    """The balance, its layout and its cycle time. `layout` chooses among several results, and `reading` in a table."""
     try:
-        is_table = path.suffix.lower() in (".xlsx", ".csv", ".tsv")
-        results = [_from_table(path, layout, line)] if is_table else parse_results(read_text(path))
+        if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".csv", ".tsv"):
+            results = [_from_table(path, layout, line, reading or Reading())]
+        else:
+            results = parse_results(read_text(path))
     except InputError as error:
         raise InputError("\n".join(f"{path}: {fault}" for fault in str(error).splitlines())) from None
     except ValidationError as error:

@@ -6,4 +6,5 @@ CELLS = 5 * 10**6
 NESTING = 50
 VALUES = 2 * 10**6  # in a YAML file, with its aliases written out
 TASKS = 20_000
+ROWS = 5 * TASKS  # with content, in one table; each mode has a row
 JOBS = 10**6  # in a study, before those that follow from results

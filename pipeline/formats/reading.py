@@ -1,20 +1,79 @@
-"""One reading of a file: the user's choices, what was assumed, and the faults found so far."""
+"""One reading of a file: the user's choices, what was assumed, what became of each row, and the faults so far."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pipeline.line import InputError
+
+
+@dataclass
+class Account:
+    """What became of each sheet, and of each row with content on the sheet of the tasks."""
+
+    sheets: list[dict[str, Any]] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)  # their letters, by key
+    rows: dict[int, tuple[str, str | None]] = field(default_factory=dict)  # by number: the use, and a name or reason
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [{"row": row, "use": use, "detail": detail} for row, (use, detail) in sorted(self.rows.items())]
+        return {"sheets": self.sheets, "columns": self.columns, "rows": rows}
+
+
+TASK, SETTING, HEADER, PASSED_OVER = "task", "setting", "header", "passed over"
 
 
 @dataclass
 class Reading:
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     encoding: str | None = None
     decimal: str | None = None
+    rows: str | None = None
+    header_row: int | None = None
+    precedence: str | Path | None = None
+    skip_sections: bool = False
     notes: dict[str, None] = field(default_factory=dict)  # a set that keeps its order
+    warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
 
     def note(self, assumption: str) -> None:
         self.notes[assumption] = None
 
     def fault(self, place: str, cause: str) -> None:
         self.faults.append(f"{place}: {cause}")
+
+    def use_sheet(self, name: str | None, use: str, reason: str | None = None) -> None:
+        if name is not None:
+            self.account.sheets.append({"sheet": name, "use": use, "detail": reason})
+            if use == PASSED_OVER:
+                self.note(f"sheet {name!r} is passed over: {reason}")
+
+    def named_rows(self, count: int) -> list[int] | None:
+        """Those of `rows`, such as "3-12,15,20-", in a table of so many. They count from 0 here."""
+        if self.rows is None:
+            return None
+        named: set[int] = set()
+        for part in self.rows.replace(" ", "").split(","):
+            span = re.fullmatch(r"([1-9]\d{0,8})(?:([-:])(\d{0,9}))?", part)
+            if span is None:
+                raise InputError(f"--rows: give numbers and ranges such as 3-12,15, not {part!r}")
+            last = int(span[3] or count) if span[2] else int(span[1])
+            named.update(range(int(span[1]) - 1, min(last, count)))
+        if not named:
+            raise InputError(f"--rows {self.rows}: names none of the {count} rows")
+        return sorted(named)
+
+
+def ranges(rows: Sequence[int]) -> str:
+    """Rows that count from 0, as `--rows` takes them."""
+    spans: list[list[int]] = []
+    for row in rows:
+        if spans and spans[-1][1] == row:
+            spans[-1][1] = row + 1
+        else:
+            spans.append([row + 1, row + 1])
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in spans)

@@ -115,6 +115,7 @@ class LineEntry(Entry):
     name: Text | None = None
     time_unit: Text | None = None
     cycle_time: Number = None
+    number_of_stations: Count | None = None
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()
     equipment: dict[Text, ResourceEntry] = Field(default={})
@@ -143,6 +144,7 @@ class LineEntry(Entry):
             name=self.name or default_name,
             time_unit=self.time_unit and (unit_named(self.time_unit) or self.time_unit),
             cycle_time=self.cycle_time,
+            number_of_stations=self.number_of_stations,
             station_cost=self.station_cost,
             assistants=self.assistants.build(),
             equipment={name: entry.build() for name, entry in self.equipment.items()},

@@ -45,6 +45,7 @@ def _benchmark_text(line: Line, suffix: str) -> str:
     sections: dict[str, list[Any]] = {
         "number of tasks": [len(order)],
         "cycle time": [plain(line.takt)] if line.takt else [],
+        "number of stations": [line.number_of_stations] if line.number_of_stations else [],
         "task times": [f"{k} {time}" for k, time in enumerate(times, start=1)],
         "precedence relations": arcs,
         "linked tasks": linked,

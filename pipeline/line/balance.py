@@ -1,11 +1,14 @@
 """Answers: a balance of a line, and the result of a solve."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from fractions import Fraction
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pipeline.line.numbers import exact
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Layout = Literal["straight", "u", "u-sided"]
 Side = Literal["front", "back"]
@@ -71,6 +74,13 @@ class Result:
     @property
     def stations(self) -> int | None:
         return self.balance.stations if self.balance else None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each task, in the order in which a product meets them; empty with no balance."""
+        import pandas as pd  # slow to load
+
+        assignments = self.balance.assignments if self.balance else ()
+        return pd.DataFrame(map(asdict, assignments), columns=[own.name for own in fields(Assignment)])
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab solve --json` prints."""

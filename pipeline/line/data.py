@@ -40,6 +40,7 @@ class LineData:
     setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
     cycle_units: int | None = field(default=None, kw_only=True)
     economics: Economics | None = field(default=None, kw_only=True)
+    number_of_stations: int | None = field(default=None, kw_only=True)  # to solve for, if there is no cycle time
     time_unit: str | None = field(default=None, kw_only=True)  # of all its times; None is taken as seconds
 
     @property

@@ -26,6 +26,7 @@ def line_faults(line: LineData) -> Iterator[str]:
 def _value_faults(line: LineData) -> Iterator[str]:
     yield from amount_faults("cycle_time", line.cycle_time, positive=True)
     yield from amount_faults("working_time", line.working_time, positive=True)
+    yield from amount_faults("number_of_stations", line.number_of_stations, positive=True)
     if line.time_unit not in (None, *SECONDS_IN):
         yield f"time_unit: must be one of {', '.join(SECONDS_IN)}, not {line.time_unit!r}"
     yield from amount_faults("station_cost", line.station_cost)

@@ -45,6 +45,10 @@ FILES = {
     """,
     "no-setups.yaml": "{models: {A: {demand: 2}, B: {demand: 1}}, tasks: [{id: a, time: 1}]}",
     "table.csv": "Task,Time,Trial,Predecessors\na,1,7,\nb,2,8,a\n",
+    "two-tops.csv": "Task,Time\nTask,Time (min)\na,1\n",
+    "arcs.csv": "From,To\na,b\n",
+    "loose.csv": "Task,Time\na,1\nb,2\n",
+    "sectors.alb": "<task times>\n1 3\n<sectors>\n1\n<end>\n",
     "vague.csv": "Task;Time;Predecessors\na;1,250;\n",
     "balance.csv": "task,station\na,1\nb,2\nc,3\n",
     "store.db": "",
@@ -87,6 +91,10 @@ FOR_TABLES = [
     ("table.csv", "--column time=Trial"),
     ("vague.csv", "--decimal ,"),
     ("book.xlsx --sheet old", "--sheet new"),
+    ("table.csv", "--rows 2"),
+    ("two-tops.csv --header-row 1", "--header-row 2"),
+    ("loose.csv", "--precedence arcs.csv"),
+    ("sectors.alb", "--skip-sections"),
 ]
 
 

@@ -28,6 +28,7 @@ COMMANDS = {
 }
 SETTINGS = {
     "cycle_time": {"cycle_time": 20},
+    "number_of_stations": {"number_of_stations": 2},
     "the models' demand": DEMANDS,
     "flexibility_factor or load_limit": {"flexibility_factor": 1.1},
     "the file's sequence": {"sequence": ["A", "B"]},

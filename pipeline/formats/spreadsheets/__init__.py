@@ -1,6 +1,8 @@
 """Workbooks and delimited text, as people keep them.
 
-Start with `workbook`, which turns such a file into a document. It gets cells from `grids`, finds the columns with
-`headers`, reads the tasks with `task_table` and the other sheets with `side_sheets`; `cells` says what one cell means.
-`export` goes the other way, and `template` writes a workbook to fill in.
+Start with `workbook`, which turns a file's `grids` (from text, or from `books`) into a document. `finding` locates the
+table by its `headers`, in the words of `vocabulary`, and by the `evidence` of its content. `task_table` reads it, with
+`rows` to say which are tasks, and `cells` and `stations` for what is written there. `links` and `precedence` read arcs
+that stand elsewhere, and `side_sheets` the rest of a line. `records` takes JSON as a table.
+`export` and `template` write.
 """

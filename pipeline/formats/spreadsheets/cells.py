@@ -5,20 +5,31 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 
-from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, UNUSABLE, Cell
+from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, TEXT, UNUSABLE, Cell
+from pipeline.formats.spreadsheets.vocabulary import is_word, words_of
 from pipeline.line.units import SECONDS_IN
 
 _NONE = re.compile(
-    r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|n/a|na|n\.a\.|keine?r?|aucune?|ningun[ao]|yok|start|end"
+    r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|nan|<na>|set\(\)|n/a|na|n\.a\.|start|end|"
+    r"keine?r?|aucune?|ningun[ao]|nenhuma?|nessun[ao]|geen|brak|yok|tidak ada|нет|无|無|なし|없음"
 )
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LOOKS_LIKE_A_DATE = re.compile(
     r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
 )
+_TIME = re.compile(r"[-+]?[.,]?\d[\d.,:' ]*(?:[eE][-+]?\d+)? ?([^\W\d]*)\.?")
+SETTINGS_BESIDE_THE_TABLE = ("cycle_time", "station_cost", "working_time", "time_unit")
+# A planner's link: a task, a type of link in the main languages, and a lag.
+_FINISH_TO_START, _OTHER_LINKS = "FS|EA|FD|FC|TI|FI", "SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT|IF"
+_LINK = re.compile(
+    rf"(?P<task>.+?) ?\(?(?P<type>{_FINISH_TO_START}|{_OTHER_LINKS})\)? ?(?P<lag>[-+] ?\d.*)?"
+    r"|(?P<lagging>.+?) ?(?P<bare_lag>[-+] ?\d[\d.]* ?(?:%|e?(?:d|w|h|m|min|mins|days?|hrs?|wks?)))",
+    re.IGNORECASE,
+)
 _UNITS = {
-    "s": r"mm:ss|s|se[ckg]s?|se(cond|kund|gund)\w*|sn|saniye",
-    "min": r"mins?|minut\w*|(?<=[(\[])m(?=[)\]])|sam|smv|dk|dakika",  # SAM and SMV are standard minutes
+    "s": r"mm:ss|s|se[ckg]s?|se(cond|kund|gund)\w*|sn|saniye|detik|сек|秒",
+    "min": r"mins?|minut\w*|(?<=[(\[])m(?=[)\]])|sam|smv|dk|dakika|menit|мин|分钟?",  # SAM and SMV are standard minutes
     "h": r"h|hrs?|hours?|stunden?|horas?|heures?",
     "tmu": r"tmus?",
 }
@@ -65,8 +76,8 @@ def is_clock(cell: Cell) -> bool:
 
 def unit_of(heading: str) -> str | None:
     """The unit of time that a heading or a value names. One in brackets goes first, as in `SAM (s)`."""
-    text = heading.casefold()
-    for part in [*re.findall(r"[(\[].*?[)\]]", text), text]:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+    for part in [*re.findall(r"[(\[（].*?[)\]）]", text), text]:
         found = {
             match.start(): unit
             for unit, words in _UNITS.items()
@@ -99,6 +110,29 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     return number(cell, mark)
 
 
+def is_time(cell: Cell) -> bool:
+    """Whether the cell could be one, whatever its decimal mark and unit."""
+    if cell.kind != TEXT:
+        return cell.kind in (NUMBER, SECONDS, HOURS_AND_MINUTES)
+    found = _TIME.fullmatch(cell.text)
+    return bool(found and (not found[1] or unit_of(found[1])))
+
+
+def setting_key(text: str) -> str:
+    if is_word(text, "cycle time"):
+        return "cycle_time"
+    return ".".join(words_of(part).replace(" ", "_") for part in text.split("."))
+
+
+def setting_in(row: list[Cell]) -> tuple[str, list[Cell]] | None:
+    """The key and the cells from its label on, if the row gives a setting: as `Cycle time: 50`, or in two cells."""
+    filled = [cell for cell in row if cell.text]
+    if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*|[a-zA-Z]+)", filled[0].text[:200])):
+        filled = [Cell(parts[1]), Cell(parts[2])]
+    key = setting_key(filled[0].text) if len(filled) >= 2 else ""
+    return (key, filled) if key in SETTINGS_BESIDE_THE_TABLE else None
+
+
 def whole_id(text: str) -> str:
     """Excel's 1.0 is 1."""
     return re.sub(r"^(\d+)[.,]0$", r"\1", text)
@@ -126,9 +160,30 @@ def task_list(cell: Cell, ids: Mapping[str, str]) -> list[str]:
         raise ValueError(
             f"Excel seems to have turned this list into a date ({text}); format the column as text, and type it again"
         )
-    if text.startswith('["') and text not in ids:
-        return [str(item) for item in listed(text)]
-    return [id for item in _items(text, ids) for id in _tasks_named(item, ids)]
+    if text not in ids and re.fullmatch(r"""[\[({]? *('[^']*'|"[^"]*")( *, *('[^']*'|"[^"]*"))*,? *[\])}]?""", text):
+        items = [single or double for single, double in re.findall(r"""'([^']*)'|"([^"]*)\"""", text)]
+    elif text.startswith('["') and text not in ids:
+        items = [str(item) for item in listed(text)]
+    else:
+        items = _items(_without_link_types(text, ids), ids)
+    return [id for item in items for id in _tasks_named(item, ids)]
+
+
+def _without_link_types(text: str, ids: Mapping[str, str]) -> str:
+    """A planner's `2FS` is task 2. Any other link means something that a line cannot hold."""
+
+    def plain(part: re.Match[str]) -> str:
+        link = _LINK.fullmatch(part[0].strip()) if len(part[0]) < 200 else None
+        task = link and (link["task"] or link["lagging"])
+        if link is None or task not in ids or link[0] in ids:
+            return part[0]
+        if link["type"] and link["type"].upper() not in _FINISH_TO_START.split("|"):
+            raise ValueError(f"the link {link[0]!r} is not finish to start, the only kind that a line has")
+        if re.search("[1-9]", link["lag"] or link["bare_lag"] or ""):
+            raise ValueError(f"the link {link[0]!r} has a lag, which a line cannot hold; remove it, or make it a task")
+        return str(task)
+
+    return text if text in ids else re.sub(r"[^;,\n]+", plain, text)
 
 
 def _is_date(text: str, ids: Mapping[str, str]) -> bool:

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeline.formats.spreadsheets import side_sheets
+from pipeline.formats.spreadsheets.cells import SETTINGS_BESIDE_THE_TABLE
 from pipeline.formats.spreadsheets.grids import as_safe_text
 from pipeline.formats.spreadsheets.side_sheets import Document, Rows
-from pipeline.formats.spreadsheets.workbook import SETTINGS_ABOVE_THE_HEADER
 
 _TIMES = ("time", "manual_time")
 
@@ -25,7 +25,7 @@ def line_as_workbook(document: Document, comments: Mapping[str, str] | None = No
 
 
 def line_as_delimited(document: Document, delimiter: str) -> str:
-    settings = [[key, document[key]] for key in SETTINGS_ABOVE_THE_HEADER if key in document]
+    settings = [[key, document[key]] for key in SETTINGS_BESIDE_THE_TABLE if key in document]
     return delimited([*settings, *_task_rows(document, every_column=False)], delimiter)
 
 

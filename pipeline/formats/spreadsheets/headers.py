@@ -1,106 +1,148 @@
-"""Finding the header row of a task table, and what its columns hold."""
+"""Finding the header row of a task table, and what its columns hold by their headings."""
 
+import functools
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Grid, column_letters
+from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
 
-_TASK = (
-    "task|operation|op|work element|element|activity|step|job|process|aufgabe|vorgang|arbeitsgang|arbeitsschritt|"
-    "tarea|actividad|operacion|tache|tarefa|atividade|attivita|operazione|gorev|islem"
-)
-_NUMBER = "id|no|nr|num|number|nummer|numero|code|#|n|pos|ref|s no|sr no|sl no"
-_TIME = r"time|duration|zeit|dauer|tiempo|duracion|temps|duree|tempo|durata|duracao|sure|suresi|\w+zeit|\w+dauer"
-_KIND_OF_TIME = "processing|standard|std|work|performance|assembly|avg|average|mean|est|estimated|normal|observed"
-_UNIT = "s|secs?|seconds?|sek|sekunden|seg|m|mins?|minutes?|minuten|h|hrs?|hours?|mm ss|tmu|sn|dk"
-_BEFORE = (
-    r"pred\w*|prec(?!edes$)e\w*|prec|after|depends (up)?on|dependenc\w+|prerequisites?|requires|follows|"
-    r"must follow|previous|prior|vorga\w*nger\w*|oncul\w*|ante[cr]\w*|ip"
-)
-_BEHIND = r"succ\w*|sucesor\w*|followers?|followed by|precedes|must precede|following|next|nachfolger\w*|ardil\w*"
-
-
-def _relation(words: str) -> str:
-    opening = rf"(immediate(ly)?|imm|direct|direkte|({_TASK})s?|tasks? that must|must be done|must come) "
-    closing = rf" ({_TASK}|by|id|no|list|immediat|inmediat[ao]|relation|relationship)s?"
-    return rf"({opening})?({words})({closing})*( s)?( \d+)?"
-
-
-#: Patterns for each key, the surest first. `task` is the id where there is no better column for it, else the name.
-_NAMES = {
-    "id": [rf"(({_TASK}) ?)?({_NUMBER})"],
-    "task": [rf"({_TASK})s?", "item"],
-    "name": [rf"(({_TASK}) )?(name|description|desc|title|label|bezeichnung|beschreibung|descripcion|nombre|nom)"],
-    "manual_time": ["manual( time)?|operator time"],
-    "time": [
-        rf"(({_TASK}|{_KIND_OF_TIME}) ?){{0,2}}({_TIME})s?( required| operatoire| estandar)?",
-        f"t|ti|{_UNIT}|cycle time|ct|sam|smv",
-    ],
-    "predecessors": [_relation(_BEFORE)],
-    "successors": [_relation(_BEHIND)],
-    "equipment": ["equipment"],
-    "assistant": ["assistants?|helper"],
-    "station": ["(fixed |pinned |work)?station"],
-    "side": ["side|leg"],
-}
-KEYS = tuple(key for key in _NAMES if key != "task")
-_SEVERAL = ("predecessors", "successors")
+KEYS = ("id", "name", "manual_time", "time", "predecessors", "successors", "equipment", "assistant", "station", "side")
+LISTS = ("predecessors", "successors")
+OUTLINES = ("outline number", "outline level")
+Named = Mapping[str, Sequence[str]]  # by key, the headings or letters that the user gave
 _ROWS_SEARCHED = 100
+_MOST_COLUMNS = 500
 
 
 @dataclass
 class Header:
+    """A table with no headings has the row above its first as `row`, which may be -1."""
+
     row: int
+    headings: list[str]
     columns: dict[str, list[int]] = field(default_factory=dict)
     by_model: dict[str, dict[str, int]] = field(default_factory=dict)  # for `time` and `manual_time`
     ignored: list[int] = field(default_factory=list)
+    known_words: int = 0  # the columns that were found by their heading, and not by a letter
 
     def column(self, key: str) -> int | None:
         return self.columns.get(key, [None])[0]
 
+    def has(self, key: str) -> bool:
+        return key in self.columns or key in self.by_model
+
+    def heading(self, column: int) -> str:
+        return self.headings[column] if column < len(self.headings) else ""
+
+    def shown(self, column: int) -> str:
+        letters = column_letters(column)
+        return f"{self.heading(column)!r} ({letters})" if self.heading(column) else f"column {letters}"
+
+    def assign(self, key: str, column: int) -> None:
+        """Give the key this column alone. Those that it had are no longer used."""
+        self.ignored += self.columns.get(key, [])
+        if self.columns.get("name") == [column]:
+            del self.columns["name"]
+        self.columns[key] = [column]
+        self.ignored = sorted(set(self.ignored) - {column})
+
     def rivals(self) -> list[str]:
         """The keys that several columns could stand for."""
-        return [key for key, columns in self.columns.items() if len(columns) > 1 and key not in (*_SEVERAL, "name")]
+        return [key for key, own in self.columns.items() if len(own) > 1 and key not in (*LISTS, *OUTLINES, "name")]
 
     def score(self, needed: str) -> int:
-        has_needed = needed in self.columns or needed in self.by_model
-        return len(self.columns) + len(self.by_model) if "id" in self.columns and has_needed else 0
+        """Above 0 if the row names the `needed` column, and higher the more it names, an id above all."""
+        if not (self.has(needed) and self.known_words):
+            return 0
+        return 100 * ("id" in self.columns) + len(self.columns) + len(self.by_model)
 
 
-def words_of(text: str) -> str:
-    """Lower case, without accents, punctuation or what stands in brackets."""
-    letters = unicodedata.normalize("NFKD", text[:200].casefold().replace("ı", "i")).encode("ascii", "ignore").decode()
-    return " ".join(re.findall(r"[a-z0-9]+|#", re.sub(r"\(.*?\)|\[.*?\]", " ", letters)))
+@functools.cache
+def _patterns() -> dict[str, list[re.Pattern[str]]]:
+    """For each key, the surest first. `task` is the id where there is no better column for it, else the name."""
+    task, number, name, time, unit = map(pattern, ("task", "number", "name", "time", "unit"))
+    of_task = rf"(?: ?(?:of|de|de la|del|da|di|der|des)? ?{task})?"
+    qualifier = pattern("task", "kind of time")
+
+    def relation(kind: str) -> str:
+        opening, closing = pattern("direct", "task"), pattern("task", "number", "direct", "relation")
+        return rf"(?:{opening} ?){{0,2}}{pattern(kind)}(?: ?{closing}){{0,3}}(?: s)?(?: ?\d+)?"
+
+    patterns = {
+        **{key: [pattern(key)] for key in OUTLINES},
+        "id": [rf"(?:{task} ?)?{number}", rf"{number}{of_task}"],
+        "task": [task, "item"],
+        "name": [rf"(?:{task} ?)?{name}", rf"{name}{of_task}"],
+        "manual_time": [pattern("manual_time")],
+        "time": [
+            rf"(?:{qualifier} ?){{0,2}}{time}(?: required| operatoire| estandar)?",
+            pattern("time, if no other", "unit"),
+            rf"(?:{qualifier} ?){{0,2}}{time}(?: ?(?:per|of|de|de la|da|di)? ?{qualifier}){{1,2}}",
+            rf"(?:{qualifier} ?){{1,2}}{pattern('time, if no other', 'unit')}",
+        ],
+        "successors": [relation("successors")],
+        "predecessors": [relation("predecessors"), rf"{task} that must precede"],
+        **{key: [pattern(key)] for key in ("equipment", "assistant", "station", "side")},
+    }
+    patterns["successors"][0] = rf"(?!{task} that must precede){patterns['successors'][0]}"
+    return {key: [re.compile(rf"(?:{own})(?:(?: in| en)? ?{unit})?") for own in owns] for key, owns in patterns.items()}
 
 
-def find_header(grid: Grid, named: Mapping[str, str], needed: str = "time") -> Header | None:
-    """The first row that names an id and the `needed` column best. `named` gives headings or letters by key."""
-    rows = [row for row, cells in enumerate(grid.rows) if any(cell.text for cell in cells)][:_ROWS_SEARCHED]
-    headers = [_header(grid, row, named) for row in rows]
-    best = max(headers, key=lambda header: header.score(needed), default=None)
-    return best if best and best.score(needed) else None
+def key_of(heading: str) -> str | None:
+    words = words_of(heading)
+    return next((key for key, own in _patterns().items() if any(one.fullmatch(words) for one in own)), None)
 
 
-def _header(grid: Grid, row: int, named: Mapping[str, str]) -> Header:
-    header, headings = Header(row), [cell.text for cell in grid.rows[row][:500]]
-    for key, wanted in named.items():
-        found = [k for k, heading in enumerate(headings) if heading.casefold() == wanted.casefold()]
-        if not found:
-            found = [k for k in range(len(headings)) if column_letters(k) == wanted]
-        if found:
-            header.columns[key] = found[:1]
-    free = {k: words_of(text) for k, text in enumerate(headings) if text and [k] not in header.columns.values()}
+def find_header(grid: Grid, named: Named, needed: str = "time") -> Header | None:
+    """The first row that names the `needed` column and the most others."""
+    best = max(candidate_headers(grid, named), key=lambda header: header.score(needed), default=None)
+    if not best or not best.score(needed):
+        return None
+    # One known word makes no header of a row that has a number of its own, or no numbers below it.
+    is_doubtful = best.known_words == 1 and needed == "time" and not named and not best.by_model
+    return None if is_doubtful and not _heads_numbers(grid, best) else best
+
+
+def _heads_numbers(grid: Grid, header: Header) -> bool:
+    below = range(header.row + 1, min(len(grid.rows), header.row + _ROWS_SEARCHED))
+    has_own_number = any(map(cells.is_time, grid.rows[header.row][:_MOST_COLUMNS]))
+    return not has_own_number and any(cells.is_time(grid.cell(row, header.column("time"))) for row in below)
+
+
+def candidate_headers(grid: Grid, named: Named) -> list[Header]:
+    rows = grid.filled_rows(_ROWS_SEARCHED)
+    return [header_at(grid, row, named) for row in rows if named or not _holds_letter_ids(grid, row)]
+
+
+def _holds_letter_ids(grid: Grid, row: int) -> bool:
+    """H, M and N can be headings, but not in a matrix or in pairs of tasks that are lettered."""
+    texts = [cell.text for cell in grid.rows[row][:_MOST_COLUMNS] if cell.text]
+    if sum(len(text) == 1 and text.isupper() for text in texts) > 4:
+        return True
+    below = grid.rows[row + 1] if row + 1 < len(grid.rows) else []
+    return all(len(text) == 1 for text in texts) and not any(map(cells.is_time, below))
+
+
+def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> Header:
+    headings = [cell.text for cell in grid.rows[row][:_MOST_COLUMNS]] if has_headings else []
+    header = Header(row, headings)
+    _take_named(header, named, is_data=has_headings and any(map(cells.is_time, grid.rows[row][:_MOST_COLUMNS])))
+    taken = {k for own in header.columns.values() for k in own} | set(header.by_model.get("time", {}).values())
+    free = {k: words_of(text) for k, text in enumerate(headings) if text and k not in taken}
     for column in list(free):
-        if found_model := re.fullmatch(r"(manual[ _])?time ?: ?(.+)", headings[column], re.IGNORECASE):
-            header.by_model.setdefault("manual_time" if found_model[1] else "time", {})[found_model[2]] = column
+        if found := re.fullmatch(r"(manual[ _])?time ?: ?(.+)", headings[column], re.IGNORECASE):
+            header.by_model.setdefault("manual_time" if found[1] else "time", {})[found[2]] = column
+            header.known_words += 1
             del free[column]
-    for key, patterns in _NAMES.items():
-        for pattern in patterns:
-            columns = [k for k, words in free.items() if re.fullmatch(rf"(?:{pattern})(( in)? ({_UNIT}))?", words)]
-            if columns and key not in header.columns and key not in header.by_model and named.get(key) != "none":
+    for key, patterns in _patterns().items():
+        for one in patterns:
+            columns = [k for k, words in free.items() if one.fullmatch(words)]
+            if columns and not header.has(key) and "none" not in named.get(key, ()):
                 header.columns[key] = columns
+                header.known_words += 1
                 free = {k: words for k, words in free.items() if k not in columns}
     for key in ("id", "name"):
         if key not in header.columns and "task" in header.columns:
@@ -108,4 +150,32 @@ def _header(grid: Grid, row: int, named: Mapping[str, str]) -> Header:
     if "id" not in header.columns and "name" in header.columns:
         header.columns["id"] = header.columns.pop("name")
     header.ignored = [*free, *header.columns.pop("task", ())]
+    if not header.has("time") and header.known_words:  # an unknown word with a unit of time in brackets
+        timed = [k for k in header.ignored if cells.unit_of("".join(re.findall(r"[(\[（].*", headings[k])))]
+        if len(timed) == 1:
+            header.assign("time", timed[0])
     return header
+
+
+def _take_named(header: Header, named: Named, is_data: bool) -> None:
+    """In a row of data, `B` is the column of that letter even if a task is called B."""
+    for key, wishes in named.items():
+        columns = []
+        for wish in wishes:
+            by_heading = [k for k, heading in enumerate(header.headings) if heading.casefold() == wish.casefold()]
+            if by_heading and not (is_data and is_letter(wish)):
+                columns.append(by_heading[0])
+                header.known_words += 1
+            elif is_letter(wish):
+                columns.append(next(k for k in range(27 * 26) if column_letters(k) == wish))
+        if key == "time" and len(columns) > 1:  # one for each product model
+            names = [re.sub(r" *[(\[].*", "", header.heading(k)) for k in columns]
+            if len(set(names) - {""}) < len(names):
+                names = [f"{header.heading(k)} {column_letters(k)}".strip() for k in columns]
+            header.by_model[key] = dict(zip(names, columns, strict=True))
+        elif columns:
+            header.columns[key] = columns
+
+
+def is_letter(wish: str) -> bool:
+    return bool(re.fullmatch("[A-Z]{1,2}", wish))

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.formats.reading import Reading
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid
-from pipeline.formats.spreadsheets.headers import words_of
+from pipeline.formats.spreadsheets.vocabulary import words_of
 from pipeline.formats.syntax import SourceMapping
 
 Document = dict[str, Any]
@@ -32,6 +32,13 @@ HEADINGS = {
         "back_position",
     ),
     "Operators": ("name", "stations", "route", "qualified"),
+}
+_REQUIRED = {  # of the others, the first heading is
+    "Parts": ("model|assembly", "part"),
+    "Setups": ("from", "to", "time"),
+    "Scenarios": ("demand",),
+    "Operators": ("stations|route|qualified",),
+    "Zoning": ("rule", "tasks"),
 }
 _KEYS_WITH_A_SHEET = ("tasks", *map(str.lower, HEADINGS))
 _KEYED, _LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
@@ -67,9 +74,15 @@ def sheet_kind(grid: Grid) -> str | None:
     return next((kind for kind in HEADINGS if kind.lower().rstrip("s") == singular), None)
 
 
-def setting_key(text: str) -> str:
-    key = ".".join(words_of(part).replace(" ", "_") for part in text.split("."))
-    return "cycle_time" if key in ("takt", "takt_time", "taktzeit", "ct") else key
+def is_ours(grid: Grid, kind: str) -> bool:
+    """A plant's own sheet may bear one of our names. Settings without their header are ours, and are refused."""
+    if sheet_kind(grid) != kind:
+        return False
+    rows = [{_column_key(cell.text, kind) for cell in row} for row in grid.rows[:100]]
+    headings = next((own for own in rows if len(own & set(HEADINGS[kind])) >= 2), None)
+    if headings is None:
+        return kind == "Settings" and any(map(cells.setting_in, grid.rows[:100]))
+    return all(headings & set(choices.split("|")) for choices in _REQUIRED.get(kind, HEADINGS[kind][:1]))
 
 
 def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
@@ -99,7 +112,7 @@ def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
 
 def _column_key(heading: str, kind: str) -> str:
     """On the sheet Models, `Model` and `Model name` head the names too."""
-    key, thing = setting_key(heading), kind.lower().rstrip("s")
+    key, thing = cells.setting_key(heading), kind.lower().rstrip("s")
     return "name" if "name" in HEADINGS[kind] and key in (thing, f"{thing}_name") else key
 
 
@@ -123,7 +136,7 @@ def _records(
             cell = grid.cell(row, column)
             if name not in HEADINGS[kind] or not cell.text:
                 continue
-            key = setting_key(record.get("setting", "")) if name == "value" else name
+            key = cells.setting_key(record.get("setting", "")) if name == "value" else name
             try:
                 value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark, unit)
                 put(record, name, value, grid.place(row))
@@ -151,7 +164,7 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
         return parent.setdefault(key, SourceMapping(line=place))
 
     if kind == "Settings":
-        key = setting_key(record["setting"])
+        key = cells.setting_key(record["setting"])
         if key.split(".")[0] in _KEYS_WITH_A_SHEET:
             raise ValueError(f"{key} has a sheet of its own")
         if "value" in record:

@@ -3,41 +3,112 @@
 import contextlib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from pipeline.formats.reading import Reading
+from pipeline.formats import limits
+from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
 from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid, column_letters
-from pipeline.formats.spreadsheets.headers import Header, words_of
+from pipeline.formats.spreadsheets.grids import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
+from pipeline.formats.spreadsheets.headers import LISTS, Header
+from pipeline.formats.spreadsheets.precedence import Arc
+from pipeline.formats.spreadsheets.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row, summary_parts
+from pipeline.formats.spreadsheets.stations import station_numbers
+from pipeline.formats.spreadsheets.vocabulary import is_word
 from pipeline.formats.syntax import SourceMapping
+from pipeline.line import InputError
 
-_TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|sum|summe|gesamt(zeit|dauer|summe)?|toplam|suma|somme|totale)"
-    r"( (time|work|work content|of .*|tasks?|duration|processing|assembly|s|sec|min))*"
-)
-_UNIT_ALONE = re.compile(r"[(\[]?(in )?(s|se[ck]\w*|min\w*|h|mm:ss)\.?[)\]]?", re.IGNORECASE)
 _SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "", "-", "nein"}
+_ROWS_NOTED = 20  # of those passed over; `check` shows them all
+FindArcs = Callable[[Mapping[str, str]], list[Arc]]  # from each way to name a task, the arcs that stand elsewhere
 
 
 class TaskTable:
-    def __init__(self, grid: Grid, header: Header, reading: Reading, needs_precedence: bool) -> None:
-        self._needs_precedence = needs_precedence
-        self.grid, self.header, self._reading = grid, header, reading
-        self._width = max(k for k, cell in enumerate(grid.rows[header.row]) if cell.text) + 1
-        self._list_columns = [k for key in ("predecessors", "successors") for k in header.columns.get(key, ())]
+    def __init__(
+        self,
+        grid: Grid,
+        header: Header,
+        body: list[int],
+        reading: Reading,
+        find_arcs: FindArcs,
+        known: Iterable[str] = (),
+    ) -> None:
+        """`body` has the rows with content that may be tasks, and `known` the ids that surely are."""
+        self.grid, self.header, self._reading, self._known = grid, header, reading, set(known)
+        used = [k for own in header.columns.values() for k in own]
+        self._width = 1 + max([*used, *header.ignored, *(k for k, text in enumerate(header.headings) if text)])
+        self._list_columns = [k for key in LISTS for k in header.columns.get(key, ())]
         self._time_columns = [*header.columns.get("time", [])[:1], *header.by_model.get("time", {}).values()]
-        self.time_heading = self._heading(self._time_columns[0]) if self._time_columns else ""
-        times = [grid.cell(row, k) for row in range(header.row + 1, len(grid.rows)) for k in self._time_columns]
+        self._has_modes = any(key in header.columns for key in ("equipment", "assistant"))
+        self._passed_over = 0
+        self._units_row = next(filter(self._holds_units, body[:1]), None)
+        body = list(self._without_furniture(body))
+        times = [grid.cell(row, k) for row in body for k in self._time_columns]
         self.mark = reading.decimal or cells.decimal_mark(times, grid.delimiter)
-        self.unit = cells.unit_of(self.time_heading)
-        self._note_assumptions(times)
-        self.rows = dict(self._task_rows())  # the id, by row
-        if len({cells.whole_id(id) for id in self.rows.values()}) == len(set(self.rows.values())):
-            self.rows = {row: cells.whole_id(id) for row, id in self.rows.items()}
+
+        self.rows = self._ids_of(body)  # the id, by row
+        if len(set(self.rows.values())) > limits.TASKS + 100:  # some may be no tasks
+            raise InputError(f"tasks: there are {len(set(self.rows.values())):,}, and the limit is {limits.TASKS:,}")
         self.ids = self._ids_by_alias()
+        self._arcs = find_arcs(self.ids)
+        self.settings: list[int] = []  # the rows that give one
+        self._parts: dict[int, list[int]] = {}  # the rows under each summary task
+        self.rows = self._ids_of(self._task_rows(body))
+        self.ids = self._ids_by_alias()
+        self.unit = self._settle_unit()
+
+    def tasks(self) -> list[SourceMapping]:
+        """Rows that repeat an id are its further modes, in a table with resources."""
+        tasks: list[SourceMapping] = []
+        by_id: dict[str, SourceMapping] = {}
+        arcs = list(self._arcs)
+        for row, id in self.rows.items():
+            arcs += [(before, id) for before in self._related(row, "predecessors")]
+            for successor in self._related(row, "successors"):
+                if successor in self.ids:
+                    arcs.append((id, successor))
+                else:
+                    self._reading.fault(self.grid.place(row), f"task {id!r}: unknown successor {successor!r}")
+            if row in self._parts or self._is_continued(row):
+                continue
+            if id not in by_id or not self._has_modes:
+                by_id[id] = SourceMapping([("id", id), ("after", []), ("modes", [])], line=self.grid.place(row))
+                tasks.append(by_id[id])
+            self._fill(by_id[id], row)
+        parts = {self.rows[row]: [self.rows[part] for part in own] for row, own in self._parts.items()}
+        for before, after in arcs:
+            firsts, seconds = parts.get(before, [before]), parts.get(after, [after])
+            if before in parts and after in firsts:  # some planners have a part follow its own summary
+                continue
+            for second in seconds:
+                if second in by_id and not (after in parts and before in seconds):
+                    by_id[second]["after"] += firsts
+        self._number_stations(tasks)
+        return tasks
+
+    def _fill(self, task: SourceMapping, row: int) -> None:
+        task["modes"].append(self._mode(row))
+        for key in ("name", "station", "side"):
+            text = self._cell(row, key).text
+            if text and (key == "name" or text not in ("-", "nan")):
+                task[key] = text.casefold() if key == "side" else text
+
+    def _number_stations(self, tasks: list[SourceMapping]) -> None:
+        placed = [task for task in tasks if "station" in task]
+        numbers = station_numbers([task["station"] for task in placed], is_complete=len(placed) == len(tasks))
+        for task in placed:
+            task["station"] = numbers[task["station"]]
+        if renamed := [f"{label} = {number}" for label, number in numbers.items() if cells.whole_id(label) != number]:
+            self._reading.note(f"stations are numbered: {', '.join(renamed[:10])}{', ...' if renamed[10:] else ''}")
+
+    def _ids_of(self, rows: Iterable[int]) -> dict[int, str]:
+        if "id" not in self.header.columns:
+            return {row: str(number) for number, row in enumerate(rows, start=1)}
+        ids = {row: text for row in rows if (text := self._cell(row, "id").text)}
+        if len(set(map(cells.whole_id, ids.values()))) == len(set(ids.values())):
+            return {row: cells.whole_id(id) for row, id in ids.items()}
+        return ids
 
     def _ids_by_alias(self) -> dict[str, str]:
         """Each way to name a task: its id, and any name or other spelling that no other task shares."""
@@ -47,42 +118,32 @@ class TaskTable:
             aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
         counts = Counter(alias for alias, _ in aliases)
         unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
-        return unshared | {id: id for id in self.rows.values()}
-
-    def tasks(self) -> list[SourceMapping]:
-        """Rows that repeat an id are its further modes, in a table with resources."""
-        has_modes = any(key in self.header.columns for key in ("equipment", "assistant"))
-        tasks: list[SourceMapping] = []
-        by_id: dict[str, SourceMapping] = {}
-        for row, id in self.rows.items():
-            if id not in by_id or not has_modes:
-                by_id[id] = SourceMapping([("id", id), ("after", []), ("modes", [])], line=self.grid.place(row))
-                tasks.append(by_id[id])
-            task = by_id[id]
-            task["modes"].append(self._mode(row))
-            task["after"] += self._related(row, "predecessors")
-            for key in ("name", "station", "side"):
-                text = self._cell(row, key).text
-                if text and (key == "name" or text != "-"):
-                    task[key] = text.casefold() if key == "side" else text
-        for row, id in self.rows.items():
-            for successor in self._related(row, "successors"):
-                if successor in by_id:
-                    by_id[successor]["after"].append(id)
-                else:
-                    self._reading.fault(self.grid.place(row), f"task {id!r}: unknown successor {successor!r}")
-        return tasks
+        own = {id: id for id in self.rows.values()}
+        return own | unshared | own  # the ids come first, in the order of the table, and no alias hides one
 
     def _cell(self, row: int, key: str) -> Cell:
         return self.grid.cell(row, self.header.column(key))
 
-    def _heading(self, column: int) -> str:
-        """With the unit, if that has a row of its own."""
-        row, heading = self.header.row + 1, self.grid.cell(self.header.row, column).text
-        below = self.grid.cell(row, column).text if row < len(self.grid.rows) else ""
+    def _unit_heading(self, column: int) -> str:
+        """The heading as far as it may name a unit, with the one below it if units have a row of their own."""
+        heading = self.header.heading(column)
         if any(column in columns.values() for columns in self.header.by_model.values()):
-            heading = re.sub(r"(?<=:)[^(\[]*", " ", heading)  # a model named S or H is no unit
-        return f"{heading} {below}" if column in self._time_columns and _UNIT_ALONE.fullmatch(below) else heading
+            heading = re.sub(r"^[^(\[]*", "", heading)  # a model named S or H is no unit
+        return heading if self._units_row is None else f"{heading} ({self.grid.cell(self._units_row, column).text})"
+
+    def _settle_unit(self) -> str | None:
+        times = [self.grid.cell(row, k) for row in self.rows for k in self._time_columns]
+        headed = {cells.unit_of(self._unit_heading(k)) for k in self._time_columns} - {None}
+        units = {cells.unit_of(cell.text) for cell in times if cell.kind == TEXT and cell.text[:1].isdigit()} - {None}
+        if self.mark == ",":
+            self._reading.note("times have a decimal comma")
+        if any(map(cells.is_clock, times)):
+            self._reading.note("times such as 1:30 are minutes and seconds")
+            units.add("s")
+        if len(headed or units) > 1:
+            advice = "name the one to use in the heading, as in 'time (s)'"
+            self._reading.fault(self.grid.place(max(0, self.header.row)), f"the times are in several units; {advice}")
+        return min(headed or units, key=str, default=None)
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
         try:
@@ -96,7 +157,7 @@ class TaskTable:
             def seconds(cell: Cell) -> str | None:
                 if not cell.text and key == "time":
                     raise ValueError("the time is missing")
-                return cells.duration(cell, self.mark, self._heading(column)) if cell.text else None
+                return cells.duration(cell, self.mark, self._unit_heading(column)) if cell.text else None
 
             return self._read(row, column, seconds, "0")
 
@@ -116,7 +177,7 @@ class TaskTable:
             [(key, self._time(row, key)) for key in ("time", "manual_time")], line=self.grid.place(row)
         )
         equipment = self._cell(row, "equipment").text
-        if equipment not in ("", "-", "–", "none"):
+        if equipment not in ("", "-", "–", "none", "None", "nan"):
             mode["equipment"] = equipment
         column = self.header.column("assistant")
         if column is not None:
@@ -137,76 +198,132 @@ class TaskTable:
         """The filled columns beyond the last heading, where a list without quotes ends up."""
         return [k for k in range(self._width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
 
-    def _task_rows(self) -> Iterator[tuple[int, str]]:
-        grid, header, total = self.grid, self.header, 0.0
-        may_spill = grid.delimiter not in _SPILLING or self._width - 1 in self._list_columns
-        for row in range(header.row + 1, len(grid.rows)):
-            if grid.rows[row] == grid.rows[header.row] or all(set(c.text) <= set("-=_:") for c in grid.rows[row]):
-                continue
-            id = self._cell(row, "id")
-            if other := self._other_than_a_task(row, total):
-                self._reading.note(f"{grid.place(row)} is taken for {other}, and skipped")
-            elif not id.text or id.kind not in (TEXT, NUMBER):
-                cause = f"this is no id: {id.text}" if id.text else "the task's id is missing"
-                self._reading.fault(grid.place(row, header.column("id")), cause)
+    def _holds_units(self, row: int) -> bool:
+        def is_unit(cell: Cell) -> bool:
+            return is_word(re.sub(r"(?i)^in |[()\[\]]|/.*", " ", cell.text), "unit")
+
+        others = [cell for cell in self.grid.rows[row] if not (cell.is_continued or is_unit(cell))]
+        has_unit = any(is_unit(self.grid.cell(row, k)) for k in self._time_columns)
+        return has_unit and not any(cells.is_time(cell) for cell in others)
+
+    def _without_furniture(self, body: list[int]) -> Iterator[int]:
+        for row in body:
+            texts = [cell.text for cell in self.grid.rows[row]]
+            if row == self._units_row:
+                self._pass_over(row, "units")
+            elif texts[: self._width] == self.header.headings[: self._width]:
+                self._pass_over(row, "the header again")
+            elif all(set(text) <= set("-=_:") for text in texts):
+                self._reading.account.rows[row + 1] = PASSED_OVER, "a ruled line"
             else:
-                if not may_spill and self._spilt(row):
-                    cause = "has more cells than headings; put a list or a decimal comma in quotes"
-                    self._reading.fault(grid.place(row), cause)
-                total += self._first_time(row) or 0
-                yield row, id.text
+                yield row
+
+    def _is_continued(self, row: int) -> bool:
+        """Whether the row is only a further line of the task above, whose id and time are merged down to it."""
+        times = [self.grid.cell(row, k) for k in self._time_columns]
+        return self._cell(row, "id").is_continued and all(time.is_continued or not time.text for time in times)
+
+    def _task_rows(self, body: list[int]) -> Iterator[int]:
+        """The tasks, and the summary tasks, which may have links."""
+        facts = self._facts(body)
+        parts = summary_parts(facts)
+        judged = [row for row in facts if row.number not in parts]
+        is_ours = {"id", "predecessors"} <= set(self.header.headings)
+        verdicts = Judge(judged, "id" in self.header.columns, self._reading.rows is not None, is_ours).verdicts()
+        kept = {number for number, verdict in verdicts.items() if verdict.kind != OTHER and verdict != IS_SETTING}
+        for row in facts:
+            number, place = row.number, self.grid.place(row.number)
+            if number in parts:
+                self._pass_over(number, "a summary task, whose links pass to its parts")
+                if row.id:
+                    self._parts[number] = [part.number for part in parts[number] if part.number in kept and part.id]
+                    yield number
+            elif verdicts[number] == IS_SETTING:
+                self.settings.append(number)
+                self._reading.account.rows[number + 1] = SETTING, None
+            elif verdicts[number].kind == OTHER:
+                self._pass_over(number, verdicts[number].reason)
+            elif verdicts[number].kind == DOUBT:
+                sure = [other for other in body if other not in verdicts or verdicts[other].kind != DOUBT]
+                advice = f"--rows {ranges(sure)} leaves it out, and --rows {ranges(body)} takes it as a task"
+                self._reading.fault(place, f"{row.label!r}: {verdicts[number].reason}; {advice}")
+            elif self._is_sound(number):
+                if verdicts[number].kind == SUSPECT:
+                    self._reading.warnings.append(
+                        f"{place}: {row.label!r} is taken as a task, but {verdicts[number].reason}"
+                    )
+                self._reading.account.rows[number + 1] = TASK, row.id or None
+                yield number
+
+    def _is_sound(self, row: int) -> bool:
+        grid, id = self.grid, self._cell(row, "id")
+        if "id" in self.header.columns and (not id.text or id.kind not in (TEXT, NUMBER)):
+            cause = f"this is no id: {id.text}" if id.text else "the task's id is missing; if it is no task, see --rows"
+            self._reading.fault(grid.place(row, self.header.column("id")), cause)
+            return False
+        if grid.delimiter in _SPILLING and self._width - 1 not in self._list_columns and self._spilt(row):
+            self._reading.fault(
+                grid.place(row), "has more cells than headings; put a list or a decimal comma in quotes"
+            )
+        for column in self._time_columns:
+            if grid.cell(row, column).is_continued and not id.is_continued:
+                cause = "one time is merged over several tasks, and may be each one's or their sum; give each its own"
+                self._reading.fault(grid.place(row, column), cause)
+        return True
+
+    def _facts(self, body: list[int]) -> list[Row]:
+        grid = self.grid
+        lists = {row: self._named_by(row) for row in body}
+        mentioned = {id for named in lists.values() for id in named} | {id for arc in self._arcs for id in arc}
+        facts = []
+        for row in body:
+            id = self.rows.get(row, "") if "id" in self.header.columns else ""
+            time = grid.cell(row, self._time_columns[0]) if self._time_columns else self._cell(row, "station")
+            has_time = cells.is_time(time) or bool(id and time.text and (time.kind in (UNUSABLE, DATE)))
+            has_time |= bool(id and time.text and not self._time_columns)  # a balance may have only stations
+            names_a_task = any(other in self.ids or re.search(r"\d", other) for other in lists[row])
+            level = cells.whole_id(self._cell(row, "outline level").text)
+            facts.append(
+                Row(
+                    number=row,
+                    id=id,
+                    name=self._cell(row, "name").text,
+                    texts=[
+                        cell.text
+                        for cell in grid.rows[row]
+                        if cell.kind == TEXT and cell.text and not cells.is_time(cell)
+                    ],
+                    time=None if self._is_continued(row) else self._first_time(row),
+                    has_time=has_time or self._is_continued(row),
+                    is_linked=id in mentioned or id in self._known or (names_a_task and bool(id or has_time)),
+                    follows_a_gap=row > 0 and not any(cell.text for cell in grid.rows[row - 1]),
+                    is_setting=cells.setting_in(grid.rows[row]) is not None,
+                    outline=self._cell(row, "outline number").text,
+                    level=int(level) if re.fullmatch("[0-9]{1,3}", level) else None,
+                )
+            )
+        return facts
+
+    def _named_by(self, row: int) -> list[str]:
+        """As far as its lists can be read. Their faults are reported once it is known to be a task."""
+        named = []
+        for column in self._list_columns:
+            try:
+                named += cells.task_list(self.grid.cell(row, column), self.ids)
+            except ValueError:
+                named.append(self.grid.cell(row, column).text)
+        return named
 
     def _first_time(self, row: int) -> float | None:
         with contextlib.suppress(ValueError, IndexError):
-            return float(cells.duration(self.grid.cell(row, self._time_columns[0]), self.mark, self.time_heading))
+            column = self._time_columns[0]
+            return float(cells.duration(self.grid.cell(row, column), self.mark, self._unit_heading(column)))
         return None
 
-    def _other_than_a_task(self, row: int, total: float) -> str | None:
-        """What the row is, if it is no task. `total` is the sum of the times above it."""
-        filled, id = [cell for cell in self.grid.rows[row] if cell.text], self._cell(row, "id").text
-        first, is_alone = filled[0], len(filled) == 1
-        if row == self.header.row + 1 and not id and all(_UNIT_ALONE.fullmatch(cell.text) for cell in filled):
-            return "units"
-        follows_a_gap = not any(cell.text for cell in self.grid.rows[row - 1])
-        if is_alone and first.kind == TEXT and follows_a_gap and (first.text.count(" ") > 1 or first.text[0] == "#"):
-            return "a remark"
-        if not all(cells.is_none(self.grid.cell(row, k).text) for k in self._list_columns) or id in self._mentioned:
-            return None
-        label, time = id or first.text, self._first_time(row)
-        is_labelled = label in ("Σ", "∑") or _TOTAL.fullmatch(words_of(label))
-        is_sum = (time is not None and abs(time - total) < 1e-6) or (is_alone and first.kind == UNUSABLE)
-        return "a total" if is_labelled or (is_sum and not id) else None
-
-    @cached_property
-    def _mentioned(self) -> set[str]:
-        """What the lists name: a task called Total is no total."""
-        rows = range(self.header.row + 1, len(self.grid.rows))
-        lists = (self.grid.cell(row, k).text for row in rows for k in self._list_columns)
-        return {item.strip(' []"') for text in lists for item in re.split("[,;]", text)} - {""}
-
-    def _note_assumptions(self, times: list[Cell]) -> None:
-        header, reading, place = self.header, self._reading, self.grid.place(self.header.row)
-        meanings = [f"{key} = {self._heading(k)!r}" for key, columns in header.columns.items() for k in columns]
-        reading.note(f"{place} is the header: {', '.join(meanings)}")
-        if header.ignored:
-            reading.note(f"columns not used: {', '.join(repr(self._heading(k)) for k in header.ignored)}")
-        for key in header.rivals():
-            rivals = " or ".join(f"{self._heading(k)!r} ({column_letters(k)})" for k in header.columns[key])
-            reading.fault(place, f"{rivals} could be the {key}; choose with --column {key}=HEADING")
-        if not self._time_columns or not self._needs_precedence:
-            return
-        if not {"predecessors", "successors"} & header.columns.keys():
-            hint = "name it with --column predecessors=HEADING, or say --column predecessors=none"
-            if header.ignored and reading.columns.get("predecessors") != "none":
-                reading.fault(place, f"no column of predecessors or successors is recognised; {hint}")
-            reading.note("no column holds predecessors or successors, so the tasks may go in any order")
-        if self.mark == ",":
-            reading.note("times have a decimal comma")
-        units = {cells.unit_of(cell.text) for cell in times if cell.kind == TEXT and cell.text[:1].isdigit()} - {None}
-        if any(map(cells.is_clock, times)):
-            reading.note("times such as 1:30 are minutes and seconds")
-            units.add("s")
-        if len(units) == 1 and not self.unit:
-            self.unit = units.pop()
-        elif units and not self.unit:
-            reading.fault(place, "the times are in several units; name the one to use in the heading, as in 'time (s)'")
+    def _pass_over(self, row: int, reason: str) -> None:
+        self._reading.account.rows[row + 1] = PASSED_OVER, reason
+        self._passed_over += 1
+        if self._passed_over <= _ROWS_NOTED:
+            self._reading.note(f"{self.grid.place(row)} is taken for {reason}, and skipped")
+        else:
+            self._reading.note("more rows are skipped; `linelab check` lists them")

@@ -1,104 +1,107 @@
-"""A workbook or a delimited text file as a document."""
+"""A workbook or a delimited text file as a document. Every sheet, and every row beside the tasks, is accounted for."""
 
-import re
+from pathlib import Path
 
-from pipeline.formats.reading import Reading
+from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
 from pipeline.formats.spreadsheets import cells, side_sheets
-from pipeline.formats.spreadsheets.grids import Cell, Grid, text_grid
-from pipeline.formats.spreadsheets.headers import KEYS, Header, find_header
+from pipeline.formats.spreadsheets.finding import locate_table
+from pipeline.formats.spreadsheets.grids import Cell, Grid, too_many_rows
+from pipeline.formats.spreadsheets.headers import find_header
+from pipeline.formats.spreadsheets.links import Links
 from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.formats.syntax import SourceMapping
-from pipeline.line import InputError
 from pipeline.line.units import unit_named
 
-SETTINGS_ABOVE_THE_HEADER = ("cycle_time", "station_cost", "working_time", "time_unit")
 
-
-def delimited_grid(text: str, reading: Reading, needed: str = "time") -> Grid:
-    def score(grid: Grid) -> int:
-        header = find_header(grid, reading.columns, needed)
-        if header is None:
-            return 0
-        if grid.delimiter != " ":
-            return 100 * header.score(needed)
-        # Split at single spaces, almost any heading falls into words that look like headings.
-        return 0 if any(re.search("[;,\t]", cell.text) for cell in grid.rows[header.row]) else header.score(needed)
-
-    return text_grid(text, score)
-
-
-def find_table(grids: list[Grid], reading: Reading, needed: str = "time") -> TaskTable:
-    if unknown := [key for key in reading.columns if key not in KEYS]:
-        raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(KEYS)}")
-    names = ", ".join(repr(grid.sheet) for grid in grids)
-    if reading.sheet is not None and grids[0].sheet is not None:
-        grids = [grid for grid in grids if str(grid.sheet).casefold() == reading.sheet.casefold()]
-        if not grids:
-            raise InputError(f"there is no sheet {reading.sheet!r}; the sheets are {names}")
-    elif len(grids) > 1:
-        grids = [grid for grid in grids if not side_sheets.sheet_kind(grid)] or grids
-    tables: list[tuple[Grid, Header]] = []
-    for grid in grids:
-        if header := find_header(grid, reading.columns, needed):
-            tables.append((grid, header))
-    if not tables:
-        raise InputError(
-            f"no header row names a task and its {needed}; say which columns do with --column id=HEADING "
-            f"--column {needed}=HEADING"
-        )
-    tables = [(grid, header) for grid, header in tables if grid.sheet == "Tasks"] or tables
-    if len(tables) > 1:
-        names = ", ".join(repr(grid.sheet) for grid, _ in tables)
-        raise InputError(f"the sheets {names} all list tasks; choose with --sheet")
-    grid, header = tables[0]
-    for key, heading in reading.columns.items():
-        is_found = grid.cell(header.row, header.column(key)).text.casefold() == heading.casefold()
-        if not is_found and not re.fullmatch("none|[A-Z]{1,2}", heading):
-            raise InputError(f"{grid.place(header.row)}: no column is headed {heading!r}")
-    return TaskTable(grid, header, reading, needs_precedence=needed == "time")
-
-
-def table_document(grids: list[Grid], reading: Reading) -> SourceMapping:
-    table, document = find_table(grids, reading), SourceMapping()
-    document["tasks"] = table.tasks()
-    for kind in side_sheets.HEADINGS:
-        for grid in grids:
-            if grid is not table.grid and side_sheets.sheet_kind(grid) == kind:
-                side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
-    _read_title(document, table, reading)
+def table_document(grids: list[Grid], reading: Reading, precedence: list[Grid] | None = None) -> SourceMapping:
+    """`precedence` has the grids that the user named for it; none at all means that no other sheet is to give it."""
+    located = locate_table(grids, reading, apart=grids if precedence is None else precedence)
+    others = [grid for grid in grids if grid is not located.grid]
+    ours = [(kind, grid) for kind in side_sheets.HEADINGS for grid in others if side_sheets.is_ours(grid, kind)]
+    unclaimed = [grid for grid in others if not any(grid is own for _, own in ours)]
+    reasons = {grid.sheet: _why_unused(grid, reading) for grid in unclaimed}
+    links = Links(located, [grid for grid in unclaimed if not _lists_tasks(grid)], precedence, reading)
+    table = TaskTable(located.grid, located.header, located.body, reading, links.arcs)
+    document = SourceMapping([("tasks", table.tasks())])
+    reading.use_sheet(table.grid.sheet, "tasks")
+    for kind, grid in ours:
+        side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
+        reading.use_sheet(grid.sheet, kind.lower())
+    for sheet, reason in reasons.items():
+        if sheet in links.used and not isinstance(reading.precedence, Path):
+            reading.use_sheet(sheet, "precedence", links.used[sheet])
+        else:
+            reading.use_sheet(sheet, PASSED_OVER, links.passed_over.get(sheet, reason))
+    _read_settings(document, table, reading)
     _settle_unit(document, table, reading)
+    _settle_equipment(document, reading)
     models = table.header.by_model.get("time")
     if models and "models" not in document:
         document["models"] = {model: {} for model in models}
         reading.note("no demand is given, so the models have equal shares")
-    tools = [mode["equipment"] for task in document["tasks"] for mode in task["modes"] if "equipment" in mode]
-    if "equipment" not in document and tools:
-        document["equipment"] = {tool: {} for tool in tools}
-        reading.note("no sheet lists the equipment, so it is free and unlimited")
-    if "station" in table.header.columns and any("station" in task for task in document["tasks"]):
+    if any("station" in task for task in document["tasks"]):
         reading.note("tasks with a station are fixed to it; --column station=none frees them")
     return document
 
 
-def _read_title(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
-    """A row above the header may give a setting, as `Cycle time: 50` or in two cells."""
-    grid = table.grid
-    for row in range(table.header.row):
-        filled = [cell for cell in grid.rows[row] if cell.text]
-        if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*|[a-zA-Z]+)", filled[0].text[:200])):
-            filled = [Cell(parts[1]), Cell(parts[2])]
-        key = side_sheets.setting_key(filled[0].text) if len(filled) >= 2 else ""
-        if key not in SETTINGS_ABOVE_THE_HEADER or key in document:
+def _lists_tasks(grid: Grid) -> bool:
+    header = find_header(grid, {})
+    return header is not None and "id" in header.columns
+
+
+def _why_unused(grid: Grid, reading: Reading) -> str:
+    if grid.is_too_long:
+        return f"it {too_many_rows()}"
+    if not grid.filled_rows(1):
+        return "it is empty"
+    if grid.is_hidden:
+        return "it is hidden"
+    if kind := side_sheets.sheet_kind(grid):
+        return f"it lacks the headings of linelab's sheet of that name: {', '.join(side_sheets.HEADINGS[kind])}"
+    if find_header(grid, reading.columns):
+        return "it has times too; --sheet chooses it"
+    return "it holds no tasks, and no precedence that is used"
+
+
+def _settle_equipment(document: SourceMapping, reading: Reading) -> None:
+    modes = [mode for task in document["tasks"] for mode in task["modes"] if "equipment" in mode]
+    if modes and "equipment" not in document:
+        document["equipment"] = {mode["equipment"]: {} for mode in modes}
+        reading.note("no sheet lists the equipment, so it is free and unlimited")
+    for mode in modes:
+        typed = mode["equipment"]
+        if typed not in document["equipment"]:
+            alike = [name for name in document["equipment"] if name.casefold().split() == typed.casefold().split()]
+            if len(alike) == 1:
+                mode["equipment"] = alike[0]
+                reading.note(f"equipment {typed!r} is taken for {alike[0]!r}")
+
+
+def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
+    """A row above or below the tasks may give one."""
+    grid, rows = table.grid, reading.account.rows
+    above = [row for row in grid.filled_rows() if row <= table.header.row and row + 1 not in rows and not grid.entries]
+    for row in above + table.settings:
+        setting = cells.setting_in(grid.rows[row])
+        if setting is None:
+            rows[row + 1] = PASSED_OVER, "above the table"
             continue
+        key, filled = setting
+        name = key.replace("_", " ")
         try:
+            if key in document:
+                raise ValueError("that is already given")
             document.add(key, filled[1].text if key == "time_unit" else _setting(filled, table), grid.place(row))
-            reading.note(f"{grid.place(row)} gives the {key.replace('_', ' ')}: {document[key]}")
         except ValueError as error:
-            reading.note(f"{grid.place(row)} is not taken as the {key.replace('_', ' ')}: {error}")
+            reading.note(f"{grid.place(row)} is not taken as the {name}: {error}")
+            rows[row + 1] = PASSED_OVER, f"not taken as the {name}: {error}"
+        else:
+            reading.note(f"{grid.place(row)} gives the {name}: {document[key]}")
+            rows[row + 1] = SETTING, key
 
 
 def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
-    place = table.grid.place(table.header.row)
+    place = table.grid.place(max(0, table.header.row))
     if "time_unit" not in document and table.unit:
         document.add("time_unit", table.unit, place)
         reading.note(f"the times are in {table.unit}")

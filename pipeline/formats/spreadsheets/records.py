@@ -1,0 +1,77 @@
+"""JSON or YAML that is not in linelab's format, but lists tasks under the words that a table may use."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from pipeline.formats.reading import Reading
+from pipeline.formats.schema import LineEntry, TaskEntry
+from pipeline.formats.spreadsheets import cells
+from pipeline.formats.spreadsheets.grids import Cell, Grid
+from pipeline.formats.spreadsheets.headers import LISTS, key_of
+from pipeline.formats.spreadsheets.precedence import says_precedence
+from pipeline.formats.spreadsheets.vocabulary import is_word
+from pipeline.formats.spreadsheets.workbook import table_document
+from pipeline.formats.syntax import SourceMapping
+
+
+def foreign_document(
+    parsed: Any, reading: Reading, precedence: Callable[[], list[Grid] | None]
+) -> SourceMapping | None:
+    """None for a file in our own format, whose misspelt keys must be refused and not passed over."""
+    top = {"tasks": parsed} if isinstance(parsed, list) else parsed
+    if not isinstance(top, dict) or "version" in top:
+        return None
+    key = next((key for key, value in top.items() if key_of(key) == "task" and _records(value)), None)
+    if key is None:
+        return None
+    records = _records(top[key])
+    links = [_grid_of_pairs(name, value) for name, value in top.items() if name != key and _holds_links(name, value)]
+    keys = {name for record in records for name in record}
+    other_keys = keys - TaskEntry.model_fields.keys()
+    has_other_words = any(key_of(name) in ("id", "task", "time", *LISTS) for name in other_keys)
+    is_in_our_form = top is parsed and key == "tasks" and isinstance(top[key], list)
+    is_asked_for = bool(other_keys and reading.columns)
+    if "modes" in keys or (is_in_our_form and not (has_other_words or links or is_asked_for)):
+        return None
+    document = table_document([_grid(key, records), *links], reading, precedence())
+    for name, value in top.items():
+        ours = "name" if is_word(name, "name") else cells.setting_key(name)
+        if name == key or name in [grid.entries for grid in links]:
+            continue
+        if ours in LineEntry.model_fields and (ours not in document or ours in ("equipment", "models")):
+            document[ours] = value
+        else:
+            reading.warnings.append(f"the key {name!r} is not known, and is passed over")
+    return document
+
+
+def _records(value: Any) -> list[dict[str, Any]]:
+    """A list of mappings, or a mapping from each id to its mapping or its time."""
+    if isinstance(value, dict):
+        value = [{"id": id, **(own if isinstance(own, dict) else {"time": own})} for id, own in value.items()]
+    return value if isinstance(value, list) and all(isinstance(record, dict) for record in value) else []
+
+
+def _holds_links(name: str, value: Any) -> bool:
+    return isinstance(value, list | dict) and says_precedence(Grid(name, []))
+
+
+def _grid(key: str, records: list[dict[str, Any]], sheet: str | None = None) -> Grid:
+    names = list(dict.fromkeys(name for record in records for name in record))
+    rows = [[_cell(record.get(name)) for name in names] for record in records]
+    return Grid(sheet, [list(map(Cell, names)), *rows], entries=key)
+
+
+def _grid_of_pairs(key: str, value: Any) -> Grid:
+    if isinstance(value, dict):  # from each task to its list
+        value = [{"id": id, key: own} for id, own in value.items()]
+    elif all(isinstance(pair, list) and len(pair) == 2 for pair in value):
+        value = [{"from": before, "to": after} for before, after in value]
+    return _grid(key, _records(value), sheet=key)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
+        return Cell(json.dumps(list(map(str, value)), ensure_ascii=False) if value else "")
+    return Cell("" if value is None else str(value)[:1000].strip())

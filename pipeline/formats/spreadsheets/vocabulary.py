@@ -1,0 +1,144 @@
+"""The words that people head their columns and label their rows with. To add a word or a language, add it here.
+
+Case, accents and plural endings do not matter, and `*` stands for any letters. `headers.py` combines the words, so that
+"task", "time" and "standard" also give "Standard task time".
+"""
+
+import functools
+import re
+import unicodedata
+
+WORDS = {
+    "task": {
+        "en": "task, operation, op, work element, element, activity, activities, step, job, process, work item, node",
+        "de": "aufgabe, vorgang, vorgange, vorgangs, arbeitsgang, arbeitsvorgang, arbeitsschritt, arbeitselement, "
+        "tätigkeit, schritt, avo",
+        "es": "tarea, actividad, operación, elemento, elemento de trabajo, paso",
+        "fr": "tâche, activité, étape",
+        "pt": "tarefa, atividade, operação, operações, etapa",
+        "it": "attività, operazione, operazioni, compito, fase",
+        "nl": "taak, taken, bewerking, handeling",
+        "pl": "zadanie, zadania, operacja, operacji, czynność",
+        "cs": "úkol, operace, činnost",
+        "tr": "görev, işlem, iş, iş öğesi, iş elemanı, operasyon",
+        "id": "tugas, operasi, elemen, elemen kerja, pekerjaan, proses, aktivitas",
+        "vi": "công đoạn, công việc, nguyên công",
+        "ru": "операция, операции, задача, задачи, работа",
+        "zh": "工序, 任务, 任務, 作业, 作业元素, 工步, 工作",
+        "ja": "作業, 工程, タスク, 要素作業",
+        "ko": "작업, 공정",
+    },
+    "number": {
+        "en": "id, ids, no, nr, num, number, code, #, n, pos, ref, s no, sr no, sl no, sno, seq, index",
+        "other": "nummer, kennung, numéro, código, codice, kod, kodu, kode, nomor, numer, číslo, sıra no, stt, "
+        "номер, код, 编号, 序号, 号, 代号, 編號, 番号, 번호",
+    },
+    "name": {
+        "en": "name, description, desc, title, label",
+        "other": "bezeichnung, beschreibung, benennung, descripción, nombre, nom, désignation, libellé, nome, "
+        "descrição, descrizione, naam, omschrijving, nazwa, opis, název, popis, ad, adı, açıklama, tanım, tanımı, "
+        "nama, deskripsi, uraian, tên, mô tả, название, наименование, описание, 名称, 名稱, 描述, 内容, 名, 명, 이름",
+    },
+    "time": {
+        "en": "time, duration, dur",
+        "de": "zeit, dauer, *zeit, *dauer",
+        "other": "tiempo, duración, temps, durée, tempo, duração, durata, tijd, duur, czas, čas, doba, süre, süresi, "
+        "zaman, waktu, durasi, thời gian, время, длительность, продолжительность, трудоемкость, 时间, 時間, 工时, "
+        "工時, 工数, 시간",
+    },
+    "kind of time": {
+        "en": "processing, standard, std, work, performance, assembly, avg, average, mean, est, estimated, normal, "
+        "observed, required, execution, proc",
+        "other": "opératoire, estándar, padrão, standart, baku, standar, siklus, trwania, wykonania, chuẩn, "
+        "выполнения, 标准, 標準, 所要, 加工, 표준, 소요",
+    },
+    "time, if no other": {"en": "t, ti, cycle time, ct, sam, smv"},
+    "unit": {
+        "en": "s, sec, secs, second, m, min, mins, minute, h, hr, hrs, hour, mm ss, tmu",
+        "other": "sek, sekunde, seg, segundo, seconde, secondi, minuto, minuti, sn, dk, detik, menit, сек, мин, 秒, 分",
+    },
+    "predecessors": {
+        "en": "pred, preds, predec*, prede*or*, precedence, precedent*, preceding, preceded, precedes by, prec, after, "
+        "depends, depends on, depends upon, dependenc*, deps, prereq*, requires, follows, must follow, previous, "
+        "prior, must precede this, ip",
+        "other": "vorg*nger*, preced*, prédéc*, antéc*, antér*, predeces*, voorganger*, poprzedni*, poprzedzając*, "
+        "předchůd*, předcházející, öncül*, önceki, pendahulu, công việc trước, предшеств*, "
+        "紧前, 緊前, 前置, 先行, 선행",
+    },
+    "successors": {
+        "en": "succ*, follower, followed by, precedes, must precede, following, next",
+        "other": "sucesor*, sucessor*, siguiente, suivant*, nachfolger*, opvolger*, następn*, následník*, ardıl*, "
+        "sonraki, последовател*, последующ*, 紧后, 緊後, 后续, 後続, 후행, 후속",
+    },
+    "direct": {
+        "en": "immediate, immediately, imm, direct, task that must, must be done, must come",
+        "other": "direkte, unmittelbare, immédiat*, inmediat*, imediat*, 直接",
+    },
+    "from": {"en": "from, before, source, first, tail, i", "other": "von, de, desde, da, van, od, dari, от, 从"},
+    "to": {
+        "en": "to, after, target, then, second, head, j",
+        "other": "nach, zu, a, hasta, vers, para, naar, do, ke, 到",
+    },
+    "relation": {"en": "relation, relationship, list, by, arc, edge, link, constraint, diagram, matrix, graph"},
+    "manual_time": {"en": "manual, manual time, operator time"},
+    "equipment": {"en": "equipment"},
+    "assistant": {"en": "assistant, helper"},
+    "station": {"en": "station, fixed station, pinned station, workstation, work station"},
+    "side": {"en": "side, leg"},
+    "outline number": {
+        "en": "outline number, outline, wbs, wbs code",
+        "other": "gliederungsnummer, psp, psp code, edt",
+    },
+    "outline level": {"en": "outline level, wbs level, indent", "other": "gliederungsebene, nivel de esquema"},
+    "total": {
+        "en": "total, grand total, subtotal, sub total, sum, overall, work content",
+        "other": "summe, *summe, gesamt*, insgesamt, suma, soma, somme, sous total, totale, totaal, razem, celkem, "
+        "toplam*, jumlah, tổng, tổng cộng, итого, всего, 合计, 合計, 总计, 小计, 小計, 합계",
+    },
+    "cycle time": {
+        "en": "takt, takt time, tact time, ct, cycle, cycle time, target cycle time",
+        "other": "taktzeit, zykluszeit, tiempo de ciclo, temps de cycle, tempo de ciclo, tempo ciclo, czas taktu, "
+        "çevrim süresi, waktu siklus, такт, время такта, 节拍, 节拍时间, タクトタイム, サイクルタイム",
+    },
+    # A label made of these words alone is a figure about the line, and no task.
+    "figure": {
+        "en": "takt, cycle, pitch, time, efficiency, line, balance, balancing, delay, loss, idle, target, output, "
+        "demand, capacity, average, avg, mean, min, minimum, max, maximum, longest, shortest, bottleneck, theoretical, "
+        "number, no, count, of, per, station, workstation, operator, worker, manpower, task, operation, required, "
+        "needed, hour, hr, day, shift, pcs, piece, unit, working, available, smv, sam, allowance, smoothness, index, "
+        "rate, production, daily, hourly",
+        "other": "taktzeit, wirkungsgrad, mittelwert, durchschnitt, promedio, eficiencia, moyenne, média, "
+        "ortalama, 平均",
+    },
+    "remark": {
+        "en": "remark, note, comment, approved, prepared, checked, signed, signature, reviewed, issued, date, source",
+        "other": "bemerkung, hinweis, geprüft, erstellt, freigegeben, unterschrift, nota, observación, observações, "
+        "aprobado, aprovado, elaborado, remarque, onay*, catatan, 备注, 備考",
+    },
+}
+
+
+def words_of(text: str) -> str:
+    """Lower case, with camelCase split, and without accents, punctuation or what stands in brackets."""
+    return _plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]), r"[^\W_]+|#")
+
+
+def _plain(text: str, word: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    bare = "".join(sign for sign in letters if not unicodedata.combining(sign))
+    return " ".join(re.findall(word, re.sub(r"\(.*?\)|\[.*?\]", " ", bare)))
+
+
+@functools.cache
+def pattern(*kinds: str) -> str:
+    """A regular expression for any word of these kinds, in the form that `words_of` gives."""
+    choices = []
+    for entry in (entry for kind in kinds for entries in WORDS[kind].values() for entry in entries.split(",")):
+        word = _plain(entry, r"(?:[^\W_]|\*)+|#")
+        plural = "(?:e?s|e?n|l[ae]ri?)?" if len(word) > 3 and not word.endswith("*") else ""
+        choices.append(word.replace("*", r"\w*").replace(" ", " ?") + plural)
+    return f"(?:{'|'.join(choices)})"
+
+
+def is_word(text: str, *kinds: str) -> bool:
+    return bool(re.fullmatch(pattern(*kinds), words_of(text)))
