@@ -139,9 +139,8 @@ def _objective(terrain: Terrain, habits: Habits, nest: Nest, stations: int) -> f
     idle, imbalance = stations * terrain.cycle_time - work, 0.0
     if stations > 1 and idle > 1e-9:
         for station in range(stations):
-            imbalance += (
-                ((terrain.cycle_time - nest.loads[station]) / idle - 1 / stations) ** 2 * stations / (stations - 1)
-            )
+            surplus = (terrain.cycle_time - nest.loads[station]) / idle - 1 / stations
+            imbalance += surplus * surplus * stations / (stations - 1)
     visits = 0
     nest.visitor[:] = -1
     for step in range(len(terrain.workstation)):
