@@ -20,6 +20,7 @@ from numba.core import caching, compiler, serialize, typeinfer
 from numba.extending import is_jitted
 
 from pipeline.cache import cache_root, store, stored
+from pipeline.deferred import defer, is_deferring
 from pipeline.locking import Busy, Lock
 
 _CHECKSUM_BYTES = 32
@@ -29,9 +30,17 @@ _serialize: Any = serialize
 
 
 def load_or_compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    """Give a jitted function its code for `signature`, and for no other."""
+    """Give a jitted function its code for `signature`, and for no other. Under `deferring`, compiling waits."""
     name = f"{dispatcher.__name__}-{_fingerprint(dispatcher, signature)}"
     cache = _FileCache(cache_root() / "kernels" / f"{name}.bin")
+    give_code = functools.partial(_give_code, dispatcher, signature, name, cache)
+    if is_deferring() and not cache.read():
+        defer(dispatcher, give_code)
+    else:
+        give_code()
+
+
+def _give_code(dispatcher: Any, signature: tuple[Any, ...], name: str, cache: "_FileCache") -> None:
     with ExitStack() as stack:
         if not cache.read():
             # One process compiles, and the others then load its work. The lock only saves effort.
@@ -53,6 +62,8 @@ class _FileCache(caching.NullCache):
         self._parts: tuple[Any, ...] | None = None
 
     def read(self) -> bool:
+        if self._parts is not None:
+            return True
         content = stored(self._file)
         checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if checksum == self._checksum(pickled):  # LLVM aborts the process on bad machine code

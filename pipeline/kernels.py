@@ -5,6 +5,13 @@ its annotations, and cached; so compiling never counts as solver time. `@kernel`
 
 Kernels allocate nothing: Python makes the arrays and passes them in, usually as a NamedTuple. That spares
 Numba's reference counting, which would dominate small functions, and keeps memory use in plain sight.
+
+With an empty cache, a solve first tries the same functions in the interpreter (see `deferred` and `interpreted`).
+An error or an overflow there only makes it compile. A few things would differ in silence, so:
+- Call kernels by their bare names, and give a new intrinsic a `twin_of`.
+- Do not add two comparisons, which NumPy takes as `or`, nor shift a 32-bit element to the left.
+- Write `x * x` for the square of a float. Leave wrapping around 64 bits to `scramble` and the random streams.
+- Loop over a `range` somewhere within any long `while`, or ask `stopped`: that is where a trial can be ended.
 """
 
 import functools
@@ -20,6 +27,7 @@ from numba import types
 from numba.extending import intrinsic, is_jitted
 
 from pipeline.compiled import load_or_compile
+from pipeline.interpreted import twin_of
 
 Ints = Annotated[np.ndarray, types.int64[::1]]
 ShortInts = Annotated[np.ndarray, types.int32[::1]]
@@ -125,3 +133,36 @@ def random_below(state: Ints, count: int) -> int:
 def random_unit(state: Ints) -> float:
     """A number strictly between 0 and 1."""
     return ((random_bits(state) >> 11) + 0.5) / 2.0**52
+
+
+# What the interpreter runs in place of the intrinsics, and of the kernels that overflow on purpose.
+_WORD = 2**64 - 1
+
+
+@twin_of(stopped)
+def _stopped(flag: Ints) -> bool:
+    return bool(flag[0])
+
+
+@twin_of(lowest_bit)
+def _lowest_bit(word: int) -> int:
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@twin_of(bit_count)
+def _bit_count(word: int) -> int:
+    return (int(word) & _WORD).bit_count()
+
+
+@twin_of(scramble)
+def _scramble(value: int) -> np.int64:
+    bits = int(value) & _WORD
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9 & _WORD
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB & _WORD
+    return np.int64((bits ^ (bits >> 31)) >> 1)
+
+
+@twin_of(random_bits)
+def _random_bits(state: Ints) -> np.int64:
+    state[0] = ((int(state[0]) + 0x9E3779B97F4A7C15 + 2**63) & _WORD) - 2**63
+    return _scramble(state[0])

@@ -16,7 +16,8 @@ def code_version(*packages: str) -> str:
     if not packages:
         return digest_of(sorted(ROOT.rglob("*.py")))
     files = [file for package in (*packages, "line", "locking") for file in (ROOT / package).rglob("*.py")]
-    return digest_of(sorted([*files, ROOT / "kernels.py", ROOT / "compiled.py", ROOT / "cache.py"]))
+    files += [ROOT / f"{module}.py" for module in ("kernels", "compiled", "deferred", "interpreted", "cache")]
+    return digest_of(sorted(files))
 
 
 def digest(value: Any) -> str:

@@ -8,7 +8,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 METHODS = ["balancing", "simulation", "staffing", "sequencing"]
-LAYERS = [["line"], ["locking"], ["startup", "cache"], ["compiled"], ["kernels", "versions"], ["formats"]]
+LAYERS = [["line"], ["locking"], ["startup", "cache", "interpreted"], ["deferred"], ["compiled"]]
+LAYERS += [["kernels", "versions"], ["formats"]]
 LAYERS += [*([name] for name in METHODS), ["analysis"], ["report"], ["study"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 

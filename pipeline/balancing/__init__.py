@@ -5,7 +5,7 @@ Imports point one way: from the files here to the exact searches `plain` and `re
 `heuristics`, and last to `core`.
 """
 
-from pipeline.balancing.registry import SOLVERS, prepare, solver_version
+from pipeline.balancing.registry import SOLVERS, load, prepare, solver_version
 from pipeline.balancing.solving import INTERRUPTED, is_feasible, solve
 
-__all__ = ["INTERRUPTED", "SOLVERS", "is_feasible", "prepare", "solve", "solver_version"]
+__all__ = ["INTERRUPTED", "SOLVERS", "is_feasible", "load", "prepare", "solve", "solver_version"]

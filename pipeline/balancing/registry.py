@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pipeline.balancing.core.problem import MODEL_LIMITS, PINS, RESOURCES, ZONING, Problem
 from pipeline.balancing.core.progress import Solver
+from pipeline.deferred import compile_deferred, deferring
 from pipeline.line import InputError
 from pipeline.versions import code_version, digest_of
 
@@ -34,9 +35,17 @@ PROGRAM = "program"
 
 
 def prepare(name: str) -> Solver:
-    """The solver, ready to run: importing it compiles its kernels or loads them from the cache."""
+    """The solver, ready to run at full speed: its kernels are compiled, or loaded from the cache."""
+    solver = load(name)
+    compile_deferred()
+    return solver
+
+
+def load(name: str) -> Solver:
+    """The solver, without waiting for the compiler: those of its kernels that are not in the cache are deferred."""
     if name in SOLVERS:
-        solver: Solver = importlib.import_module(f"pipeline.balancing.{_OURS[name].module}").solve
+        with deferring():
+            solver: Solver = importlib.import_module(f"pipeline.balancing.{_OURS[name].module}").solve
         return solver
     _require_outside(name)
     from pipeline.balancing import outside_solvers

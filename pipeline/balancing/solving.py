@@ -14,7 +14,9 @@ from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, Standing, without_costs
-from pipeline.balancing.registry import prepare, require_able
+from pipeline.balancing.registry import SOLVERS, load, require_able
+from pipeline.deferred import compile_deferred, trial_within
+from pipeline.interpreted import Trial
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
 from pipeline.line.numbers import plain
@@ -53,6 +55,31 @@ def solve(
         line = replace(line, cycle_time=cycle_time)
     if stations is None and line.takt is None:
         stations = line.number_of_stations
+    run = functools.partial(_run, line, layout, solver, method, stations, seed, memory_limit, start)
+    if solver in SOLVERS:  # a user's solver may not bear being run twice
+        with trial_within(time_limit) as trial:
+            if trial:
+                result = run(trial.seconds, None, trial)  # unreported, as progress would go back at a restart
+                if trial.succeeded or result.note == INTERRUPTED:
+                    return result
+        compile_deferred()
+    return run(time_limit, on_progress)
+
+
+def _run(
+    line: Line,
+    layout: Layout,
+    solver: str,
+    method: Method,
+    stations: int | None,
+    seed: int,
+    memory_limit: float,
+    start: Balance | None,
+    time_limit: float,
+    on_progress: Callable[[Result], None] | None,
+    trial: Trial | None = None,
+) -> Result:
+    """One solve from the beginning, on a clock of its own."""
     began = time.perf_counter()
     limits = Limits(began + time_limit, seed, int(min(memory_limit, 1e6) * 1e9))
     goal: Goal | None = None  # setting it up takes time on a long line, so the limit covers that too
@@ -87,7 +114,7 @@ def solve(
 
             auto.refine(goal.problem, goal.progress)
 
-    ran_its_course = _supervise(work, limits, report)
+    ran_its_course = _supervise(functools.partial(trial.run, work) if trial else work, limits, report)
     history = goal.history(began) if goal else ()  # first, so that it holds nothing newer than the result
     final = replace(result(), _history=history)
     return final if ran_its_course else replace(final, note=INTERRUPTED)
@@ -126,7 +153,7 @@ def _require_options(cycle_time: float | None, stations: int | None, time_limit:
 
 
 def _method(solver: str, settings: dict[str, Any]) -> Method:
-    function = prepare(solver)
+    function = load(solver)
     parameters = list(inspect.signature(function).parameters.values())[2:]
     known = [parameter.name for parameter in parameters]
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):

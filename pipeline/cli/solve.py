@@ -109,7 +109,7 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
     from pipeline.balancing.remedies import remedies
 
     with quick_imports():
-        balancing.prepare(options["solver"])
+        balancing.load(options["solver"])
     results: list[Result] = []
     for layout in layouts:
         # A straight balance is a U balance too, so with it as the start the U cannot come out dearer.

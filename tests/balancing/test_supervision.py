@@ -20,7 +20,7 @@ def stubborn_solver(monkeypatch):
         rpw.solve(problem, progress)
         release.wait()
 
-    monkeypatch.setattr(solving, "prepare", lambda name: solver)
+    monkeypatch.setattr(solving, "load", lambda name: solver)
     yield
     release.set()
     for thread in threading.enumerate():
@@ -43,6 +43,6 @@ def test_a_solvers_wrong_plan_is_never_returned(monkeypatch):
         plan = next(rpw.plans(problem, progress.limits))
         progress.offer([placement._replace(station=0) for placement in plan])
 
-    monkeypatch.setattr(solving, "prepare", lambda name: careless)
+    monkeypatch.setattr(solving, "load", lambda name: careless)
     with pytest.raises(pipeline.InvalidBalance, match="over the cycle time"):
         pipeline.solve(LINE)

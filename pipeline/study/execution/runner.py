@@ -76,7 +76,9 @@ def _memory_for(solvers: list[PlannedSolver]) -> float:
 def load_code(command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
+    from pipeline.deferred import forbid_trials
 
+    forbid_trials()
     use_modules(modules)
     if command in COMMANDS:
         importlib.import_module(COMMANDS[command].module)
