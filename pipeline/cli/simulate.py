@@ -9,12 +9,12 @@ import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import Duration, clock_time, line_time
-from pipeline.cli.terminal import number, say, show_table, tell, time_text
+from pipeline.cli.terminal import figure, number, say, show_table, tell, time_text
 from pipeline.cli.unused import SCENARIO, balances_without_chance, note_fields, note_option, runs_without_chance
 from pipeline.line import Floor, InputError, Layout, Line, Variability
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.plant import DISTRIBUTIONS
-from pipeline.line.units import with_unit
+from pipeline.line.units import headed, with_unit
 
 if TYPE_CHECKING:
     from pipeline.simulation.results import Estimate, Simulation
@@ -156,6 +156,8 @@ def _prepare(
         assumed.append("walking")
     if assumed:
         say_if_seconds_are_assumed(line, file, " and ".join(assumed))
+    if options.walking:
+        _note_unlikely_speed(file, line)
     changes: dict[str, Any] = {}
     if options.buffer is not None:
         changes["buffer"] = options.buffer
@@ -178,6 +180,14 @@ def _prepare(
         return replace(line, **changes), keywords
 
 
+def _note_unlikely_speed(file: Path, line: Line) -> None:
+    """The default is in metres a second, so people write their own in that too, whatever the line's unit."""
+    a_second = line.walking_speed / float(line.unit_seconds)
+    if line.time_unit not in (None, "s") and line.floor.walking_times is None and not 0.1 <= a_second <= 10:
+        speed = f"{line.floor.speed:g} m/{line.time_unit}"
+        tell(f"{file}: note: the floor's speed is in the line's unit: {speed}, which is {a_second:.2g} m/s")
+
+
 def _note_options(
     context: typer.Context,
     file: Path,
@@ -193,6 +203,9 @@ def _note_options(
     own_buffers = [str(number) for number, station in line.stations.items() if station.buffer is not None]
     if own_buffers and options.buffer is not None:
         tell(f"{file}: note: --buffer has no effect on stations with a buffer of their own: {', '.join(own_buffers)}")
+    stages = simulations[0]._cell.stages
+    if "1" in own_buffers and all(stage.station != 1 for stage in stages[1:]):  # a back leg has one in front of it
+        tell(f"{file}: note: the buffer of station 1 has no effect, as the first station never runs dry")
     if any(simulation.staffing == "best" for simulation in simulations):
         return  # its search is random, and tries crews of all kinds
     same_stations = has_stations or (scenario is None and balances_without_chance(line))
@@ -236,21 +249,23 @@ def _percent(share: float | None) -> str:
     return "-" if share is None else f"{share:.1%}"
 
 
-def _interval(value: "Estimate", style: str = ".1f") -> str:
+def _interval(value: "Estimate", *, percent: bool = False) -> str:
     if value.mean is None:
         return "-"
-    if value.high is None:
-        return f"{value.mean:{style}}"
-    return f"{value.mean:{style}} ± {value.high - value.mean:{style}}"
+    scale = 100 if percent else 1
+    margin = None if value.high is None else (value.high - value.mean) * scale
+    return figure(value.mean * scale, margin, "%" if percent else "")
 
 
 def _show_staffing(result: "Staffing") -> None:
     cycle_time = with_unit(number(result.cycle_time), result.time_unit)
     say(f"{result.name}: {result.stations} stations at a cycle time of {cycle_time}")
     say(f"{result.workplaces} workplaces at {result.station_utilisation:.1%}")
-    work = f"{result.manual_work:g} of manual work a unit"
+    work = f"{with_unit(f'{result.manual_work:g}', result.time_unit)} of manual work a unit"
     say(f"{result.operators} operators at {result.staff_utilisation:.1%}, for {work}")
-    weights = ", ".join(f"{name}: {number(weight, 3)}" for name, weight in result.weights.items())
+    weights = ", ".join(
+        f"{name}: {number(weight, 3) if weight >= 1 else time_text(weight)}" for name, weight in result.weights.items()
+    )
     say(f"folded positional weights: {weights}\n")
     rows = []
     for name, form in result.forms.items():
@@ -259,7 +274,7 @@ def _show_staffing(result: "Staffing") -> None:
             if post.route:
                 served += " (in a round)"
             rows.append(["" if index else name, post.name, served, time_text(post.load), _percent(post.utilisation)])
-    show_table(["staffing", "operator", "workplaces", "load", "utilisation"], rows)
+    show_table(["staffing", "operator", "workplaces", headed("load", result.time_unit), "utilisation"], rows)
     rows = [
         [
             name,
@@ -275,14 +290,13 @@ def _show_staffing(result: "Staffing") -> None:
 
 
 def _show_simulation(result: "Simulation") -> None:
-    lead_time = f"lead time ({result.time_unit})" if result.time_unit else "lead time"
     rows = [
         ["output a day", _interval(result.output_per_day)],
-        [lead_time, _interval(result.lead_time, ".1f" if (result.lead_time.mean or 0) >= 10 else ".3g")],
+        [headed("lead time", result.time_unit), _interval(result.lead_time)],
         ["work in process", _interval(result.work_in_process)],
-        ["station utilisation", _interval(result.station_utilisation, ".1%")],
-        ["staff utilisation", _interval(result.staff_utilisation, ".1%")],
-        ["range of staff utilisation", _interval(result.staff_utilisation_range, ".1%")],
+        ["station utilisation", _interval(result.station_utilisation, percent=True)],
+        ["staff utilisation", _interval(result.staff_utilisation, percent=True)],
+        ["range of staff utilisation", _interval(result.staff_utilisation_range, percent=True)],
         ["bottleneck", result.bottleneck],
     ]
     show_table([result.name, result.staffing], rows)
@@ -301,6 +315,6 @@ def _show_simulation(result: "Simulation") -> None:
 def _conditions(result: "Simulation") -> str:
     day = with_unit(f"{result.working_time:g}", result.time_unit)
     return (
-        f"The plan promises {result.planned_per_day:.1f} in a day of {day}. Simulated "
+        f"The plan promises {figure(result.planned_per_day)} in a day of {day}. Simulated "
         f"{'with' if result.walking else 'without'} walking; ± is a 95% interval over {result.replications} runs."
     )

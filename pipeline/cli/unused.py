@@ -33,6 +33,10 @@ def _has_demands(line: Line) -> bool:
     return any(model.demand is not None for model in line.models.values())
 
 
+def _has_two_goals(line: Line) -> bool:
+    return line.number_of_stations is not None and line.takt is not None
+
+
 def _limits_models(line: Line) -> bool:
     return line.flexibility_factor is not None or line.load_limit != "weighted"
 
@@ -57,6 +61,7 @@ _ONE_MODEL = "a scenario makes one model"
 FIELDS = (
     Field("cycle_time", lambda line: line.cycle_time, _FLEXIBLE, _OWN_DEMAND),
     Field("number_of_stations", lambda line: line.number_of_stations, _FLEXIBLE, "see solve"),
+    Field("number_of_stations", _has_two_goals, ("solve", *_SIMULATING), "the line has a cycle time"),
     Field("the models' demand", _has_demands, _FLEXIBLE, _OWN_DEMAND),
     Field("flexibility_factor or load_limit", _limits_models, _FLEXIBLE, _ONE_MODEL),
     Field("the file's sequence", lambda line: line.sequence, (SCENARIO,), _ONE_MODEL),

@@ -59,3 +59,30 @@ def test_bad_input_names_file_place_and_cause(linelab, tmp_path, text, message):
     assert status == 2
     assert "line.yaml: " in err
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("field", "note"),
+    [
+        ("floor: {speed: 1.2}", "1.2 m/min, which is 0.02 m/s"),
+        ("floor: {speed: 72}", None),
+        ("stations: {1: {buffer: 3}}", "the buffer of station 1 has no effect"),
+        ("stations: {2: {buffer: 3}}", None),
+        ("number_of_stations: 1", "does not use number_of_stations"),
+    ],
+)
+def test_fields_that_do_not_do_what_they_seem_to_get_a_note(linelab, tmp_path, field, note):
+    line = tmp_path / "line.yaml"
+    line.write_text(
+        f"time_unit: min\ncycle_time: 1\n{field}\ntasks: [{{id: a, time: 1}}, {{id: b, time: 1, after: a}}]"
+    )
+    status, _, err = linelab("simulate", line, "--replications", 2)
+    assert status == 0
+    assert note in err if note else not err
+
+
+def test_a_plan_in_hours_keeps_its_digits(linelab, tmp_path):
+    line = tmp_path / "line.yaml"
+    line.write_text("time_unit: h\ncycle_time: 0.002\ntasks: [{id: a, time: 0.00123}]")
+    out = linelab("staff", line, "--staffing", "stations", "--replications", 2)[1]
+    assert all(text in out for text in ("weights: 1: 0.00123", "0.00123 h of manual work", "load (h)"))
