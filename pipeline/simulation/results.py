@@ -103,7 +103,10 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
             break
         simulator = copy.copy(simulator)  # the estimate knows nothing of operators and their walks
         simulator.warm_up = min(4 * (simulator.warm_up + simulator.horizon), settling.longest_warm_up)
-    is_cut_short = simulator.chooses_warm_up and simulator.warm_up < settling.needed_warm_up
+    if simulator.chooses_warm_up:
+        is_cut_short = simulator.warm_up < settling.needed_warm_up
+    else:  # a line that fills slowly enough shows no growth within the run
+        is_cut_short = simulator.warm_up + simulator.horizon < settling.slow_settling
     figures = [measures(cell, run) for run in runs]
     estimates = {name: estimate([figure[name] for figure in figures]) for name in figures[0]}
     estimates["lead_time"] = _mean_over_units(runs, float(cell.line.unit_seconds))
@@ -162,7 +165,8 @@ def _doubts(simulator: Simulator, is_filling: bool, is_cut_short: bool) -> Itera
     settling = simulator.settling
 
     def shown(time: float, digits: int) -> str:
-        return with_unit(f"{time:.{digits}g}", simulator.cell.line.time_unit)
+        written_out = np.format_float_positional(time, digits, fractional=False, trim="-")  # as an option takes it
+        return with_unit(written_out, simulator.cell.line.time_unit)
 
     if is_filling or is_cut_short:
         longer = max(settling.needed_warm_up, 4 * (simulator.warm_up + simulator.horizon))

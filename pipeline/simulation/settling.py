@@ -41,6 +41,7 @@ class Settling:
         self.needed_warm_up = _whole_cycles(needed, cycle) / unit
         self.longest_warm_up = max(filling, _whole_cycles(affordable, cycle)) / unit
         self.warm_up = min(self.needed_warm_up, self.longest_warm_up)
+        self.slow_settling = (needed - filling) / unit  # of buffers and breakdowns alone
         self.needed_horizon = watching / unit
         self.horizon = max(day, 500 * cycle, _whole_cycles(min(watching, affordable), cycle)) / unit
 

@@ -1,66 +1,124 @@
 """The first planning stage: from a line to a cell, by way of its fixed stations, a given balance or a solve."""
 
 import math
+import time
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 from pipeline import balancing
-from pipeline.line import Assignment, Balance, InputError, InvalidBalance, Layout, Line, Mode, NoBalance, Task, check
+from pipeline.line import (
+    Assignment,
+    Balance,
+    InputError,
+    InvalidBalance,
+    Layout,
+    Line,
+    Mode,
+    NoBalance,
+    Resource,
+    Task,
+    check,
+)
 from pipeline.line.checker import fixed_balance, mode_of, require_layout
 from pipeline.line.numbers import plain
 from pipeline.simulation.cell import Cell
 
-_ASSISTANTS = "assistants"
+_SECONDS_A_RETRY = 1.0  # at least, as the first solve may have taken the whole limit
+
+
+class _Shortage(NamedTuple):
+    equipment: str | None  # None stands for the assistants
+    fault: str
 
 
 def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_limit: float, seed: int) -> Cell:
     """Without a layout, the stations are balanced as a straight line and then stand in a U, as Zülch's do."""
     require_layout(layout or "u")
-    if balance is None:
-        fixed = line.has_fixed_stations
-        balance = fixed_balance(line) if fixed else _solved_balance(line, layout or "straight", time_limit, seed)
+    deadline = time.monotonic() + time_limit
+    if balance is None and line.has_fixed_stations:
+        balance = fixed_balance(line)
+    solved = balance or _solved_balance(line, _with_shares(line, alone=False), layout, time_limit, seed)
+    cell = _cell(line, layout, solved)
+    shortages = _shortages(cell, layout)
+    if not shortages:
+        return cell
+    if balance is None and (sparing := _cell_within_stock(line, layout, deadline, seed)):
+        return sparing
+    raise NoBalance("\n".join(shortage.fault for shortage in shortages))
+
+
+def _cell(line: Line, layout: Layout | None, balance: Balance) -> Cell:
     try:
         # Loads may exceed the cycle time here, as parallel workplaces make up for that.
         check(replace(line, cycle_time=None, working_time=None, economics=None, scenarios=()), balance, layout or "u")
     except InvalidBalance as error:
         raise InputError(f"the stations do not suit the line: {error}") from None
-    cell = Cell(line, balance, folded=layout != "straight")
-    _require_stock(cell, is_sided=layout == "u-sided")
-    return cell
+    return Cell(line, balance, folded=layout != "straight")
 
 
-def _require_stock(cell: Cell, is_sided: bool) -> None:
+def _cell_within_stock(line: Line, layout: Layout | None, deadline: float, seed: int) -> Cell | None:
+    """The solver counts one piece a station, however many workplaces that has.
+
+    So here long tasks keep their stations to themselves, and it is offered less of whatever still falls short.
+    """
+    shared = _with_shares(line, alone=True)
+    while True:
+        time_limit = max(_SECONDS_A_RETRY, (deadline - time.monotonic()) / 2)
+        try:
+            cell = _cell(line, layout, _solved_balance(line, shared, layout, time_limit, seed))
+        except NoBalance:
+            return None
+        shortages = _shortages(cell, layout)
+        if not shortages:
+            return cell
+        if time.monotonic() > deadline:
+            return None
+        shared = _with_one_less(shared, shortages[0].equipment)
+
+
+def _with_one_less(line: Line, equipment: str | None) -> Line:
+    resource = line.assistants if equipment is None else line.equipment[equipment]
+    less = replace(resource, available=(resource.available or 0) - 1)
+    if equipment is None:
+        return replace(line, assistants=less)
+    return replace(line, equipment={**line.equipment, equipment: less})
+
+
+def _shortages(cell: Cell, layout: Layout | None) -> list[_Shortage]:
     """Each parallel workplace needs its own equipment and assistant. The legs of a station share theirs."""
     workplaces = {(stage.station, stage.side): stage.workplaces for stage in cell.stages}
-    needs: dict[tuple[str, int], dict[tuple[int, str], int]] = defaultdict(dict)  # by resource and stock, and holder
+    # By resource and stock, and then by holder.
+    needs: dict[tuple[str | None, int], dict[tuple[int, str], int]] = defaultdict(dict)
     for assignment in cell.balance.assignments:
         count = workplaces[assignment.station, assignment.side]
-        for name, stock in _limited(cell.line, assignment).items():
-            holder = assignment.station, assignment.side if is_sided and name != _ASSISTANTS else ""
-            needs[name, stock][holder] = max(count, needs[name, stock].get(holder, 0))
-    faults = []
-    for (name, stock), holders in needs.items():
+        for equipment, stock in _limited(cell.line, assignment).items():
+            holder = assignment.station, assignment.side if layout == "u-sided" and equipment is not None else ""
+            needs[equipment, stock][holder] = max(count, needs[equipment, stock].get(holder, 0))
+    shortages = []
+    for (equipment, stock), holders in needs.items():
         if sum(holders.values()) > stock:
             station, count = max(((station, count) for (station, _), count in holders.items()), key=lambda at: at[1])
-            faults.append(
+            name = "assistants" if equipment is None else f"equipment {equipment!r}"
+            fault = (
                 f"{name}: {sum(holders.values())} are needed and the stock is {stock}, as station {station} has "
                 f"{count} parallel workplaces; raise the stock or the cycle time"
             )
-    if faults:
-        raise NoBalance("\n".join(faults))
+            shortages.append(_Shortage(equipment, fault))
+    return shortages
 
 
-def _limited(line: Line, use: Mode | Assignment) -> dict[str, int]:
-    """The stock of each limited resource that it uses."""
-    used = {_ASSISTANTS: line.assistants} if use.assistant else {}
+def _limited(line: Line, use: Mode | Assignment) -> dict[str | None, int]:
+    """The stock of each limited resource that it uses: equipment by name, and assistants as None."""
+    used: dict[str | None, Resource] = {None: line.assistants} if use.assistant else {}
     if use.equipment is not None:
-        used[f"equipment {use.equipment!r}"] = line.equipment[use.equipment]
+        used[use.equipment] = line.equipment[use.equipment]
     return {name: resource.available for name, resource in used.items() if resource.available is not None}
 
 
-def _solved_balance(line: Line, layout: Layout, time_limit: float, seed: int) -> Balance:
-    """A task that fits no cycle is balanced as its share on each of the fewest parallel workplaces."""
-    shared = replace(line, tasks=tuple(_shared_out(line, task) for task in line.tasks))
+def _solved_balance(line: Line, shared: Line, layout: Layout | None, time_limit: float, seed: int) -> Balance:
+    """The balance of `shared`, with the times of `line`."""
+    layout = layout or "straight"
     result = balancing.solve(shared, layout, time_limit=time_limit, seed=seed)
     if result.balance is None:
         raise NoBalance(f"{layout}: {result.status}: {result.note or 'no balance was found'}")
@@ -73,7 +131,15 @@ def _solved_balance(line: Line, layout: Layout, time_limit: float, seed: int) ->
     return Balance(tuple(assignments))
 
 
-def _shared_out(line: Line, task: Task) -> Task:
+def _with_shares(line: Line, *, alone: bool) -> Line:
+    """A task that fits no cycle is balanced as its share on each of the fewest parallel workplaces.
+
+    With `alone` that share fills the cycle, so that no other task's equipment is multiplied with it.
+    """
+    return replace(line, tasks=tuple(_shared_out(line, task, alone) for task in line.tasks))
+
+
+def _shared_out(line: Line, task: Task, alone: bool) -> Task:
     takt = line.takt
     if takt is None:
         return task
@@ -87,5 +153,7 @@ def _shared_out(line: Line, task: Task) -> Task:
     modes = []
     for mode, load, stock in zip(task.modes, loads, stocks, strict=True):
         share = load / fewest if stock >= fewest or not in_stock else takt * 1000  # which fits no station
+        if alone and share <= takt:
+            share = takt / line.loads_of(Mode(1))[0]  # the unweighted limit divides times by its factor
         modes.append(replace(mode, time=plain(share), manual_time=None))
     return replace(task, modes=tuple(modes))

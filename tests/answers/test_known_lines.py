@@ -48,6 +48,28 @@ def test_a_slow_line_is_filled_or_said_not_to_be():
     assert (early.steady, "has not reached the steady state" in early.notes[0]) == (False, True)
 
 
+@pytest.mark.parametrize(("first", "replications"), [(59.999, 20), (59.9, 1)])
+def test_a_run_too_short_to_show_the_filling_is_not_called_steady(first, replications):
+    line = Line((Task("a", (Mode(first),)), Task("b", (Mode(60),), ("a",))), 60, buffer=10)
+    result = pipeline.simulate(line, warm_up=6000, replications=replications)
+    assert (result.steady, result.work_in_process.mean < 3) == (False, True)
+    assert result.notes[0].split()[-1].isdigit()  # a warm-up that the option takes, also with a unit
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "stock", "equipment", "output"),
+    [
+        ((Mode(2, "press"),), (Mode(14),), 1, ["press", None], 28800 / 7),
+        ((Mode(18, "press"), Mode(19)), (Mode(18, "press"), Mode(28)), 2, [None, "press"], 28800 / 9.5),
+    ],
+)
+def test_a_line_that_can_keep_to_its_stock_is_not_refused(first, second, stock, equipment, output):
+    line = Line((Task("a", first), Task("b", second, ("a",))), 10, equipment={"press": Resource(0, stock)})
+    result = pipeline.staff(line, "stations", replications=2)
+    assert [(a.station, a.equipment) for a in result.balance.assignments] == list(enumerate(equipment, start=1))
+    assert result.forms["stations"].simulation.output_per_day.mean == pytest.approx(output, rel=1e-3)
+
+
 def test_parallel_workplaces_keep_to_the_stock():
     line = read("one-press.yaml")
     with pytest.raises(NoBalance, match="'press': 3 are needed and the stock is 1"):
