@@ -1,7 +1,10 @@
 """Which tasks end up in one station, once zoning meets precedence, the cycle time and the stock."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
+from fractions import Fraction
+from itertools import islice
 
 from pipeline.line import graph
 from pipeline.line.data import LineData
@@ -23,7 +26,8 @@ def shared_stations(line: LineData) -> list[list[str]]:
     together: list[Sequence[str]] = list(line.zoning.together)
     if not line.zoning.groups:
         return joined(together)
-    bonds, claims = _Bonds(line, together), _Claims(line)
+    bonds = _Bonds(line, together)
+    claims = _Claims(line, bonds)
     for name, group in line.zoning.groups.items():
         if len(group) < 2:
             continue
@@ -73,23 +77,26 @@ def _modes_in_stock(line: LineData, task: Task) -> Sequence[Mode]:
 class _Claims:
     """Groups share no station, so a piece that one cannot do without is lost to the others."""
 
-    def __init__(self, line: LineData) -> None:
-        self._line = line
+    def __init__(self, line: LineData, bonds: "_Bonds") -> None:
+        self._line, self._bonds = line, bonds
         self._groups: dict[ResourceKey, set[str]] = defaultdict(set)
-        self._ungrouped: dict[ResourceKey, set[str]] = defaultdict(set)  # the tasks in no group that need it
+        self._ungrouped: dict[ResourceKey, list[str]] = defaultdict(list)  # in no group and needing it, longest first
+        self._loads = {t.id: min(line.loads_of(mode)[0] for mode in _modes_in_stock(line, t)) for t in line.tasks}
         for task in line.tasks:
             for resource in set.intersection(*map(_needs, _modes_in_stock(line, task))):
                 if task.id in line.zoning.group_of:
                     self._groups[resource].add(line.zoning.group_of[task.id])
                 else:
-                    self._ungrouped[resource].add(task.id)
+                    self._ungrouped[resource].append(task.id)
+        for users in self._ungrouped.values():
+            users.sort(key=self._loads.__getitem__, reverse=True)
+        self._work = {resource: self._load(users) for resource, users in self._ungrouped.items()}
 
     def out_of_reach(self, group: str, block: list[str]) -> set[ResourceKey]:
         lacking = set()
         for resource, stock in self._limited(block).items():
-            with_all_its_users = [self._line.tasks_by_id[id] for id in self._ungrouped[resource].union(block)]
             is_taken = len(self._groups[resource] - {group}) >= stock
-            if is_taken or (stock == 1 and not _fit(self._line, with_all_its_users, set())):
+            if is_taken or self._needs_more_stations(block, resource, stock):
                 lacking.add(resource)
         return lacking
 
@@ -97,6 +104,24 @@ class _Claims:
         for resource in self._limited(block):
             if why_not_one_station(self._line, block, lacking | {resource}):
                 self._groups[resource].add(group)
+
+    def _needs_more_stations(self, block: list[str], resource: ResourceKey, stock: int) -> bool:
+        """Whether the block and the other tasks that need the resource are sure not to fit `stock` stations."""
+        users, inside, takt = self._ungrouped[resource], set(block), self._line.takt
+        if takt is None or not users:
+            return False
+        load = self._load(block)
+        if load + self._work[resource] - self._load(inside.intersection(users)) > stock * takt:
+            return True
+        if stock == 1:
+            one_station = self._bonds.block_of(list(inside.union(users)))
+            return not _fit(self._line, [self._line.tasks_by_id[id] for id in one_station], set())
+        others = (self._loads[id] for id in users if id not in inside)
+        longest = list(islice(heapq.merge([load], others, reverse=True), stock + 1))
+        return len(longest) > stock and longest[-2] + longest[-1] > takt  # no two of them share a station
+
+    def _load(self, ids: Iterable[str]) -> Fraction:
+        return sum((self._loads[id] for id in ids), Fraction())
 
     def _limited(self, block: list[str]) -> dict[ResourceKey, int]:
         used = {need for id in block for mode in self._line.tasks_by_id[id].modes for need in _needs(mode)}

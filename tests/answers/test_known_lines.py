@@ -103,6 +103,27 @@ def test_nor_does_one_whose_stock_another_group_needs(rival):
     assert pipeline.solve(line).stations == 3
 
 
+@pytest.mark.parametrize(("times", "stations"), [((6, 6), 3), ((5, 5, 5, 5), 4)])
+def test_nor_one_whose_pieces_ungrouped_tasks_fill(times, stations):
+    others = [Task(str(k), (Mode(time, "press"),)) for k, time in enumerate(times)]
+    tasks = (Task("a", (Mode(9), Mode(2, "press"))), Task("b", (Mode(7),)), *others)
+    line = Line(tasks, 10, equipment={"press": Resource(0, 2)}, zoning=Zoning(groups={"g": ("a", "b")}))
+    assert pipeline.solve(line).stations == stations
+
+
+def test_nor_one_whose_only_piece_precedence_keeps_busy():
+    """The press's station holds `load`, `cool` and `unload`, and has no room for the group."""
+    tasks = (
+        Task("load", (Mode(2, "press"),)),
+        Task("cool", (Mode(2),), ("load",)),
+        Task("unload", (Mode(1, "press"),), ("cool",)),
+        Task("a", (Mode(7), Mode(2, "press"))),
+        Task("b", (Mode(5),)),
+    )
+    line = Line(tasks, 10, equipment={"press": Resource(0, 1)}, zoning=Zoning(groups={"g": ("a", "b")}))
+    assert pipeline.solve(line).stations == 2
+
+
 def test_blocks_are_the_tasks_that_can_come_neither_before_nor_after():
     for seed in range(200):
         draw = random.Random(seed)
