@@ -19,6 +19,7 @@ from pipeline.formats.spreadsheets.grids import (
     UNUSABLE,
     Cell,
     Grid,
+    indent_of,
     tidy,
     too_many_rows,
 )
@@ -183,7 +184,7 @@ def _cell(value: Any, shows_seconds: bool = False) -> Cell:
         return Cell(f"{value:%Y-%m-%d}", DATE)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Cell(repr(value).removesuffix(".0"), NUMBER)
-    return Cell(tidy(str(value)))
+    return Cell(tidy(str(value)), indent=indent_of(str(value)))
 
 
 def _fill(grid: Grid, rows: Iterable[list[Cell]]) -> None:

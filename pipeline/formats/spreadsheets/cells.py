@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, TEXT, UNUSABLE, Cell
@@ -13,23 +14,25 @@ _NONE = re.compile(
     r"(?i)[-–—−_]*|[/.∅ø]|0([.,]0)?|none|no|nil|null|nan|<na>|set\(\)|n/a|na|n\.a\.|start|end|"
     r"keine?r?|aucune?|ningun[ao]|nenhuma?|nessun[ao]|geen|brak|yok|tidak ada|нет|无|無|なし|없음"
 )
+_AND = ("and", "und", "et", "y", "ve", "dan", "và", "и")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _LOOKS_LIKE_A_DATE = re.compile(
     r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
 )
-_TIME = re.compile(r"[-+]?[.,]?\d[\d.,:' ]*(?:[eE][-+]?\d+)? ?([^\W\d]*)\.?")
+_TIME = re.compile(r"[-+]?[.,]?\d[\d.,:' ]*(?:[eE][-+]?\d+)? ?([^\W\d]*)\.?\??")
 SETTINGS_BESIDE_THE_TABLE = ("cycle_time", "station_cost", "working_time", "time_unit")
 # A planner's link: a task, a type of link in the main languages, and a lag.
 _FINISH_TO_START, _OTHER_LINKS = "FS|EA|FD|FC|TI|FI", "SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT|IF"
 _LINK = re.compile(
-    rf"(?P<task>.+?) ?\(?(?P<type>{_FINISH_TO_START}|{_OTHER_LINKS})\)? ?(?P<lag>[-+] ?\d.*)?"
+    rf"(?P<task>.+?):? ?\(?(?P<type>{_FINISH_TO_START}|{_OTHER_LINKS})\)? ?(?P<lag>[-+] ?\d.*)?"
     r"|(?P<lagging>.+?) ?(?P<bare_lag>[-+] ?\d[\d.]* ?(?:%|e?(?:d|w|h|m|min|mins|days?|hrs?|wks?)))",
     re.IGNORECASE,
 )
 _UNITS = {
-    "s": r"mm:ss|s|se[ckg]s?|se(cond|kund|gund)\w*|sn|saniye|detik|сек|秒",
-    "min": r"mins?|minut\w*|(?<=[(\[])m(?=[)\]])|sam|smv|dk|dakika|menit|мин|分钟?",  # SAM and SMV are standard minutes
+    "s": r"mm:ss|s|se[ckg]s?|se(cond|kund|gund)\w*|sn|saniye|detik|giây|сек|(?<=[ (\[])с(?!\w)|วินาที|秒|초",
+    # SAM and SMV are standard minutes.
+    "min": r"mins?|minut\w*|(?<=[(\[])m(?=[)\]])|sam|smv|dk|dakika|menit|phút|мин|(?<!วิ)นาที|分钟?|(?<=[(\[])분",
     "h": r"h|hrs?|hours?|stunden?|horas?|heures?",
     "tmu": r"tmus?",
 }
@@ -88,6 +91,11 @@ def unit_of(heading: str) -> str | None:
     return None
 
 
+def is_unit(text: str) -> bool:
+    """Whether the text is only a unit of time, such as `[s]`, `in min` or `min/pc`."""
+    return is_word(re.sub(r"(?i)\bin |[()\[\]]|/.*", " ", text), "unit")
+
+
 def duration(cell: Cell, mark: str | None, heading: str) -> str:
     """The time in the heading's unit; `mm:ss` is in seconds if the heading has none."""
     per_unit = float(SECONDS_IN[unit_of(heading) or "s"])
@@ -102,7 +110,7 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     if clock := _CLOCK.fullmatch(cell.text):
         hours, minutes_, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
         return repr(round(3600 * hours + 60 * minutes_ + seconds, 6) / per_unit)
-    suffixed = re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?", cell.text)
+    suffixed = re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?\??", cell.text)  # a planner's ? marks an estimate
     unit = unit_of(suffixed[2]) if suffixed else None
     if suffixed and unit:
         value = float(number(Cell(suffixed[1]), mark))
@@ -133,9 +141,27 @@ def setting_in(row: list[Cell]) -> tuple[str, list[Cell]] | None:
     return (key, filled) if key in SETTINGS_BESIDE_THE_TABLE else None
 
 
+def setting_among(row: list[Cell]) -> tuple[str, list[Cell]] | None:
+    """As `setting_in`, for a form's head, where several labels and values share a row."""
+    filled = [cell for cell in row[:50] if cell.text]
+    later = (setting_in(filled[k:]) or setting_in([filled[k]]) for k in range(len(filled)))
+    return setting_in(row) or next(
+        (found for found in later if found and found[0] == "cycle_time" and is_time(found[1][1])), None
+    )
+
+
 def whole_id(text: str) -> str:
-    """Excel's 1.0 is 1."""
+    """Excel's 1.0 is 1, and its 1.0E+01 is 10."""
+    if re.fullmatch(r"[0-9]\.[0-9]+[eE]\+0[0-9]", text) and float(text).is_integer():
+        return str(int(float(text)))
     return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
+def numbers_in(ids: Iterable[str]) -> dict[str, str]:
+    """Where most ids are one word and a number, as `Task 3` is, lists may give the number alone."""
+    parts = {id: re.fullmatch(r"(\D+?)0*([1-9][0-9]*)", id) for id in ids}
+    words = Counter(found[1] for found in parts.values() if found)
+    return {id: found[2] for id, found in parts.items() if found and words[found[1]] > len(parts) / 2}
 
 
 def listed(text: str) -> list[str]:
@@ -160,13 +186,20 @@ def task_list(cell: Cell, ids: Mapping[str, str]) -> list[str]:
         raise ValueError(
             f"Excel seems to have turned this list into a date ({text}); format the column as text, and type it again"
         )
-    if text not in ids and re.fullmatch(r"""[\[({]? *('[^']*'|"[^"]*")( *, *('[^']*'|"[^"]*"))*,? *[\])}]?""", text):
+    if text not in ids and re.fullmatch(
+        r"""[\[({]? *('[^']*'|"[^"]*")( *(?:, *)?('[^']*'|"[^"]*"))*,? *[\])}]?""", text
+    ):
         items = [single or double for single, double in re.findall(r"""'([^']*)'|"([^"]*)\"""", text)]
     elif text.startswith('["') and text not in ids:
         items = [str(item) for item in listed(text)]
     else:
         items = _items(_without_link_types(text, ids), ids)
     return [id for item in items for id in _tasks_named(item, ids)]
+
+
+def is_other_link(text: str) -> bool:
+    """Whether it names a type of link, and not finish to start."""
+    return bool(re.fullmatch(rf"(?:PR_)?(?:{_OTHER_LINKS})|START.TO.\w+|FINISH.TO.FINISH", text.upper()))
 
 
 def _without_link_types(text: str, ids: Mapping[str, str]) -> str:
@@ -207,7 +240,8 @@ def _items(text: str, ids: Mapping[str, str]) -> list[str]:
 
 def _pieces(part: str, ids: Mapping[str, str]) -> list[str]:
     """The part split at weaker separators, if that gives tasks; a misspelt name stays whole."""
-    for separators in (r"\s*(?:[&+/]|\band\b|\bund\b)\s*", r"(?:[&+/\s]|\band\b|\bund\b)+"):
+    joining = "|".join(["[&+/、，；]", *(rf"\b{word}\b" for word in _AND if word not in ids)])
+    for separators in (rf"\s*(?:{joining})\s*", rf"(?:\s|{joining})+"):
         pieces = [piece for piece in re.split(separators, part) if piece]
         if all(piece in ids for piece in pieces):
             return pieces

@@ -1,10 +1,12 @@
 """What a table's content says about its columns, where the headings say too little."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Grid
-from pipeline.formats.spreadsheets.headers import LISTS, Header, Named, header_at
+from pipeline.formats.spreadsheets.headers import LISTS, Header, Named, header_at, holds_only_units
+from pipeline.formats.spreadsheets.vocabulary import is_count
 
 _ROWS_SAMPLED = 300
 _MOST_COLUMNS = 40
@@ -58,12 +60,15 @@ class Evidence:
 
     def is_distinct(self, column: int) -> bool:
         """Whether nearly each row has a value of its own. Totals and spare rows may have none."""
-        texts = [text for row in self._sample if (text := self._grid.cell(row, column).text)]
+        texts = self._texts(column)
         return len(set(texts)) == len(texts) and len(texts) > len(self._sample) / 2
 
     def holds_numbers(self, column: int) -> bool:
         numbers = sum(cells.is_time(self._grid.cell(row, column)) for row in self._sample)
         return numbers >= 0.8 * len(self._sample) > 0
+
+    def is_under_a_unit(self, column: int) -> bool:
+        return self._header.row >= 0 and cells.is_unit(self._grid.cell(self._header.row, column).text)
 
     def counts_up(self, column: int) -> bool:
         texts = [cells.whole_id(self._grid.cell(row, column).text) for row in self._sample]
@@ -91,10 +96,52 @@ class Evidence:
             self.make_id(best[0])
         elif best:
             header.columns["id"] = best  # rivals, which the user must choose between
+        elif lists and self._names_places(lists):
+            self._drop_id()
+            header.is_counted = True
         elif not headed:
             telling = [k for k in sorted(candidates) if self.counts_up(k) or not self.holds_numbers(k)]
             if telling:
                 self.make_id(telling[0])
+
+    def _names_places(self, lists: Sequence[int]) -> bool:
+        """Whether the lists count the rows from 1, as a planner's do when it is copied without its ids."""
+        top, ids = self._header.row, self._texts(self._header.column("id"))
+        if self._rows != list(range(top + 1, top + 1 + len(self._rows))) or not all(map(_is_description, ids)):
+            return False
+        places = {str(row - top): str(row) for row in self._rows}
+        has_zeros = any("0" in re.findall(r"\d+", text) for k in lists for text in self._texts(k))  # counted from 0
+        return not (has_zeros or cells.numbers_in(ids)) and all(self.points_up(k, places) for k in lists)
+
+    def _texts(self, column: int | None) -> list[str]:
+        return [text for row in self._sample if (text := self._grid.cell(row, column).text)]
+
+    def _drop_id(self) -> None:
+        header = self._header
+        if "id" in header.columns:
+            header.columns.setdefault("name", header.columns.pop("id"))
+
+    def number_repeated_names(self) -> None:
+        """Elements such as `Pick` recur, and sections may each count from 1. With no lists, those are no ids."""
+        header = self._header
+        texts, name = self._texts(header.column("id")), header.column("name")
+        needs_ids = any(key in header.columns for key in (*LISTS, "equipment", "assistant"))
+        is_merged = any(self._grid.cell(row, header.column("id")).is_continued for row in self._sample)
+        if needs_ids or is_merged or len(set(texts)) == len(texts):
+            return
+        if all(map(_is_description, texts)) if name is None else texts.count("1") > 1 and self.is_distinct(name):
+            self._drop_id()
+
+    def widen_lists(self) -> None:
+        """A heading may span several columns, with one task in each."""
+        header = self._header
+        ids = self.ids_in(header.column("id"), header.column("name"))
+        for columns in (header.columns[key] for key in LISTS if key in header.columns):
+            while not header.heading(column := columns[-1] + 1) and (links := self.links(column, ids)):
+                begun = {row for row, _ in self.links(column - 1, ids)}
+                if not all(row in begun for row, _ in links) or not any(named for _, named in links):
+                    break
+                columns.append(column)
 
     def settle_id_by(self, count_arcs: Callable[[Mapping[str, str]], int]) -> None:
         """Where the precedence stands apart, the id is the column by whose values it has the most arcs."""
@@ -123,13 +170,18 @@ class Evidence:
         return [
             column
             for column in header.ignored[:_MOST_COLUMNS]
-            if any(
+            if not is_count(header.heading(column))
+            and any(
                 named and row not in named
                 for key, ids in namings.items()
                 if key != column
                 for row, named in self.links(column, ids)
             )
         ]
+
+
+def _is_description(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}|[^\x00-\u2e7f]", text)) and not re.fullmatch(r"\S*\d", text)
 
 
 def header_by_content(grid: Grid, named: Named, needed: str = "time") -> Header | None:
@@ -150,6 +202,8 @@ def header_by_content(grid: Grid, named: Named, needed: str = "time") -> Header 
     if first is None:
         return None
     above = max((row for row in filled if row < first), default=None)
+    if above is not None and holds_only_units(grid, above):
+        return header_at(grid, above, named, has_headings=False)
     if above is not None and width(above) >= max(2, width(first)) and not cells.setting_in(grid.rows[above]):
         return header_at(grid, above, named)
     return header_at(grid, first - 1, named, has_headings=False)
@@ -167,6 +221,7 @@ def settle_bare_columns(header: Header, evidence: Evidence, named: Named) -> Non
         if len(lists) == 1:
             header.assign("predecessors", lists[0])
     times = [k for k in header.ignored if evidence.holds_numbers(k)]
+    times = [k for k in times if evidence.is_under_a_unit(k)] or times
     if times and not header.has("time"):
         header.columns["time"] = times
         header.ignored = [k for k in header.ignored if k not in times]

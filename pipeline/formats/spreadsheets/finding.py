@@ -9,7 +9,7 @@ from pipeline.formats.reading import HEADER, PASSED_OVER, Reading
 from pipeline.formats.spreadsheets import cells, side_sheets
 from pipeline.formats.spreadsheets.evidence import Evidence, header_by_content, settle_bare_columns
 from pipeline.formats.spreadsheets.grids import Grid, column_letters, text_grid, too_many_rows
-from pipeline.formats.spreadsheets.headers import KEYS, LISTS, Header, find_header, header_at, is_letter
+from pipeline.formats.spreadsheets.headers import KEYS, LISTS, Header, find_header, header_at, is_letter, key_of
 from pipeline.formats.spreadsheets.precedence import most_arcs, says_precedence
 from pipeline.line import InputError
 
@@ -49,6 +49,7 @@ def locate_table(grids: list[Grid], reading: Reading, needed: str = "time", apar
         raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(KEYS)}")
     grid, header = _choose_sheet(_candidates(grids, reading), reading, needed)
     place = grid.place(max(0, header.row))
+    _require_one_task_a_row(grid, header, reading)
     for wish in (wish for wishes in reading.columns.values() for wish in wishes):
         if wish != "none" and not is_letter(wish) and wish.casefold() not in map(str.casefold, header.headings):
             raise InputError(f"{place}: no column is headed {wish!r}; {_seen(header)}")
@@ -64,16 +65,34 @@ def locate_table(grids: list[Grid], reading: Reading, needed: str = "time", apar
         evidence.settle_id()
     if "id" not in reading.columns and not any(key in header.columns for key in LISTS):
         evidence.settle_id_by(lambda ids: most_arcs([other for other in apart if other is not grid], ids))
+    if header.headings and "id" not in reading.columns and needed == "time":
+        evidence.number_repeated_names()
+    if header.headings and not reading.columns.keys() & LISTS:
+        evidence.widen_lists()
     if not header.has(needed):
         raise InputError(f"{place}: {_what_is_missing(header, evidence, needed)}")
     if rivals := header.rivals():
         raise InputError("\n".join(f"{place}: {_rivalry(header, key)}" for key in rivals))
-    if "id" not in header.columns and any(key in header.columns for key in LISTS):
+    if "id" not in header.columns and not header.is_counted and any(key in header.columns for key in LISTS):
         raise InputError(
             f"{place}: no column has the ids that the lists name; give --column id=HEADING. {_seen(header)}"
         )
     _note_columns(grid, header, reading)
     return Located(grid, header, body, evidence)
+
+
+def _require_one_task_a_row(grid: Grid, header: Header, reading: Reading) -> None:
+    """Textbooks save space in two ways, and no choice of columns or rows reads all the tasks of either."""
+    place = grid.place(max(0, header.row))
+    labels = {key_of(grid.cell(row, 0).text): row for row in reversed(grid.filled_rows(10))}
+    is_labelled_down = "time" in labels and labels.keys() & {"id", "task"} and len(grid.filled_rows(7)) < 7
+    if is_labelled_down and not reading.columns and sum(map(cells.is_time, grid.rows[labels["time"]])) > 2:
+        raise InputError(f"{place}: the tasks run across the columns; transpose the table, to a row for each task")
+    ids, times = ([header.heading(k) for k in header.columns.get(key, ())] for key in ("id", "time"))
+    if len(ids) == len(times) > 1 and len(set(ids)) == len(set(times)) == 1 and ids[0]:
+        raise InputError(
+            f"{place}: {len(ids)} tables stand side by side; put them one below the other, or choose one with --column"
+        )
 
 
 def _candidates(grids: list[Grid], reading: Reading) -> list[list[Grid]]:

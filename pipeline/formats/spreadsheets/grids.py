@@ -1,5 +1,6 @@
 """Tables as grids of cells, which keep what Excel knows about each value; and delimited text as such a grid."""
 
+import contextlib
 import csv
 import io
 import re
@@ -21,6 +22,7 @@ class Cell(NamedTuple):
     text: str = ""
     kind: int = TEXT
     is_continued: bool = False  # it is merged with the cell above, and repeats that
+    indent: int = 0  # in spaces, which show a planner's outline
 
 
 @dataclass
@@ -64,6 +66,10 @@ def tidy(text: str) -> str:
     return text.replace("\u200b", "").replace("\ufeff", "").replace("\xa0", " ").strip()
 
 
+def indent_of(text: str) -> int:
+    return len(text) - len(text.lstrip(" \xa0"))
+
+
 def too_many_rows() -> str:
     return f"has more than {limits.ROWS:,} rows, and the limit is {limits.TASKS:,} tasks"
 
@@ -96,4 +102,16 @@ def _split(text: str, delimiter: str, strict: bool) -> Grid:
     if sum(map(len, rows)) > limits.CELLS:
         raise InputError(f"has more than {limits.CELLS:,} cells")
     unescape = re.compile(r"""^'(?='*\s*[=+\-@])|^="(.*)"$""")
-    return Grid(None, [[Cell(tidy(unescape.sub(r"\1", value))) for value in row] for row in rows], delimiter)
+    grid = Grid(None, [[Cell(tidy(unescape.sub(r"\1", value))) for value in row] for row in rows], delimiter)
+    if strict and delimiter.strip(" ") and "  " in text:
+        _keep_indents(grid, text)
+    return grid
+
+
+def _keep_indents(grid: Grid, text: str) -> None:
+    """The first reading skips spaces, in case a quotation mark follows them."""
+    with contextlib.suppress(csv.Error):
+        for row, values in zip(grid.rows, csv.reader(io.StringIO(text, None), delimiter=grid.delimiter), strict=False):
+            for k, (cell, value) in enumerate(zip(row, values, strict=False)):
+                if indent_of(value) and tidy(value) == cell.text:
+                    row[k] = cell._replace(indent=indent_of(value))

@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Grid, column_letters
@@ -11,7 +12,7 @@ from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
 
 KEYS = ("id", "name", "manual_time", "time", "predecessors", "successors", "equipment", "assistant", "station", "side")
 LISTS = ("predecessors", "successors")
-OUTLINES = ("outline number", "outline level")
+OUTLINES = ("outline number", "outline level", "summary")
 Named = Mapping[str, Sequence[str]]  # by key, the headings or letters that the user gave
 _ROWS_SEARCHED = 100
 _MOST_COLUMNS = 500
@@ -27,6 +28,8 @@ class Header:
     by_model: dict[str, dict[str, int]] = field(default_factory=dict)  # for `time` and `manual_time`
     ignored: list[int] = field(default_factory=list)
     known_words: int = 0  # the columns that were found by their heading, and not by a letter
+    groups: dict[int, str] = field(default_factory=dict)  # in a header of two rows, what stands above each heading
+    is_counted: bool = False  # no column has ids, and the lists name the rows by their place
 
     def column(self, key: str) -> int | None:
         return self.columns.get(key, [None])[0]
@@ -84,7 +87,7 @@ def _patterns() -> dict[str, list[re.Pattern[str]]]:
             rf"(?:{qualifier} ?){{1,2}}{pattern('time, if no other', 'unit')}",
         ],
         "successors": [relation("successors")],
-        "predecessors": [relation("predecessors"), rf"{task} that must precede"],
+        "predecessors": [relation("predecessors"), rf"{task} that must precede", rf"{task} must follow .*"],
         **{key: [pattern(key)] for key in ("equipment", "assistant", "station", "side")},
     }
     patterns["successors"][0] = rf"(?!{task} that must precede){patterns['successors'][0]}"
@@ -98,7 +101,9 @@ def key_of(heading: str) -> str | None:
 
 def find_header(grid: Grid, named: Named, needed: str = "time") -> Header | None:
     """The first row that names the `needed` column and the most others."""
-    best = max(candidate_headers(grid, named), key=lambda header: header.score(needed), default=None)
+    best = max(
+        candidate_headers(grid, named), key=lambda header: (header.score(needed), bool(header.groups)), default=None
+    )
     if not best or not best.score(needed):
         return None
     # One known word makes no header of a row that has a number of its own, or no numbers below it.
@@ -114,7 +119,17 @@ def _heads_numbers(grid: Grid, header: Header) -> bool:
 
 def candidate_headers(grid: Grid, named: Named) -> list[Header]:
     rows = grid.filled_rows(_ROWS_SEARCHED)
-    return [header_at(grid, row, named) for row in rows if named or not _holds_letter_ids(grid, row)]
+    return [
+        header_at(grid, row, named)
+        for row in rows
+        if named or not (_holds_letter_ids(grid, row) or holds_only_units(grid, row))
+    ]
+
+
+def holds_only_units(grid: Grid, row: int) -> bool:
+    """Such as `-, s, -`, which says nothing of the other columns."""
+    texts = [cell.text for cell in grid.rows[row][:_MOST_COLUMNS] if cell.text.strip("[]()-–— ")]
+    return len(texts) == 1 and cells.is_unit(texts[0]) and (len(grid.rows[row]) > 1 or texts[0].startswith("-"))
 
 
 def _holds_letter_ids(grid: Grid, row: int) -> bool:
@@ -129,6 +144,8 @@ def _holds_letter_ids(grid: Grid, row: int) -> bool:
 def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> Header:
     headings = [cell.text for cell in grid.rows[row][:_MOST_COLUMNS]] if has_headings else []
     header = Header(row, headings)
+    if has_headings:
+        _join_two_rows(grid, header, named)
     _take_named(header, named, is_data=has_headings and any(map(cells.is_time, grid.rows[row][:_MOST_COLUMNS])))
     taken = {k for own in header.columns.values() for k in own} | set(header.by_model.get("time", {}).values())
     free = {k: words_of(text) for k, text in enumerate(headings) if text and k not in taken}
@@ -155,6 +172,37 @@ def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> 
         if len(timed) == 1:
             header.assign("time", timed[0])
     return header
+
+
+def _join_two_rows(grid: Grid, header: Header, named: Named) -> None:
+    """`Time` may stand over `Observed` and `Standard`. It then heads both, unless the user names one of those."""
+    row, headings = header.row, header.headings
+    wishes = {wish.casefold() for own in named.values() for wish in own}
+    if wishes & set(map(str.casefold, headings)) and (groups := _groups(grid, row - 1)):
+        header.groups = groups
+        above = [cell.text for cell in grid.rows[row - 1][:_MOST_COLUMNS]]
+        headings[:] = [own or upper for own, upper in zip_longest(headings, above, fillvalue="")]
+        return
+    for column, heading in _groups(grid, row).items():
+        if key_of(heading) == "time":
+            headings += [""] * (column + 1 - len(headings))
+            headings[column] = heading
+
+
+def _groups(grid: Grid, row: int) -> dict[int, str]:
+    """By column, the headings of the row that span several headings in the next."""
+    if not 0 <= row < len(grid.rows) - 1:
+        return {}
+    lower = ["" if cell.is_continued else cell.text for cell in grid.rows[row + 1][:_MOST_COLUMNS]]
+    first = next((k for k, cell in enumerate(grid.rows[row]) if cell.text), 0)
+    if any(lower[: first + 1]) or any(map(cells.is_time, grid.rows[row + 1][:_MOST_COLUMNS])):
+        return {}
+    groups: dict[int, str] = {}
+    for k in range(1, len(lower)):
+        heading = groups.get(k - 1) or grid.cell(row, k - 1).text
+        if heading and lower[k - 1] and lower[k] and not grid.cell(row, k).text:
+            groups[k - 1] = groups[k] = heading
+    return groups
 
 
 def _take_named(header: Header, named: Named, is_data: bool) -> None:

@@ -5,12 +5,19 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pipeline.formats.reading import Reading
+from pipeline.formats.reading import PASSED_OVER, Reading
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.finding import Located, option_for
 from pipeline.formats.spreadsheets.grids import Cell, Grid
 from pipeline.formats.spreadsheets.headers import LISTS
-from pipeline.formats.spreadsheets.precedence import Arc, Found, find_precedence, says_precedence
+from pipeline.formats.spreadsheets.precedence import (
+    Arc,
+    Found,
+    find_precedence,
+    heads_pairs,
+    says_other_pairs,
+    says_precedence,
+)
 
 
 class Links:
@@ -20,6 +27,7 @@ class Links:
         self._table, self._others, self._named, self._reading = table, others, named, reading
         self._beside = self._take_pairs_beside()
         self._has_lists = any(key in table.header.columns for key in LISTS)
+        self.body, self._below = self._take_pairs_below()
         self.used: dict[str | None, str] = {}  # by sheet, how it was read
         self.passed_over: dict[str | None, str] = {}
 
@@ -28,7 +36,9 @@ class Links:
         if self._named is not None:
             arcs = self._named_arcs(ids, order)
         else:
-            arcs = self._arcs_beside(ids, order) or self._arcs_on_other_sheets(ids, order)
+            arcs = (
+                self._arcs_below(ids, order) or self._arcs_beside(ids, order) or self._arcs_on_other_sheets(ids, order)
+            )
         if not (self._has_lists or arcs or self._named or "none" in self._reading.columns.get("predecessors", ())):
             self._refuse_unused_lists()
         return arcs
@@ -44,6 +54,26 @@ class Links:
             del header.columns[key]
         header.ignored += lists
         return lists
+
+    def _take_pairs_below(self) -> tuple[list[int], list[int]]:
+        """The rows that may be tasks, and those of a table of pairs that follows them."""
+        grid, _, body, _ = self._table
+        top = next((index for index, row in enumerate(body) if index and heads_pairs(grid.rows[row])), None)
+        if top is None or self._has_lists:
+            return body, []
+        self._reading.account.rows.update(
+            {row + 1: (PASSED_OVER, "a table of pairs, and no task") for row in body[top:]}
+        )
+        return body[:top], body[top:]
+
+    def _arcs_below(self, ids: Mapping[str, str], order: Mapping[str, int]) -> list[Arc]:
+        grid, below = self._table.grid, set(self._below)
+        rows = [own if row in below else [] for row, own in enumerate(grid.rows)]
+        found = find_precedence(replace(grid, rows=rows), ids, order, self._reading)
+        if not found:
+            return []
+        self._reading.note(f"the precedence stands below the tasks, as {found.form}")
+        return found.arcs
 
     def _arcs_beside(self, ids: Mapping[str, str], order: Mapping[str, int]) -> list[Arc]:
         grid, header = self._table.grid, self._table.header
@@ -76,6 +106,9 @@ class Links:
     def _arcs_on_other_sheets(self, ids: Mapping[str, str], order: Mapping[str, int]) -> list[Arc]:
         tables: list[tuple[Grid, Found, list[str]]] = []
         for grid in sorted(self._others, key=lambda grid: grid.is_hidden):
+            if says_other_pairs(grid):
+                self.passed_over[grid.sheet] = "its words are not those of precedence; --precedence takes it as that"
+                continue
             trial = Reading()
             found = find_precedence(grid, ids, order, trial)
             if grid.is_hidden and (tables or self._has_lists):

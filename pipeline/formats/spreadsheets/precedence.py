@@ -1,14 +1,16 @@
 """Precedence that stands apart from the tasks: as pairs, or as a matrix."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from pipeline.formats.reading import Reading
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import key_of
-from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
+from pipeline.formats.spreadsheets.headers import LISTS, key_of
+from pipeline.formats.spreadsheets.vocabulary import is_count, is_word, pattern, words_of
 
 Ids = Mapping[str, str]  # each way to name a task, to its id
 Arc = tuple[str, str]  # before, after
@@ -33,7 +35,47 @@ def says_precedence(grid: Grid) -> bool:
 
 def find_precedence(grid: Grid, ids: Ids, order: Mapping[str, int], reading: Reading) -> Found | None:
     """`order` has each task's place in its table. Faults of a table that is surely precedence go to `reading`."""
-    return _matrix(grid, ids, order) or _headed_pairs(grid, ids, reading) or _bare_pairs(grid, ids, order)
+    return (
+        _matrix(grid, ids, order)
+        or _headed_pairs(grid, ids, reading)
+        or _bare_matrix(grid, order)
+        or _bare_lists(grid, ids, order)
+        or _bare_pairs(grid, ids, order)
+        or _pairs_in_cells(grid, ids, order)
+    )
+
+
+def says_other_pairs(grid: Grid) -> bool:
+    """Whether its name or first row says that its pairs of tasks mean something else."""
+    texts = [grid.sheet or "", *(cell.text for row in grid.filled_rows(1) for cell in grid.rows[row][:20])]
+    return not says_precedence(grid) and any(
+        re.search(rf"\b{pattern('other pairs')}\b", words_of(text)) for text in texts
+    )
+
+
+def heads_pairs(row: Sequence[Cell]) -> bool:
+    headings = [cell.text for cell in row if cell.text]
+    return len(headings) == 2 and min(map(len, headings)) > 1 and bool(_ends(headings))
+
+
+def require_plain_links(grid: Grid, headings: Sequence[str], rows: Iterable[int], reading: Reading) -> None:
+    """A planner may keep each link's type and lag in columns of their own."""
+    lags = [k for k, heading in enumerate(headings) if is_word(heading, "lag")]
+    types = [k for k, heading in enumerate(headings) if is_word(heading, "link type")]
+    rows = list(rows)
+    for column in types:
+        texts = {row: grid.cell(row, column).text for row in rows}
+        # A bare `Type` is a task's, such as II or SS for steel, unless it has links that are finish to start.
+        if words_of(headings[column]) != "type" or any(
+            re.fullmatch("(?i)fs|finish.to.start", t) for t in texts.values()
+        ):
+            for row in (row for row in rows if cells.is_other_link(texts[row])):
+                cause = f"the link {texts[row]!r} is not finish to start, the only kind that a line has"
+                reading.fault(grid.place(row, column), cause)
+    for column in lags:
+        for row in (row for row in rows if re.search("[1-9]", grid.cell(row, column).text)):
+            cause = "the link has a lag, which a line cannot hold; remove it, or make it a task"
+            reading.fault(grid.place(row, column), cause)
 
 
 def most_arcs(grids: Sequence[Grid], ids: Ids) -> int:
@@ -54,6 +96,7 @@ def _headed_pairs(grid: Grid, ids: Ids, reading: Reading) -> Found | None:
         ends = _ends([cell.text for cell in grid.rows[top][:200]])
         if not ends or all(_id(grid.cell(top, column), ids) for column in ends[0]):  # I and J may be tasks
             continue
+        ends = _by_content(grid, top, ends)
         arcs = []
         for row in range(top + 1, len(grid.rows)):
             for first, second in ends:
@@ -63,6 +106,8 @@ def _headed_pairs(grid: Grid, ids: Ids, reading: Reading) -> Found | None:
                     for column, named in ((first, before), (second, after)):
                         for id in (id for id in named if id not in ids):
                             reading.fault(grid.place(row, column), f"there is no task {id!r}")
+        headings = [cell.text for cell in grid.rows[top][:200]]
+        require_plain_links(grid, headings, range(top + 1, len(grid.rows)), reading)
         earlier, later = (grid.cell(top, column).text for column in ends[0])
         known = [(a, b) for a, b in arcs if a in ids and b in ids]
         return Found(known, f"pairs, {earlier!r} before {later!r}", is_sure=True)
@@ -88,9 +133,33 @@ def _ends(headings: list[str]) -> list[tuple[int, int]]:
         [k for k, key in enumerate(keys) if key == kind] for kind in ("predecessors", "successors")
     )
     tasks = [k for wanted in ("id", "task", "name") for k, key in enumerate(keys) if key == wanted]
-    if predecessors and successors and not tasks:
+    if predecessors and successors and (not tasks or keys.count("name") == len(tasks) == 2):  # each with its name
         return [(predecessors[0], successors[0])]
     return [(k, tasks[0]) for k in predecessors] + [(tasks[0], k) for k in successors] if tasks else []
+
+
+def _by_content(grid: Grid, top: int, ends: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The columns that the headings gave, put right by what stands below them."""
+    rows = [row for row in grid.filled_rows() if row > top]
+    if len(ends) == 2 and ends[0][1] == ends[1][0]:
+        # Some task has no predecessor. So if every row has both, the rows are links, and the id is the link's.
+        pair = ends[0][0], ends[1][1]
+        if not any(cells.is_none(grid.cell(row, k).text) for row in rows for k in pair):
+            return [pair]
+    last = max(ends[-1])
+    if key_of(grid.cell(top, last).text) not in LISTS:
+        return ends
+    width = max((len(grid.rows[row]) for row in rows), default=0)
+    further = takewhile(lambda k: _goes_on(grid, top, rows, k), range(last + 1, width))
+    return [*ends, *((k, ends[-1][1]) if ends[-1][0] == last else (ends[-1][0], k) for k in further)]
+
+
+def _goes_on(grid: Grid, top: int, rows: list[int], column: int) -> bool:
+    """Whether a column with no heading holds more of the lists on its left, which only the longer ones reach."""
+    filled = [row for row in rows if grid.cell(row, column).text]
+    is_short = all(len(grid.cell(row, column).text.split()) == 1 for row in filled)  # else it has remarks
+    follows = not any(cells.is_none(grid.cell(row, column - 1).text) for row in filled)
+    return not grid.cell(top, column).text and 0 < len(filled) < len(rows) and is_short and follows
 
 
 def _listed(grid: Grid, row: int, column: int, ids: Ids, reading: Reading) -> list[str]:
@@ -101,16 +170,45 @@ def _listed(grid: Grid, row: int, column: int, ids: Ids, reading: Reading) -> li
         return []
 
 
+def _bare_lists(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
+    """Rows of a task and its list, in one cell or several, under headings that say nothing, or none."""
+    rows = [[cell for cell in grid.rows[row] if cell.text] for row in grid.filled_rows()]
+    headings = rows.pop(0) if rows and not any(_id(cell, ids) for cell in rows[0]) else []
+    if any(map(_heads_other_things, headings)):
+        return None
+    lists: dict[str, list[str]] = {}
+    for first, *others in rows:
+        try:
+            named = [id for cell in others for id in cells.task_list(cell, ids)]
+        except ValueError:
+            return None
+        task = _id(first, ids)
+        if task is None or task in lists or task in named or not all(id in order for id in named):
+            return None
+        lists[task] = named
+    lengths = set(map(len, lists.values()))
+    if len(lengths) < 2 or max(lengths) < 2:  # pairs, perhaps with a number beside each
+        return None
+    arcs = [(task, other) for task, named in lists.items() for other in named]
+    found = _directed(arcs, order, "lists, the left before the right", "lists, the right before the left")
+    return found._replace(is_sure=says_precedence(grid))
+
+
+def _heads_other_things(heading: Cell) -> bool:
+    return key_of(heading.text) not in (None, "id", "task") or is_count(heading.text)
+
+
 def _bare_pairs(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
     """Two neighbouring columns of known ids, under headings that say nothing, or none."""
     rows = grid.filled_rows()
     for column in range(_COLUMNS_SEARCHED):
         both = [row for row in rows if grid.cell(row, column).text and grid.cell(row, column + 1).text]
+        both = [row for row in both if grid.cell(row, column).text != "-1"]  # the end mark of Scholl's files
         pairs = [(_id(grid.cell(row, column), ids), _id(grid.cell(row, column + 1), ids)) for row in both]
         has_headings = pairs[:1] == [(None, None)]
-        if has_headings and any(
-            key_of(grid.cell(both[0], k).text) not in (None, "id", "task") for k in (column, column + 1)
-        ):
+        if has_headings and any(_heads_other_things(grid.cell(both[0], k)) for k in (column, column + 1)):
+            continue
+        if len(both) == 1 and len(rows) > 2:  # a row of ids that heads something else
             continue
         arcs = [(a, b) for a, b in pairs[has_headings:] if a and b and a != b]
         unread = len(pairs) - has_headings - len(arcs)
@@ -119,6 +217,44 @@ def _bare_pairs(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
             doubt = f"{unread} of its pairs are not of two tasks" if unread else found.doubt
             return found._replace(is_sure=says_precedence(grid), doubt=doubt)
     return None
+
+
+def _pairs_in_cells(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
+    """One column of `A -> B` or `1,2`. A chain such as `A -> B -> C` has a pair for each arrow."""
+    rows = [[cell.text for cell in grid.rows[row] if cell.text] for row in grid.filled_rows()]
+    if any(len(row) > 1 for row in rows):
+        return None
+    separator = r"\s*(?:-*>|=>|→|<)\s*" if any(re.search("[<>→]", row[0]) for row in rows) else r"\s*[,;]\s*"
+    chains = [re.split(separator, row[0].strip("()")) for row in rows]
+    if "," in separator and not (says_precedence(grid) and all(len(chain) <= 2 for chain in chains)):
+        return None
+    if any(len(chain) == 1 for chain in chains[1:]):  # only the first may be a heading
+        return None
+    pairs = [[Cell(a), Cell(b)] for chain in chains for a, b in pairwise(chain)]
+    return _bare_pairs(replace(grid, rows=pairs), ids, order)
+
+
+def _bare_matrix(grid: Grid, order: Mapping[str, int]) -> Found | None:
+    """Only marks, in a row and a column for each task, in the order of the tasks."""
+    rows, tasks = grid.filled_rows(), list(order)
+    if len(rows) != len(tasks) or len(tasks) < 3 or max(len(grid.rows[row]) for row in rows) != len(tasks):
+        return None
+    marks = {
+        (a, b): cell.text.casefold()
+        for a, row in zip(tasks, rows, strict=True)
+        for b, cell in zip(tasks, grid.rows[row], strict=False)
+    }
+    return _marked({(a, b): mark for (a, b), mark in marks.items() if a != b}, order)
+
+
+def _marked(marks: Mapping[Arc, str], order: Mapping[str, int]) -> Found | None:
+    arcs = [arc for arc, mark in marks.items() if mark not in _BLANKS]
+    signs = {marks[arc] for arc in arcs}
+    is_one_sign = len(signs) == 1 and re.fullmatch(r"\D", min(signs))  # of the owner's choice
+    if not arcs or not (signs <= _MARKS or is_one_sign):
+        return None
+    found = _directed(arcs, order, "a matrix, rows before columns", "a matrix, columns before rows")
+    return found._replace(is_sure=True)
 
 
 def _matrix(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
@@ -137,10 +273,8 @@ def _matrix(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
                 for k, b in across.items()
                 if a != b
             }
-            arcs = [arc for arc, mark in marks.items() if mark in _MARKS]
-            if arcs and set(marks.values()) <= _MARKS | _BLANKS:
-                found = _directed(arcs, order, "a matrix, rows before columns", "a matrix, columns before rows")
-                return found._replace(is_sure=True)
+            if found := _marked(marks, order):
+                return found
     return None
 
 

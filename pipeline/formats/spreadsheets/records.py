@@ -22,7 +22,7 @@ def foreign_document(
     top = {"tasks": parsed} if isinstance(parsed, list) else parsed
     if not isinstance(top, dict) or "version" in top:
         return None
-    key = next((key for key, value in top.items() if key_of(key) == "task" and _records(value)), None)
+    key = next((key for key, value in top.items() if _holds_tasks(key, value)), None)
     if key is None:
         return None
     records = _records(top[key])
@@ -37,6 +37,8 @@ def foreign_document(
     document = table_document([_grid(key, records), *links], reading, precedence())
     for name, value in top.items():
         ours = "name" if is_word(name, "name") else cells.setting_key(name)
+        if is_word(name, "column of units") and isinstance(value, str) and cells.is_unit(value):
+            ours = "time_unit"
         if name == key or name in [grid.entries for grid in links]:
             continue
         if ours in LineEntry.model_fields and (ours not in document or ours in ("equipment", "models")):
@@ -44,6 +46,11 @@ def foreign_document(
         else:
             reading.warnings.append(f"the key {name!r} is not known, and is passed over")
     return document
+
+
+def _holds_tasks(name: str, value: Any) -> bool:
+    is_times_by_id = key_of(name) == "time" and isinstance(value, dict)
+    return (key_of(name) == "task" or is_times_by_id) and bool(_records(value))
 
 
 def _records(value: Any) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pipeline.formats.spreadsheets.vocabulary import is_word, pattern, words_of
 
 _CONVINCING_SUM = 4  # rows; the sum of fewer is often a task's time by chance
+_LONGEST_SECTION = 50
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Row:
     is_setting: bool
     outline: str = ""
     level: int | None = None
+    indent: int = 0
+    is_called_summary: bool = False
 
     @property
     def label(self) -> str:
@@ -38,31 +41,6 @@ class Verdict(NamedTuple):
 
 IS_TASK, IS_SETTING = Verdict("task"), Verdict("setting")
 OTHER, DOUBT, SUSPECT = "other", "doubt", "suspect"  # a suspect is a task, with a warning
-
-
-def summary_parts(rows: list[Row]) -> dict[int, list[Row]]:
-    """By row number, a planner's summary tasks with the rows under them, at any depth."""
-    parts = {}
-    for index, row in enumerate(rows):
-        end = index + 1
-        while end < len(rows) and _lies_under(rows[end], row):
-            end += 1
-        if end > index + 1:
-            parts[row.number] = rows[index + 1 : end]
-    for row in reversed(rows):  # where only the ids hint at an outline, the time must bear it out
-        if row.number in parts and not row.outline and row.level is None and row.time:
-            work = sum(part.time or 0 for part in parts[row.number] if part.number not in parts)
-            if not _equal(row.time, work):
-                del parts[row.number]
-    return {number: [part for part in own if part.number not in parts] for number, own in parts.items()}
-
-
-def _lies_under(row: Row, above: Row) -> bool:
-    if above.level is not None:
-        return row.level is not None and row.level > above.level
-    if above.outline:
-        return row.outline.startswith(f"{above.outline}.") or (above.outline == "0" and bool(row.outline))
-    return bool(above.id) and row.id.startswith(f"{above.id}.")
 
 
 class Judge:
@@ -84,6 +62,7 @@ class Judge:
         self._last_timed = max((row.number for row in rows if row.time), default=-1)
         self._last_total = max((row.number for row in rows if _says_total(row) and not row.is_linked), default=-1)
         self._all_work = sum(row.time or 0 for row in rows)
+        self._index = {row.number: index for index, row in enumerate(rows)}
         self._whole, self._section = _Sum(), _Sum()
         self._is_below_the_total = False
 
@@ -109,7 +88,7 @@ class Judge:
             return IS_TASK
         if row.is_setting:
             return IS_SETTING
-        sums = [own for own in (self._whole, self._section) if row.time and own.rows and _equal(row.time, own.time)]
+        sums = [own for own in (self._whole, self._section) if row.time and own.rows and equal(row.time, own.time)]
         summed = max((own.rows for own in sums), default=0)
         if self._is_total(row, summed):
             is_last = row.number >= self._last_total and row.number > self._last_sure
@@ -128,14 +107,25 @@ class Judge:
                 DOUBT, "its id is unlike the others and its time is the sum of rows above, so it may be a total"
             )
         if summed >= _CONVINCING_SUM or (
-            len(self._rows) > _CONVINCING_SUM and _equal(2 * (row.time or 0), self._all_work)
+            len(self._rows) > _CONVINCING_SUM and equal(2 * (row.time or 0), self._all_work)
         ):
             is_likely_a_task = self._fits(row) and (self._is_ours or not self._has_arcs)
             reason = "its time is the sum of other rows and no arc touches it, so it may be a total"
             return Verdict(SUSPECT if is_likely_a_task else DOUBT, reason)
         if summed > 1 and self._has_arcs:
             return Verdict(SUSPECT, "its time is the sum of the rows above and no arc touches it; is it a total?")
+        if self._has_arcs and not self._is_ours and (spanned := self._rows_summed_below(row)) > 1:
+            reason = "its time is the sum of the rows below and no arc touches it, so it may be a summary task"
+            return Verdict(DOUBT if spanned >= _CONVINCING_SUM else SUSPECT, reason)
         return IS_TASK
+
+    def _rows_summed_below(self, row: Row) -> int:
+        start, work = self._index[row.number] + 1, _Sum()
+        for below in self._rows[start : start + _LONGEST_SECTION]:
+            work.add(below)
+            if row.time and below.time and equal(row.time, work.time):
+                return work.rows
+        return 0
 
     def _is_total(self, row: Row, summed: int) -> bool:
         is_plainly_labelled = any(map(_is_total_label, [row.id or row.label, row.name]))
@@ -165,10 +155,11 @@ class Judge:
 
     def _below_the_tasks(self, row: Row) -> Verdict | None:
         """For a row with a number, after the last that is surely a task."""
-        words = words_of(row.label).split()
+        words = [word for word in words_of(row.label).split() if not ("%" in row.label and word.isdigit())]
         is_figure = bool(words) and all(is_word(word, "figure", "total", "unit") for word in words)
-        is_set_apart = self._is_below_the_total or row.follows_a_gap
-        if is_figure and (is_set_apart or self._has_codes or (self._has_arcs and len(words) > 1)):
+        is_set_apart = self._is_below_the_total or row.follows_a_gap or "%" in row.label
+        is_a_share = len(words) == 2 and words[1] in ("sam", "smv")  # such as `Helper SMV`
+        if is_a_share or (is_figure and (is_set_apart or self._has_codes or (self._has_arcs and len(words) > 1))):
             self._is_below_the_total = True
             return Verdict(OTHER, "a figure about the line")
         if self._is_below_the_total and self._has_codes:
@@ -186,7 +177,7 @@ class _Sum:
         self.time, self.rows = self.time + (row.time or 0), self.rows + 1
 
 
-def _equal(time: float, work: float) -> bool:
+def equal(time: float, work: float) -> bool:
     """A sum may be shown rounded."""
     rounded = (round(work, decimals) for decimals in (1, 2, 3, 6))
     return any(abs(time - shown) < 1e-9 and abs(shown - work) <= 0.005 * work for shown in rounded)

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Sequence
 
+_ROMAN = [
+    "X" * tens + ones for tens in range(4) for ones in ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
+][1:]
+
 
 def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
     """By label, such as `WS1` or `Op 10`. One that cannot be told stays as it is, and is refused later.
@@ -20,6 +24,9 @@ def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
             return {label: str(order.index(number) + 1) for label, number in numbers.items()}
         step = 10 if in_tens and prefixes != {""} else 1
         return {label: str(number // step) for label, number in numbers.items()}
+    romans = {label: label.split()[-1] for label in found}
+    if set(romans.values()) <= set(_ROMAN) and any(len(roman) > 1 for roman in romans.values()):
+        return {label: str(_ROMAN.index(roman) + 1) for label, roman in romans.items()}
     letters = {label: re.fullmatch(r"(?:\w+[ _-])?([A-Z])", label) for label in found}
     if all(letters.values()):
         places = {label: ord(match[1]) - ord("A") + 1 for label, match in letters.items() if match}

@@ -1,9 +1,9 @@
 """A table of tasks, as people keep it, to the tasks of a document."""
 
-import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from pipeline.formats import limits
@@ -11,15 +11,16 @@ from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
 from pipeline.formats.spreadsheets.headers import LISTS, Header
-from pipeline.formats.spreadsheets.precedence import Arc
-from pipeline.formats.spreadsheets.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row, summary_parts
+from pipeline.formats.spreadsheets.outlines import summary_parts
+from pipeline.formats.spreadsheets.precedence import Arc, require_plain_links
+from pipeline.formats.spreadsheets.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row
 from pipeline.formats.spreadsheets.stations import station_numbers
-from pipeline.formats.spreadsheets.vocabulary import is_word
+from pipeline.formats.spreadsheets.times import Times
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
 
 _SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
-_YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "", "-", "nein"}
+_YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "sí", "sim"}, {"no", "n", "false", "0", "", "-", "nein"}
 _ROWS_NOTED = 20  # of those passed over; `check` shows them all
 FindArcs = Callable[[Mapping[str, str]], list[Arc]]  # from each way to name a task, the arcs that stand elsewhere
 
@@ -39,24 +40,25 @@ class TaskTable:
         used = [k for own in header.columns.values() for k in own]
         self._width = 1 + max([*used, *header.ignored, *(k for k, text in enumerate(header.headings) if text)])
         self._list_columns = [k for key in LISTS for k in header.columns.get(key, ())]
-        self._time_columns = [*header.columns.get("time", [])[:1], *header.by_model.get("time", {}).values()]
+        self.times = Times(grid, header, body, reading)
         self._has_modes = any(key in header.columns for key in ("equipment", "assistant"))
         self._passed_over = 0
-        self._units_row = next(filter(self._holds_units, body[:1]), None)
         body = list(self._without_furniture(body))
-        times = [grid.cell(row, k) for row in body for k in self._time_columns]
-        self.mark = reading.decimal or cells.decimal_mark(times, grid.delimiter)
 
         self.rows = self._ids_of(body)  # the id, by row
         if len(set(self.rows.values())) > limits.TASKS + 100:  # some may be no tasks
             raise InputError(f"tasks: there are {len(set(self.rows.values())):,}, and the limit is {limits.TASKS:,}")
         self.ids = self._ids_by_alias()
         self._arcs = find_arcs(self.ids)
+        self._further_lines: dict[int, list[int]] = {}  # by a task's row, those that only go on with its lists
+        body = list(self._without_further_lines(body))
         self.settings: list[int] = []  # the rows that give one
         self._parts: dict[int, list[int]] = {}  # the rows under each summary task
         self.rows = self._ids_of(self._task_rows(body))
         self.ids = self._ids_by_alias()
-        self.unit = self._settle_unit()
+        self.unit = self.times.settle_unit(self.rows)
+        if self._list_columns:
+            require_plain_links(grid, header.headings, self.rows, reading)
 
     def tasks(self) -> list[SourceMapping]:
         """Rows that repeat an id are its further modes, in a table with resources."""
@@ -84,6 +86,9 @@ class TaskTable:
             for second in seconds:
                 if second in by_id and not (after in parts and before in seconds):
                     by_id[second]["after"] += firsts
+        if not tasks and self._passed_over and not self._reading.faults:
+            columns = " or ".join(map(self.header.shown, self.times.columns))
+            raise InputError(f"{self.grid.place(max(0, self.header.row))}: no row below has a time in {columns}")
         self._number_stations(tasks)
         return tasks
 
@@ -103,6 +108,8 @@ class TaskTable:
             self._reading.note(f"stations are numbered: {', '.join(renamed[:10])}{', ...' if renamed[10:] else ''}")
 
     def _ids_of(self, rows: Iterable[int]) -> dict[int, str]:
+        if self.header.is_counted:  # the lists name these numbers, so they hold whichever rows are left out
+            return {row: str(row - self.header.row) for row in rows}
         if "id" not in self.header.columns:
             return {row: str(number) for number, row in enumerate(rows, start=1)}
         ids = {row: text for row in rows if (text := self._cell(row, "id").text)}
@@ -116,6 +123,7 @@ class TaskTable:
         for row, id in self.rows.items():
             name = self._cell(row, "name").text
             aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
+        aliases |= {(number, id) for id, number in cells.numbers_in(self.rows.values()).items()}
         counts = Counter(alias for alias, _ in aliases)
         unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
         own = {id: id for id in self.rows.values()}
@@ -123,27 +131,6 @@ class TaskTable:
 
     def _cell(self, row: int, key: str) -> Cell:
         return self.grid.cell(row, self.header.column(key))
-
-    def _unit_heading(self, column: int) -> str:
-        """The heading as far as it may name a unit, with the one below it if units have a row of their own."""
-        heading = self.header.heading(column)
-        if any(column in columns.values() for columns in self.header.by_model.values()):
-            heading = re.sub(r"^[^(\[]*", "", heading)  # a model named S or H is no unit
-        return heading if self._units_row is None else f"{heading} ({self.grid.cell(self._units_row, column).text})"
-
-    def _settle_unit(self) -> str | None:
-        times = [self.grid.cell(row, k) for row in self.rows for k in self._time_columns]
-        headed = {cells.unit_of(self._unit_heading(k)) for k in self._time_columns} - {None}
-        units = {cells.unit_of(cell.text) for cell in times if cell.kind == TEXT and cell.text[:1].isdigit()} - {None}
-        if self.mark == ",":
-            self._reading.note("times have a decimal comma")
-        if any(map(cells.is_clock, times)):
-            self._reading.note("times such as 1:30 are minutes and seconds")
-            units.add("s")
-        if len(headed or units) > 1:
-            advice = "name the one to use in the heading, as in 'time (s)'"
-            self._reading.fault(self.grid.place(max(0, self.header.row)), f"the times are in several units; {advice}")
-        return min(headed or units, key=str, default=None)
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
         try:
@@ -157,7 +144,7 @@ class TaskTable:
             def seconds(cell: Cell) -> str | None:
                 if not cell.text and key == "time":
                     raise ValueError("the time is missing")
-                return cells.duration(cell, self.mark, self._unit_heading(column)) if cell.text else None
+                return self.times.value(row, column) if cell.text else None
 
             return self._read(row, column, seconds, "0")
 
@@ -192,24 +179,19 @@ class TaskTable:
         related = []
         for column in columns:
             related += self._read(row, column, lambda cell: cells.task_list(cell, self.ids), [])
+        for line in self._further_lines.get(row, ()):
+            for column in self.header.columns.get(key, ()):
+                related += cells.task_list(self.grid.cell(line, column), self.ids)
         return related
 
     def _spilt(self, row: int) -> list[int]:
         """The filled columns beyond the last heading, where a list without quotes ends up."""
         return [k for k in range(self._width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
 
-    def _holds_units(self, row: int) -> bool:
-        def is_unit(cell: Cell) -> bool:
-            return is_word(re.sub(r"(?i)^in |[()\[\]]|/.*", " ", cell.text), "unit")
-
-        others = [cell for cell in self.grid.rows[row] if not (cell.is_continued or is_unit(cell))]
-        has_unit = any(is_unit(self.grid.cell(row, k)) for k in self._time_columns)
-        return has_unit and not any(cells.is_time(cell) for cell in others)
-
     def _without_furniture(self, body: list[int]) -> Iterator[int]:
         for row in body:
             texts = [cell.text for cell in self.grid.rows[row]]
-            if row == self._units_row:
+            if row == self.times.units_row:
                 self._pass_over(row, "units")
             elif texts[: self._width] == self.header.headings[: self._width]:
                 self._pass_over(row, "the header again")
@@ -218,15 +200,48 @@ class TaskTable:
             else:
                 yield row
 
+    def _without_further_lines(self, body: list[int]) -> Iterator[int]:
+        """A task may have a row for each predecessor, whose other cells are empty or the same again."""
+        first = None
+        for row in body:
+            if (
+                first is not None
+                and row - 1 in (first, *self._further_lines.get(first, ()))
+                and self._goes_on(first, row)
+            ):
+                self._further_lines.setdefault(first, []).append(row)
+                self._reading.account.rows[row + 1] = TASK, self.rows[first]
+            else:
+                first = row if row in self.rows else None
+                yield row
+
+    def _goes_on(self, first: int, row: int) -> bool:
+        def rest(line: int) -> dict[int, str]:
+            return {
+                k: own.text for k, own in enumerate(self.grid.rows[line]) if own.text and k not in self._list_columns
+            }
+
+        if self.header.is_counted or rest(row) not in ({}, rest(first)) or self._named_by(row) == self._named_by(first):
+            return False
+        try:
+            named = [id for k in self._list_columns for id in cells.task_list(self.grid.cell(row, k), self.ids)]
+        except ValueError:
+            return False
+        return bool(named) and all(id in self.ids or re.fullmatch(r"\S*\d|\w", id) for id in named)
+
     def _is_continued(self, row: int) -> bool:
         """Whether the row is only a further line of the task above, whose id and time are merged down to it."""
-        times = [self.grid.cell(row, k) for k in self._time_columns]
+        times = [self.grid.cell(row, k) for k in self.times.columns]
         return self._cell(row, "id").is_continued and all(time.is_continued or not time.text for time in times)
 
     def _task_rows(self, body: list[int]) -> Iterator[int]:
         """The tasks, and the summary tasks, which may have links."""
         facts = self._facts(body)
         parts = summary_parts(facts)
+        for row in facts:
+            if row.is_linked and parts.get(row.number) == []:
+                cause = "it is a summary task with links, but no column tells its parts; add the outline level"
+                self._reading.fault(self.grid.place(row.number), f"{row.label!r}: {cause}")
         judged = [row for row in facts if row.number not in parts]
         is_ours = {"id", "predecessors"} <= set(self.header.headings)
         verdicts = Judge(judged, "id" in self.header.columns, self._reading.rows is not None, is_ours).verdicts()
@@ -265,7 +280,7 @@ class TaskTable:
             self._reading.fault(
                 grid.place(row), "has more cells than headings; put a list or a decimal comma in quotes"
             )
-        for column in self._time_columns:
+        for column in self.times.columns:
             if grid.cell(row, column).is_continued and not id.is_continued:
                 cause = "one time is merged over several tasks, and may be each one's or their sum; give each its own"
                 self._reading.fault(grid.place(row, column), cause)
@@ -277,29 +292,32 @@ class TaskTable:
         mentioned = {id for named in lists.values() for id in named} | {id for arc in self._arcs for id in arc}
         facts = []
         for row in body:
-            id = self.rows.get(row, "") if "id" in self.header.columns else ""
-            time = grid.cell(row, self._time_columns[0]) if self._time_columns else self._cell(row, "station")
+            id = self.rows.get(row, "") if "id" in self.header.columns or self.header.is_counted else ""
+            time = grid.cell(row, self.times.columns[0]) if self.times.columns else self._cell(row, "station")
             has_time = cells.is_time(time) or bool(id and time.text and (time.kind in (UNUSABLE, DATE)))
-            has_time |= bool(id and time.text and not self._time_columns)  # a balance may have only stations
+            has_time |= bool(id and re.fullmatch(r"[\d.,]+ ?[^\W\d]+\??", time.text))  # such as `2 days`, to be refused
+            has_time |= bool(id and time.text and not self.times.columns)  # a balance may have only stations
             names_a_task = any(other in self.ids or re.search(r"\d", other) for other in lists[row])
             level = cells.whole_id(self._cell(row, "outline level").text)
             facts.append(
                 Row(
                     number=row,
-                    id=id,
+                    id=self._cell(row, "name").text if self.header.is_counted else id,  # any row has a place
                     name=self._cell(row, "name").text,
                     texts=[
                         cell.text
                         for cell in grid.rows[row]
                         if cell.kind == TEXT and cell.text and not cells.is_time(cell)
                     ],
-                    time=None if self._is_continued(row) else self._first_time(row),
+                    time=None if self._is_continued(row) else self.times.first(row),
                     has_time=has_time or self._is_continued(row),
                     is_linked=id in mentioned or id in self._known or (names_a_task and bool(id or has_time)),
                     follows_a_gap=row > 0 and not any(cell.text for cell in grid.rows[row - 1]),
                     is_setting=cells.setting_in(grid.rows[row]) is not None,
                     outline=self._cell(row, "outline number").text,
                     level=int(level) if re.fullmatch("[0-9]{1,3}", level) else None,
+                    indent=self._cell(row, "name" if "name" in self.header.columns else "id").indent,
+                    is_called_summary=self._cell(row, "summary").text.casefold() in _YES,
                 )
             )
         return facts
@@ -307,18 +325,12 @@ class TaskTable:
     def _named_by(self, row: int) -> list[str]:
         """As far as its lists can be read. Their faults are reported once it is known to be a task."""
         named = []
-        for column in self._list_columns:
+        for line, column in product([row, *self._further_lines.get(row, ())], self._list_columns):
             try:
-                named += cells.task_list(self.grid.cell(row, column), self.ids)
+                named += cells.task_list(self.grid.cell(line, column), self.ids)
             except ValueError:
-                named.append(self.grid.cell(row, column).text)
+                named.append(self.grid.cell(line, column).text)
         return named
-
-    def _first_time(self, row: int) -> float | None:
-        with contextlib.suppress(ValueError, IndexError):
-            column = self._time_columns[0]
-            return float(cells.duration(self.grid.cell(row, column), self.mark, self._unit_heading(column)))
-        return None
 
     def _pass_over(self, row: int, reason: str) -> None:
         self._reading.account.rows[row + 1] = PASSED_OVER, reason

@@ -24,6 +24,7 @@ WORDS = {
         "id": "tugas, operasi, elemen, elemen kerja, pekerjaan, proses, aktivitas",
         "vi": "công đoạn, công việc, nguyên công",
         "ru": "операция, операции, задача, задачи, работа",
+        "th": "งาน, งานย่อย, ขั้นตอน",
         "zh": "工序, 任务, 任務, 作业, 作业元素, 工步, 工作",
         "ja": "作業, 工程, タスク, 要素作業",
         "ko": "작업, 공정",
@@ -44,25 +45,32 @@ WORDS = {
         "de": "zeit, dauer, *zeit, *dauer",
         "other": "tiempo, duración, temps, durée, tempo, duração, durata, tijd, duur, czas, čas, doba, süre, süresi, "
         "zaman, waktu, durasi, thời gian, время, длительность, продолжительность, трудоемкость, 时间, 時間, 工时, "
-        "工時, 工数, 시간",
+        "工時, 工数, 시간, เวลา",
     },
     "kind of time": {
         "en": "processing, standard, std, work, performance, assembly, avg, average, mean, est, estimated, normal, "
-        "observed, required, execution, proc",
+        "observed, required, execution, proc, original, planned",
         "other": "opératoire, estándar, padrão, standart, baku, standar, siklus, trwania, wykonania, chuẩn, "
         "выполнения, 标准, 標準, 所要, 加工, 표준, 소요",
     },
-    "time, if no other": {"en": "t, ti, cycle time, ct, sam, smv"},
+    "time, if no other": {
+        "en": "t, ti, cycle time, c t, sam, smv",
+        "other": "tempo ciclo, tempo de ciclo, tiempo de ciclo, temps de cycle",
+    },
     "unit": {
         "en": "s, sec, secs, second, m, min, mins, minute, h, hr, hrs, hour, mm ss, tmu",
-        "other": "sek, sekunde, seg, segundo, seconde, secondi, minuto, minuti, sn, dk, detik, menit, сек, мин, 秒, 分",
+        "other": "sek, sekunde, seg, segundo, seconde, secondi, minuto, minuti, sn, dk, detik, menit, giây, phút, "
+        "с, сек, мин, 秒, 分, 초, 분",
     },
+    "strange unit": {"en": "cmin, centiminute, ms, millisecond, day, days, dmh, ch"},  # which a line cannot have
+    "column of units": {"en": "unit, time unit, uom", "other": "einheit, unidad, unité, unidade, birim, satuan"},
     "predecessors": {
         "en": "pred, preds, predec*, prede*or*, precedence, precedent*, preceding, preceded, precedes by, prec, after, "
         "depends, depends on, depends upon, dependenc*, deps, prereq*, requires, follows, must follow, previous, "
         "prior, must precede this, ip",
         "other": "vorg*nger*, preced*, prédéc*, antéc*, antér*, predeces*, voorganger*, poprzedni*, poprzedzając*, "
-        "předchůd*, předcházející, öncül*, önceki, pendahulu, công việc trước, предшеств*, "
+        "předchůd*, předcházející, öncül*, önceki, pendahulu, công việc trước, "
+        "công đoạn trước, предшеств*, ก่อนหน้า, "
         "紧前, 緊前, 前置, 先行, 선행",
     },
     "successors": {
@@ -71,7 +79,7 @@ WORDS = {
         "sonraki, последовател*, последующ*, 紧后, 緊後, 后续, 後続, 후행, 후속",
     },
     "direct": {
-        "en": "immediate, immediately, imm, direct, task that must, must be done, must come",
+        "en": "immediate, immediately, imm, direct, task that must, must be done, must come, must be",
         "other": "direkte, unmittelbare, immédiat*, inmediat*, imediat*, 直接",
     },
     "from": {"en": "from, before, source, first, tail, i", "other": "von, de, desde, da, van, od, dari, от, 从"},
@@ -80,6 +88,21 @@ WORDS = {
         "other": "nach, zu, a, hasta, vers, para, naar, do, ke, 到",
     },
     "relation": {"en": "relation, relationship, list, by, arc, edge, link, constraint, diagram, matrix, graph"},
+    "lag": {"en": "lag, lag time, time lag", "other": "zeitabstand, décalage, posposición"},
+    "link type": {"en": "type, link type, relation type, relationship type, dependency type, relationship, link"},
+    # Pairs of tasks under these words are no precedence.
+    "other pairs": {
+        "en": "zoning, incompatib*, compatib*, conflict, apart, together, same station, exclusion, exclusive, setup, "
+        "changeover, distance, travel, walking",
+        "other": "unverträglich*, inkompatib*",
+    },
+    # Small numbers under these words name no tasks.
+    "count": {
+        "en": "operator, worker, manpower, helper, machine, m c, qty, quantity, frequency, skill, grade, level, "
+        "headcount, people",
+        "other": "anzahl, menge, werker, operario, operador, cantidad, quantité, quantidade, adet, 人数",
+    },
+    "summary": {"en": "summary", "other": "sammelvorgang, resumen, récapitulative, resumo"},
     "manual_time": {"en": "manual, manual time, operator time"},
     "equipment": {"en": "equipment"},
     "assistant": {"en": "assistant, helper"},
@@ -142,3 +165,11 @@ def pattern(*kinds: str) -> str:
 
 def is_word(text: str, *kinds: str) -> bool:
     return bool(re.fullmatch(pattern(*kinds), words_of(text)))
+
+
+def is_count(heading: str) -> bool:
+    """Such as `No. of operators` or `Skill level`."""
+    count = pattern("count")
+    return bool(
+        re.fullmatch(rf"(?:{pattern('number')} (?:of )?)?{count}(?: {count}| required| needed)?", words_of(heading))
+    )

@@ -21,7 +21,7 @@ def table_document(grids: list[Grid], reading: Reading, precedence: list[Grid] |
     unclaimed = [grid for grid in others if not any(grid is own for _, own in ours)]
     reasons = {grid.sheet: _why_unused(grid, reading) for grid in unclaimed}
     links = Links(located, [grid for grid in unclaimed if not _lists_tasks(grid)], precedence, reading)
-    table = TaskTable(located.grid, located.header, located.body, reading, links.arcs)
+    table = TaskTable(located.grid, located.header, links.body, reading, links.arcs)
     document = SourceMapping([("tasks", table.tasks())])
     reading.use_sheet(table.grid.sheet, "tasks")
     for kind, grid in ours:
@@ -82,7 +82,7 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
     grid, rows = table.grid, reading.account.rows
     above = [row for row in grid.filled_rows() if row <= table.header.row and row + 1 not in rows and not grid.entries]
     for row in above + table.settings:
-        setting = cells.setting_in(grid.rows[row])
+        setting = cells.setting_among(grid.rows[row])
         if setting is None:
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
@@ -112,10 +112,13 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
 def _setting(filled: list[Cell], table: TaskTable) -> str:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
-    unit = cells.unit_of(" ".join(cell.text for cell in filled[:3]))
+    after = [cell.text for cell in filled[2:3] if cells.is_unit(cell.text.partition(" ")[0])]
+    unit = cells.unit_of(" ".join([label.text, value.text, *after]))
+    if unit and not table.unit and table.times.has_strange_unit:
+        raise ValueError("the unit of the tasks' times is not known; give it in that unit, without naming one")
     if unit is None or cells.is_clock(value):
-        return cells.duration(value, table.mark, table.unit or "")
+        return cells.duration(value, table.times.mark, table.unit or "")
     if unit != "s" and not table.unit:
         raise ValueError("it has a unit, and the heading of the times has none")
-    amount = cells.duration(value, table.mark, label.text)
+    amount = cells.duration(value, table.times.mark, label.text)
     return cells.duration(Cell(f"{float(amount):f} {unit}"), ".", table.unit or "")
