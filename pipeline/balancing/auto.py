@@ -20,6 +20,7 @@ def solve(problem: Problem, progress: Progress) -> None:
     elif problem.features == [PINS]:
         _solve_pinned(problem, progress)
     elif RESOURCES not in problem.features:
+        rpw.solve(problem, progress)
         _solve_as_if_plain(problem, progress)
     if not problem.is_plain and not progress.finished:
         size_search.solve(problem, progress)
@@ -56,7 +57,7 @@ def _solve_as_if_plain(problem: Problem, progress: Progress) -> None:
     relaxation = Problem(
         replace(line, tasks=tasks, zoning=Zoning(), flexibility_factor=factor), problem.layout, problem.max_stations
     )
-    if not relaxation.is_plain:
+    if not relaxation.is_plain or progress.finished:
         return
     relaxed = Progress(relaxation, progress.limits, min(progress.max_rounds, _RELAXED_ROUNDS))
     with contextlib.suppress(GiveUp):

@@ -1,12 +1,15 @@
 """The nearest changes that make an infeasible line feasible. Each is backed by a checked balance."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from pipeline.balancing.goals import without_costs
 from pipeline.balancing.solving import solve
 from pipeline.line import Layout, Line, Resource, Zoning
-from pipeline.line.numbers import plain
+from pipeline.line.numbers import DECIMALS, exact, plain
+from pipeline.line.units import with_unit
 
 _SECONDS_A_QUESTION = 1
 _MOST_RESOURCES = 30
@@ -32,14 +35,21 @@ def _works(line: Line, layout: Layout) -> bool:
 def _longer_cycle(line: Line, layout: Layout) -> Iterator[str]:
     longest_task = max(min(max(line.loads_of(mode)) for mode in task.modes) for task in line.tasks)
     if longest_task > (line.takt or 0) and _works(replace(line, cycle_time=plain(longest_task)), layout):
-        yield f"a cycle time of {plain(longest_task):.10g}, the smallest that works"
+        yield f"a cycle time of {_typed(line, longest_task)}, the smallest that works"
     elif not line.zoning.groups:
         result = solve(line, layout, stations=len(line.tasks), time_limit=3 * _SECONDS_A_QUESTION)
         if result.cycle_time:
-            remedy = f"a cycle time of {result.cycle_time:.10g}"
+            remedy = f"a cycle time of {_typed(line, exact(result.cycle_time))}"
             if result.status == "optimal":
                 remedy += ", the smallest that works"
             yield remedy
+
+
+def _typed(line: Line, time: Fraction) -> str:
+    """Rounded up, so that it works when it is typed in."""
+    return with_unit(
+        f"{math.ceil(time * 10**DECIMALS) / 10**DECIMALS:.{DECIMALS}f}".rstrip("0").rstrip("."), line.time_unit
+    )
 
 
 def _more_stock(line: Line, layout: Layout) -> Iterator[str]:

@@ -58,7 +58,7 @@ class Reader:
                 raise InputError(f"--column {pair}: give KEY=HEADING, such as time=Dauer")
             columns.setdefault(key, []).append(heading)
         choices = self.encoding, self.decimal, self.rows, self.header_row, self.precedence, self.skip_sections
-        return Reading(self.sheet, columns, *choices)
+        return Reading(self.sheet, columns, *choices, self.time_unit)
 
     def read(self, file: Path, cycle_time: Duration | None = None, reading: "Reading | None" = None) -> Line:
         """`reading` is for a caller that wants the account of the file."""

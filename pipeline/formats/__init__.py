@@ -63,7 +63,7 @@ def read(
     """
     wishes = {key: [wish] if isinstance(wish, str) else list(wish) for key, wish in (columns or {}).items()}
     source = precedence if isinstance(precedence, str | None) else Path(precedence)
-    reading = Reading(sheet, wishes, encoding, decimal, rows, header_row, source, skip_sections)
+    reading = Reading(sheet, wishes, encoding, decimal, rows, header_row, source, skip_sections, time_unit)
     line = read_as(Path(path), reading)
     return adjusted(line, Path(path), time_unit, cycle_time, demand, working_time)
 

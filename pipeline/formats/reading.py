@@ -35,6 +35,7 @@ class Reading:
     header_row: int | None = None
     precedence: str | Path | None = None
     skip_sections: bool = False
+    time_unit: str | None = None
     notes: dict[str, None] = field(default_factory=dict)  # a set that keeps its order
     warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -155,3 +156,29 @@ def test_the_ants_keep_to_the_stock():
 def test_a_setting_that_cp_sat_refuses_is_an_error():
     with pytest.raises(InputError, match="threads must be"):
         pipeline.solve(read("minutes.csv"), solver="cp-sat", threads=-1)
+
+
+def test_a_cycle_time_that_is_advised_works_when_typed(tmp_path, linelab):
+    (file := tmp_path / "line.json").write_text(
+        json.dumps({"time_unit": "h", "tasks": [{"id": "a", "time": 85 / 3600}]})
+    )
+    advised = re.search(r"a cycle time of (\S+) h", linelab("solve", file, "--cycle-time", "80s")[2])[1]
+    assert linelab("solve", file, "--cycle-time", advised)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("Task,Time (s),Manual time (min)\na,50,0.5", {}, ("s", None, 30)),
+        ("Task,Time (min),Manual time\na,1,30 s", {}, ("min", None, 0.5)),
+        ("Working time,7:30\nTask,Time (min)\na,1", {}, ("min", 450, None)),
+        ("Working time,7.5 h\nTask,Time\na,1", {"time_unit": "min"}, ("min", 450, None)),
+        ("Working time,7.5 h\nTime unit,min\nTask,Time\na,1", {}, ("min", 450, None)),
+        ("Task,Time (1/100 min)\na,1", {}, (None, None, None)),
+        ("Task,Time (min/100 pcs)\na,1", {}, (None, None, None)),
+    ],
+)
+def test_all_times_of_a_sheet_end_up_in_one_unit(tmp_path, text, options, expected):
+    (file := tmp_path / "line.csv").write_text(text)
+    line = pipeline.read(file, **options)
+    assert (line.time_unit, line.working_time, line.tasks[0].modes[0].manual_time) == expected

@@ -9,6 +9,7 @@ from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
 from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.line import Task, sharing
 from pipeline.line.numbers import plain
+from pipeline.line.units import with_unit
 
 
 def ceil_div(amount: int, size: int) -> int:
@@ -192,7 +193,8 @@ def _why_unfit(problem: Problem, task: Task) -> str:
     time = max(line.loads_of(fastest))
     if line.takt is not None and time > line.takt:
         verb = "needs a cycle of" if line.flexibility_factor else "takes"
-        cause = f"it {verb} at least {plain(time)}, and the cycle time is {plain(line.takt)}"
+        least, cycle = (with_unit(f"{plain(own):.12g}", line.time_unit) for own in (time, line.takt))
+        cause = f"it {verb} at least {least}, and the cycle time is {cycle}"
     elif fastest.assistant and problem.assistant_stock == 0:
         cause = "it needs an assistant, and none is available"
     else:

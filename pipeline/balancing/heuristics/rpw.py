@@ -67,6 +67,11 @@ class _Station:
         self.problem, self.plan, self.spending = problem, plan, spending
         self.stock = Counter(problem.stock)
         self.partners = {task: tasks for tasks in problem.together for task in tasks}
+        self.dependants = defaultdict(list)  # by resource, its users that cannot do without any
+        for task, options in enumerate(problem.options):
+            if all(option.resources for option in options):
+                for resource in {resource for option in options for resource in option.resources}:
+                    self.dependants[resource].append(task)
         self.number = -1
         self.open_next()
 
@@ -137,15 +142,13 @@ class _Station:
     def _is_open(self, task: int) -> bool:
         return task not in self.plan and task not in self.tasks
 
-    def _is_stranded(self, task: int) -> bool:
-        if not self._is_open(task):
-            return False
-        if any(partner in self.tasks for partner in self.partners.get(task, ())):
-            return True
-        return not any(all(self.stock[r] for r in option.resources) for option in self.problem.options[task])
-
     def _first_stranded(self) -> int | None:
-        return next(filter(self._is_stranded, range(self.problem.size)), None)
+        stranded = [partner for task in self.tasks for partner in self.partners.get(task, ())]
+        used_up = {resource for resource, _ in self.installed if self.stock[resource] == 0}
+        for task in {task for resource in used_up for task in self.dependants[resource]}:
+            if not any(all(self.stock[r] for r in option.resources) for option in self.problem.options[task]):
+                stranded.append(task)
+        return min(filter(self._is_open, stranded), default=None)
 
     def _rescue_stranded(self) -> bool:
         problem = self.problem

@@ -21,6 +21,7 @@ _LOOKS_LIKE_A_DATE = re.compile(
     r"\d{1,4}[-./]\d{1,2}[-./]\d{4}|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d\d"
 )
 _TIME = re.compile(r"[-+]?[.,]?\d[\d.,:' ]*(?:[eE][-+]?\d+)? ?([^\W\d]*)\.?\??")
+SCALED_UNIT = r"(?:/|\bper) ?10+\b"  # as in 1/100 min, or min per 100 pieces
 SETTINGS_BESIDE_THE_TABLE = ("cycle_time", "station_cost", "working_time", "time_unit")
 # A planner's link: a task, a type of link in the main languages, and a lag.
 _FINISH_TO_START, _OTHER_LINKS = "FS|EA|FD|FC|TI|FI", "SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT|IF"
@@ -77,9 +78,19 @@ def is_clock(cell: Cell) -> bool:
     return cell.kind in (SECONDS, HOURS_AND_MINUTES) or bool(_CLOCK.fullmatch(cell.text))
 
 
+def day_seconds(cell: Cell) -> float | None:
+    """The length of a working day that is written as hours and minutes, such as 7:30."""
+    if cell.kind == HOURS_AND_MINUTES:
+        return float(cell.text)
+    clock = re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)", cell.text)
+    return 3600.0 * int(clock[1]) + 60 * int(clock[2]) if clock else None
+
+
 def unit_of(heading: str) -> str | None:
     """The unit of time that a heading or a value names. One in brackets goes first, as in `SAM (s)`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+    if re.search(SCALED_UNIT, text):
+        return None
     for part in [*re.findall(r"[(\[（].*?[)\]）]", text), text]:
         found = {
             match.start(): unit

@@ -3,12 +3,14 @@
 import contextlib
 import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from pipeline.formats.reading import Reading
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import TEXT, Grid
 from pipeline.formats.spreadsheets.headers import Header
 from pipeline.formats.spreadsheets.vocabulary import is_word, pattern
+from pipeline.line.units import SECONDS_IN
 
 
 class Times:
@@ -23,7 +25,13 @@ class Times:
         self._beside = self._units_beside(body)
 
     def value(self, row: int, column: int) -> str:
-        return cells.duration(self._grid.cell(row, column), self.mark, self._heading(column))
+        """In the unit of the tasks' times, also where the manual part has a column in another."""
+        heading, main = self._heading(column), self._heading(self.columns[0]) if self.columns else ""
+        own_unit, unit = cells.unit_of(heading), cells.unit_of(main)
+        if column in self.columns or unit is None or unit == own_unit:
+            return cells.duration(self._grid.cell(row, column), self.mark, heading)
+        time = cells.duration(self._grid.cell(row, column), self.mark, heading if own_unit else main)
+        return repr(float(Fraction(time) * SECONDS_IN[own_unit or unit] / SECONDS_IN[unit]))
 
     def first(self, row: int) -> float | None:
         with contextlib.suppress(ValueError, IndexError):
@@ -33,7 +41,7 @@ class Times:
     @property
     def has_strange_unit(self) -> bool:
         """Whether a heading names a unit that a line cannot have, so that seconds must not be assumed."""
-        strange = rf"\b{pattern('strange unit')}\b"
+        strange = rf"\b{pattern('strange unit')}\b|{cells.SCALED_UNIT}"
         return any(re.search(strange, self._heading(k).casefold()) for k in self.columns)
 
     def settle_unit(self, rows: Iterable[int]) -> str | None:

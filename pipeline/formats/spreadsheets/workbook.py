@@ -9,6 +9,7 @@ from pipeline.formats.spreadsheets.grids import Cell, Grid, too_many_rows
 from pipeline.formats.spreadsheets.headers import find_header
 from pipeline.formats.spreadsheets.links import Links
 from pipeline.formats.spreadsheets.task_table import TaskTable
+from pipeline.formats.spreadsheets.times import Times
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.units import unit_named
 
@@ -81,8 +82,10 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
     """A row above or below the tasks may give one."""
     grid, rows = table.grid, reading.account.rows
     above = [row for row in grid.filled_rows() if row <= table.header.row and row + 1 not in rows and not grid.entries]
-    for row in above + table.settings:
-        setting = cells.setting_among(grid.rows[row])
+    settings = {row: cells.setting_among(grid.rows[row]) for row in above + table.settings}
+    named = [filled[1].text for key, filled in filter(None, settings.values()) if key == "time_unit"]
+    unit = table.unit or unit_named(str(document.get("time_unit") or next(iter(named), reading.time_unit or "")))
+    for row, setting in settings.items():
         if setting is None:
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
@@ -91,7 +94,8 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
         try:
             if key in document:
                 raise ValueError("that is already given")
-            document.add(key, filled[1].text if key == "time_unit" else _setting(filled, table), grid.place(row))
+            value = filled[1].text if key == "time_unit" else _setting(key, filled, table.times, unit)
+            document.add(key, value, grid.place(row))
         except ValueError as error:
             reading.note(f"{grid.place(row)} is not taken as the {name}: {error}")
             rows[row + 1] = PASSED_OVER, f"not taken as the {name}: {error}"
@@ -109,16 +113,18 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
         reading.fault(place, f"the times are in {table.unit}, but the setting time_unit says {document['time_unit']!r}")
 
 
-def _setting(filled: list[Cell], table: TaskTable) -> str:
+def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
-    after = [cell.text for cell in filled[2:3] if cells.is_unit(cell.text.partition(" ")[0])]
+    if key == "working_time" and (seconds := cells.day_seconds(value)):
+        label, value = Cell(), Cell(f"{seconds:f} s")
+    after = [cell.text for cell in filled[2:3] if cells.is_unit(cell.text.partition(" ")[0]) and label.text]
     unit = cells.unit_of(" ".join([label.text, value.text, *after]))
-    if unit and not table.unit and table.times.has_strange_unit:
+    if unit and not tasks_unit and times.has_strange_unit:
         raise ValueError("the unit of the tasks' times is not known; give it in that unit, without naming one")
     if unit is None or cells.is_clock(value):
-        return cells.duration(value, table.times.mark, table.unit or "")
-    if unit != "s" and not table.unit:
-        raise ValueError("it has a unit, and the heading of the times has none")
-    amount = cells.duration(value, table.times.mark, label.text)
-    return cells.duration(Cell(f"{float(amount):f} {unit}"), ".", table.unit or "")
+        return cells.duration(value, times.mark, tasks_unit or "")
+    if unit != "s" and not tasks_unit:
+        raise ValueError("it has a unit, and the heading of the times has none; see --time-unit")
+    amount = cells.duration(value, times.mark, label.text)
+    return cells.duration(Cell(f"{float(amount):f} {unit}"), ".", tasks_unit or "")
