@@ -9,10 +9,11 @@ from pathlib import Path
 
 import yaml
 
+from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import composed
 from pipeline.study.design.plan import Plan
-from pipeline.study.execution.cores import local_cores
+from pipeline.study.execution.cores import local_cores, private_cores
 from pipeline.study.jobs.command import CommandJob
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.listing import first_jobs
@@ -57,8 +58,10 @@ def dry_run(configs: Sequence[StudyConfig], config_dir: Path | None) -> Iterator
 @dataclass
 class _Work:
     counts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))  # by kind and state
-    seconds: float = 0  # the limits of all jobs to run, but for simulations, whose limit only guards against hangs
-    longest_chain: float = 0  # of jobs that wait for each other
+    # By the jobs' cores: the limits of all to run, but for simulations, whose limit only guards against hangs,
+    seconds: dict[int, float] = field(default_factory=lambda: defaultdict(float))
+    # and the longest chain of jobs that wait for each other.
+    longest_chain: dict[int, float] = field(default_factory=lambda: defaultdict(float))
 
     def add(self, job: Job, journal: Journal) -> None:
         outcome = journal.get(job.key)
@@ -78,8 +81,8 @@ class _Work:
         if isinstance(job, SimulationJob):
             return
         ends = waits + job.time_limit
-        self.seconds += job.time_limit
-        self.longest_chain = max(self.longest_chain, ends)
+        self.seconds[job.cores] += job.time_limit
+        self.longest_chain[job.cores] = max(self.longest_chain[job.cores], ends)
         if not isinstance(job, SolveJob):
             return
         later = _MAY_FOLLOW if state == _MAY_FOLLOW else _WILL_FOLLOW
@@ -99,14 +102,23 @@ def _kind(job: Job) -> str:
 
 
 def _longest(work: _Work, config: StudyConfig) -> tuple[float, str]:
+    cluster, widest = config.cluster, max(work.seconds, default=1)
+    cores = private_cores(cluster.workers, widest)
+    if widest > cores and not cluster.address:
+        raise InputError(f"cluster: a solver's settings.threads asks for {widest} cores, and this machine has {cores}")
     if config.budget:
         return config.budget, "by the budget"
-    if config.cluster.address and not config.cluster.workers:
-        return work.seconds, "on one worker, if every job runs to its limit; the cluster's workers share that"
-    workers = config.cluster.workers or local_cores()
-    # Graham's bound: whenever a worker is idle, a job of one chain is running.
-    seconds = (work.seconds + (workers - 1) * work.longest_chain) / workers
-    return seconds, f"on {workers} worker{'' if workers == 1 else 's'}, if every job runs to its limit"
+    if cluster.address and not cluster.workers:
+        basis = "on one worker, if every job runs to its limit; the cluster's workers share that"
+        return sum(work.seconds.values()), basis
+    most = cluster.workers or local_cores()
+    seconds, crews = 0.0, []
+    for width in sorted(work.seconds, reverse=True) or [1]:
+        workers = most if cluster.address else min(most, cores // width)
+        # Graham's bound: whenever a worker is idle, a job of one chain is running.
+        seconds += (work.seconds[width] + (workers - 1) * work.longest_chain[width]) / workers
+        crews.append(f"{workers} worker{'' if workers == 1 else 's'}" + (f" of {width} cores" if width > 1 else ""))
+    return seconds, f"on {' and then '.join(crews)}, if every job runs to its limit"
 
 
 def _instances(plan: Plan) -> list[str]:

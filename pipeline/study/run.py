@@ -10,7 +10,7 @@ from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import load_config
 from pipeline.study.execution.budget import Budget
-from pipeline.study.execution.cluster import Connect, connected, kept_connection
+from pipeline.study.execution.cluster import Connect, connected, kept_connection, with_room_for
 from pipeline.study.execution.signals import terminate_as_interrupt
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.reporting import is_reported, write_report
@@ -41,7 +41,8 @@ def run_sweep(configs: Sequence[StudyConfig], config_dir: Path | None, on_finish
     faults = []
     for _, neighbours in groupby(configs, key=lambda config: config.cluster.address):
         studies = list(neighbours)
-        with terminate_as_interrupt(), kept_connection([config.cluster for config in studies]) as connect:
+        clusters = [with_room_for(config.solver.values(), config.cluster) for config in studies]
+        with terminate_as_interrupt(), kept_connection(clusters) as connect:
             for config in studies:
                 _log.info("Study %d of %d: %s", configs.index(config) + 1, len(configs), config.output_dir)
                 try:

@@ -27,6 +27,12 @@ class SolverConfig(Section):
     u_sided_if_shared: bool = False
     settings: dict[str, Any] = {}
 
+    @property
+    def cores(self) -> int:
+        """What each of its jobs claims. `threads=0` takes whatever its node has, which no claim can name."""
+        threads = self.settings.get("threads")
+        return max(1, threads) if isinstance(threads, int) else 1
+
 
 class VariabilityConfig(Section):
     distribution: Text

@@ -21,6 +21,7 @@ _TEXT_KEYS = (
     "hydra.run.dir",
     "hydra.sweep.dir",
 )
+_THREADS = re.compile(r"\+?(solver\.[^.]+\.settings\.threads)")
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
 _TOKEN = re.compile(rf"\s*(?:{_QUOTED})|(?:\\.|\$\{{[^}}]*\}}|[^,()\[\]{{}}])+|.", re.DOTALL)
 _FUNCTION = re.compile(r"(range|glob|sort|shuffle|tag|interval|str|int|float)\(.*\)")
@@ -30,6 +31,8 @@ _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 def parse(word: str) -> Override:
     """The override, whose `input_line` has the quotes that make Hydra read it as it was typed."""
     key, equals, value = word.partition("=")
+    if threads := _THREADS.fullmatch(key):  # no file can list its default, as that would change the jobs' keys
+        key = f"++{threads[1]}"
     if equals:
         value = _as_text(value) if _is_text(key.lstrip("+~"), value) else _with_non_ascii_quoted(value)
     try:

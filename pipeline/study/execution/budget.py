@@ -2,9 +2,11 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pipeline.study.execution.progress import Pace
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.journal import Outcome
@@ -29,23 +31,29 @@ class Budget:
     def seconds_left(self) -> float:
         return math.inf if self.ends_at is None else self.ends_at - self._reserve - time.time()
 
-    def fitted(self, job: Job, waiting: int, workers: int) -> Job:
+    def fitted(self, job: Job, waiting: Counter[int], pace: Pace) -> Job:
         """The job with a limit that lets it end in time and, on its first try, leaves the others theirs."""
         if self.ends_at is None or not isinstance(job, SolveJob):
             return job
-        waves = math.ceil(max(1, waiting) / max(1, workers))
+        waves = max(1, _waves(waiting, pace))
         affordable = self.seconds_left * (0.95 if job.earlier else _FIRST_TRIES_SHARE / waves) - 1
         return replace(job, granted=min(job.time_limit, max(_SHORTEST_TRY, round(affordable, 2))))
 
-    def share_for(self, stored: Iterable[tuple[Job, Outcome | None]], workers: int) -> float | None:
+    def share_for(self, stored: Iterable[tuple[Job, Outcome | None]], pace: Pace) -> float | None:
         """The seconds that each open solve can have in another round; None if no round is worth it."""
         if self.ends_at is None:
             return None
         open_solves = [(job, o) for job, o in stored if isinstance(job, SolveJob) and o and job.ran_out_of_time(o)]
         # A U that starts from the straight balance waits for it.
         in_a_row = 2 if any(job.next_layouts for job, _ in open_solves) else 1
-        share = 0.9 * self.seconds_left / max(in_a_row, math.ceil(len(open_solves) / max(1, workers)))
+        waves = _waves(Counter(job.cores for job, _ in open_solves), pace)
+        share = 0.9 * self.seconds_left / max(in_a_row, waves)
         return round(share, 2) if any(with_more_time(share, *solve) for solve in open_solves) else None
+
+
+def _waves(solves: Counter[int], pace: Pace) -> int:
+    """How many solves must run one after the other. `solves` counts them by their cores."""
+    return sum(math.ceil(count / pace.at_once(cores)) for cores, count in solves.items())
 
 
 def with_more_time(seconds: float, job: Job, outcome: Outcome) -> Job | None:

@@ -5,19 +5,25 @@ import logging
 import os
 import socket
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from pipeline.line import InputError
-from pipeline.study.design.config import ClusterConfig
-from pipeline.study.execution.cores import local_cores
+from pipeline.study.design.config import ClusterConfig, SolverConfig
+from pipeline.study.execution.cores import local_cores, private_cores
 from pipeline.study.execution.private_cluster import private_cluster
 from pipeline.study.execution.ray_settings import environment, ray_settings
 from pipeline.study.execution.signals import rays_exit_as_interrupt, signals_held
 
 Connect = Callable[[ClusterConfig, Sequence[Path]], AbstractContextManager[bool]]
+
+
+def with_room_for(solvers: Iterable[SolverConfig], config: ClusterConfig) -> ClusterConfig:
+    """The config to connect with. A private cluster gets a core for each worker, and a worker may need several."""
+    widest = max((solver.cores for solver in solvers), default=1)
+    return config.model_copy(update={"workers": private_cores(config.workers, widest)})
 
 
 @contextmanager

@@ -15,6 +15,13 @@ def local_cores() -> int:
     return max(1, min([allowed, *quotas]))
 
 
+def private_cores(workers: int | None, widest: int) -> int:
+    """The cores of a private cluster, whose jobs take up to `widest` each. Only `workers` can exceed the machine's."""
+    if workers is None:
+        return local_cores()
+    return max(workers, min(workers * widest, local_cores()))
+
+
 def _control_groups() -> Iterator[Path]:
     """The folders of this process's groups and of all above them, since each one's quota binds."""
     for line in _read(_PROCESS / "cgroup").splitlines():

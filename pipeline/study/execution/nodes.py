@@ -32,6 +32,7 @@ class Nodes:
     def __init__(self, memory: int) -> None:
         """`memory` is what a worker needs, in bytes."""
         self._memory = memory
+        self.cores = 1  # of the workers that are wanted now
         self._known: dict[str, dict[str, Any]] = {}
         self._troubles: dict[str | None, _Trouble] = {}  # None stands for workers that failed we know not where
         self._lost: set[str] = set()
@@ -52,14 +53,13 @@ class Nodes:
     def is_alive(self, id: str | None) -> bool:
         return id in self._known and self._known[id]["Alive"]
 
-    @property
-    def places(self) -> int:
-        """How many workers the sound nodes could hold, if nobody else used them."""
-        return sum(self._places(id) for id in self._known if id not in self._troubles)
+    def places(self, cores: int) -> int:
+        """How many workers of so many cores the sound nodes could hold, if nobody else used them."""
+        return sum(self._places(id, cores) for id in self._known if id not in self._troubles)
 
     @property
     def could_hold_a_worker(self) -> bool:
-        return any(map(self._places, self._known))
+        return any(self._places(id, self.cores) for id in self._known)
 
     @property
     def paused(self) -> set[str | None]:
@@ -88,9 +88,9 @@ class Nodes:
 
     def shortage(self) -> Shortage:
         """Why Ray places no worker."""
-        worker = f"1 core and {self._memory / 1e9:g} GB" if self._memory else "1 core"
-        fitting = [id for id in self._known if self._places(id)]
-        if self.places and None not in self._troubles:
+        worker = _cores(self.cores) + (f" and {self._memory / 1e9:g} GB" if self._memory else "")
+        fitting = [id for id in self._known if self._places(id, self.cores)]
+        if self.places(self.cores) and None not in self._troubles:
             cause = f"a worker with {worker}; other work holds the cluster's cores, or Ray is still starting one"
             return Shortage(cause, has_no_node=False, is_lasting=False)
         troubled = [id for id in self._troubles if id is None or id in fitting]
@@ -99,18 +99,25 @@ class Nodes:
             is_lasting = all(self._troubles[id].is_lasting for id in troubled)
             return Shortage(f"a node whose workers start; {'; '.join(causes)}", True, is_lasting)
         offers = [node["Resources"] for node in self._known.values() if node["Alive"]]
-        if memories := [offer.get("memory", 0) for offer in offers if offer.get("CPU", 0) >= 1]:
+        if memories := [offer.get("memory", 0) for offer in offers if offer.get("CPU", 0) >= self.cores]:
             cause = f"the largest offers {max(memories) / 1e9:.3g} GB (see cluster.memory)"
+            return Shortage(f"a node with {worker}; {cause}", True, is_lasting=False)
+        if most := int(max((offer.get("CPU", 0) for offer in offers), default=0)):
+            cause = f"the largest offers {_cores(most)} (see the solver's settings.threads)"
             return Shortage(f"a node with {worker}; {cause}", True, is_lasting=False)
         return Shortage(f"a node with {worker} to join; the cluster has no cores yet", True, is_lasting=False)
 
-    def _places(self, id: str) -> int:
-        return places_in(self._known[id]["Resources"], self._memory) if self.is_alive(id) else 0
+    def _places(self, id: str, cores: int) -> int:
+        return places_in(self._known[id]["Resources"], cores, self._memory) if self.is_alive(id) else 0
 
     def _refusal(self, id: str | None) -> str:
         return f"{self.name(id)} is refused: {self._troubles[id].cause}"
 
 
-def places_in(resources: dict[str, float], memory: int) -> int:
+def places_in(resources: dict[str, float], cores: int, memory: int) -> int:
     by_memory = resources.get("memory", 0) / memory if memory else math.inf
-    return int(min(resources.get("CPU", 0), by_memory))
+    return int(min(resources.get("CPU", 0) / cores, by_memory))
+
+
+def _cores(count: int) -> str:
+    return "1 core" if count == 1 else f"{count} cores"

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from rich.console import Console
@@ -54,6 +54,11 @@ class Pace:
     workers: int = 1
     ends_at: float | None = None  # of the budget, in seconds since 1970
     waiting_for: str | None = None
+    wide: dict[int, int] = field(default_factory=dict)  # in place of `workers`, for jobs of so many cores
+
+    def at_once(self, cores: int) -> int:
+        """How many jobs of so many cores can run side by side."""
+        return max(1, self.wide.get(cores, self.workers // cores))
 
     def save(self, folder: StudyFolder) -> None:
         with replacing(folder.pace) as draft:
@@ -62,8 +67,10 @@ class Pace:
     @classmethod
     def load(cls, folder: StudyFolder) -> "Pace":
         try:
-            return cls(**json.loads(folder.pace.read_text()))
-        except (OSError, ValueError, TypeError):
+            values = json.loads(folder.pace.read_text())
+            wide = {int(cores): jobs for cores, jobs in values.pop("wide", {}).items()}
+            return cls(**values, wide=wide)
+        except (OSError, ValueError, TypeError, AttributeError):
             return cls()
 
 
@@ -72,7 +79,7 @@ class Tally:
 
     def __init__(self, pace: Pace) -> None:
         self.pace = pace
-        self.waiting_solves = 0
+        self.waiting_solves: Counter[int] = Counter()  # by their cores
         self._waiting: Counter[Family] = Counter()
         self._possible: Counter[Family] = Counter()  # these come only if a U's optimum calls for a u-sided solve
         self._called_for: Counter[bool] = Counter()  # how often one did, and did not
@@ -103,7 +110,7 @@ class Tally:
         else:
             chance = self._called_for[True] / max(1, self._called_for.total())
             likely = {family: jobs + chance * self._possible[family] for family, jobs in waiting.items()}
-            left = self._timings.seconds_for(likely, self.pace.workers)
+            left = self._timings.seconds_for(likely, self.pace.at_once)
             if running:
                 left = max(left, self._timings.seconds_for_stragglers(waiting, now))
             has_estimate = self._timings.suffice_for(waiting)
@@ -115,7 +122,7 @@ class Tally:
         for family, jobs in job.forecast.items():
             self._waiting[family] += sign * jobs
         if job.table == "results":
-            self.waiting_solves += sign * (1 + job.promised)
+            self.waiting_solves[job.cores] += sign * (1 + job.promised)
         if isinstance(job, SolveJob):
             for family, jobs in job.u_sided_forecast.items():
                 self._possible[family] += sign * jobs

@@ -7,7 +7,7 @@ from functools import partial
 from pipeline.study.design.config import ClusterConfig
 from pipeline.study.design.plan import Plan, PlannedSolver
 from pipeline.study.execution.budget import Budget, with_more_time
-from pipeline.study.execution.cluster import Connect, connected
+from pipeline.study.execution.cluster import Connect, connected, with_room_for
 from pipeline.study.execution.code import UsersModule, copied_code, use_modules
 from pipeline.study.execution.cores import local_cores
 from pipeline.study.execution.progress import Pace, Tally
@@ -38,10 +38,13 @@ def run_plan(
         budget.reserve(seconds)
 
     reserve_for_the_report()
-    if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace.workers):
+    if not backlog and not budget.share_for(walk(first_jobs(plan), journal), backlog.tally.pace):
         return
     is_sent = cluster.address is not None and cluster.send_code
-    with copied_code(plan.solvers, is_sent) as code, connect(cluster, code.to_send) as is_private:
+    with (
+        copied_code(plan.solvers, is_sent) as code,
+        connect(with_room_for(plan.solvers, cluster), code.to_send) as is_private,
+    ):
         from pipeline.study.execution.workers import Workers  # only now: Ray's settings must be in place first
 
         if is_private:
@@ -49,14 +52,16 @@ def run_plan(
         elif cluster.memory is None and cluster.address:
             cluster = cluster.model_copy(update={"memory": _memory_for(plan.solvers)})
         load = partial(load_code, plan.command, plan.solvers, code.modules, plan.simulation.replications > 0)
-        workers = Workers(cluster, code, load, is_private)
+        workers = Workers(cluster, code, load, is_private, {solver.cores for solver in plan.solvers})
         try:
-            workers.hire(max(1, len(backlog)))  # one at least, to learn the capacity
+            workers.hire(max(1, backlog.next_jobs), backlog.next_cores)  # one at least, to learn the capacity
             work_off(backlog, workers, folder, budget)
             if backlog and (cause := workers.shortage):
                 logging.getLogger("linelab").warning("The budget ran out while the study waited for %s.", cause)
             reserve_for_the_report()
-            while share := budget.share_for(walk(first_jobs(plan), journal), workers.capacity):
+            while share := budget.share_for(
+                walk(first_jobs(plan), journal), Pace(workers.capacity, wide=workers.wide_capacity)
+            ):
                 size_before = folder.journal.stat().st_size
                 backlog = Backlog(journal, Tally(backlog.tally.pace), partial(with_more_time, share))
                 backlog.add(first_jobs(plan))

@@ -1,4 +1,8 @@
-"""Hands jobs to the workers, a sample first and then the longest, and stores each outcome as it arrives."""
+"""Hands jobs to the workers, a sample first and then the longest, and stores each outcome as it arrives.
+
+Jobs of most cores lead the sample, and lead the rest: a worker has a fixed number of cores, and is slow to replace.
+No job overtakes the next one, so a stream of narrow jobs cannot keep a wide one from its cores.
+"""
 
 import heapq
 import time
@@ -32,12 +36,23 @@ class Backlog:
 
     def __init__(self, journal: Journal, tally: Tally, again: Again = if_failed) -> None:
         self.journal, self.tally, self._again = journal, tally, again
-        self._heap: list[tuple[tuple[bool, str], list[float], int, Job]] = []
+        self._heap: list[tuple[tuple[bool, int, str], list[float], int, Job]] = []
+        self._by_cores: Counter[int] = Counter()
         self._arrival = count()
         self._sampled: dict[str, str] = {}  # by key, the job of the early sample that a job is, or follows from
 
     def __len__(self) -> int:
         return len(self._heap)
+
+    @property
+    def next_cores(self) -> int:
+        """The cores that the next job needs."""
+        return self._heap[0][-1].cores if self._heap else 1
+
+    @property
+    def next_jobs(self) -> int:
+        """How many jobs need as many cores as the next one."""
+        return self._by_cores[self.next_cores]
 
     def add(self, jobs: Iterable[Job]) -> None:
         """Take the jobs that wait for no other."""
@@ -48,8 +63,9 @@ class Backlog:
 
     def push(self, job: Job) -> None:
         # In the order of its keys, any part of the sample is a fair one.
-        turn = job.key not in self._sampled, self._sampled.get(job.key, "")
+        turn = job.key not in self._sampled, -job.cores, self._sampled.get(job.key, "")
         heapq.heappush(self._heap, (turn, [-part for part in job.size], next(self._arrival), job))
+        self._by_cores[job.cores] += 1
 
     def settle(self, job: Job, outcome: Outcome) -> None:
         self.tally.record(job, outcome)
@@ -61,7 +77,9 @@ class Backlog:
 
     def pop_next(self) -> Job:
         """The next job of the early sample, and after those the longest."""
-        return heapq.heappop(self._heap)[-1]
+        job = heapq.heappop(self._heap)[-1]
+        self._by_cores[job.cores] -= 1
+        return job
 
     def _admit(self, job: Job) -> None:
         self.tally.expect(job)
@@ -102,13 +120,13 @@ def work_off(backlog: Backlog, workers: "Workers", folder: StudyFolder, budget: 
     saved_pace = None
     with progress_display(backlog.tally) as refresh:
         while (backlog or workers.busy) and budget.seconds_left > 0:
-            workers.hire(len(backlog))
-            pace = Pace(workers.capacity, budget.ends_at, workers.waiting_for)
+            workers.hire(backlog.next_jobs, backlog.next_cores)
+            pace = Pace(workers.capacity, budget.ends_at, workers.waiting_for, workers.wide_capacity)
             if pace != saved_pace:
                 backlog.tally.pace = saved_pace = pace
                 pace.save(folder)
-            while backlog and workers.has_idle:
-                job = budget.fitted(backlog.pop_next(), backlog.tally.waiting_solves, workers.capacity)
+            while backlog and workers.has_idle(backlog.next_cores):
+                job = budget.fitted(backlog.pop_next(), backlog.tally.waiting_solves, pace)
                 stopwatch.start(job)
                 workers.start(job, job.work(folder))
             refresh()

@@ -1,7 +1,7 @@
 """How long jobs have taken, and so how long those still to come will take."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from pipeline.study.jobs.job import Family, Job
@@ -30,9 +30,11 @@ class Timings:
     def __init__(self) -> None:
         self._seen: dict[str, dict[int, _Seen]] = defaultdict(dict)  # by method and size
         self._limits: dict[Family, float] = {}
+        self._cores: dict[Family, int] = {}
         self._last_end = 0.0
 
     def expect(self, job: Job) -> None:
+        self._cores[job.family] = job.cores
         if job.table == "results":  # the other kinds' limits only guard against a hang
             self._limits[job.family] = job.time_limit
 
@@ -55,16 +57,16 @@ class Timings:
                 return False
         return True
 
-    def seconds_for(self, waiting: Mapping[Family, float], workers: int) -> float:
+    def seconds_for(self, waiting: Mapping[Family, float], at_once: Callable[[int], int]) -> float:
         """The work shared out among the workers, but no less than its longest job, which cannot be shared."""
-        work = longest = 0.0
+        shared = longest = 0.0
         for family, jobs in waiting.items():
             seen = self._nearest(family)
             mean = seen.seconds / seen.jobs
-            work += jobs * mean
+            shared += jobs * mean / at_once(self._cores.get(family, 1))
             chance_of_a_record = jobs / (jobs + seen.jobs)
             longest = max(longest, mean + chance_of_a_record * (seen.longest - mean))
-        return max(work / max(1, workers), longest)
+        return max(shared, longest)
 
     def seconds_for_stragglers(self, waiting: Iterable[Family], now: float) -> float:
         """The solves that are running have lasted since the last job ended. Expect as long again, up to their limit."""

@@ -1,15 +1,18 @@
 """The processes that run jobs: as many Ray actors as there are jobs for. Ray places them, and grows for them.
 
 Each worker has one job at a time, so the driver knows when a job began, and chooses the order of the jobs to the last.
+A worker holds as many cores as its jobs need. Only those that suit the next job are asked for, and others make way.
 """
 
 import math
 import pickle
 import socket
 import time
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import ray
@@ -40,6 +43,7 @@ class Ending:
 @dataclass(eq=False)
 class _Worker:
     actor: Any
+    cores: int
     node: str | None = None  # known once Ray has placed it
     cpu: str | None = None  # known once it has loaded the solvers
     job: Job | None = None
@@ -47,8 +51,13 @@ class _Worker:
 
 
 class Workers:
-    def __init__(self, config: ClusterConfig, code: Code, load: Callable[[], None], is_private: bool) -> None:
-        """`load` runs on each worker before its first job, so that loading and compiling meet no job's deadline."""
+    def __init__(
+        self, config: ClusterConfig, code: Code, load: Callable[[], None], is_private: bool, widths: set[int]
+    ) -> None:
+        """`load` runs on each worker before its first job, so that loading and compiling meet no job's deadline.
+
+        `widths` are the numbers of cores that jobs may need.
+        """
         self._most, self._memory = config.workers or math.inf, round(1e9 * (config.memory or 0))
         self._actor_class, self._nodes = actor_class(), Nodes(self._memory)
         self._preparation = (
@@ -58,12 +67,14 @@ class Workers:
             pickle.dumps(load),
         )
         self._awaited: dict[Any, _Worker] = {}
-        self._idle: list[_Worker] = []
+        self._idle: dict[int, list[_Worker]] = defaultdict(list)  # by their cores
         self._avoided: set[str | None] = set()
         self._scout: Any = None
-        self._next_look = self._most_within_reach = 0.0
+        self._next_look = 0.0
+        self._most_within_reach = dict.fromkeys({1, *widths}, 0)
         self._waiting = Waiting(self._nodes, config.patience, is_private)
-        self.capacity = 0  # how many jobs could run at once
+        self.capacity = 0  # how many jobs of one core could run at once
+        self.wide_capacity: dict[int, int] = {}  # and how many of more cores
 
     @property
     def busy(self) -> int:
@@ -77,31 +88,36 @@ class Workers:
     @property
     def shortage(self) -> str | None:
         """Why Ray has placed no worker, if it has not."""
-        if self._idle or any(worker.node for worker in self._awaited.values()):
+        if self._placed():
             return None
         return self._nodes.shortage().cause
 
-    @property
-    def has_idle(self) -> bool:
-        return bool(self._idle)
+    def has_idle(self, cores: int) -> bool:
+        return bool(self._idle[cores])
 
     def start(self, job: Job, work: Callable[[], Outcome]) -> None:
-        worker = self._idle.pop()
+        worker = self._idle[job.cores].pop()
         worker.job, worker.since = job, time.monotonic()
         self._awaited[worker.actor.run.remote(work, deadline_seconds(job))] = worker
         self._waiting.note_worker()
 
-    def hire(self, jobs: int) -> None:
-        """Ask for workers for so many more jobs, and give back those that are not needed."""
+    def hire(self, jobs: int, cores: int) -> None:
+        """Ask for workers for so many more jobs of so many cores, and give back those that are not needed."""
         if time.monotonic() < self._next_look:
             return
         self._next_look = time.monotonic() + _LOOK_SECONDS
         self._nodes.look()
-        self._idle = [worker for worker in self._idle if self._is_worth_keeping(worker, jobs)]
-        placed = [*self._idle, *(worker for worker in self._awaited.values() if worker.node)]
-        missing = min(self._most, self.busy + jobs) - len(placed)
+        if jobs and cores != self._nodes.cores:
+            self._request(0)
+            self._recall_scout()
+            self._nodes.cores = cores
+        for idle in self._idle.values():
+            idle[:] = [worker for worker in idle if self._is_worth_keeping(worker, jobs)]
+        placed = self._placed()
+        free = sum(worker.cores == cores and worker.job is None for worker in placed)
+        missing = min(self._most - len(placed), jobs - free)
         self._request(int(max(0, min(missing, max(_FEWEST_REQUESTS, len(placed))))))
-        self._count_places(len(placed))
+        self._count_places(placed)
         if any(worker.cpu for worker in placed):
             self._waiting.note_worker()
         else:
@@ -129,22 +145,31 @@ class Workers:
                     yield Ending(worker.job, failure(cause), worth_retrying=True)
 
     def dismiss_all(self) -> None:
-        for worker in [*self._idle, *self._awaited.values()]:
+        for worker in chain(*self._idle.values(), self._awaited.values()):
             self._dismiss(worker)
-        self._idle, self._awaited = [], {}
+        self._idle.clear()
+        self._awaited.clear()
+        self._recall_scout()
+
+    def _recall_scout(self) -> None:
         if self._scout:
             ray.cancel(self._scout)
+            self._scout = None
+
+    def _placed(self) -> list[_Worker]:
+        return [worker for worker in chain(*self._idle.values(), self._awaited.values()) if worker.node]
 
     def _is_worth_keeping(self, idle: _Worker, jobs: int) -> bool:
         """Dismisses it if not."""
-        if self._nodes.is_alive(idle.node) and (jobs or time.monotonic() < idle.since + _IDLE_SECONDS):
+        is_wanted = idle.cores == self._nodes.cores if jobs else time.monotonic() < idle.since + _IDLE_SECONDS
+        if is_wanted and self._nodes.is_alive(idle.node):
             return True
         self._dismiss(idle)
         return False
 
     def _request(self, count: int) -> None:
         """Leave just so many requests open. Those that were made with other nodes to avoid are made anew."""
-        avoided = self._nodes.paused
+        avoided, cores = self._nodes.paused, self._nodes.cores
         standing = [answer for answer, worker in self._awaited.items() if worker.node is None]
         kept = count if avoided == self._avoided else 0
         for answer in standing[kept:]:
@@ -156,17 +181,23 @@ class Workers:
         if avoided:
             options["label_selector"] = {"ray.io/node-id": f"!in({','.join(map(str, avoided))})"}
         for _ in range(count - len(standing[:kept])):
-            actor = self._actor_class.options(**options).remote()
-            self._awaited[actor.node.remote()] = _Worker(actor)
+            actor = self._actor_class.options(num_cpus=cores, **options).remote()
+            self._awaited[actor.node.remote()] = _Worker(actor, cores)
         if self._memory and self._scout is None and not self._nodes.could_hold_a_worker:
             # An autoscaler that was not told its nodes' memory starts none for us, until it has seen one.
-            self._scout = ray.remote(num_cpus=1)(lambda: None).remote()
+            self._scout = ray.remote(num_cpus=cores)(lambda: None).remote()
 
-    def _count_places(self, placed: int) -> None:
+    def _count_places(self, placed: list[_Worker]) -> None:
         """Cores that others hold do not count. Ray's figures lag, so the most that was ever within reach does."""
-        within_reach = placed + places_in(ray.available_resources(), self._memory)
-        self._most_within_reach = max(self._most_within_reach, within_reach)
-        self.capacity = int(min(self._most, self._most_within_reach, max(placed, self._nodes.places)))
+        available, held = dict(ray.available_resources()), Counter(worker.cores for worker in placed)
+        # What we hold is within reach of workers of any width.
+        available["CPU"] = available.get("CPU", 0) + sum(worker.cores for worker in placed)
+        available["memory"] = available.get("memory", 0) + self._memory * len(placed)
+        capacity = {}
+        for cores, before in self._most_within_reach.items():
+            within_reach = self._most_within_reach[cores] = max(before, places_in(available, cores, self._memory))
+            capacity[cores] = int(min(self._most, within_reach, max(held[cores], self._nodes.places(cores))))
+        self.capacity, self.wide_capacity = capacity.pop(1), capacity
 
     def _ending(self, worker: _Worker, job: Job, answer: Any) -> Ending:
         try:
@@ -209,7 +240,7 @@ class Workers:
 
     def _rest(self, worker: _Worker) -> None:
         worker.job, worker.since = None, time.monotonic()
-        self._idle.append(worker)
+        self._idle[worker.cores].append(worker)
 
     def _dismiss(self, worker: _Worker) -> None:
         ray.kill(worker.actor)

@@ -94,6 +94,10 @@ class CommandJob:
         return self.solver.time_limit * COMMANDS[self.command].solves
 
     @property
+    def cores(self) -> int:
+        return self.solver.cores
+
+    @property
     def size(self) -> tuple[float, ...]:
         return self.solver.name == "auto", self.instance.tasks
 

@@ -28,6 +28,10 @@ class Job(Protocol):
     def time_limit(self) -> float: ...
 
     @property
+    def cores(self) -> int:
+        """How many its worker must hold."""
+
+    @property
     def size(self) -> tuple[float, ...]:
         """Sorts jobs from the shortest expected to the longest."""
 

@@ -45,6 +45,7 @@ class SimulationJob:
 
     table = "simulations"
     promised = 0
+    cores = 1
 
     @cached_property
     def _options(self) -> dict[str, Any]:

@@ -48,6 +48,10 @@ class SolveJob:
         return self.granted or self.solver.time_limit
 
     @property
+    def cores(self) -> int:
+        return self.solver.cores
+
+    @property
     def size(self) -> tuple[float, ...]:
         # More tasks, and more freedom in their order, make a longer search.
         return self.time_limit, self.instance.tasks, self.instance.realised_flexibility_ratio, len(self.next_layouts)

@@ -20,6 +20,7 @@ class Toy:
     key: str
     size: tuple = (1,)
     family: tuple = ("toy", 1)
+    cores: int = 1
     time_limit = 10
     promised = 0
     table = "results"
@@ -119,13 +120,12 @@ class Ending:
 
 class DyingWorkers:
     waiting_for = None
-    capacity, busy = 1, 0
+    capacity, wide_capacity, busy = 1, {}, 0
 
-    @property
-    def has_idle(self):
+    def has_idle(self, cores):
         return not self.busy
 
-    def hire(self, jobs):
+    def hire(self, jobs, cores):
         pass
 
     def start(self, job, work):
