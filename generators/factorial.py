@@ -8,6 +8,7 @@ from typing import Any
 
 from generators.chance import stream
 from generators.factors import Cell, Level, cells, file_safe, tidy, validated
+from generators.feasibility import surely_has_balance
 from generators.lines import random_line
 from generators.parameters import Parameters
 from generators.precedence import random_graph
@@ -69,13 +70,15 @@ def _graph(seed: int, tasks: int, ratio: float) -> list[list[int]]:
 def _draw(parameters: Parameters, draw: int) -> tuple[Line, int]:
     """The first feasible line of this draw, and how many came before it."""
     key = (parameters.seed, parameters.tasks, parameters.flexibility_ratio)
+    has_balance = surely_has_balance if parameters.extra_stock else is_feasible
     for redraws in range(parameters.max_redraws + 1):
         line = random_line(parameters, _graph(*key), *key, draw, redraws)
-        if parameters.feasible_at is None or is_feasible(replace(line, cycle_time=parameters.feasible_at)):
+        if parameters.feasible_at is None or has_balance(replace(line, cycle_time=parameters.feasible_at)):
             return line, redraws
     raise InputError(
         f"generator: with {parameters.tasks} tasks and flexibility ratio {parameters.flexibility_ratio:g}, none of "
         f"{parameters.max_redraws + 1} draws has a straight line at cycle time {parameters.feasible_at:g}. Raise "
         "generator.equipment.stock (null is unlimited), generator.assistants.available, generator.feasible_at or "
-        "generator.max_redraws, or keep infeasible draws with generator.feasible_at=null"
+        "generator.max_redraws, or keep infeasible draws with generator.feasible_at=null. For long lines, set "
+        "generator.equipment.stock_grows_above=50"
     )

@@ -15,7 +15,7 @@ def random_line(parameters: Parameters, graph: list[list[int]], *key: object) ->
     equipment leaves the times as they were.
     """
     equipment = {
-        f"E{number}": _equipment(parameters.equipment, stream(*key, "equipment", number))
+        f"E{number}": _equipment(parameters.equipment, parameters.extra_stock, stream(*key, "equipment", number))
         for number in range(1, parameters.equipment_types + 1)
     }
     types = list(equipment)
@@ -27,10 +27,10 @@ def random_line(parameters: Parameters, graph: list[list[int]], *key: object) ->
     return Line(tasks, station_cost=plain(exact(parameters.station_cost)), assistants=assistants, equipment=equipment)
 
 
-def _equipment(equipment: Equipment, random: Random) -> Resource:
+def _equipment(equipment: Equipment, extra_stock: int, random: Random) -> Resource:
     cost, stock = equipment.cost, equipment.stock
     price = round(cost.low + random.random() * (cost.high - cost.low), 2)
-    available = whole(random.random(), stock.low, stock.high) if stock else None
+    available = whole(random.random(), stock.low, stock.high) + extra_stock if stock else None
     return Resource(plain(exact(min(max(price, cost.low), cost.high))), available)
 
 

@@ -13,6 +13,7 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Count = Annotated[int, Field(ge=0, le=LARGEST)]
 CycleTime = Annotated[float, Field(ge=10**-DECIMALS, le=LARGEST)]
 MOST_TASKS = 10_000
+_GROWTH_PER_PIECE = 6  # one more piece makes a type about so many times less likely to run short
 
 
 class Group(BaseModel):
@@ -48,6 +49,7 @@ class Equipment(Group):
     types: Annotated[int, Field(ge=0, le=MOST_TASKS)] | None
     types_per_task: Annotated[float, Field(ge=0, le=10)]
     stock: WholeRange | None
+    stock_grows_above: Annotated[int, Field(ge=1)] | None = None
     cost: Range
 
 
@@ -89,6 +91,14 @@ class Parameters(Group):
     @property
     def equipment_types(self) -> int:
         return self._count(self.equipment.types, self.equipment.types_per_task)
+
+    @property
+    def extra_stock(self) -> int:
+        """Pieces added to each type. A type has as many users on a long line, but one short type spoils a draw."""
+        pieces, length = 0, self.equipment.stock_grows_above or math.inf
+        while self.tasks > length:
+            pieces, length = pieces + 1, length * _GROWTH_PER_PIECE
+        return pieces
 
     @property
     def assistants_available(self) -> int:

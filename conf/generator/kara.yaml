@@ -13,6 +13,7 @@ equipment:
   types: null  # a fixed count; null takes types_per_task
   types_per_task: 0.3
   stock: {low: 1, high: 2}  # of each type; null is unlimited
+  stock_grows_above: null  # tasks; a longer line has a piece more, and another for each sixfold length
   cost: {low: 1, high: 6}
 assistants:
   available: null  # a fixed count; null takes available_per_task

@@ -10,6 +10,7 @@ from hydra.utils import instantiate
 from omegaconf import OmegaConf
 
 from generators import factorial, folder
+from generators.feasibility import surely_has_balance
 from generators.precedence import nearest_ratio, random_graph
 from pipeline.balancing import is_feasible
 from pipeline.line import InputError
@@ -106,6 +107,28 @@ def test_infeasible_draws_are_repeated_and_counted():
     for first, final in zip(kept, redrawn, strict=True):
         assert is_feasible(replace(final.line, cycle_time=16), layout="straight")
         assert is_feasible(replace(first.line, cycle_time=16), layout="straight") == (final.redraws == 0)
+
+
+@pytest.mark.parametrize(("tasks", "pieces"), [(50, {1, 2}), (60, {2, 3}), (300, {2, 3}), (1000, {3, 4})])
+def test_the_stock_can_grow_with_the_line_and_nothing_else_changes(tasks, pieces):
+    (fixed,), (grown,) = (design(tasks=tasks, equipment__stock_grows_above=above) for above in (None, 50))
+    assert {kind.available for kind in fixed.line.equipment.values()} == {1, 2}
+    assert {kind.available for kind in grown.line.equipment.values()} == pieces
+    assert grown.line.tasks == fixed.line.tasks
+
+
+def test_an_equipment_group_may_leave_out_the_growth():
+    group = {"types": None, "types_per_task": 0.3, "stock": {"low": 1, "high": 2}, "cost": {"low": 1, "high": 6}}
+    assert design(tasks=60, equipment=group) == design(tasks=60)
+
+
+@pytest.mark.parametrize(("cycle_time", "assistants"), [(13, 8), (16, 1), (30, 4)])
+def test_the_quick_test_passes_no_line_without_a_balance(cycle_time, assistants):
+    instances = design(tasks=20, draws=60, cycle_time=cycle_time, assistants__available=assistants)
+    lines = [instance.line for instance in instances]
+    verdicts = {(surely_has_balance(line), is_feasible(line)) for line in lines}
+    assert (True, False) not in verdicts
+    assert {(True, True), (False, False)} <= verdicts
 
 
 def test_redraws_are_bounded():
