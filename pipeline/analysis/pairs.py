@@ -16,6 +16,7 @@ def pair_layouts(results: pd.DataFrame, solver: str) -> pd.DataFrame:
 
     `pi` compares the costs that the solver found. The PI of the two optima lies between `pi_low` and `pi_high`.
     All three are missing unless both layouts have a balance. `proven` says that both balances are optimal.
+    `straight_gap` and `u_gap` are cost minus bound, in percent of the cost.
     """
     solves = results[results["solver"] == solver]
     graphs = solves.drop_duplicates("instance").set_index("instance")["graph"]
@@ -31,6 +32,8 @@ def pair_layouts(results: pd.DataFrame, solver: str) -> pd.DataFrame:
             "pi": pi,
             "pi_low": _saving(straight_bound, u["cost"]).fillna(0.0).clip(lower=0.0).where(pi.notna()),
             "pi_high": _saving(straight["cost"], u["bound"]).where(pi.notna()),
+            "straight_gap": _saving(straight["cost"], straight_bound),
+            "u_gap": _saving(u["cost"], u["bound"]),
             "proven": (straight["status"] == "optimal") & (u["status"] == "optimal") & pi.notna(),
         }
     )

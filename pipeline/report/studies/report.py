@@ -20,6 +20,7 @@ from pipeline.report.studies.flexible import flexible_sections
 from pipeline.report.studies.pi_tables import PAPER_FACTORS, pi_tables
 from pipeline.report.studies.sequences import sequence_sections
 from pipeline.report.studies.simulations import simulation_sections
+from pipeline.report.studies.sizes import size_sections
 from pipeline.report.studies.solve_tables import sided_table, solve_time_table, solver_table, unsolved_table
 
 _SECTIONS_OF = {"simulations": simulation_sections, "scenarios": flexible_sections, "sequences": sequence_sections}
@@ -66,6 +67,7 @@ def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
     pairs = pair_layouts(results, solver).dropna(subset="pi").set_index("instance")
     sections = [_headline(results, pairs, solver, factors)]
     if len(pairs):
+        sections += size_sections(pairs, levels)
         sections += [_proven_pairs(pairs, levels), _all_pairs(pairs, levels), _one_sided(results, solver)]
     sections += [
         _solvers(results, figures.levels_or_all(levels, "tasks"), solver),

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.analysis.levels import factor_levels
+from pipeline.analysis.pairs import pair_layouts
 from pipeline.report.studies.report import write_study_report
+from pipeline.report.studies.sizes import size_sections
 
 FACTORS = ["tasks", "flexibility_ratio", "cycle_time"]
 
@@ -45,11 +48,40 @@ def test_both_analyses_stand_beside_the_printed_values_in_one_offline_file(resul
     assert list(tables["table3_solve_times"]["Proven in: 1–10 s"]) == [0, 0, 8, 4]
     assert list(tables["solvers"]["Proven, by tasks: 20"]) == ["12 of 16", "0 of 16"]
     assert "Redraws in all: 8." in html
-    assert html.count("<svg") == 3
+    assert html.count("<svg") == 4
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:href|src)="([^"]*)"', html))
     downloads = dict(re.findall(r'download="([^"]*)" href="data:[^,]*,([^"]*)"', html))
     saved = {path.name: path.read_bytes().decode() for path in tmp_path.glob("tables/*")}
     assert {name: unquote(text) for name, text in downloads.items()} == saved
+
+
+def test_pi_by_size_stands_beside_what_the_bounds_allow_unless_all_is_proven(results, tmp_path):
+    _, tables = report(results, tmp_path)
+    longest = tables["pi_by_size"].set_index("Tasks").loc[20]
+    assert list(longest) == pytest.approx([8, 4, 4, 4, 4, 4, 6, 0, (4 / 95 + 4 / 97) * 25])
+    html, tables = report(results.assign(status="optimal"), tmp_path)
+    assert "pi_by_size" not in tables
+    assert "PI by line length" not in html
+
+
+@pytest.mark.parametrize(
+    ("straight_bound", "u_cost", "u_bound", "certain", "suggested"),
+    [
+        (99, 90, 88, "lasts to 20 tasks, where its mean PI is between 9.09 and 12.00%. That is more", "and grows"),
+        (90, 99, 90, "saves at 10 tasks. Whether the U saves at 20 tasks is open", "lasts, but shrinks"),
+        (99, 100, 99, "between 0.00 and 1.00%. That is less than at 10 tasks, 2.00%", "has no advantage"),
+        (90, 101, 100, "the U saves nothing at 20 tasks", "has no advantage"),
+        (None, 98, None, "between 0.00 and 100.00%. The bounds cannot tell", "the advantage lasts."),
+    ],
+)
+def test_the_verdict_keeps_proof_and_suggestion_apart(results, straight_bound, u_cost, u_bound, certain, suggested):
+    is_long, is_u = results["tasks"] == 20, results["layout"] == "u"
+    results.loc[is_long, ["status", "bound"]] = "feasible", straight_bound
+    results.loc[is_long & is_u, ["cost", "bound"]] = u_cost, u_bound
+    pairs = pair_layouts(results, "auto").set_index("instance")
+    (section,) = size_sections(pairs, factor_levels(results, FACTORS))
+    assert certain in section.blocks[0]
+    assert suggested in section.blocks[1]
 
 
 def test_a_study_where_all_failed_lists_the_causes_and_drops_stale_tables(results, tmp_path):
