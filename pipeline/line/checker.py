@@ -7,7 +7,7 @@ from itertools import pairwise
 from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout
 from pipeline.line.errors import InputError, InvalidBalance
 from pipeline.line.model import Line
-from pipeline.line.numbers import exact, plain
+from pipeline.line.numbers import exact, plain, total
 from pipeline.line.tasks import Mode, Task
 from pipeline.line.zoning import joined
 
@@ -26,7 +26,7 @@ def mode_of(line: Line, task: Task, assignment: Assignment) -> Mode:
     """The mode that an assignment names. With product models, its time is the mean weighted by demand."""
     for mode in task.modes:
         same_resources = (mode.equipment, mode.assistant) == (assignment.equipment, assignment.assistant)
-        if same_resources and assignment.time in (mode.time, plain(line.time_of(mode.time))):
+        if same_resources and (assignment.time == mode.time or assignment.time == plain(line.time_of(mode.time))):
             return mode
     raise InvalidBalance(f"task {task.id!r} has no mode with this time, equipment and assistant")
 
@@ -69,9 +69,7 @@ def needed_cycle_times(line: Line, balance: Balance) -> dict[int, Fraction]:
     tasks, parts = {task.id: task for task in line.tasks}, defaultdict(list)
     for assignment in balance.assignments:
         parts[assignment.station].append(line.loads_of(mode_of(line, tasks[assignment.task], assignment)))
-    return {
-        station: max(sum(column, Fraction()) for column in zip(*rows, strict=True)) for station, rows in parts.items()
-    }
+    return {station: max(map(total, zip(*rows, strict=True))) for station, rows in parts.items()}
 
 
 def check_operators(line: Line, stations: Balance, operators: Balance) -> None:

@@ -1,7 +1,8 @@
 """Exact arithmetic on the numbers that people write, so that 0.1 + 0.2 fits a cycle of 0.3."""
 
 import functools
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 DECIMALS = 9
@@ -27,6 +28,12 @@ def exact(value: float | Fraction) -> Fraction:
     # 7.3 / 60 is off in its last bit, and a spreadsheet keeps only 15 digits of it.
     converted = Fraction(round(written * _MILLISECONDS_AN_HOUR), _MILLISECONDS_AN_HOUR)
     return converted if abs(converted - written) <= 1e-14 * min(abs(value), 1000) else rounded
+
+
+def total(values: Sequence[Fraction]) -> Fraction:
+    """Their sum, many times sooner than `sum` reduces one fraction after another."""
+    denominator = math.lcm(*(value.denominator for value in values))
+    return Fraction(sum(value.numerator * (denominator // value.denominator) for value in values), denominator)
 
 
 def plain(value: Fraction) -> float:

@@ -191,7 +191,11 @@ class Problem:
         return round(exact(cost) / self.cost_unit)
 
     def option_for(self, mode: Mode) -> Option:
-        time, *more = (load // self.time_unit for load in self.line.loads_of(mode))
+        unit = self.time_unit  # whole numbers divide far sooner than fractions
+        time, *more = (
+            load.numerator * unit.denominator // (load.denominator * unit.numerator)
+            for load in self.line.loads_of(mode)
+        )
         return Option(time, self._equipment_number[mode.equipment], mode.assistant, mode, tuple(more))
 
     def balance_of(self, plan: Plan) -> Balance:
