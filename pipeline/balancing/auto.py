@@ -6,6 +6,7 @@ from dataclasses import replace
 from pipeline.balancing import plain
 from pipeline.balancing.core.problem import PINS, RESOURCES, Problem
 from pipeline.balancing.core.progress import GiveUp, Progress
+from pipeline.balancing.core.threads import require_threads
 from pipeline.balancing.heuristics import rpw
 from pipeline.balancing.resources import size_search
 from pipeline.line import InvalidBalance, Zoning
@@ -14,16 +15,17 @@ _RELAXED_ROUNDS = 4
 _EVENING_EFFORT = 1.5
 
 
-def solve(problem: Problem, progress: Progress) -> None:
+def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
+    require_threads(threads)
     if problem.is_plain:
-        plain.solve(problem, progress)
+        plain.solve(problem, progress, threads=threads)
     elif problem.features == [PINS]:
         _solve_pinned(problem, progress)
     elif RESOURCES not in problem.features:
         rpw.solve(problem, progress)
         _solve_as_if_plain(problem, progress)
     if not problem.is_plain and not progress.finished:
-        size_search.solve(problem, progress)
+        size_search.solve(problem, progress, threads)
 
 
 def refine(problem: Problem, progress: Progress) -> None:

@@ -46,7 +46,8 @@ def solve(
 
     The time limit (seconds) and Ctrl-C both return the best balance so far with a valid bound. At the memory
     limit (GB) the proof is given up. `start` is a balance to improve on; it is ignored if it is not valid here.
-    `on_progress` gets the result so far a few times a second. Other keywords are the solver's own settings.
+    `on_progress` gets the result so far a few times a second. Other keywords are the solver's own settings,
+    such as `threads`.
     """
     require_layout(layout)
     _require_options(cycle_time, stations, time_limit, memory_limit)
@@ -56,7 +57,8 @@ def solve(
     if stations is None and line.takt is None:
         stations = line.number_of_stations
     run = functools.partial(_run, line, layout, solver, method, stations, seed, memory_limit, start)
-    if solver in SOLVERS:  # a user's solver may not bear being run twice
+    # A user's solver may not bear being run twice, and a trial holds for one thread only.
+    if solver in SOLVERS and settings.get("threads", 1) == 1:
         with trial_within(time_limit) as trial:
             if trial:
                 result = run(trial.seconds, None, trial)  # unreported, as progress would go back at a restart

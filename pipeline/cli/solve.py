@@ -20,6 +20,7 @@ from pipeline.startup import quick_imports
 _LOG_SECONDS = 10
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
+_THREADED = ("auto", "cp-sat")
 _PRIORITY_RULES = ("rpw", "mrpw", "paper")
 
 
@@ -36,6 +37,9 @@ def solve(
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
     time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 60,
     memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
+    threads: Annotated[
+        int | None, typer.Option(help="Cores for each solve, with auto or cp-sat; 1 repeats exactly.")
+    ] = None,
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each solve.")] = False,
     report: Report = None,
@@ -45,7 +49,7 @@ def solve(
 ) -> None:
     """Balance lines at the least cost, or at the shortest cycle time."""
     with quick_imports():
-        from pipeline.balancing import INTERRUPTED
+        from pipeline.balancing import INTERRUPTED, SOLVERS
         from pipeline.formats.files import require_output
 
     if (report or output) and len(files) > 1:
@@ -56,6 +60,12 @@ def solve(
     require_output(output, (".xlsx", ".csv"), files)
     options: dict[str, Any] = {"solver": solver, "stations": stations, "seed": seed}
     options |= {"time_limit": time_limit, "memory_limit": memory_limit}
+    if threads is not None and threads < 1:
+        raise InputError(f"--threads must be at least 1, not {threads}")
+    if threads is not None and threads > 1 and solver in SOLVERS and solver not in _THREADED:
+        raise InputError(f"--threads: solver {solver} uses one core; choose {' or '.join(_THREADED)}")
+    if threads is not None and threads > 1:
+        options["threads"] = threads
     status = 0
     for file in files:
         try:

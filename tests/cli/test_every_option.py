@@ -149,6 +149,8 @@ CASES = [
     Case("solve flexible-u.yaml --cycle-time 17 --layout u --solver ants", "--seed 1"),
     noted(SOLVE, "--seed 1"),
     noted("solve gearbox.yaml --layout u --solver rpw", "--seed 1"),
+    refused(SOLVE, "--threads 0"),
+    refused(f"{SOLVE} --solver rpw", "--threads 2"),
     Case(SOLVE, "--json"),
     Case(SOLVE, "--report page.html"),
     Case(SOLVE, "--output out.csv"),

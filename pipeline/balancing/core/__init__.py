@@ -2,5 +2,6 @@
 
 Start at `problem`, the line in whole numbers, and `progress`, where a solver reports its plans and bounds.
 `positions` numbers the legs of the stations, `bounds` has the quick lower bounds, `pins` the deadlines that fixed
-stations set, and `stock` decides whether the equipment and assistants allow any balance.
+stations set, and `stock` decides whether the equipment and assistants allow any balance. `threads` shares a solve
+among cores.
 """

@@ -1,5 +1,6 @@
 """What a solver shares with the thread that waits for it: its limits, its best plan and its bound."""
 
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from pipeline.balancing.core.problem import Plan, Problem
 from pipeline.line import Balance, check
 
 NO_PLAN = 2**62  # the cost while there is no plan; as a bound, the proof that there is none
+_reporting = threading.Lock()  # a solver may have several threads
 
 
 class GiveUp(Exception):
@@ -71,23 +73,28 @@ class Progress:
         """
         return self.offer_balance(self.problem.balance_of(plan), ties)
 
+    def cost_of(self, balance: Balance) -> int:
+        return self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
+
     def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
-        cost = self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
-        is_cheap_enough = cost <= self.cost if ties else cost < self.cost
-        if not is_cheap_enough or balance.stations > self.problem.max_stations:
-            return False
-        is_cheaper = cost < self.cost
-        self.balance, self.cost = balance, cost
-        if is_cheaper:
-            self._record_change()
-        return True
+        cost = self.cost_of(balance)
+        with _reporting:
+            is_cheap_enough = cost <= self.cost if ties else cost < self.cost
+            if not is_cheap_enough or balance.stations > self.problem.max_stations:
+                return False
+            is_cheaper = cost < self.cost
+            self.balance, self.cost = balance, cost
+            if is_cheaper:
+                self._record_change()
+            return True
 
     def raise_bound(self, bound: int) -> None:
         """Record that no plan is cheaper than both `bound` and the best one so far."""
-        bound = min(bound, self.cost)
-        if bound > self.bound:
-            self.bound = bound
-            self._record_change()
+        with _reporting:
+            bound = min(bound, self.cost)
+            if bound > self.bound:
+                self.bound = bound
+                self._record_change()
 
     def withdraw_bound(self, trusted: int) -> None:
         """Go back to the bound `trusted`, as if no higher one had ever been reported."""

@@ -1,141 +1,45 @@
-"""The moves of simulated annealing, for fixed numbers of stations and assistants.
+"""The moves of simulated annealing, for a fixed number of stations.
 
-Each task has a position and a tool: a choice of equipment, or none. Each station has an assistant or not,
-and a task uses the assistant when that is faster. Equipment is paid for where some task uses it. Precedence
-always holds; overload, overdrawn stock, a missing assistant and broken zoning are allowed, at a price.
-A move is made, priced, and undone from its journal if it is refused.
+A move lifts some tasks out of the totals, gives them new positions, and puts them back with the tools that suit there.
+It is then priced, and undone from its journal if it is refused.
 """
 
 import math
-from typing import NamedTuple
 
-from pipeline.kernels import (
-    Floats,
-    IntCube,
-    Ints,
-    IntTable,
-    entry,
-    inlined,
-    kernel,
-    random_below,
-    random_unit,
-    stopped,
+from pipeline.balancing.heuristics.anneal_state import (
+    ASSISTANTS,
+    BEST,
+    COST,
+    FAULTS,
+    JOURNAL,
+    LONGEST_MOVE,
+    OVERLOAD,
+    Shop,
+    State,
+    best_tool,
+    count,
+    delist,
+    energy,
+    enlist,
 )
+from pipeline.kernels import Floats, Ints, entry, inlined, kernel, random_below, random_unit, stopped
 
-LONGEST_MOVE = 12  # tasks; longer chains of pushes are almost never accepted
-OVERLOAD, FAULTS, COST, JOURNAL, BEST = range(5)  # the entries of `State.totals`
-
-
-class Shop(NamedTuple):
-    """What does not change during a run. Rows of lists end with -1."""
-
-    capacity: int
-    predecessors: IntTable
-    successors: IntTable
-    tools: Ints  # per task, how many it has
-    equipment: IntTable  # by task and tool; -1 for none
-    times: IntCube  # by task, tool and whether the station has an assistant
-    needs_help: IntTable  # by task and tool
-    equipment_cost: Ints
-    equipment_stock: Ints
-    more: IntTable  # the loads by model; row (task * width + tool) * 2 + helped, where width is `equipment`'s
-    bonds: IntTable  # per task, the tasks that zoning ties it to: 2 * task + 1 for together, + 0 for apart
-    forbidden: IntTable  # by task and position; it has no rows where no task is fixed
-    station: Ints  # by position
-    holder: Ints  # by position
-
-
-class State(NamedTuple):
-    position: Ints
-    tool: Ints
-    helped: Ints
-    load: Ints
-    more: IntTable  # by station and model
-    counted_at: Ints  # by task: its station, or -1 while it is out of the totals
-    users: IntTable  # by holder and equipment
-    pieces: Ints
-    totals: Ints
-    journal: IntTable  # rows of (task, old position, old tool)
-    best: IntTable  # per task (position, tool, helped), in the cheapest valid state seen
-    random: Ints
-
-
-@kernel
-def _count_side_constraints(shop: Shop, state: State, task: int, sign: int) -> None:
-    position, totals = state.position[task], state.totals
-    station, slot = shop.station[position], 0
-    row = (task * shop.equipment.shape[1] + state.tool[task]) * 2 + state.helped[station]
-    for model in range(shop.more.shape[1]):
-        before = state.more[station, model]
-        state.more[station, model] += sign * shop.more[row, model]
-        totals[OVERLOAD] += max(state.more[station, model], shop.capacity) - max(before, shop.capacity)
-    while shop.bonds[task, slot] >= 0:
-        other, together = state.counted_at[shop.bonds[task, slot] >> 1], shop.bonds[task, slot] & 1
-        totals[FAULTS] += sign * (other >= 0 and (other == station) != together)
-        slot += 1
-    state.counted_at[task] = station if sign > 0 else -1
-    if len(shop.forbidden):
-        totals[FAULTS] += sign * shop.forbidden[task, position]
-
-
-@inlined
-def _has_side_constraints(shop: Shop) -> bool:
-    return shop.more.shape[1] + shop.bonds.shape[1] + len(shop.forbidden) > 1
-
-
-@inlined
-def _count(shop: Shop, state: State, task: int, sign: int) -> None:
-    """Add a task to the totals (sign 1) or take it out (sign -1)."""
-    position, tool, totals = state.position[task], state.tool[task], state.totals
-    station = shop.station[position]
-    before = state.load[station]
-    after = before + sign * shop.times[task, tool, state.helped[station]]
-    state.load[station] = after
-    totals[OVERLOAD] += max(after, shop.capacity) - max(before, shop.capacity)
-    totals[FAULTS] += sign * shop.needs_help[task, tool] * (1 - state.helped[station])
-    if _has_side_constraints(shop):
-        _count_side_constraints(shop, state, task, sign)
-    equipment = shop.equipment[task, tool]
-    if equipment >= 0:
-        users = state.users[shop.holder[position], equipment]
-        state.users[shop.holder[position], equipment] = users + sign
-        if users == 0 or users + sign == 0:
-            pieces, stock = state.pieces[equipment], shop.equipment_stock[equipment]
-            state.pieces[equipment] = pieces + sign
-            totals[COST] += sign * shop.equipment_cost[equipment]
-            totals[FAULTS] += max(pieces + sign, stock) - max(pieces, stock)
-
-
-@inlined
-def _best_tool(shop: Shop, state: State, task: int, position: int, weights: Floats) -> int:
-    """The tool that adds least to the energy, for a task that is out of the totals. Ties go to the fastest."""
-    best, least = 0, math.inf
-    station = shop.station[position]
-    for tool in range(shop.tools[task]):
-        time, equipment = shop.times[task, tool, state.helped[station]], shop.equipment[task, tool]
-        added = weights[OVERLOAD] * (max(state.load[station] + time - shop.capacity, 0) + 0.01 * time)
-        added += weights[FAULTS] * shop.needs_help[task, tool] * (1 - state.helped[station])
-        if equipment >= 0 and state.users[shop.holder[position], equipment] == 0:
-            added += weights[COST] * shop.equipment_cost[equipment]
-            added += weights[FAULTS] * (state.pieces[equipment] >= shop.equipment_stock[equipment])
-        if added < least:
-            best, least = tool, added
-    return best
+_NEVER = 15  # times the temperature: a rise that is not worth drawing a number for
 
 
 @inlined
 def _lift(shop: Shop, state: State, task: int, position: int) -> bool:
     """Take a task out of the totals and give it a new position; the move puts it back."""
-    count = state.totals[JOURNAL]
-    for earlier in range(count):
+    lifted = state.totals[JOURNAL]
+    for earlier in range(lifted):
         if state.journal[earlier, 0] == task:
             return state.position[task] == position
-    if count == LONGEST_MOVE:
+    if lifted == LONGEST_MOVE:
         return False
-    state.journal[count, 0], state.journal[count, 1] = task, state.position[task]
-    state.journal[count, 2] = state.tool[task]
-    state.totals[JOURNAL] = count + 1
-    _count(shop, state, task, -1)
+    state.journal[lifted, 0], state.journal[lifted, 1] = task, state.position[task]
+    state.journal[lifted, 2] = state.tool[task]
+    state.totals[JOURNAL] = lifted + 1
+    count(shop, state, task, -1)
     state.position[task] = position
     return True
 
@@ -160,8 +64,8 @@ def _push_neighbours(shop: Shop, state: State) -> bool:
 
 
 @inlined
-def _random_position(shop: Shop, state: State, task: int, station: int) -> int:
-    """A position in the task's precedence window, at `station` if that is given (else -1); -1 if there is none."""
+def _window(shop: Shop, state: State, task: int) -> tuple[int, int]:
+    """The first and last position that the task can take while all others stay."""
     first, last, slot = 0, len(shop.station) - 1, 0
     while shop.predecessors[task, slot] >= 0:
         first = max(first, state.position[shop.predecessors[task, slot]])
@@ -170,104 +74,154 @@ def _random_position(shop: Shop, state: State, task: int, station: int) -> int:
     while shop.successors[task, slot] >= 0:
         last = min(last, state.position[shop.successors[task, slot]])
         slot += 1
-    if first > last:
-        return -1
-    if station < 0:
-        return first + random_below(state.random, last - first + 1)
-    if first <= station <= last:
-        return station
+    return first, last
+
+
+@inlined
+def _nearest_leg(shop: Shop, station: int, first: int, last: int) -> int:
+    """The station's position that lies in this window, or nearest to it."""
     back = len(shop.station) - 1 - station
-    return back if first <= back <= last and shop.station[back] == station else -1
+    if shop.station[back] != station:
+        return station
+    return back if max(first - back, back - last) < max(first - station, station - last) else station
+
+
+@inlined
+def _partners_station(shop: Shop, state: State, task: int) -> int:
+    """The station of a random task that could share some equipment with this one; -1 if the draw finds none."""
+    equipment = shop.equipment[task, random_below(state.random, shop.tools[task])]
+    if equipment < 0:
+        return -1
+    start, end = shop.first_user[equipment], shop.first_user[equipment + 1]
+    return shop.station[state.position[shop.possible_users[start + random_below(state.random, end - start)]]]
+
+
+@inlined
+def _make_room(shop: Shop, state: State, station: int, freed: int) -> None:
+    """Lift a task of `station` to the station `freed` if it can go there, and else to anywhere that it can."""
+    if state.members[station] == 0:
+        return
+    task = state.following[len(state.position) + station]
+    for _ in range(random_below(state.random, state.members[station])):
+        task = state.following[task]
+    first, last = _window(shop, state, task)
+    position = _nearest_leg(shop, freed, first, last)
+    if first < last and not first <= position <= last:
+        position = first + random_below(state.random, last - first + 1)
+    if first <= position <= last and shop.station[position] != station:
+        _lift(shop, state, task, position)
 
 
 @inlined
 def _lift_some(shop: Shop, state: State, task: int, kind: int) -> bool:
-    """Lift `task` and maybe others. `kind`, from 0 to 99, picks a shift, a swap, a push or a group move."""
-    size, origin = len(state.position), state.position[task]
-    far = kind >= 80
-    target = random_below(state.random, len(shop.station)) if far else _random_position(shop, state, task, -1)
-    if target == origin:
+    """Lift `task` and maybe others. `kind`, from 0 to 99, picks where it goes."""
+    origin, (first, last) = state.position[task], _window(shop, state, task)
+    source = shop.station[origin]
+    if kind < 70:  # within its window
+        target = first + random_below(state.random, last - first + 1)
+    elif kind < 85:  # just beyond it, pushing others along
+        target = first - 1 if kind % 2 else last + 1
+    else:
+        station = _partners_station(shop, state, task)
+        target = origin if station < 0 else _nearest_leg(shop, station, first, last)
+    if target == origin or not 0 <= target < len(shop.station):
         return False
-    equipment = shop.equipment[task, state.tool[task]]
+    equipment, goal = shop.equipment[task, state.tool[task]], shop.station[target]
+    takes_the_piece = equipment >= 0 and state.users[shop.holder[origin], equipment] > 1 and kind % 5 < 3
     _lift(shop, state, task, target)
-    other = random_below(state.random, size)
-    if equipment >= 0 and kind % 4 == 0:  # the piece moves with all its users
-        for user in range(size):
-            shares = shop.holder[state.position[user]] == shop.holder[origin]
-            if shares and shop.equipment[user, state.tool[user]] == equipment and not _lift(shop, state, user, target):
+    other = state.following[len(state.position) + source]
+    for _ in range(state.members[source] if takes_the_piece else 0):
+        if other != task and shop.equipment[other, state.tool[other]] == equipment:
+            first, last = _window(shop, state, other)
+            if not _lift(shop, state, other, _nearest_leg(shop, goal, first, last)):
                 return False
-    if kind >= 30 and kind < 92 and shop.station[target] != shop.station[origin]:  # another task makes room
-        for _ in range(size):
-            other = other + 1 if other + 1 < size else 0
-            if other != task and shop.station[state.position[other]] == shop.station[target]:
-                position = _random_position(shop, state, other, shop.station[origin] if kind % 3 else -1)
-                if position >= 0 and shop.station[position] != shop.station[target]:
-                    _lift(shop, state, other, position)
-                    break
+        other = state.following[other]
+    if goal != source and state.load[goal] + shop.times[task, state.tool[task], state.helped[goal]] > shop.capacity:
+        for _ in range((3 + random_below(state.random, 8)) // 4):  # mostly one task
+            _make_room(shop, state, goal, source)
     return _push_neighbours(shop, state)
 
 
-@kernel
-def _toggle_assistant(shop: Shop, state: State, station: int) -> None:
-    for sign in (-1, 1):
-        for task in range(len(state.position)):
-            if shop.station[state.position[task]] == station:
-                _count(shop, state, task, sign)
-        state.helped[station] ^= sign < 0
+@inlined
+def _is_accepted(state: State, rise: float, temperature: float) -> bool:
+    if rise <= 0 or rise > _NEVER * temperature:
+        return rise <= 0
+    return rise < -temperature * math.log(random_unit(state.random))
 
 
 @inlined
-def _energy(state: State, weights: Floats) -> float:
-    totals = state.totals
-    return weights[OVERLOAD] * totals[OVERLOAD] + weights[FAULTS] * totals[FAULTS] + weights[COST] * totals[COST]
-
-
-@inlined
-def _move_assistant(shop: Shop, state: State, weights: Floats, ceiling: float) -> None:
-    """Move an assistant to another station, unless the energy would pass `ceiling`."""
-    first, second = random_below(state.random, len(state.load)), random_below(state.random, len(state.load))
-    if state.helped[first] != state.helped[second]:
-        for _ in range(2):  # the second pass undoes the first
-            _toggle_assistant(shop, state, first)
-            _toggle_assistant(shop, state, second)
-            if _energy(state, weights) <= ceiling:
-                return
-
-
-@inlined
-def _move_tasks(shop: Shop, state: State, weights: Floats, ceiling: float) -> None:
-    """Move or retool some tasks, unless the energy would pass `ceiling`."""
+def _move_tasks(shop: Shop, state: State, weights: Floats, temperature: float) -> None:
     task, kind = random_below(state.random, len(state.position)), random_below(state.random, 108)
-    state.totals[JOURNAL] = 0
+    state.totals[JOURNAL], before = 0, energy(state, weights)
     retool = kind >= 100
     if retool:
         valid = shop.tools[task] > 1 and _lift(shop, state, task, state.position[task])
     else:
         valid = _lift_some(shop, state, task, kind)
-    if valid:
-        for step in range(state.totals[JOURNAL]):
-            task = state.journal[step, 0]
-            if retool:
-                state.tool[task] = random_below(state.random, shop.tools[task])
-            elif shop.tools[task] > 1:
-                state.tool[task] = _best_tool(shop, state, task, state.position[task], weights)
-            _count(shop, state, task, 1)
-        if _energy(state, weights) <= ceiling:
-            return
-    for step in range(state.totals[JOURNAL]):
+    for step in range(state.totals[JOURNAL] if valid else 0):
         task = state.journal[step, 0]
+        if retool:
+            state.tool[task] = random_below(state.random, shop.tools[task])
+        elif shop.tools[task] > 1:
+            state.tool[task] = best_tool(shop, state, task, weights)
+        count(shop, state, task, 1)
+    accepted = valid and _is_accepted(state, energy(state, weights) - before, temperature)
+    for step in range(state.totals[JOURNAL]):
+        task, origin = state.journal[step, 0], state.journal[step, 1]
+        if accepted:
+            delist(state, task, shop.station[origin])
+            enlist(state, task, shop.station[state.position[task]])
+            continue
         if valid:
-            _count(shop, state, task, -1)
-        state.position[task], state.tool[task] = state.journal[step, 1], state.journal[step, 2]
-        _count(shop, state, task, 1)
+            count(shop, state, task, -1)
+        state.position[task], state.tool[task] = origin, state.journal[step, 2]
+        count(shop, state, task, 1)
+
+
+@kernel
+def _toggle_assistant(shop: Shop, state: State, station: int) -> None:
+    for sign in (-1, 1):
+        task = len(state.position) + station
+        for _ in range(state.members[station]):
+            task = state.following[task]
+            count(shop, state, task, sign)
+        state.totals[ASSISTANTS] += sign * state.helped[station]
+        state.totals[COST] += sign * state.helped[station] * shop.assistant_cost
+        if sign < 0:
+            state.helped[station] = 1 - state.helped[station]
+
+
+@kernel
+def _move_assistant(shop: Shop, state: State, weights: Floats, temperature: float) -> None:
+    """Move an assistant to another station; or add or remove one, where their number is free."""
+    first, second = random_below(state.random, len(state.load)), random_below(state.random, len(state.load))
+    moves = state.helped[first] != state.helped[second]
+    assistants, before = state.totals[ASSISTANTS] + 1 - 2 * state.helped[first], energy(state, weights)
+    if not moves and not shop.fewest_assistants <= assistants <= shop.most_assistants:
+        return
+    for attempt in range(2):  # the second undoes the first
+        _toggle_assistant(shop, state, first)
+        if moves:
+            _toggle_assistant(shop, state, second)
+        if attempt == 0 and _is_accepted(state, energy(state, weights) - before, temperature):
+            return
+
+
+@entry
+def set_up(shop: Shop, state: State) -> None:
+    """Fill the totals and lists, which must be empty, from the positions, tools and assistants."""
+    for task in range(len(state.position)):
+        count(shop, state, task, 1)
+        enlist(state, task, shop.station[state.position[task]])
+    for station in range(len(state.helped)):
+        state.totals[ASSISTANTS] += state.helped[station]
+        state.totals[COST] += state.helped[station] * shop.assistant_cost
 
 
 @entry
 def cool(shop: Shop, state: State, weights: Floats, hot: float, cold: float, moves: int, goal: int, stop: Ints) -> None:
-    """Anneal from the positions in `state`, whose counts must be zero, until a valid state costs `goal` or less."""
+    """Anneal for so many moves, or until a valid state costs `goal` or less."""
     totals = state.totals
-    for task in range(len(state.position)):
-        _count(shop, state, task, 1)
     temperature, cooling = hot, (cold / hot) ** (1 / moves)
     for move in range(moves):
         if totals[OVERLOAD] == 0 and totals[FAULTS] == 0 and totals[COST] < totals[BEST]:
@@ -278,8 +232,7 @@ def cool(shop: Shop, state: State, weights: Floats, hot: float, cold: float, mov
         if totals[BEST] <= goal or stopped(stop):
             return
         temperature *= cooling
-        ceiling = _energy(state, weights) - temperature * math.log(random_unit(state.random))
         if move % 64 == 0:
-            _move_assistant(shop, state, weights, ceiling)
+            _move_assistant(shop, state, weights, temperature)
         else:
-            _move_tasks(shop, state, weights, ceiling)
+            _move_tasks(shop, state, weights, temperature)

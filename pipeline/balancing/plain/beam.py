@@ -1,5 +1,6 @@
 """One pass of the search: station by station, keeping the best states of each level."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
@@ -44,8 +45,9 @@ class _Layer(NamedTuple):
 
 
 class Beam:
-    def __init__(self, problem: Problem, limits: Limits, rules: Rule) -> None:
-        self.problem, self.limits = problem, limits
+    def __init__(self, problem: Problem, limits: Limits, rules: Rule, is_settled: Callable[[], bool] = bool) -> None:
+        """`is_settled` ends a pass that another thread has made needless."""
+        self.problem, self.limits, self._is_settled = problem, limits, is_settled
         self.graph = records.new_graph(problem, rules)
         self.measures = Measures(self.graph.times, problem.capacity, rules)
         self.packing: PackingLP | None = None
@@ -102,6 +104,8 @@ class Beam:
             if not unfinished.all():
                 plan = self._plan(layers, int(unfinished.argmin()), stations if windows else len(layers))
                 return Outcome(plan, False, len(layers), tried)
+            if self._is_settled():
+                return Outcome(None, False, len(layers), tried)
             used += states.nbytes + layer.parents.nbytes
             self.limits.require(used)
         return Outcome(None, exhaustive, len(layers), tried)

@@ -1,12 +1,14 @@
 """Passes of growing width and varied taste, until one cuts nothing off or the bound is met."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.balancing.core import bounds, pins
 from pipeline.balancing.core.problem import Plan, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
+from pipeline.balancing.core.threads import together
 from pipeline.balancing.plain.beam import Beam, End
 from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
@@ -20,15 +22,20 @@ _BONUSES = (0.0, 0.1, 0.02)  # on the value of the tasks that a fixed station wa
 _MOST_TASKS_PER_STATION = 5  # with more, bin packing seldom says more than the total work does
 
 
-def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
+def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL, threads: int = 1) -> None:
     progress.offer(longest_first(problem))
     if progress.finished:
         return
-    search = Search(problem, progress, rules)
-    number = 0
-    while progress.may_start_round(number):
-        search.run_round(number)
-        number += 1
+
+    def work(thread: int, _over: threading.Event) -> None:
+        search = Search(problem, progress, rules)
+        search.keep_share(thread, threads)
+        number = 0
+        while progress.may_start_round(number):
+            search.run_round(number)
+            number += 1
+
+    together(threads, work)
 
 
 @dataclass
@@ -44,7 +51,7 @@ class _Lane:
 class Search:
     def __init__(self, problem: Problem, progress: Progress, rules: Rule = Rule.ALL) -> None:
         self._problem, self._progress, self._rules = problem, progress, rules
-        self._beam = Beam(problem, progress.limits, rules)
+        self._beam = Beam(problem, progress.limits, rules, lambda: progress.proven)
         self._shares = self._beam.graph.times / problem.capacity
         self._orders = move_orders(problem)
         self._lanes = [_Lane(End.FRONT), _Lane(End.BACK), _Lane(End.NARROWER, toll=2)]
@@ -54,10 +61,17 @@ class Search:
             self._lanes = self._lanes[:1]
         #: With fixed stations the beam can come to an end without a proof.
         self.is_stuck = False
-        self._effort = 0
+        self._effort = self._taste = 0
         self._packing: PackingLP | None = None
         for_work = bounds.ceil_div(sum(problem.fastest), problem.capacity)
         self._need(max(for_work, problem.pinned_stations, self._beam.measures.stations()))
+
+    def keep_share(self, thread: int, threads: int) -> None:
+        """Threads divide the lanes of a straight line. Where they have the same lane, they differ in taste."""
+        self._taste = thread
+        self._beam.limits = replace(self._beam.limits, memory=self._beam.limits.memory // threads)
+        if not self._problem.is_u:
+            self._lanes = self._lanes[thread % len(self._lanes) :: threads]
 
     def run_round(self, number: int) -> None:
         few_per_station = self._problem.size <= _MOST_TASKS_PER_STATION * self._target
@@ -77,8 +91,8 @@ class Search:
 
     def _run_pass(self, lane: _Lane) -> None:
         target, width = self._target, 2**lane.passes
-        values = task_values(lane.passes, self._shares, target)
-        order, windows = self._orders[lane.passes % len(self._orders)], None
+        values = task_values(lane.passes + self._taste, self._shares, target)
+        order, windows = self._orders[(lane.passes + self._taste) % len(self._orders)], None
         if self._problem.pins:
             windows = Windows(self._problem, target, reserve=lane.passes % 2 == 0)
             size = self._problem.size

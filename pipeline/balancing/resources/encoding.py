@@ -5,53 +5,38 @@ stations with an assistant, the work at the others, and the two together. They l
 modes without placing a single task, and that is where most of its strength comes from.
 """
 
+import copy
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Plan, Problem, Size
-from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated
+from pipeline.balancing.core.problem import NO_EQUIPMENT, Plan, Problem, Size
+from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated, stacked
+from pipeline.balancing.resources.pooling import Prices
+from pipeline.balancing.resources.ways import Ways
 
 _NEARLY_FULL = 0.8
 
 
-class Ways:
-    """Tables by task and way. A way is a choice of equipment, at a station with an assistant or without."""
-
-    def __init__(self, problem: Problem) -> None:
-        ways = [_ways_of(tools) for tools in problem.tools]
-        width = max(map(len, ways))
-        self.options = [[option for option, _ in own] for own in ways]
-        rows = []
-        for own in ways:
-            present = [(1, option.time, option.equipment, helped, *option.more) for option, helped in own]
-            absent = (0, 0, NO_EQUIPMENT, 0) + (0,) * (len(present[0]) - 4)
-            rows.append(present + [absent] * (width - len(own)))
-        table = np.array(rows)
-        self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
-        self.time, self.equipment = table[..., 1], table[..., 2]
-        self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
-        arcs = [(before, task) for task, earlier in enumerate(problem.predecessors) for before in earlier]
-        self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
-        self.fastest = np.array(problem.fastest)
-        self.fewest_pieces = np.array(bounds.fewest_pieces(problem), dtype=int)
-
-
-def _ways_of(tools: list[tuple[Option, Option]]) -> list[tuple[Option, bool]]:
-    """A task's distinct ways: an option, and whether its station has an assistant."""
-    ways = []
-    for alone, helped in tools:
-        if not alone.assistant:
-            ways.append((alone, False))
-        ways.append((helped, True))
-    return list(dict.fromkeys(ways))
-
-
 class Encoding:
-    def __init__(self, problem: Problem, ways: Ways, size: Size, budget: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        ways: Ways,
+        size: Size,
+        budget: int,
+        prices: Prices | None = None,
+        margins: Sequence[int] = (),
+    ) -> None:
+        """`margins`, in falling order, are amounts by which it tries to stay below the budget first."""
         self._problem, self._ways, self._size = problem, ways, size
+        self._prices = prices
         self._positions = Positions(problem, size.stations)
         self._formula = Formula()
+        self._budget, self._margins = budget, np.array(margins, dtype=np.int64)
+        self._saves = self._formula.literals(self._margins > 0)  # by margin
         self._place_tasks()
         self._choose_ways()
         self._rank_times()
@@ -59,6 +44,7 @@ class Encoding:
         self._limit_total_work()
         self._limit_remaining_work()
         self._buy_equipment(budget)
+        self._limit_surcharges(budget)
         self._limit_models()
         self._keep_zones()
         first = np.concatenate([negated(self._owned).ravel(), self._helped])
@@ -76,7 +62,37 @@ class Encoding:
         return 4 * 10**6 + size.stations * (per_station + 200 * len(problem.equipment_cost))
 
     def lower_budget(self, budget: int) -> None:
+        self._budget = min(budget, self._budget)
         self.solver.tighten(self._budget_row, budget)
+        if self._prices:
+            self.solver.tighten(self._surcharge_row, self._prices.room(self._size, budget))
+
+    @property
+    def widest_margin(self) -> list[int]:
+        """The wish for the widest one that is not refuted, if any. A tight budget is refuted or met far sooner."""
+        return [literal for literal in self._saves.tolist() if not self.solver.is_refuted(literal)][:1]
+
+    @property
+    def least_equipment(self) -> int:
+        """What the refuted margins prove."""
+        refuted = [
+            margin
+            for margin, saves in zip(self._margins.tolist(), self._saves, strict=True)
+            if self.solver.is_refuted(saves)
+        ]
+        return self._budget - min(refuted) + 1 if refuted else 0
+
+    def split(self) -> list["Encoding"]:
+        """Give some of the balances away to the encoding that is returned, if there is anything left to decide."""
+        other = copy.copy(self)
+        if solver := self.solver.split(spared=self._saves):
+            other.solver = solver
+        return [other] if solver else []
+
+    def placing(self, places: Mapping[int, tuple[int, bool]]) -> np.ndarray:
+        """The wishes for these tasks to be at these stations and legs."""
+        positions = [self._positions.count - 1 - station if back else station for station, back in places.values()]
+        return np.asarray(self._at[list(places), positions])
 
     def plan(self) -> Plan:
         positions, ways = (self.solver.holds(literals).argmax(axis=1) for literals in (self._at, self._way))
@@ -161,6 +177,17 @@ class Encoding:
             known = np.column_stack([formula.both(slower, remains[:, None]), remains])
             formula.capacity(known, weights, (stations - station) * self._problem.capacity)
 
+    def _limit_surcharges(self, budget: int) -> None:
+        """By the pooled line's prices each way and piece adds a surcharge to the bound, which the budget caps."""
+        if self._prices:
+            prices, rank = self._prices, self._owned.shape[1]
+            groups = [
+                (self._way, prices.way_surcharges),
+                (self._owned.reshape(-1, 1), np.repeat(prices.piece_surcharges, rank)[:, None]),
+                (self._saves[None], (self._margins[None] // prices.step).astype(np.int64)),
+            ]
+            self._surcharge_row = self._formula.capacity(*stacked(groups), prices.room(self._size, budget))
+
     def _limit_models(self) -> None:
         formula, capacity, stations = self._formula, self._problem.capacity, self._size.stations
         for times in self._ways.more:
@@ -209,4 +236,5 @@ class Encoding:
         for e in np.flatnonzero(stock):
             formula.capacity(np.concatenate([piece[:, e], negated(owned[e, : stock[e]])]), 1, stock[e])
         costs = np.repeat(np.array(problem.equipment_cost, dtype=int), len(rank))
-        self._budget_row = formula.capacity(owned.ravel(), costs, budget)
+        groups = [(owned.reshape(-1, 1), costs[:, None]), (self._saves[None], self._margins[None])]
+        self._budget_row = formula.capacity(*stacked(groups), budget)

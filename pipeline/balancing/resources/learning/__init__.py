@@ -4,7 +4,7 @@ Start at `formula`, which states a problem, and `solver`, which steers the searc
 `propagation` and `analysis`, and `state` holds their arrays.
 """
 
-from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict, negated
+from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict, negated, stacked
 from pipeline.balancing.resources.learning.solver import LearningSolver
 
-__all__ = ["FALSE", "TRUE", "Formula", "LearningSolver", "Verdict", "negated"]
+__all__ = ["FALSE", "TRUE", "Formula", "LearningSolver", "Verdict", "negated", "stacked"]

@@ -12,10 +12,22 @@ class Verdict(IntEnum):
     OPEN = 0
     SATISFIED = 1
     IMPOSSIBLE = 2
+    REFUSED = 3  # impossible with what was wished for
 
 
 def negated(literals: ArrayLike) -> np.ndarray:
     return np.asarray(literals) ^ 1
+
+
+def stacked(groups: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+    """Tables of literals with their weights, of any widths, as one for `Formula.capacity`."""
+    height, width = sum(len(literals) for literals, _ in groups), max(literals.shape[1] for literals, _ in groups)
+    all_literals, all_weights, top = np.full((height, width), FALSE), np.zeros((height, width), dtype=np.int64), 0
+    for literals, weights in groups:
+        block = slice(top, top + len(literals)), slice(literals.shape[1])
+        all_literals[block], all_weights[block] = literals, weights
+        top += len(literals)
+    return all_literals, all_weights
 
 
 class Formula:

@@ -1,7 +1,7 @@
 """The main loop: decide, propagate, learn from the conflict, jump back."""
 
 from pipeline.balancing.resources.learning.analysis import Scratch, first_unique_cut, minimise, prepare_backjump
-from pipeline.balancing.resources.learning.formula import Verdict
+from pipeline.balancing.resources.learning.formula import TRUE, Verdict
 from pipeline.balancing.resources.learning.propagation import backtrack, propagate
 from pipeline.balancing.resources.learning.state import (
     CLAUSES_END,
@@ -27,7 +27,7 @@ from pipeline.balancing.resources.learning.state import (
 )
 from pipeline.kernels import Ints, ShortInts, entry, kernel, stopped
 
-_OPEN, _SATISFIED, _IMPOSSIBLE = map(int, Verdict)
+_OPEN, _SATISFIED, _IMPOSSIBLE, _REFUSED = map(int, Verdict)
 
 
 @entry
@@ -103,13 +103,15 @@ def _remember(clauses: Clauses, counts: Ints, learnt: ShortInts, length: int, gl
 
 @entry
 def search(
-    trail: Trail, clauses: Clauses, rows: Rows, order: Order, scratch: Scratch, until: int, decay: float, stop: Ints
-) -> int:
+    trail: Trail, clauses: Clauses, rows: Rows, order: Order, scratch: Scratch, wishes: Ints, until: int, decay: float,
+    stop: Ints,
+) -> int:  # fmt: skip
     """Search from level 0 until a verdict, `until` conflicts in all, or full memory; then go back to level 0.
 
+    The literals `wishes` are decided first. The search also ends, as REFUSED, if they cannot all hold.
     A satisfying assignment is left in `order.phase`, for the variables that are not fixed at level 0.
     """
-    counts, verdict = trail.counts, _OPEN
+    counts, verdict, granted = trail.counts, _OPEN, 0
     while True:
         conflict = propagate(trail, clauses, rows)
         if conflict == NO_CONFLICT:
@@ -118,16 +120,23 @@ def search(
                 break
             if counts[CONFLICTS] >= until or stopped(stop):
                 break
-            variable = pop_most_active(order, counts)
-            while trail.value[2 * variable] != 0:
+            while granted < len(wishes) and trail.value[wishes[granted]] > 0:
+                granted += 1
+            decision = wishes[granted] if granted < len(wishes) else TRUE
+            if trail.value[decision] < 0:
+                verdict = _REFUSED
+                break
+            while trail.value[decision] != 0:
                 variable = pop_most_active(order, counts)
+                decision = 2 * variable + order.phase[variable]
             trail.level_start[counts[LEVEL]], trail.level_undo[counts[LEVEL]] = counts[SIZE], counts[UNDO_SIZE]
             counts[LEVEL] += 1
-            assign(trail, 2 * variable + order.phase[variable], DECISION)
+            assign(trail, decision, DECISION)
             continue
         if counts[LEVEL] == 0:
             return _IMPOSSIBLE
         counts[CONFLICTS] += 1
+        granted = 0
         length = first_unique_cut(trail, clauses.store, rows, order, scratch, conflict)
         length = minimise(trail, clauses.store, scratch, length)
         glue = prepare_backjump(trail, scratch, length)

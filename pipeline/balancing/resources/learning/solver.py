@@ -1,6 +1,9 @@
 """Setting the solver up from a formula, and steering its restarts and its forgetting."""
 
+import copy
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pipeline.balancing.resources.learning.analysis import Scratch
 from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict
@@ -9,6 +12,7 @@ from pipeline.balancing.resources.learning.state import (
     CLAUSES_END,
     CONFLICTS,
     COUNTS,
+    DECISION,
     DIRTY_SIZE,
     HEADER,
     HEAP_SIZE,
@@ -63,16 +67,19 @@ class LearningSolver:
             rows.is_dirty[row], rows.dirty[counts[DIRTY_SIZE]] = 1, row
             counts[DIRTY_SIZE] += 1
 
-    def solve(self, conflicts: int, stop: np.ndarray, spare_memory: int) -> Verdict:
-        """Go on for about this many conflicts, or until `stop[0]` is set, growing by at most `spare_memory` bytes."""
+    def solve(self, conflicts: int, stop: np.ndarray, spare_memory: int, wishes: ArrayLike = ()) -> Verdict:
+        """Go on for about this many conflicts, or until `stop[0]` is set, growing by at most `spare_memory` bytes.
+
+        It looks only where the literals `wishes` hold.
+        """
         end, most_memory = self.conflicts + conflicts, self.memory + spare_memory
         while not self._impossible and self.conflicts < end and not stop[0]:
             self._restarts += 1
             until = self.conflicts + min(_RESTART_CONFLICTS * _luby(self._restarts), conflicts)
             state = (self._trail, self._clauses, self._rows, self._order, self._scratch)
-            verdict = search(*state, until, _ACTIVITY_DECAY, stop)
-            if verdict == Verdict.SATISFIED:
-                return Verdict.SATISFIED
+            verdict = search(*state, np.array(wishes, dtype=np.int64), until, _ACTIVITY_DECAY, stop)
+            if verdict in (Verdict.SATISFIED, Verdict.REFUSED):
+                return Verdict(verdict)
             if verdict == Verdict.IMPOSSIBLE:
                 self._impossible = True
             elif self.conflicts < until and not stop[0]:
@@ -80,6 +87,27 @@ class LearningSolver:
             elif self.conflicts > self._tidied_at + _TIDY_CONFLICTS + 2 * self.conflicts**0.5:
                 self._forget(unused_since=(self._tidied_at + self.conflicts) // 2, kept_glue=_KEPT_GLUE)
         return Verdict.IMPOSSIBLE if self._impossible else Verdict.OPEN
+
+    def is_refuted(self, literal: int) -> bool:
+        return bool(self._trail.value[literal] < 0)
+
+    def split(self, spared: np.ndarray) -> "LearningSolver | None":
+        """Assume the most active variable true here, and false in the copy that is returned. None if all are fixed."""
+        is_open = self._trail.value[::2] == 0
+        is_open[spared >> 1] = False
+        if not is_open.any():
+            return None
+        variable = int(np.where(is_open, self._order.activity[:-1], -1).argmax())
+        other = copy.deepcopy(self)
+        self._assume(2 * variable)
+        other._assume(2 * variable + 1)
+        return other
+
+    def _assume(self, literal: int) -> None:
+        trail, size = self._trail, self._trail.counts[SIZE]
+        trail.value[literal], trail.value[literal ^ 1] = 1, -1
+        trail.level[literal >> 1], trail.place[literal >> 1], trail.reason[literal >> 1] = 0, size, DECISION
+        trail.literals[size], trail.counts[SIZE] = literal, size + 1
 
     def holds(self, literals: np.ndarray) -> np.ndarray:
         """Which literals are true, right after `solve` has said SATISFIED."""

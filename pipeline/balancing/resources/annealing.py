@@ -1,0 +1,107 @@
+"""Annealing beside the proof: which size to try next, from where, and for how long."""
+
+from collections import Counter
+
+from pipeline.balancing.core.problem import Size
+from pipeline.balancing.heuristics import anneal
+from pipeline.balancing.heuristics.anneal_run import Run, Workshop
+from pipeline.balancing.heuristics.elastic import cool_elastically
+from pipeline.balancing.resources.bench import Bench, size_of
+
+_FIRST_MOVES, _MOST_MOVES = 1500, 60_000  # a task
+_GROWTH = 1.25
+_FIRST_TRIES = 4
+_MOVES_PER_CONFLICT = 1.6  # a task
+_SIZES_WEIGHED = 200
+
+Aim = tuple[int, int | None]  # stations, and assistants unless their number is free
+
+
+class Sweeps:
+    """Short runs against a hard cycle time, over many sizes. They suit short lines, and lines without resources."""
+
+    def __init__(self, bench: Bench, annealer: anneal.Annealer) -> None:
+        self._bench, self._annealer = bench, annealer
+        self._count, self._is_busy = 0, False
+        self.effort = 0
+
+    def next_effort(self) -> int | None:
+        return None if self._is_busy else self._effort_of_next
+
+    @property
+    def _effort_of_next(self) -> int:
+        return 5 * sweep_moves(self._bench.problem.size, self._count) // 200
+
+    def do_chore(self) -> None:
+        bench = self._bench
+        moves, sizes = sweep_moves(bench.problem.size, self._count), bench.sizes.cheapest(bench.progress.cost)
+        self.effort += self._effort_of_next
+        self._is_busy, self._count = True, self._count + 1
+        with bench.unlocked():
+            self._annealer.sweep(moves, among=sizes)
+        self._is_busy = False
+
+
+def sweep_moves(tasks: int, number: int) -> int:
+    return int(min(6_000 * max(1, (tasks // 50) ** 3), 5_000 * tasks) * 2**number)
+
+
+class ElasticRuns:
+    """Long runs with elastic stations, each on the size that promises most."""
+
+    def __init__(self, bench: Bench, workshop: Workshop) -> None:
+        self._bench, self._problem, self._progress = bench, bench.problem, bench.progress
+        self._workshop = workshop
+        self._tries: Counter[Aim] = Counter()
+        self._closest: dict[Aim, float] = {}  # the least that a run ended with
+        self.effort = 0
+
+    def start(self, pooled: Size) -> None:
+        """Look for a first plan, on lines somewhat longer than the pooled one."""
+        problem, progress = self._problem, self._progress
+        for attempt in range(_FIRST_TRIES):
+            stations = max(1, problem.pinned_stations, round(pooled.stations * (1.03 + 0.06 * attempt)) + attempt)
+            stations = min(stations, problem.max_stations)
+            run = Run(self._workshop, Size(stations, min(stations, pooled.assistants)), self._any_assistants(stations))
+            cool_elastically(self._workshop, run, _FIRST_MOVES * problem.size * (1 + attempt), progress)
+            if progress.balance or progress.finished:
+                return
+
+    def next_effort(self) -> int:
+        return 0
+
+    def do_chore(self) -> None:
+        bench, problem, number = self._bench, self._problem, self._tries.total()
+        workshop = self._workshop.branch(number)
+        longest = min(80 * problem.size, _MOST_MOVES)  # a shorter line gains more from many runs than from long ones
+        moves_per_task = round(min(2 * _FIRST_MOVES * _GROWTH ** min(number, 100), longest))
+        self.effort += round(moves_per_task / _MOVES_PER_CONFLICT)
+        is_free, is_warm = workshop.generator.random(2) < 0.5
+        size = self._most_promising(is_free)
+        aim = size.stations, None if is_free else size.assistants
+        self._tries[aim] += 1
+        assistants = self._any_assistants(size.stations) if is_free else range(size.assistants, size.assistants + 1)
+        first_stage = int(workshop.generator.integers(15, 50)) if is_warm else 0
+        with bench.unlocked():
+            run = Run(workshop, size, assistants, self._progress.plan if is_warm else None)
+            reached = cool_elastically(workshop, run, moves_per_task * problem.size, self._progress, first_stage)
+        self._closest[aim] = min(reached, self._closest.get(aim, reached))
+        if run.cost > self._progress.cost and (plan := run.plan()):
+            bench.near_misses[run.cost] = plan
+
+    def _any_assistants(self, stations: int) -> range:
+        return range(min(stations, self._problem.assistant_stock) + 1)
+
+    def _most_promising(self, is_free: bool) -> Size:
+        """An untried size is expected to end as far above its bound as the best plan, and more if it is far off."""
+        cost, piece = self._progress.cost, self._workshop.piece_cost
+        bounds, best = self._bench.sizes.cheapest(cost, _SIZES_WEIGHED), size_of(self._progress.plan or [])
+        excess = cost - bounds.get(best, cost)
+
+        def outlook(size: Size) -> tuple[float, int]:
+            aim = size.stations, None if is_free else size.assistants
+            distance = abs(size.stations - best.stations) + abs(size.assistants - best.assistants)
+            expected = self._closest.get(aim, bounds[size] + excess + 0.3 * piece * distance)
+            return expected + 0.4 * piece * self._tries[aim], bounds[size]
+
+        return min(bounds, key=outlook, default=best)

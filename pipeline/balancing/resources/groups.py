@@ -1,0 +1,79 @@
+"""The groups of tasks that can share one piece of equipment.
+
+Its users are in one station, and so is every task between two of them on the same leg. All of that must fit the cycle
+time, which is why tasks that precedence keeps far apart cannot share a piece.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from pipeline.balancing.core.problem import Problem
+
+_MOST_GROUPS = 300
+_MOST_SEATINGS = 3000
+
+
+class Group(NamedTuple):
+    users: tuple[int, ...]
+    station: int  # the bit set of all tasks that must then be in their station
+
+
+class _Leg(NamedTuple):
+    """Bit sets: the users on one leg with all that comes before them, and with all that comes after."""
+
+    before: int = 0
+    after: int = 0
+
+
+class _Seating(NamedTuple):
+    front: _Leg
+    back: _Leg
+
+    @property
+    def station(self) -> int:
+        return self.front.before & self.front.after | self.back.before & self.back.after
+
+
+def sharing_groups(problem: Problem, users: Mapping[int, int], least_times: Sequence[int]) -> list[Group] | None:
+    """Every group of these users, or None if they are too many to list.
+
+    `users` has each one's time with the equipment, and `least_times` that of any task at such a station.
+    """
+    order, seatings_made = sorted(users), 0
+    groups: list[Group] = []
+    stack: list[tuple[tuple[int, ...], list[_Seating], int]] = [((), [_Seating(_Leg(), _Leg())], 0)]
+    while stack:
+        smaller, seatings, start = stack.pop()
+        for place in range(start, len(order)):
+            group = (*smaller, order[place])
+            room = problem.capacity - sum(users[task] - least_times[task] for task in group)
+            seated = [new for seating in seatings for new in _with_user(problem, seating, order[place])]
+            seatings_made += len(seated)
+            if seatings_made > _MOST_SEATINGS or len(groups) > _MOST_GROUPS:
+                return None
+            if fitting := [seating for seating in seated if _fits(seating.station, least_times, room)]:
+                station = -1
+                for seating in fitting:
+                    station &= seating.station
+                groups.append(Group(group, station))
+                stack.append((group, fitting, place + 1))
+    return groups
+
+
+def _with_user(problem: Problem, seating: _Seating, task: int) -> Iterator[_Seating]:
+    """Users come in precedence order. On a sided U a piece serves one leg, which is as good as a straight line."""
+
+    def joined(leg: _Leg) -> _Leg:
+        return _Leg(leg.before | problem.ancestors[task] | 1 << task, leg.after | problem.descendants[task] | 1 << task)
+
+    if not seating.back.after >> task & 1:  # what follows a task on the back leg cannot be on the front
+        yield seating._replace(front=joined(seating.front))
+    if problem.is_u and not problem.is_sided:
+        yield seating._replace(back=joined(seating.back))
+
+
+def _fits(tasks: int, times: Sequence[int], room: int) -> bool:
+    while tasks and room >= 0:
+        room -= times[(tasks & -tasks).bit_length() - 1]
+        tasks &= tasks - 1
+    return room >= 0

@@ -1,0 +1,38 @@
+"""The ways to do each task, as tables."""
+
+import numpy as np
+
+from pipeline.balancing.core import bounds
+from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
+
+
+class Ways:
+    """Tables by task and way. A way is a choice of equipment, at a station with an assistant or without."""
+
+    def __init__(self, problem: Problem) -> None:
+        ways = [_ways_of(tools) for tools in problem.tools]
+        width = max(map(len, ways))
+        self.options = [[option for option, _ in own] for own in ways]
+        rows = []
+        for own in ways:
+            present = [(1, option.time, option.equipment, helped, *option.more) for option, helped in own]
+            absent = (0, 0, NO_EQUIPMENT, 0) + (0,) * (len(present[0]) - 4)
+            rows.append(present + [absent] * (width - len(own)))
+        table = np.array(rows)
+        self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
+        self.time, self.equipment = table[..., 1], table[..., 2]
+        self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
+        arcs = [(before, task) for task, earlier in enumerate(problem.predecessors) for before in earlier]
+        self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
+        self.fastest = np.array(problem.fastest)
+        self.fewest_pieces = np.array(bounds.fewest_pieces(problem), dtype=int)
+
+
+def _ways_of(tools: list[tuple[Option, Option]]) -> list[tuple[Option, bool]]:
+    """A task's distinct ways: an option, and whether its station has an assistant."""
+    ways = []
+    for alone, helped in tools:
+        if not alone.assistant:
+            ways.append((alone, False))
+        ways.append((helped, True))
+    return list(dict.fromkeys(ways))
