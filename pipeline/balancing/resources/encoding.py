@@ -164,7 +164,7 @@ class Encoding:
                 formula.capacity(self._at_least, bounds.station_shares(ways.time, capacity, parts), limit)
 
     def _limit_remaining_work(self) -> None:
-        """The sum of the rows from each station on, which notices idle time in the stations before."""
+        """The sums of the rows before each station and from it on. Each notices idle time in the other part."""
         formula, ways, stations = self._formula, self._ways, self._size.stations
         slower = np.where(ways.time > ways.fastest[:, None], self._at_least, FALSE)
         weights = np.column_stack([ways.time, ways.fastest])
@@ -174,8 +174,9 @@ class Encoding:
             if self._problem.is_u:
                 remains = formula.both(remains, self._by[:, self._positions.count - 1 - station])
             self._remaining[station] = remains
-            known = np.column_stack([formula.both(slower, remains[:, None]), remains])
-            formula.capacity(known, weights, (stations - station) * self._problem.capacity)
+            for part, count in ((remains, stations - station), (negated(remains), station)):
+                known = np.column_stack([formula.both(slower, part[:, None]), part])
+                formula.capacity(known, weights, count * self._problem.capacity)
 
     def _limit_surcharges(self, budget: int) -> None:
         """By the pooled line's prices each way and piece adds a surcharge to the bound, which the budget caps."""

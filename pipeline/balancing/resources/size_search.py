@@ -46,6 +46,7 @@ class SizeSearch:
             Windows(bench, self._annealer.workshop.generator),
             ElasticRuns(bench, self._annealer.workshop),
         )
+        self._last_gain = NO_PLAN, 0  # the best cost, and the effort at which it came
 
     def run(self) -> None:
         progress, prices = self._progress, self._start()
@@ -121,15 +122,20 @@ class SizeSearch:
             self._proving.start_anew()
 
     @property
+    def _effort(self) -> int:
+        return sum(strand.effort for strand in (self._proving, self._sweeps, self._elastic_runs, self._windows))
+
+    @property
     def _round(self) -> int:
-        effort = sum(strand.effort for strand in (self._proving, self._sweeps, self._elastic_runs, self._windows))
-        return (effort // _FIRST_ROUND).bit_length()
+        return (self._effort // _FIRST_ROUND).bit_length()
 
     def _shares(self) -> dict[Strand, float]:
-        """The longer the line, the less likely a proof, and the more of the effort goes to balances."""
-        length = max(self._problem.size, 60) / 100
-        annealing = 0.3 * min(length, 6) ** 2.3
+        """A long line makes a proof less likely, and a best balance that has long stood makes a better one so."""
         if not self._is_long and self._proving.effort < _HARD_EFFORT:
             return {self._sweeps: 0.05, self._proving: 1}
+        if self._progress.cost != self._last_gain[0]:
+            self._last_gain = self._progress.cost, self._effort
+        hope = min(max(3 * (self._last_gain[1] + _HARD_EFFORT) / (self._effort + 1), 0.4), 1)
+        length = min(max(self._problem.size, 50), 600) / 100
         annealer = self._elastic_runs if self._bench.pooled else self._sweeps
-        return {annealer: annealing, self._windows: min(0.5 * length**2, 4), self._proving: 1}
+        return {annealer: hope * 0.3 * length**2.3, self._windows: hope * min(0.5 * length**2, 4), self._proving: 1}

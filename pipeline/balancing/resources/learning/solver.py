@@ -24,10 +24,10 @@ from pipeline.balancing.resources.learning.state import (
     Trail,
 )
 
-_RESTART_CONFLICTS = 100
-_TIDY_CONFLICTS = 2000
-_KEPT_GLUE = 4
-_ACTIVITY_DECAY = 0.95
+_RESTART_CONFLICTS = 300
+_TIDY_CONFLICTS = 6000
+_KEPT_GLUE = 8
+_ACTIVITY_DECAY = 0.9
 _FIRST_LEARNT_ROOM = 100_000  # literals
 
 
