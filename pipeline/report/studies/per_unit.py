@@ -27,7 +27,7 @@ def _describe(scenario: Any, pairs: pd.DataFrame, has_no_unit: bool) -> str:
     if walking == 0:
         parts = ["no walking"]
     elif has_no_unit and (unit := reading_of(walking)):
-        parts = [f"with walking, if times are {unit}"]
+        parts = [f"walking, times in {unit}"]
     elif walking == 1:
         parts = ["with walking"]
     else:
@@ -120,5 +120,5 @@ def _saving_by_factor(scenarios: dict[str, pd.DataFrame], levels: pd.DataFrame) 
         label_levels(axes, list(level.cat.categories))
         axes.set_xlabel(plain(factor_title(factor)))
     panels[0].set_ylabel("Saved by the U (%)")
-    add_legend(figure, legend)
+    add_legend(figure, legend, columns=3)
     return figure
