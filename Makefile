@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+BYTECODE := --compile-bytecode
 
 .PHONY: install study test trials lint lock
 
@@ -10,14 +11,15 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml requirements.lock
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --requirement requirements.lock --editable .
+	$(BIN)/uv pip install --quiet $(BYTECODE) --python $(BIN)/python --requirement requirements.lock --editable .
 	touch $@
 
 study: install
 	$(BIN)/linelab run $(ARGS)
 
+# More processes than two cores, as the tests on Ray mostly wait.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # A real Slurm, and two hosts whose link is cut. They need root; see docs/slurm.md.
 trials: install

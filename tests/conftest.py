@@ -8,6 +8,12 @@ from pipeline.cli import main
 
 ROOT = Path(__file__).parent.parent
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+SLOWEST = ("test_cluster.py", "test_faults.py", "test_first_screen.py", "test_run.py", "test_postgres.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no process is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
 
 
 @pytest.fixture(scope="session")
