@@ -17,9 +17,8 @@ $(INSTALLED): pyproject.toml requirements.lock
 study: install
 	$(BIN)/linelab run $(ARGS)
 
-# More processes than two cores, as the tests on Ray mostly wait.
 test: install
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # A real Slurm, and two hosts whose link is cut. They need root; see docs/slurm.md.
 trials: install

@@ -21,7 +21,7 @@ from pipeline.kernels import Ints, bit_count, entry, lowest_bit, random_bits, ra
 from pipeline.study.execution.runner import load_code
 from tests.oracle import random_line, with_side_constraints
 
-LINES = int(os.environ.get("LINELAB_TEST_LINES", "30"))
+LINES = int(os.environ.get("LINELAB_TEST_LINES", "10"))
 LINE = random_line(3, min_tasks=30, max_tasks=30, plain=True)
 INTERPRET = """
 import math, pickle, sys

@@ -58,9 +58,9 @@ def changes(version, file):
 def test_every_file_that_a_solver_loads_changes_its_version(copy, examples):
     files = files_used(EVERY_SOLVER, examples / "desk-lamp.yaml")
     assert {"core", "heuristics", "milp", "plain", "resources", "learning"} <= {Path(f).parent.name for f in files}
-    for solver in balancing.SOLVERS:
-        version = partial(balancing.solver_version, solver, {})
-        assert [file for file in files if not changes(version, copy(file))] == []
+    version = partial(balancing.solver_version, "auto", {})
+    assert {balancing.solver_version(solver, {}) for solver in balancing.SOLVERS} == {version()}
+    assert [file for file in files if not changes(version, copy(file))] == []
     assert not changes(version, copy(versions.__file__).with_name("cli") / "solve.py")
 
 

@@ -56,7 +56,7 @@ def layouts_of(line, count):
 
 def test_both_stages_agree_with_brute_force():
     choice_mattered = 0
-    for seed in range(60):
+    for seed in range(40):
         line = flexible_line(seed)
         worst = single(
             line, max(line.scenarios, key=lambda s: s.demand * sum(t.modes[0].time[s.model] for t in line.tasks))

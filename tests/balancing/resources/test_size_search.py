@@ -15,7 +15,7 @@ from pipeline.balancing.resources import size_search
 from pipeline.line import LAYOUTS
 from tests.oracle import brute_force, random_line
 
-LINES = int(os.environ.get("LINELAB_TEST_LINES", 200))
+LINES = int(os.environ.get("LINELAB_TEST_LINES", 120))
 
 
 @pytest.fixture

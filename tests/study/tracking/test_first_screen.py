@@ -37,8 +37,9 @@ def test_the_first_screen_has_every_study_with_its_figures(browser, tmp_path):
 
         page.get_by_role("link", name="default before").click()
         expect(page.get_by_role("link", name=re.compile("straight rpw")).first).to_be_visible()
-        page.get_by_role("link", name="The table of this study's jobs").click()
-        page = context.pages[-1]
+        with context.expect_page() as new_tab:
+            page.get_by_role("link", name="The table of this study's jobs").click()
+        page = new_tab.value
         expect(cells(page, "metrics.`cost`").nth(5)).to_have_text(re.compile(r"\d"))
 
         # Without our link, as on a shared server.
