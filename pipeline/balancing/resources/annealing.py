@@ -3,6 +3,7 @@
 from collections import Counter
 
 from pipeline.balancing.core.problem import Size
+from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.heuristics.anneal_run import Run, Workshop
 from pipeline.balancing.heuristics.elastic import cool_elastically
@@ -57,14 +58,14 @@ class ElasticRuns:
         self.effort = 0
 
     def start(self, pooled: Size) -> None:
-        """Look for a first plan, on lines somewhat longer than the pooled one."""
+        """Look for a first good plan, on lines somewhat longer than the pooled one."""
         problem, progress = self._problem, self._progress
         for attempt in range(_FIRST_TRIES):
             stations = max(1, problem.pinned_stations, round(pooled.stations * (1.03 + 0.06 * attempt)) + attempt)
-            stations = min(stations, problem.max_stations)
+            stations = min(stations, progress.balance.stations if progress.balance else problem.max_stations)
             run = Run(self._workshop, Size(stations, min(stations, pooled.assistants)), self._any_assistants(stations))
             cool_elastically(self._workshop, run, _FIRST_MOVES * problem.size * (1 + attempt), progress)
-            if progress.balance or progress.finished:
+            if run.cost < NO_PLAN or progress.finished:
                 return
 
     def next_effort(self) -> int:
@@ -85,6 +86,8 @@ class ElasticRuns:
         with bench.unlocked():
             run = Run(workshop, size, assistants, self._progress.plan if is_warm else None)
             reached = cool_elastically(workshop, run, moves_per_task * problem.size, self._progress, first_stage)
+        if run.cost == NO_PLAN:  # the price of its faults is only a guess
+            reached = max(reached, self._progress.cost + workshop.piece_cost)
         self._closest[aim] = min(reached, self._closest.get(aim, reached))
         if run.cost > self._progress.cost and (plan := run.plan()):
             bench.near_misses[run.cost] = plan
@@ -95,7 +98,9 @@ class ElasticRuns:
     def _most_promising(self, is_free: bool) -> Size:
         """An untried size is expected to end as far above its bound as the best plan, and more if it is far off."""
         cost, piece = self._progress.cost, self._workshop.piece_cost
-        bounds, best = self._bench.sizes.cheapest(cost, _SIZES_WEIGHED), size_of(self._progress.plan or [])
+        best = size_of(self._progress.plan or [])
+        bounds = self._bench.sizes.cheapest(cost, near=best, reach=1 + best.stations // 40)
+        bounds = bounds or self._bench.sizes.cheapest(cost, _SIZES_WEIGHED)
         excess = cost - bounds.get(best, cost)
 
         def outlook(size: Size) -> tuple[float, int]:

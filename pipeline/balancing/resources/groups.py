@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pipeline.balancing.core.problem import Problem
 
 _MOST_GROUPS = 300
-_MOST_SEATINGS = 3000
+_MOST_SEATINGS, _SEATINGS_IN_ALL = 3000, 80_000
 
 
 class Group(NamedTuple):
@@ -34,30 +34,37 @@ class _Seating(NamedTuple):
         return self.front.before & self.front.after | self.back.before & self.back.after
 
 
-def sharing_groups(problem: Problem, users: Mapping[int, int], least_times: Sequence[int]) -> list[Group] | None:
-    """Every group of these users, or None if they are too many to list.
+class GroupFinder:
+    """Its effort is limited for each question, and for all together."""
 
-    `users` has each one's time with the equipment, and `least_times` that of any task at such a station.
-    """
-    order, seatings_made = sorted(users), 0
-    groups: list[Group] = []
-    stack: list[tuple[tuple[int, ...], list[_Seating], int]] = [((), [_Seating(_Leg(), _Leg())], 0)]
-    while stack:
-        smaller, seatings, start = stack.pop()
-        for place in range(start, len(order)):
-            group = (*smaller, order[place])
-            room = problem.capacity - sum(users[task] - least_times[task] for task in group)
-            seated = [new for seating in seatings for new in _with_user(problem, seating, order[place])]
-            seatings_made += len(seated)
-            if seatings_made > _MOST_SEATINGS or len(groups) > _MOST_GROUPS:
-                return None
-            if fitting := [seating for seating in seated if _fits(seating.station, least_times, room)]:
-                station = -1
-                for seating in fitting:
-                    station &= seating.station
-                groups.append(Group(group, station))
-                stack.append((group, fitting, place + 1))
-    return groups
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._seatings_left = problem, _SEATINGS_IN_ALL
+
+    def groups(self, users: Mapping[int, int], least_times: Sequence[int]) -> list[Group] | None:
+        """Every group of these users, or None if they are too many to list.
+
+        `users` has each one's time with the equipment, and `least_times` that of any task at such a station.
+        """
+        problem, order = self._problem, sorted(users)
+        give_up_at = max(0, self._seatings_left - _MOST_SEATINGS)
+        groups: list[Group] = []
+        stack: list[tuple[tuple[int, ...], list[_Seating], int]] = [((), [_Seating(_Leg(), _Leg())], 0)]
+        while stack:
+            smaller, seatings, start = stack.pop()
+            for place in range(start, len(order)):
+                group = (*smaller, order[place])
+                room = problem.capacity - sum(users[task] - least_times[task] for task in group)
+                seated = [new for seating in seatings for new in _with_user(problem, seating, order[place])]
+                self._seatings_left -= len(seated)
+                if self._seatings_left < give_up_at or len(groups) > _MOST_GROUPS:
+                    return None
+                if fitting := [seating for seating in seated if _fits(seating.station, least_times, room)]:
+                    station = -1
+                    for seating in fitting:
+                        station &= seating.station
+                    groups.append(Group(group, station))
+                    stack.append((group, fitting, place + 1))
+        return groups
 
 
 def _with_user(problem: Problem, seating: _Seating, task: int) -> Iterator[_Seating]:

@@ -11,16 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.balancing.core import bounds
 from pipeline.balancing.core.problem import NO_EQUIPMENT, Problem, Size
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.milp.binary_model import whole_bound
 from pipeline.balancing.milp.highs import new_highs
-from pipeline.balancing.resources.groups import Group, sharing_groups
+from pipeline.balancing.resources.groups import Group, GroupFinder
 from pipeline.balancing.resources.ways import Ways
 
 _PENALTY = 1000  # times the dearest thing, for a station's time or a piece beyond the limit; so there always are prices
 _ROUNDING = 1e-9  # of the terms of a sum: far more than floats can lose
 _SURCHARGE_STEPS = 10**6  # in the dearest thing
+_SIMPLEX_WORK = 10**9  # iterations times entries, for one size
 _FOR_A_BOUND = {  # its solutions are of no use
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
@@ -69,18 +71,22 @@ class PooledLine:
         rows, variables, coefficients = zip(*self._entries, strict=True)
         self._rows, self._variables, self._coefficients = np.array(rows), np.array(variables), np.array(coefficients)
         self._relaxed = self._new_model()
+        # Any multipliers give a bound, so a hard program is cut short. The next size goes on from there.
+        self._relaxed.setOptionValue("simplex_iteration_limit", max(500, _SIMPLEX_WORK // len(self._rows)))
 
     def cheapest_size(self) -> tuple[Size, Prices]:
         """The size that the pooled line takes if it may choose, rounded up, and the prices there."""
-        problem, model = self._problem, self._new_model()
+        problem, model = self._problem, self._relaxed
         for pool, cost, most in (
             (_ALONE, problem.station_cost, math.inf),
             (_HELPED, problem.station_cost + problem.assistant_cost, problem.assistant_stock),
         ):
             model.addCol(max(cost / self._dearest, 1e-3), 0, most, 1, np.array([pool]), np.array([-1.0]))
         self._run(model, Size(0, 0))
-        alone, helped = model.getSolution().col_value[-2:]
-        size = Size(math.ceil(alone + helped), math.ceil(helped - 1e-6))
+        alone, helped = np.clip(model.getSolution().col_value[-2:], 0, problem.size)
+        for column in (len(self._costs), len(self._costs) + 1):
+            model.changeColBounds(column, 0, 0)
+        size = Size(max(math.ceil(alone + helped), bounds.fewest_stations(problem)), math.ceil(helped - 1e-6))
         return size, self.prices(size)
 
     def prices(self, size: Size) -> Prices:
@@ -147,12 +153,13 @@ class PooledLine:
             for helped in (_ALONE, _HELPED)
         ]
         held: list[list[int]] = [[] for _ in problem.equipment_cost]
-        for (equipment, helped), own in uses.items():
+        finder = GroupFinder(problem)
+        for (equipment, helped), own in sorted(uses.items(), key=lambda item: len(item[1])):
             self._limits.require()
             users: dict[int, int] = {}
             for task, way in own:
                 users[task] = min(int(ways.time[task, way]), users.get(task, problem.capacity))
-            groups = sharing_groups(problem, users, least_times[helped])
+            groups = finder.groups(users, least_times[helped])
             held[equipment] += [self._pool_pieces(own)] if groups is None else self._form_groups(groups, own, helped)
         pieces = []
         for cost, stock, own_pieces in zip(problem.equipment_cost, problem.equipment_stock, held, strict=True):
@@ -200,10 +207,13 @@ class PooledLine:
             if self._limits.seconds_left == 0:
                 event.interrupt()
 
+        model.cbSimplexInterrupt.subscribe(heed_the_limit)
         model.cbMipInterrupt.subscribe(heed_the_limit)
         return model
 
     def _run(self, model: Any, size: Size) -> None:
         model.changeRowBounds(_ALONE, -math.inf, size.stations - size.assistants)
         model.changeRowBounds(_HELPED, -math.inf, size.assistants)
+        model.setOptionValue("time_limit", model.getRunTime() + self._limits.seconds_left)
         model.run()
+        self._limits.require()

@@ -58,14 +58,17 @@ class SizeSearch:
     def _start(self) -> Prices | None:
         """The quick ways to a first balance. On a long line, also the first prices."""
         problem, progress, bench, prices = self._problem, self._progress, self._bench, None
-        if set(problem.features) - {RESOURCES} and progress.balance is None:
+        if self._is_long or (set(problem.features) - {RESOURCES} and progress.balance is None):
             rpw.solve(problem, progress)
         if self._is_long:
             bench.set_up_pooling()
         if bench.pooled:
             size, prices = bench.pooled.cheapest_size()
-            if bench.pooled.rules_out(self._largest):
+            if progress.balance is None and bench.pooled.rules_out(self._largest):
                 progress.raise_bound(NO_PLAN)
+            elif progress.balance:  # the annealing takes a while
+                cheapest = OpenSizes(problem, progress.cost, prices).cheapest(progress.cost, 1)
+                progress.raise_bound(min(cheapest.values(), default=NO_PLAN))
             self._elastic_runs.start(size)
         if self._is_long and not (bench.pooled and progress.balance):
             anneal.solve(problem, progress, patience=1)  # a proof is unlikely, so a good balance comes first

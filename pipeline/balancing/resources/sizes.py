@@ -24,15 +24,19 @@ class OpenSizes:
             rows.append(self._cheaper(_priced(row, prices) if prices else row, cost))
         self._table = np.hstack(rows)  # the rows are stations, assistants, and the least cost of equipment
 
-    def cheapest(self, cost: int, count: int | None = None) -> dict[Size, int]:
-        """The first of those that could be cheaper than `cost`, with their bounds, in rising order."""
-        self._table = self._cheaper(self._table, cost)
-        least = self._bounds(self._table)
+    def cheapest(
+        self, cost: int, count: int | None = None, near: Size | None = None, reach: int = 0
+    ) -> dict[Size, int]:
+        """The first of those that could be cheaper than `cost`, with their bounds, in rising order.
+
+        With `near`, only those that differ from it by at most `reach` stations.
+        """
+        self._table = table = self._cheaper(self._table, cost)
+        if near and self._problem.station_cost:
+            table = table[:, abs(table[0] - near.stations) <= reach]
+        least = self._bounds(table)
         order = np.argsort(least, kind="stable")[:count]
-        return {
-            Size(*size): bound
-            for size, bound in zip(self._table[:2, order].T.tolist(), least[order].tolist(), strict=True)
-        }
+        return dict(zip(map(Size._make, table[:2, order].T.tolist()), least[order].tolist(), strict=True))
 
     def apply(self, prices: Prices) -> None:
         self._table = _priced(self._table, prices)

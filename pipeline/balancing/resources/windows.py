@@ -14,7 +14,7 @@ from pipeline.balancing.resources.learning import Verdict
 _CONFLICTS = 600  # for a window, whose width adapts to that
 _SET_UP_EFFORT = 50
 _PATIENCE = 0.3  # windows in vain, for each task of the line
-_OTHER_SIZES, _SIZES_WEIGHED = 2, 500
+_OTHER_SIZES = 2
 
 
 class Windows:
@@ -66,13 +66,13 @@ class Windows:
     def _next_size(self) -> Size | None:
         """Every other window keeps the plan's size, if that is still open. The others try the cheapest near it."""
         problem, own, same, near = self._problem, size_of(self._plan), [], []
-        for size in self._bench.sizes.cheapest(self._progress.cost, _SIZES_WEIGHED):
+        for size in self._bench.sizes.cheapest(self._progress.cost, near=own, reach=1):
             # Of something free, the one open number stands for all.
             stations = abs(size.stations - own.stations) if problem.station_cost else 0
             assistants = abs(size.assistants - own.assistants) if problem.assistant_cost else 0
             if stations == assistants == 0:
                 same.append(size)
-            elif stations <= 1 and assistants <= 2 and size.cost(problem) < own.cost(problem):
+            elif assistants <= 2 and size.cost(problem) < own.cost(problem):
                 near.append(size)
         room = self._progress.limits.memory // 2 // self._bench.encoding_memory(own)
         sizes = (same + near[:_OTHER_SIZES])[:room]

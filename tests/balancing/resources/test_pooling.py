@@ -10,7 +10,8 @@ import pipeline
 from pipeline import Line, Mode, Resource, Task
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.problem import Problem, Size
-from pipeline.balancing.core.progress import Limits
+from pipeline.balancing.core.progress import GiveUp, Limits
+from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.heuristics.anneal import Annealer
 from pipeline.balancing.resources import groups, proving, size_search
 from pipeline.balancing.resources.encoding import Encoding
@@ -131,3 +132,13 @@ def test_a_long_line_gets_a_close_bound_and_repeats(layout):
         size_search.solve(problem, progress)
     assert (runs[0].balance, runs[0].bound) == (runs[1].balance, runs[1].bound)
     assert bounds.cost_bound(problem) < 0.8 * progress.cost < progress.bound
+
+
+def test_a_long_line_has_a_balance_before_the_pooled_line_is_set_up(monkeypatch):
+    def give_up(*_):
+        raise GiveUp
+
+    monkeypatch.setattr(PooledLine, "__init__", give_up)
+    monkeypatch.setattr(anneal, "solve", lambda *_, **__: None)
+    line = equipped_line(1, 100, types=150)
+    assert pipeline.solve(replace(line, equipment=dict.fromkeys(line.equipment, Resource(1)))).status == "feasible"
