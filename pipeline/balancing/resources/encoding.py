@@ -67,10 +67,11 @@ class Encoding:
         if self._prices:
             self.solver.tighten(self._surcharge_row, self._prices.room(self._size, budget))
 
-    @property
-    def widest_margin(self) -> list[int]:
-        """The wish for the widest one that is not refuted, if any. A tight budget is refuted or met far sooner."""
-        return [literal for literal in self._saves.tolist() if not self.solver.is_refuted(literal)][:1]
+    def widest_margin(self, most: int) -> list[int]:
+        """The wish for the widest one up to `most` that is not refuted. A tight budget is refuted or met far sooner."""
+        return [
+            literal for literal in self._saves[self._margins <= most].tolist() if not self.solver.is_refuted(literal)
+        ][:1]
 
     @property
     def least_equipment(self) -> int:

@@ -103,9 +103,10 @@ class Proving:
         with bench.unlocked():
             while verdict == Verdict.SATISFIED:  # each balance lowers the budget, so ask again
                 part.lower_budget(self._budget(case.size))
-                verdict = part.solver.solve(
-                    conflicts, limits.stop, spare_memory, part.widest_margin if aims_low else ()
-                )
+                # Margins go down with the budget, and one that reaches the bound is not worth refuting again.
+                most = (self._progress.cost - case.bound) * (_RUNGS - 1) // _RUNGS
+                wishes = part.widest_margin(most) if aims_low else []
+                verdict = part.solver.solve(conflicts, limits.stop, spare_memory, wishes)
                 if verdict == Verdict.SATISFIED:
                     self._progress.offer(part.plan())
         case.effort += part.solver.conflicts - before
