@@ -47,6 +47,8 @@ class Encoding:
         self._limit_surcharges(budget)
         self._limit_models()
         self._keep_zones()
+        if margins:  # only a proof has them; a window may well save a station or an assistant
+            self._waste_nothing()
         first = np.concatenate([negated(self._owned).ravel(), self._helped])
         self.solver = LearningSolver(self._formula, first[first > FALSE])
         del self._formula
@@ -201,6 +203,14 @@ class Encoding:
             for station, remains in self._remaining.items():
                 formula.capacity(remains, weights[:, -1], (stations - station) * capacity)
             formula.capacity(self._way, times, stations * capacity)
+
+    def _waste_nothing(self) -> None:
+        """A balance with an empty station or an idle assistant belongs to a cheaper size."""
+        formula, problem = self._formula, self._problem
+        if problem.station_cost:
+            formula.implies_any(TRUE, self._in_station.T)
+        if problem.assistant_cost:
+            formula.implies_any(self._helped, self._does.transpose(1, 0, 2)[:, self._ways.uses_assistant])
 
     def _keep_zones(self) -> None:
         formula, problem, in_station = self._formula, self._problem, self._in_station

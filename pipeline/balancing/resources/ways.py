@@ -22,6 +22,9 @@ class Ways:
         self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
         self.time, self.equipment = table[..., 1], table[..., 2]
         self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
+        self.uses_assistant = np.array(
+            [[o.assistant for o in own] + [False] * (width - len(own)) for own in self.options]
+        )
         arcs = [(before, task) for task, earlier in enumerate(problem.predecessors) for before in earlier]
         self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
         self.fastest = np.array(problem.fastest)
