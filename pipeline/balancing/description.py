@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from pipeline.balancing.core import bounds
+from pipeline.balancing.core import bounds, obstacles
 from pipeline.balancing.core.problem import Problem
 from pipeline.line import Balance, Layout, Line
-from pipeline.line.checker import station_loads
+from pipeline.line.loads import station_loads
 from pipeline.line.numbers import plain
 
 
@@ -33,16 +33,19 @@ def describe(line: Line) -> dict[str, Any]:
 
 def _quick_bounds(line: Line, layout: Layout) -> dict[str, Any]:
     problem = Problem(line, layout)
-    if obstacle := bounds.obstacle(problem):
+    if obstacle := obstacles.obstacle(problem):
         return {"stations": None, "cost": None, "obstacle": obstacle}
     stations = bounds.fewest_stations(problem)
-    cost = stations * problem.station_cost + bounds.least_resource_cost(problem)
+    workplaces = max(stations, bounds.fewest_workplaces(problem))
+    cost = workplaces * problem.station_cost + bounds.least_resource_cost(problem)
     return {"stations": stations, "cost": plain(cost * problem.cost_unit), "obstacle": None}
 
 
 def efficiency_and_smoothness(line: Line, balance: Balance, cycle_time: float) -> tuple[float, float]:
-    """The share of the stations' time that is work, and the root of the squared gaps to the fullest station."""
-    loads = station_loads(line, balance).values()
+    """The share of the workplaces' time that is work, and the root of the squared gaps to the fullest one."""
+    loads, parallel = [], balance.parallel_stations
+    for station, load in station_loads(line, balance).items():
+        loads += [load / parallel.get(station, 1)] * parallel.get(station, 1)
     efficiency = float(sum(loads)) / (len(loads) * cycle_time) if cycle_time else 0.0
     fullest = max(loads)
     return efficiency, math.sqrt(sum((fullest - load) ** 2 for load in loads))

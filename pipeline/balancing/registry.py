@@ -6,7 +6,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.balancing.core.problem import MODEL_LIMITS, PINS, RESOURCES, ZONING, Problem
+from pipeline.balancing.core.problem import (
+    ALLOWED_STATIONS,
+    CROSSOVER,
+    MODEL_LIMITS,
+    PINS,
+    RESOURCES,
+    STATION_LIMITS,
+    ZONING,
+    Problem,
+)
 from pipeline.balancing.core.progress import Solver
 from pipeline.deferred import compile_deferred, deferring
 from pipeline.line import InputError
@@ -15,21 +24,23 @@ from pipeline.versions import code_version, digest_of
 
 class _Listed(NamedTuple):
     module: str  # in this package
-    cannot_honour: tuple[str, ...] = ()
+    honours: tuple[str, ...] | None = None  # of a problem's features; None for all
 
 
-_MRPW = _Listed("heuristics.mrpw", (RESOURCES, PINS))
+_CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)
+_MRPW = _Listed("heuristics.mrpw", (ZONING, MODEL_LIMITS))
 _OURS = {
     "auto": _Listed("auto"),
-    "milp": _Listed("milp.tight_on_highs"),
-    "milp-paper": _Listed("milp.printed_models", (ZONING, PINS, MODEL_LIMITS)),
+    "milp": _Listed("milp.tight_on_highs", _CLASSIC),
+    "milp-paper": _Listed("milp.printed_models", (RESOURCES,)),
     "cp-sat": _Listed("milp.cp_sat"),
-    "rpw": _Listed("heuristics.rpw"),
-    "anneal": _Listed("heuristics.anneal"),
-    "ants": _Listed("heuristics.ants", (RESOURCES, PINS, MODEL_LIMITS)),
+    "rpw": _Listed("heuristics.rpw", _CLASSIC),
+    "anneal": _Listed("heuristics.anneal", (*_CLASSIC, ALLOWED_STATIONS, CROSSOVER)),
+    "ants": _Listed("heuristics.ants", (ZONING,)),
     "mrpw": _MRPW,
     "paper": _MRPW,  # the printed method for a mixed-model line, as `sequence` also calls it
 }
+CHOOSING = ("auto", "cp-sat")  # they can minimise other measures than the cost
 SOLVERS = tuple(_OURS)
 PROGRAM = "program"
 
@@ -53,12 +64,19 @@ def load(name: str) -> Solver:
     return outside_solvers.program if name == PROGRAM else outside_solvers.from_function(name)
 
 
+def load_general_method() -> None:
+    """Few lines need it and it is slow to load, so the solvers import it late. This keeps that off their clock."""
+    with deferring():
+        importlib.import_module("pipeline.balancing.general")
+
+
 def require_able(name: str, problem: Problem) -> None:
     """Refuse, rather than solve another problem than the one given."""
     if problem.line.has_parallel_workplaces:
         raise InputError("stations: no solver honours parallel workplaces; use staff or simulate on this line")
+    honoured = _OURS[name].honours if name in _OURS else None
     for feature in problem.features:
-        if name in _OURS and feature in _OURS[name].cannot_honour:
+        if honoured is not None and feature not in honoured:
             raise InputError(f"solver {name} cannot honour {feature}; use auto")
 
 

@@ -13,8 +13,10 @@ from typing import Any
 from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
-from pipeline.balancing.goals import Goal, LeastCost, Method, ShortestCycle, Standing, without_costs
-from pipeline.balancing.registry import SOLVERS, load, require_able
+from pipeline.balancing.cycles import ShortestCycle
+from pipeline.balancing.goals import Goal, LeastCost, Method, Standing, without_costs
+from pipeline.balancing.preferences import Preferences, Preferring
+from pipeline.balancing.registry import CHOOSING, SOLVERS, load, load_general_method, require_able
 from pipeline.deferred import compile_deferred, trial_within
 from pipeline.interpreted import Trial
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
@@ -40,23 +42,32 @@ def solve(
     memory_limit: float = 2,
     start: Balance | None = None,
     on_progress: Callable[[Result], None] | None = None,
+    even: bool = False,
+    from_balance: Balance | None = None,
+    max_moves: int | None = None,
     **settings: Any,
 ) -> Result:
     """Balance `line` at the least cost or, given `stations`, at the shortest cycle time.
 
     The time limit (seconds) and Ctrl-C both return the best balance so far with a valid bound. At the memory
     limit (GB) the proof is given up. `start` is a balance to improve on; it is ignored if it is not valid here.
-    `on_progress` gets the result so far a few times a second. Other keywords are the solver's own settings,
-    such as `threads`.
+    `on_progress` gets the result so far a few times a second.
+
+    Among the best balances, `even` asks for the most even loads, and `from_balance` for the one that moves the fewest
+    of today's tasks. `max_moves` limits those moves. Other keywords are the solver's own settings, such as `threads`.
     """
     require_layout(layout)
     _require_options(cycle_time, stations, time_limit, memory_limit)
-    method = _method(solver, settings)
+    method, preferences = _method(solver, settings), Preferences(even, from_balance, max_moves)
+    if preferences.asked_for and solver not in CHOOSING:
+        raise InputError(f"solver {solver} cannot honour {'even loads' if even else 'the fewest moves'}; use auto")
+    if solver in CHOOSING and (preferences.order(line) or line.crew):
+        load_general_method()
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)
     if stations is None and line.takt is None:
         stations = line.number_of_stations
-    run = functools.partial(_run, line, layout, solver, method, stations, seed, memory_limit, start)
+    run = functools.partial(_run, line, layout, solver, method, stations, seed, memory_limit, start, preferences)
     # A user's solver may not bear being run twice, and a trial holds for one thread only.
     if solver in SOLVERS and settings.get("threads", 1) == 1:
         with trial_within(time_limit) as trial:
@@ -77,6 +88,7 @@ def _run(
     seed: int,
     memory_limit: float,
     start: Balance | None,
+    preferences: Preferences,
     time_limit: float,
     on_progress: Callable[[Result], None] | None,
     trial: Trial | None = None,
@@ -96,19 +108,23 @@ def _run(
         cost = check(checked, balance, layout) if balance else None
         cycle = None if reached is None else plain(reached)
         seconds = round(time.perf_counter() - began, 4)
-        return Result(
-            line.name, layout, solver, status, cost, bound, cycle, seconds, balance, note, time_unit=line.time_unit
-        )
+        moves = balance.moves_from(preferences.today) if balance and preferences.today else None
+        found = status, cost, bound, cycle, seconds, balance, note
+        return Result(line.name, layout, solver, *found, time_unit=line.time_unit, moves=moves)
 
     def report() -> None:
         if on_progress:
             on_progress(result())
 
+    def new_goal(own_limits: Limits) -> Goal:
+        if stations:
+            return ShortestCycle(line, layout, own_limits, start, preferences.aim, stations)
+        return LeastCost(line, layout, own_limits, start, preferences.aim)
+
     def work() -> None:
         nonlocal goal
-        goal = (
-            ShortestCycle(line, layout, limits, start, stations) if stations else LeastCost(line, layout, limits, start)
-        )
+        goes_on = solver in CHOOSING and preferences.order(line)
+        goal = Preferring(line, new_goal, preferences, limits, stations) if goes_on else new_goal(limits)
         require_able(solver, goal.problem)
         goal.pursue(method)
         if solver == "auto" and isinstance(goal, LeastCost):

@@ -13,8 +13,9 @@ from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
 from pipeline.line import check as check_balance
-from pipeline.line.checker import fixed_balance, needed_cycle_times
+from pipeline.line.loads import needed_cycle_times
 from pipeline.line.numbers import plain
+from pipeline.line.today import fixed_balance, unpinned
 
 if TYPE_CHECKING:
     from pipeline.formats.reading import Account
@@ -44,7 +45,7 @@ def check(
     line = reader.read(file, cycle_time, reading)
     given = reader.read_balance(balance, file, layout, line) if balance else None
     if balance and is_same_file(balance, file):  # its stations are today's, and no pins
-        line = _unpinned(line)
+        line = unpinned(line)
     with naming(file):
         if given is None and line.has_fixed_stations:  # the file is its own balance
             own = fixed_balance(line)
@@ -54,7 +55,7 @@ def check(
             elif not line.has_parallel_workplaces:
                 by_legs: Layout = "u" if any(task.side == "back" for task in line.tasks) else "straight"
                 given = own, layout or by_legs, None
-                line = _unpinned(line)
+                line = unpinned(line)
         if given and line.takt is None:
             line = replace(line, cycle_time=given[2])
         figures = describe(line)
@@ -77,10 +78,6 @@ def check(
         obstacles = [bound["obstacle"] for bound in figures["bounds"].values()]
         failed = bool(obstacles) and all(obstacles)
     raise typer.Exit(1 if failed else 0)
-
-
-def _unpinned(line: Line) -> Line:
-    return replace(line, tasks=tuple(replace(task, station=None, side=None) for task in line.tasks))
 
 
 def _show_account(account: "Account") -> None:

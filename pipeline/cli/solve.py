@@ -14,7 +14,7 @@ from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
-from pipeline.line.checker import model_loads
+from pipeline.line.loads import model_loads
 from pipeline.startup import quick_imports
 
 _LOG_SECONDS = 10

@@ -3,7 +3,7 @@
 Start with `read` and `write` below, and then `schema`, which is the instance format. Imports point one way:
 
 1. What all formats share: `limits`, `files`, `syntax`, `reading`, `faults`, `fields`, the schemas and `document`.
-2. The formats besides JSON and YAML: `spreadsheets`, `alb` and `in2`.
+2. The formats besides JSON and YAML: `spreadsheets`, `alb`, `in2` and `worker_times`.
 3. `writing` for a line in any format, and `balances` and `sequences` for results.
 """
 
@@ -26,6 +26,7 @@ from pipeline.formats.spreadsheets.grids import Grid
 from pipeline.formats.spreadsheets.records import foreign_document
 from pipeline.formats.spreadsheets.workbook import table_document
 from pipeline.formats.syntax import parse_json, parse_yaml
+from pipeline.formats.worker_times import looks_like_worker_times, parse_worker_times
 from pipeline.formats.writing import differences, write_line
 from pipeline.line import InputError, Line
 from pipeline.line.adjusting import Time, adjusted
@@ -128,6 +129,9 @@ def _document(file: Path, reading: Reading) -> Any:
     if suffix == ".alb" or (suffix == ".txt" and "<task times>" in text):
         _warn_of_idle_options(reading, "an .alb file", "sheet", *_TABLE_OPTIONS)
         return parse_alb(text, reading)
+    if suffix == ".txt" and looks_like_worker_times(text):
+        _warn_of_idle_options(reading, "a file of workers' times", "sheet", "skip_sections", *_TABLE_OPTIONS)
+        return parse_worker_times(text)
     if suffix == ".in2" or (suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text)):
         _warn_of_idle_options(reading, "an .in2 file", "sheet", "skip_sections", *_TABLE_OPTIONS)
         return parse_in2(text)

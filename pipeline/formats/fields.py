@@ -1,11 +1,16 @@
 """The kinds of value in the instance format, and the base of its entries."""
 
 import math
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from pipeline.formats import limits
+
+CANNOT = "cannot"  # in place of an operator's time for a task
 
 
 def _text(value: Any) -> str:
@@ -47,15 +52,38 @@ def _time(value: Any) -> Any:
     return times
 
 
+def _time_or_cannot(value: Any) -> Any:
+    return CANNOT if isinstance(value, str) and value.strip().casefold() == CANNOT else _time(value)
+
+
 def _one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _stations(value: Any) -> list[int]:
+    """Numbers and ranges, as a list or as text such as `2-4, 7`."""
+    stations: list[int] = []
+    for item in _one_or_many(value):
+        for part in re.split(r"[,;]", item) if isinstance(item, str) else [item]:
+            span = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-|–|\.\.|to)\s*([0-9]{1,9})\s*", str(part))
+            try:
+                first, last = map(int, span.groups()) if span else (_count(part), _count(part))
+            except ValueError:
+                raise ValueError("must be station numbers or ranges, such as [2, 3] or 2-5") from None
+            if not first <= last <= limits.TASKS:
+                raise ValueError(f"must go upwards, and no further than station {limits.TASKS:,}")
+            stations += range(first, last + 1)
+        stations = sorted(set(stations))
+    return stations
 
 
 Text = Annotated[str, BeforeValidator(_text)]
 Number = Annotated[Any, BeforeValidator(_number)]  # Any, because `float` would turn 7 into 7.0
 Count = Annotated[int, BeforeValidator(_count)]
 Time = Annotated[Any, BeforeValidator(_time)]  # a number, or one for each product model
+TimeOrCannot = Annotated[Any, BeforeValidator(_time_or_cannot)]
 Counts = Annotated[list[Count], BeforeValidator(_one_or_many)]
+Stations = Annotated[list[int], BeforeValidator(_stations)]
 Ids = Annotated[list[Text], BeforeValidator(_one_or_many)]
 
 

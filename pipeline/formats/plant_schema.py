@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from pipeline.formats.fields import Count, Counts, Entry, Number, Text
+from pipeline.formats.fields import CANNOT, Count, Counts, Entry, Ids, Number, Text, TimeOrCannot
 from pipeline.line import Breakdowns, Floor, Operator, Station, Variability
 
 
@@ -51,7 +51,13 @@ class OperatorEntry(Entry):
     stations: Counts = Field(default=[])
     route: bool = False
     qualified: Counts | None = None
+    pace: Number = None
+    times: dict[Text, TimeOrCannot] = Field(default={})
+    cannot: Ids = Field(default=[])
 
     def build(self, number: int) -> Operator:
         qualified = None if self.qualified is None else tuple(self.qualified)
-        return Operator(self.name or str(number), tuple(self.stations), self.route, qualified)
+        times = {task: time for task, time in self.times.items() if time != CANNOT}
+        cannot = tuple(dict.fromkeys([*self.cannot, *(task for task in self.times if task not in times)]))
+        name = self.name or str(number)
+        return Operator(name, tuple(self.stations), self.route, qualified, pace=self.pace, times=times, cannot=cannot)

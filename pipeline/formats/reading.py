@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pipeline.line import InputError
+from pipeline.line import InputError, numbers
 
 
 @dataclass
@@ -71,10 +71,4 @@ class Reading:
 
 def ranges(rows: Sequence[int]) -> str:
     """Rows that count from 0, as `--rows` takes them."""
-    spans: list[list[int]] = []
-    for row in rows:
-        if spans and spans[-1][1] == row:
-            spans[-1][1] = row + 1
-        else:
-            spans.append([row + 1, row + 1])
-    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in spans)
+    return numbers.ranges(row + 1 for row in rows)

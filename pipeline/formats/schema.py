@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.formats.fields import Count, Entry, Ids, Number, Text, Time
+from pipeline.formats.fields import Count, Entry, Ids, Number, Stations, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
 from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, Zoning
 from pipeline.line.units import unit_named
@@ -73,9 +73,10 @@ class ModeEntry(Entry):
     manual_time: Time = None
     equipment: Text | None = None
     assistant: bool = False
+    loads: dict[Text, Number] = Field(default={})
 
     def build(self) -> Mode:
-        return Mode(self.time, self.equipment, self.assistant, self.manual_time)
+        return Mode(self.time, self.equipment, self.assistant, self.manual_time, loads=self.loads)
 
 
 class TaskEntry(Entry):
@@ -87,6 +88,8 @@ class TaskEntry(Entry):
     modes: list[ModeEntry] | None = None
     station: Count | None = None
     side: Any = None
+    allowed_stations: Stations | None = None
+    loads: dict[Text, Number] = Field(default={})
 
     @model_validator(mode="after")
     def _time_or_modes(self) -> Self:
@@ -99,13 +102,17 @@ class TaskEntry(Entry):
         modes = [mode.build() for mode in self.modes or ()]
         if self.time is not None:
             modes.append(Mode(self.time, manual_time=self.manual_time))
-        return Task(self.id, tuple(modes), tuple(dict.fromkeys(self.after)), self.station, self.side, self.name)
+        after = tuple(dict.fromkeys(self.after))
+        allowed = None if self.allowed_stations is None else tuple(self.allowed_stations)
+        return Task(
+            self.id, tuple(modes), after, self.station, self.side, self.name, allowed_stations=allowed, loads=self.loads
+        )
 
     @classmethod
     def of(cls, task: Task) -> Self:
         only = task.modes[0]
         values = vars(task) | {"modes": [vars(mode) for mode in task.modes]}
-        if len(task.modes) == 1 and only.equipment is None and not only.assistant:
+        if len(task.modes) == 1 and only.equipment is None and not only.assistant and not only.loads:
             values |= {"modes": None, "time": only.time, "manual_time": only.manual_time}
         return cls.model_validate(values)
 
@@ -116,6 +123,9 @@ class LineEntry(Entry):
     time_unit: Text | None = None
     cycle_time: Number = None
     number_of_stations: Count | None = None
+    max_workplaces: Count = 1
+    crossover_time: Number = 0
+    station_limits: dict[Text, Number] = Field(default={})
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()
     equipment: dict[Text, ResourceEntry] = Field(default={})
@@ -145,6 +155,9 @@ class LineEntry(Entry):
             time_unit=self.time_unit and (unit_named(self.time_unit) or self.time_unit),
             cycle_time=self.cycle_time,
             number_of_stations=self.number_of_stations,
+            max_workplaces=self.max_workplaces,
+            crossover_time=self.crossover_time,
+            station_limits=self.station_limits,
             station_cost=self.station_cost,
             assistants=self.assistants.build(),
             equipment={name: entry.build() for name, entry in self.equipment.items()},

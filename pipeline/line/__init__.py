@@ -2,11 +2,12 @@
 
 Start with `data.py`, the fields of a line, which `tasks`, `products`, `plant` and `zoning` make up. `model.py` joins it
 with `validation` into `Line`. `balance.py` holds the answers, and `checker.py` the rules that an answer must keep.
+`loads` measures an answer, with each operator's times from `people`, and `today` finds one in a line's fixed stations.
 `sharing` says which tasks end up in one station, `units` knows the units of time, `adjusting` applies a user's
 options, and `design` is for generators.
 """
 
-from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Result, Side, Status, percent_improvement
+from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Move, Result, Side, Status, percent_improvement
 from pipeline.line.checker import check
 from pipeline.line.design import Instance
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
@@ -30,6 +31,7 @@ __all__ = [
     "Line",
     "Mode",
     "Model",
+    "Move",
     "NoBalance",
     "Operator",
     "Resource",

@@ -19,7 +19,11 @@ Point = tuple[float, float | None, float | None]  # seconds into a solve, and it
 
 @dataclass(frozen=True)
 class Assignment:
-    """Where and how one task is done. Stations count from 1."""
+    """Where and how one task is done. Stations count from 1.
+
+    Where operators differ, `time` is that of `operator`. At a station of several parallel `workplaces`, `partners` are
+    the operators of the others.
+    """
 
     task: str
     station: int
@@ -27,6 +31,34 @@ class Assignment:
     time: float
     equipment: str | None = None
     assistant: bool = False
+    operator: str | None = None
+    workplaces: int = 1
+    partners: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "partners", tuple(self.partners))  # JSON brings a list
+
+    @property
+    def crew(self) -> tuple[str, ...]:
+        return self.partners if self.operator is None else (self.operator, *self.partners)
+
+    @property
+    def place(self) -> tuple[int, Side]:
+        return self.station, self.side
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"partners": list(self.partners)}
+
+
+@dataclass(frozen=True)
+class Move:
+    """A task that leaves its place on today's line for another."""
+
+    task: str
+    from_station: int
+    from_side: Side
+    station: int
+    side: Side
 
 
 @dataclass(frozen=True)
@@ -38,6 +70,23 @@ class Balance:
     @property
     def stations(self) -> int:
         return len({assignment.station for assignment in self.assignments})
+
+    @property
+    def by_station(self) -> dict[int, list[Assignment]]:
+        steps: dict[int, list[Assignment]] = defaultdict(list)
+        for assignment in self.assignments:
+            steps[assignment.station].append(assignment)
+        return dict(sorted(steps.items()))
+
+    @property
+    def workplaces(self) -> int:
+        """Of all stations together."""
+        return sum({a.station: a.workplaces for a in self.assignments}.values())
+
+    @property
+    def parallel_stations(self) -> dict[int, int]:
+        """The stations that have several workplaces, and how many."""
+        return dict(sorted({a.station: a.workplaces for a in self.assignments if a.workplaces > 1}.items()))
 
     @property
     def loads(self) -> dict[int, Fraction]:
@@ -52,6 +101,13 @@ class Balance:
         """Whether a crossover station uses one piece of equipment on both of its legs."""
         uses = {(a.station, a.equipment, a.side) for a in self.assignments if a.equipment is not None}
         return len(uses) > len({use[:2] for use in uses})
+
+    def moves_from(self, today: "Balance") -> tuple[Move, ...]:
+        """The tasks that are at another station or on another leg than today. A new task is no move."""
+        was = {a.task: a.place for a in today.assignments}
+        return tuple(
+            Move(a.task, *was[a.task], *a.place) for a in self.assignments if was.get(a.task, a.place) != a.place
+        )
 
 
 @dataclass(frozen=True)
@@ -69,11 +125,16 @@ class Result:
     balance: Balance | None = None
     note: str | None = None
     time_unit: str | None = field(default=None, kw_only=True)  # of the cycle time and the tasks' times
+    moves: tuple[Move, ...] | None = field(default=None, kw_only=True)  # of a solve from today's balance
     _history: tuple[Point, ...] = field(default=(), repr=False, compare=False)  # of a solve for the least cost
 
     @property
     def stations(self) -> int | None:
         return self.balance.stations if self.balance else None
+
+    @property
+    def moved(self) -> int | None:
+        return None if self.moves is None else len(self.moves)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each task, in the order in which a product meets them; empty with no balance."""
@@ -85,8 +146,20 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab solve --json` prints."""
         keys = ("name", "layout", "solver", "status", "cost", "bound", "stations", "cycle_time", "seconds", "note")
-        assignments = [asdict(a) for a in self.balance.assignments] if self.balance else None
-        return {key: getattr(self, key) for key in keys} | {"time_unit": self.time_unit, "assignments": assignments}
+        balance, parallel = self.balance, self.balance.parallel_stations if self.balance else {}
+        return {key: getattr(self, key) for key in keys} | {
+            "time_unit": self.time_unit,
+            "workplaces": balance.workplaces if balance else None,
+            "parallel_stations": {str(station): count for station, count in parallel.items()},
+            "moved": self.moved,
+            "moves": None if self.moves is None else [asdict(move) for move in self.moves],
+            "assignments": [a.to_dict() for a in balance.assignments] if balance else None,
+        }
+
+
+def position_of(assignment: Assignment) -> tuple[int, int]:
+    """Sorts assignments in the order in which a product meets them."""
+    return (1, -assignment.station) if assignment.side == "back" else (0, assignment.station)
 
 
 def percent_improvement(straight_cost: float, u_cost: float) -> float:

@@ -1,7 +1,7 @@
 """What a line consists of, and the figures that follow from it. `Line` adds the promise that it is valid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -9,39 +9,52 @@ from pipeline.line import graph
 from pipeline.line.numbers import exact, plain
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 from pipeline.line.products import Economics, Model, Scenario
-from pipeline.line.tasks import Mode, Resource, Task, Time
+from pipeline.line.tasks import NOTHING, Mode, Resource, Task, Time
 from pipeline.line.units import SECONDS_IN
 from pipeline.line.zoning import Zoning
 
 
 @dataclass(frozen=True)
 class LineData:
+    # What every balance rests on.
     tasks: tuple[Task, ...]
     cycle_time: float | None = None
     station_cost: float = 1
     assistants: Resource = field(default=Resource())
     equipment: Mapping[str, Resource] = field(default_factory=dict)
     name: str = "line"
-    models: Mapping[str, Model] = field(default_factory=dict, kw_only=True)
-    working_time: float | None = field(default=None, kw_only=True)
-    sequence: tuple[str, ...] = field(default=(), kw_only=True)
-    stations: Mapping[int, Station] = field(default_factory=dict, kw_only=True)
-    buffer: int = field(default=1, kw_only=True)
-    variability: Variability = field(default=Variability(), kw_only=True)
-    breakdowns: Breakdowns | None = field(default=None, kw_only=True)
-    floor: Floor = field(default=Floor(), kw_only=True)
-    operators: tuple[Operator, ...] = field(default=(), kw_only=True)
-    zoning: Zoning = field(default_factory=Zoning, kw_only=True)
-    scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
-    flexibility_factor: float | None = field(default=None, kw_only=True)
-    load_limit: str = field(default="weighted", kw_only=True)
-    parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # what each is made of
-    level_weights: tuple[float, ...] = field(default=(), kw_only=True)
-    setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict, kw_only=True)  # from model, to model
-    cycle_units: int | None = field(default=None, kw_only=True)
-    economics: Economics | None = field(default=None, kw_only=True)
-    number_of_stations: int | None = field(default=None, kw_only=True)  # to solve for, if there is no cycle time
-    time_unit: str | None = field(default=None, kw_only=True)  # of all its times; None is taken as seconds
+    _: KW_ONLY
+    number_of_stations: int | None = None  # to solve for, if there is no cycle time
+    time_unit: str | None = None  # of all its times; None is taken as seconds
+
+    # Further rules for a balance.
+    zoning: Zoning = field(default_factory=Zoning)
+    max_workplaces: int = 1  # at one station
+    station_limits: Mapping[str, float] = NOTHING  # on the tasks' loads, by name
+    crossover_time: float = 0  # a cycle, for a station that works on both legs
+    operators: tuple[Operator, ...] = ()
+
+    # The products and their demand.
+    models: Mapping[str, Model] = field(default_factory=dict)
+    working_time: float | None = None
+    scenarios: tuple[Scenario, ...] = ()
+    flexibility_factor: float | None = None
+    load_limit: str = "weighted"
+
+    # Their order.
+    sequence: tuple[str, ...] = ()
+    parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # what each is made of
+    level_weights: tuple[float, ...] = ()
+    setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # from model, to model
+    cycle_units: int | None = None
+    economics: Economics | None = None
+
+    # The shop floor, for staffing and simulation.
+    stations: Mapping[int, Station] = field(default_factory=dict)
+    buffer: int = 1
+    variability: Variability = field(default=Variability())
+    breakdowns: Breakdowns | None = None
+    floor: Floor = field(default=Floor())
 
     @property
     def predecessors(self) -> dict[str, tuple[str, ...]]:
@@ -50,6 +63,12 @@ class LineData:
     @cached_property
     def tasks_by_id(self) -> dict[str, Task]:
         return {task.id: task for task in self.tasks}
+
+    @cached_property
+    def crew(self) -> dict[str, Operator]:
+        """By name, the operators whom a balance must place. Where none of them differs, it places nobody."""
+        differ = any(person.differs for person in self.operators)
+        return {person.name: person for person in self.operators} if differ else {}
 
     @cached_property
     def built_models(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 DECIMALS = 9
@@ -39,6 +39,17 @@ def total(values: Sequence[Fraction]) -> Fraction:
 def plain(value: Fraction) -> float:
     """An exact value as an ordinary number: whole numbers print without `.0`."""
     return int(value) if value.denominator == 1 else float(value)
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Such as `2-5,8`."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
 
 
 def amount_faults(place: str, value: float | None, *, positive: bool = False) -> Iterator[str]:

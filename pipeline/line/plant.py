@@ -1,14 +1,17 @@
-"""What a line is like on the shop floor. Staffing and simulation read this; balancing does not need it."""
+"""What a line is like on the shop floor. Staffing and simulation read this; balancing needs only the operators."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 from pipeline.line.numbers import amount_faults
+from pipeline.line.tasks import NOTHING, Time
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "gamma", "exponential")
 MOST_PLACES = 100_000  # in one buffer
 MOST_WORKPLACES = 1_000  # at one station
+MOST_TO_CHOOSE = 20  # workplaces at one station, for a solver
+SLOWEST_PACE, FASTEST_PACE = 0.1, 10
 
 
 @dataclass(frozen=True)
@@ -84,16 +87,35 @@ class Floor:
 
 @dataclass(frozen=True)
 class Operator:
-    """A person: the stations they serve, in a fixed round if `route`, and those they are qualified for (None: all)."""
+    """A person: the stations they serve, in a fixed round if `route`, and those they are qualified for (None: all).
+
+    At a `pace` of 1.25, manual work of 10 takes them 8. `times` are their own for some tasks, by id, and `cannot` are
+    the tasks that they must not be given. Once anyone has one of these three, a balance says who works where.
+    """
 
     name: str
     stations: tuple[int, ...] = ()
     route: bool = False
     qualified: tuple[int, ...] | None = None
+    pace: float | None = field(default=None, kw_only=True)
+    times: Mapping[str, Time] = field(default=NOTHING, hash=False, kw_only=True)
+    cannot: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def differs(self) -> bool:
+        return self.pace is not None or bool(self.times or self.cannot)
+
+    def may_serve(self, station: int) -> bool:
+        if self.stations:
+            return station in self.stations
+        return self.qualified is None or station in self.qualified
 
     def faults(self, place: str) -> Iterator[str]:
         if self.qualified is not None and (beyond := sorted(set(self.stations) - set(self.qualified))):
             yield f"{place}: serves station {beyond[0]}, but is not qualified for it"
+        if self.pace is not None and not SLOWEST_PACE <= self.pace <= FASTEST_PACE:
+            span = f"from {SLOWEST_PACE} to {FASTEST_PACE}"
+            yield f"{place}, pace: must be {span}, where 1.1 is a tenth faster than standard, not {self.pace}"
 
 
 def buffer_faults(place: str, places: int | None) -> Iterator[str]:

@@ -8,6 +8,9 @@ from itertools import islice
 
 from pipeline.line import graph
 from pipeline.line.data import LineData
+from pipeline.line.numbers import exact
+from pipeline.line.people import as_done_by
+from pipeline.line.plant import Operator
 from pipeline.line.tasks import Mode, Task
 from pipeline.line.zoning import joined
 
@@ -40,24 +43,41 @@ def shared_stations(line: LineData) -> list[list[str]]:
     return joined(together)
 
 
-def why_not_one_station(line: LineData, ids: Sequence[str], lacking: Set[ResourceKey] = frozenset()) -> str | None:
+def why_not_one_station(
+    line: LineData, ids: Sequence[str], lacking: Set[ResourceKey] = frozenset(), workplaces: int = 1
+) -> str | None:
     """Only modes that are in stock count, and none that needs one of the `lacking` resources."""
     tasks = [line.tasks_by_id[id] for id in ids]
     if pair := line.zoning.clash(ids):
         return f"{pair[0]!r} and {pair[1]!r} must not share one"
     if len({task.station for task in tasks} - {None}) > 1:
         return "they are fixed to different stations"
-    return None if _fit(line, tasks, lacking) else "together they exceed the cycle time"
+    named = {station for task in tasks for station in task.allowed_stations or ()}
+    if named and not any(all(task.may_be_at(station) for task in tasks) for station in named):
+        return "no station is allowed to all of them"
+    for name, limit in line.station_limits.items():
+        if sum(min(exact(task.load_in(mode, name)) for mode in task.modes) for task in tasks) > exact(limit):
+            return f"together they exceed the limit on {name!r}"
+    if line.crew and not _able(line, tasks):
+        return "no operator can do all of them"
+    return None if _fit(line, tasks, lacking, workplaces) else "together they exceed the cycle time"
 
 
-def _fit(line: LineData, tasks: Iterable[Task], lacking: Set[ResourceKey]) -> bool:
-    least = []
-    for task in tasks:
-        modes = [mode for mode in _modes_in_stock(line, task) if not _needs(mode) & lacking]
-        if not modes:
-            return False
-        least.append([min(loads) for loads in zip(*map(line.loads_of, modes), strict=True)])
-    return line.takt is None or all(sum(loads) <= line.takt for loads in zip(*least, strict=True))
+def _able(line: LineData, tasks: Sequence[Task]) -> list[Operator]:
+    return [person for person in line.crew.values() if not any(task.id in person.cannot for task in tasks)]
+
+
+def _fit(line: LineData, tasks: Sequence[Task], lacking: Set[ResourceKey], workplaces: int = 1) -> bool:
+    choices = [[mode for mode in _modes_in_stock(line, task) if not _needs(mode) & lacking] for task in tasks]
+
+    def fit_with(person: Operator | None) -> bool:
+        least = []
+        for task, modes in zip(tasks, choices, strict=True):
+            own = [line.loads_of(as_done_by(line, person, task, mode)) for mode in modes]
+            least.append([min(loads) for loads in zip(*own, strict=True)])
+        return line.takt is None or all(sum(loads) <= line.takt * workplaces for loads in zip(*least, strict=True))
+
+    return all(choices) and any(map(fit_with, _able(line, tasks) if line.crew else [None]))
 
 
 def _needs(mode: Mode) -> set[ResourceKey]:

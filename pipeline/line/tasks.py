@@ -2,25 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from pipeline.line.balance import Side
 
 Time = float | Mapping[str, float]  # one for all product models, or one for each
 
 
+class _Nothing(dict[str, Any]):
+    """An empty mapping that can be a field's plain default, so that what was pickled without the field has it too."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return 0
+
+
+NOTHING: Mapping[str, Any] = _Nothing()
+
+
 @dataclass(frozen=True)
 class Mode:
-    """One way to do a task. It needs its operator for `manual_time` (None: throughout); the rest is machine time."""
+    """One way to do a task. It needs its operator for `manual_time` (None: throughout); the rest is machine time.
+
+    `loads` count against the line's `station_limits`, and replace the task's own of the same name.
+    """
 
     time: Time = field(hash=False)
     equipment: str | None = None
     assistant: bool = False
     manual_time: Time | None = field(default=None, hash=False)
+    loads: Mapping[str, float] = field(default=NOTHING, hash=False, kw_only=True)
 
 
 @dataclass(frozen=True)
 class Task:
-    """`station` and `side` fix where the task is done. `name` describes it, for people."""
+    """`station` and `side` fix where the task is done, and `allowed_stations` leave a choice. `name` is for people."""
 
     id: str
     modes: tuple[Mode, ...]
@@ -28,6 +43,15 @@ class Task:
     station: int | None = None
     side: Side | None = None
     name: str | None = None
+    allowed_stations: tuple[int, ...] | None = field(default=None, kw_only=True)
+    loads: Mapping[str, float] = field(default=NOTHING, hash=False, kw_only=True)
+
+    def may_be_at(self, station: int) -> bool:
+        return self.station in (None, station) and (self.allowed_stations is None or station in self.allowed_stations)
+
+    def load_in(self, mode: Mode, limit: str) -> float:
+        """What it adds to one of the `station_limits`, when it is done this way."""
+        return mode.loads.get(limit, self.loads.get(limit, 0))
 
 
 @dataclass(frozen=True)

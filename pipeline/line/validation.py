@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 
 from pipeline.line import graph
 from pipeline.line.data import LineData
 from pipeline.line.numbers import amount_faults
-from pipeline.line.plant import buffer_faults
+from pipeline.line.plant import MOST_TO_CHOOSE, buffer_faults
 from pipeline.line.tasks import Mode, Task, Time
 from pipeline.line.units import SECONDS_IN
 
@@ -19,6 +20,7 @@ def line_faults(line: LineData) -> Iterator[str]:
     for task in line.tasks:
         yield from _task_faults(line, task)
     yield from _graph_faults(line)
+    yield from _skill_faults(line)
     yield from _scenario_faults(line)
     yield from line.zoning.faults({task.id for task in line.tasks})
 
@@ -30,6 +32,11 @@ def _value_faults(line: LineData) -> Iterator[str]:
     if line.time_unit not in (None, *SECONDS_IN):
         yield f"time_unit: must be one of {', '.join(SECONDS_IN)}, not {line.time_unit!r}"
     yield from amount_faults("station_cost", line.station_cost)
+    yield from amount_faults("crossover_time", line.crossover_time)
+    if not (isinstance(line.max_workplaces, int) and 1 <= line.max_workplaces <= MOST_TO_CHOOSE):
+        yield f"max_workplaces: must be a whole number from 1 to {MOST_TO_CHOOSE}, not {line.max_workplaces}"
+    for name, limit in line.station_limits.items():
+        yield from amount_faults(f"station_limits, {name}", limit)
     resources = {f"equipment {name!r}": resource for name, resource in line.equipment.items()}
     for place, resource in {"assistants": line.assistants, **resources}.items():
         yield from amount_faults(f"{place}, cost", resource.cost)
@@ -128,6 +135,17 @@ def _plant_faults(line: LineData) -> Iterator[str]:
         yield from operator.faults(f"operators, {operator.name}")
 
 
+def _skill_faults(line: LineData) -> Iterator[str]:
+    for person in line.operators:
+        place = f"operators, {person.name}"
+        for key, ids in (("times", person.times), ("cannot", person.cannot)):
+            yield from (f"{place}, {key}: unknown task {id!r}" for id in ids if id not in line.tasks_by_id)
+        for id, time in person.times.items():
+            yield from _time_faults(line, time, f"{place}, times, {id}")
+            if id in person.cannot:
+                yield f"{place}: has a time for task {id!r}, and also cannot do it"
+
+
 def _task_faults(line: LineData, task: Task) -> Iterator[str]:
     place = f"task {task.id!r}"
     if not task.modes:
@@ -145,6 +163,31 @@ def _task_faults(line: LineData, task: Task) -> Iterator[str]:
         yield f"{place}, side: must be front or back, not {task.side!r}"
     elif task.side and task.station is None:
         yield f"{place}: has a side but no station"
+    if task.allowed_stations is not None:
+        yield from _allowed_station_faults(task, f"{place}, allowed_stations")
+    if task.loads or any(mode.loads for mode in task.modes):
+        yield from _load_faults(line, task, place)
+
+
+def _allowed_station_faults(task: Task, place: str) -> Iterator[str]:
+    if not task.allowed_stations:
+        yield f"{place}: is empty; leave it out to allow every station"
+    elif min(task.allowed_stations) < 1:
+        yield f"{place}: stations count from 1, so there is no {min(task.allowed_stations)}"
+    elif task.station is not None and task.station not in task.allowed_stations:
+        yield f"{place}: does not hold station {task.station}, to which the task is fixed"
+
+
+def _load_faults(line: LineData, task: Task, place: str) -> Iterator[str]:
+    for loads in (task.loads, *(mode.loads for mode in task.modes)):
+        for name, amount in loads.items():
+            yield from amount_faults(f"{place}, loads, {name}", amount)
+            if name not in line.station_limits:
+                yield f"{place}, loads: {name!r} has no limit; give it one under 'station_limits'"
+    for one, other in combinations(task.modes, 2):  # a balance could not say which of the two it means
+        look_alike = (one.time, one.equipment, one.assistant) == (other.time, other.equipment, other.assistant)
+        if look_alike and one.loads != other.loads:
+            yield f"{place}: modes with different loads must differ in time, equipment or assistant"
 
 
 def _mode_faults(line: LineData, mode: Mode, place: str) -> Iterator[str]:

@@ -7,7 +7,7 @@ from itertools import product
 
 from pipeline import balancing
 from pipeline.line import Balance, Economics, InputError, Line
-from pipeline.line.checker import mode_of
+from pipeline.line.loads import mode_of
 from pipeline.line.numbers import exact, plain
 
 

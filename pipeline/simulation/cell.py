@@ -11,7 +11,8 @@ from itertools import groupby
 import numpy as np
 
 from pipeline.line import Assignment, Balance, Breakdowns, InputError, Line, Side, Station
-from pipeline.line.checker import mode_of, needed_cycle_times, position_of, station_loads
+from pipeline.line.balance import position_of
+from pipeline.line.loads import mode_of, needed_cycle_times, station_loads
 from pipeline.line.plant import MOST_WORKPLACES
 from pipeline.line.units import with_unit
 

@@ -5,7 +5,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pipeline.line import InputError, Line, Operator, Station, Zoning
-from pipeline.line.checker import fixed_balance, position_of
+from pipeline.line.balance import position_of
+from pipeline.line.today import fixed_balance
 from pipeline.simulation.cell import Cell
 from pipeline.staffing.flexible import flex
 from pipeline.staffing.scenarios import scenario_line

@@ -20,8 +20,10 @@ from pipeline.line import (
     Task,
     check,
 )
-from pipeline.line.checker import fixed_balance, mode_of, require_layout
+from pipeline.line.checker import require_layout
+from pipeline.line.loads import mode_of
 from pipeline.line.numbers import plain
+from pipeline.line.today import fixed_balance
 from pipeline.simulation.cell import Cell
 
 _SECONDS_A_RETRY = 1.0  # at least, as the first solve may have taken the whole limit

@@ -6,7 +6,7 @@ import pytest
 import pipeline
 from pipeline import Assignment, Balance, InvalidBalance
 from pipeline.balancing.milp.even_load import unevenness
-from pipeline.line.checker import model_loads
+from pipeline.line.loads import model_loads
 from pipeline.sequencing.unit_cost import most_profitable, priced, sweep
 from tests.oracle import random_line, with_side_constraints
 

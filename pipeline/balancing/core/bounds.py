@@ -1,15 +1,15 @@
-"""Quick lower bounds, and quick reasons why a line has no balance."""
+"""Quick lower bounds."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
+from pipeline.balancing.core import units
 from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
 from pipeline.balancing.core.progress import NO_PLAN
-from pipeline.line import Task, sharing
-from pipeline.line.numbers import plain
-from pipeline.line.units import with_unit
 
 
 def ceil_div(amount: int, size: int) -> int:
@@ -120,83 +120,27 @@ def cost_bound(problem: Problem) -> int:
     stations = fewest_stations(problem)
     if stations > problem.max_stations:
         return NO_PLAN
-    return problem.station_cost * stations + least_resource_cost(problem)
+    workplaces = max(stations, fewest_workplaces(problem))
+    if workplaces > problem.total_workplaces:
+        return NO_PLAN
+    return problem.station_cost * workplaces + least_resource_cost(problem)
+
+
+def fewest_workplaces(problem: Problem) -> int:
+    """For all the work, with the fastest operators first."""
+    cycle, work = (problem.line.takt or 0) / problem.time_unit, sum(problem.fastest)
+    if not problem.line.crew:
+        return math.ceil(work / cycle)
+    rooms = accumulate(cycle * pace for pace in sorted(units.paces(problem.line), reverse=True))
+    return 1 + sum(room < work for room in rooms)
 
 
 def most_stations(problem: Problem, cost: int) -> int:
     """The most stations that a plan can have and cost no more than `cost`."""
+    return min(problem.max_stations, most_workplaces(problem, cost))
+
+
+def most_workplaces(problem: Problem, cost: int) -> int:
     if problem.station_cost == 0:
-        return problem.max_stations
-    return min(problem.max_stations, (cost - least_resource_cost(problem)) // problem.station_cost)
-
-
-def obstacle(problem: Problem) -> str | None:
-    """Why the line has no balance, if that is plain to see."""
-    if unfit := [task for task, options in zip(problem.tasks, problem.options, strict=True) if not options]:
-        others = f" (and {len(unfit) - 5} more tasks)" if len(unfit) > 5 else ""
-        return "; ".join(_why_unfit(problem, task) for task in unfit[:5]) + others
-    if reason := _zoning_obstacle(problem) or _pin_obstacle(problem):
-        return reason
-    needed = fewest_assistants(problem)
-    if needed > problem.assistant_stock:
-        return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"
-    for name, needed, stock in zip(
-        problem.equipment_names, fewest_pieces(problem), problem.equipment_stock, strict=True
-    ):
-        if needed > stock:
-            return f"at least {needed} stations need equipment {name!r}, and the stock is {stock}"
-    return None
-
-
-def _zoning_obstacle(problem: Problem) -> str | None:
-    line = problem.line
-    shared: Sequence[Sequence[str]] = line.shared_stations
-    if line.zoning and not problem.is_u:  # on a straight line, the tasks in between must join too
-        shared = sharing.blocks(line, line.shared_stations)
-    for tasks in shared:
-        if reason := sharing.why_not_one_station(line, tasks):
-            cause = "zoning puts" if problem.is_u else "zoning and precedence put"
-            return f"{cause} {_listed(tasks)} in one station, but {reason}"
-    return None
-
-
-def _pin_obstacle(problem: Problem) -> str | None:
-    stations: dict[int, list[str]] = {}
-    for task, station in problem.pins.items():
-        pinned = problem.tasks[task]
-        stations.setdefault(station + 1, []).append(pinned.id)
-        if pinned.side == "back" and not problem.is_u:
-            return f"task {pinned.id!r} is fixed to a back leg, which a straight line does not have"
-        if station >= problem.max_stations:
-            return f"task {pinned.id!r} is fixed to station {station + 1}, of at most {problem.max_stations}"
-        if problem.is_u:  # a task on a back leg may follow one at a later station
-            continue
-        for other in problem.members(problem.ancestors[task]).tolist():
-            if problem.pins.get(other, 0) > station:
-                return f"task {pinned.id!r} is fixed ahead of its predecessor {problem.tasks[other].id!r}"
-    for station, tasks in stations.items():
-        if reason := sharing.why_not_one_station(problem.line, tasks):
-            return f"{_listed(tasks)} are fixed to station {station}, but {reason}"
-    return None
-
-
-def _listed(tasks: Sequence[str]) -> str:
-    text = "tasks " + ", ".join(map(repr, tasks[:12]))
-    if len(tasks) > 12:
-        text += f" and {len(tasks) - 12} more"
-    return text
-
-
-def _why_unfit(problem: Problem, task: Task) -> str:
-    line = problem.line
-    fastest = min(task.modes, key=lambda mode: max(line.loads_of(mode)))
-    time = max(line.loads_of(fastest))
-    if line.takt is not None and time > line.takt:
-        verb = "needs a cycle of" if line.flexibility_factor else "takes"
-        least, cycle = (with_unit(f"{plain(own):.12g}", line.time_unit) for own in (time, line.takt))
-        cause = f"it {verb} at least {least}, and the cycle time is {cycle}"
-    elif fastest.assistant and problem.assistant_stock == 0:
-        cause = "it needs an assistant, and none is available"
-    else:
-        cause = f"it needs equipment {fastest.equipment!r}, and none is available"
-    return f"task {task.id!r} fits no station: {cause}"
+        return problem.total_workplaces
+    return min(problem.total_workplaces, (cost - least_resource_cost(problem)) // problem.station_cost)

@@ -2,7 +2,9 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -10,18 +12,26 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from pipeline.balancing.core import units
+from pipeline.balancing.core.units import common_unit
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, Side, graph
-from pipeline.line.checker import mode_of
-from pipeline.line.numbers import exact, plain
+from pipeline.line.balance import position_of
+from pipeline.line.loads import operator_loads, standard_mode, time_for
+from pipeline.line.numbers import exact, total
 
 NO_EQUIPMENT = -1
 ASSISTANT = -2  # stands beside the equipment numbers where resources of both kinds are meant
 RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fixed stations", "a flexibility factor"
+STATION_LIMITS, ALLOWED_STATIONS, CROSSOVER = "station limits", "allowed stations", "a crossover time"
+PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 
 class Option(NamedTuple):
-    """A mode in whole time units, with its equipment as an index. `more` are its other loads, one for each model."""
+    """A mode in whole time units, with its equipment as an index.
+
+    `more` are its other loads, which must fit the same capacity: one for each model, and then for each station limit.
+    """
 
     time: int
     equipment: int
@@ -62,6 +72,13 @@ class Placement(NamedTuple):
 Plan = Sequence[Placement]  # by task number
 
 
+class Manning(NamedTuple):
+    """A station's parallel workplaces and, where operators differ, the numbers of theirs."""
+
+    workplaces: int = 1
+    operators: tuple[int, ...] = ()
+
+
 class Size(NamedTuple):
     """How many stations a line has, and how many of them have an assistant."""
 
@@ -73,7 +90,11 @@ class Size(NamedTuple):
 
 
 class Problem:
-    """Find the cheapest balance of `line` with at most `max_stations` stations."""
+    """Find the cheapest balance of `line` with at most `max_stations` stations, each workplace counted as one.
+
+    With parallel workplaces or operators who differ, `capacity` and the options' times are the best that any station
+    can have. So what follows from them is still a bound, and `Crew` has the figures for each operator.
+    """
 
     def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
         if line.takt is None:
@@ -83,7 +104,10 @@ class Problem:
         by_id = {task.id: task for task in line.tasks}
         self.tasks = [by_id[id] for id in graph.topological_order(line.predecessors)]
         self.size = len(self.tasks)
-        self.max_stations = min(max_stations or self.size, self.size)
+        most = self.size * line.max_workplaces
+        self.total_workplaces = min(max_stations or most, len(line.crew) or most, most)  # at most
+        self.max_stations = min(self.total_workplaces, self.size)
+        self.widest = min(line.max_workplaces, self.total_workplaces)  # the most workplaces at one station
         self._number = {task.id: i for i, task in enumerate(self.tasks)}
         self.predecessors = [sorted({self._number[id] for id in task.after}) for task in self.tasks]
         self.successors: list[list[int]] = [[] for _ in self.tasks]
@@ -103,21 +127,38 @@ class Problem:
         self.assistant_stock, *self.equipment_stock = [self._stock(resource) for resource in resources]
         self.stock = {ASSISTANT: self.assistant_stock, **dict(enumerate(self.equipment_stock))}
 
-        self.time_unit = time_unit(line)
         self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
-        offered = [[self.option_for(mode) for mode in task.modes] for task in self.tasks]
-        longest_load = sum(max(max(option.loads) for option in options) for options in offered)
-        longest = line.takt // self.time_unit
-        self.capacity = max(1, min(longest, longest_load))
-        #: Per task, the modes that fit the cycle time and the stock.
-        self.usable = [[o for o in options if max(o.loads) <= longest and self._in_stock(o)] for options in offered]
+        self._limits = units.whole_limits(line)
+        #: By task, mode and operator.
+        self.work = [[units.work_by_operator(line, task, mode) for mode in task.modes] for task in self.tasks]
+        self._count_time(line.takt)
+        #: Per task, the modes that fit the cycle time, the limits and the stock.
+        self.usable = [self._usable(task) for task in range(self.size)]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
-        self.options = [_undominated(options) for options in self.usable]
+        self.options = self.usable if line.crew else [_undominated(options) for options in self.usable]
         self.fastest = [min((option.time for option in options), default=0) for options in self.options]
 
-        dearest = self.size * (self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0))
-        if max(longest_load, dearest) >= _LARGEST_SUM:
+        dearest = self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0)
+        if max(self.most_work, self.size * self.widest * dearest) >= _LARGEST_SUM:
             raise InputError("times or costs have too many digits to be added exactly; round them to fewer decimals")
+
+    def _count_time(self, takt: Fraction) -> None:
+        line, walks = self.line, units.walk_by_operator(self.line, self.layout)
+        # By task, and last for the walk: all the loads that it can add.
+        loads = [{load for mode in task for work in set(mode) for load in work or ()} for task in self.work]
+        loads.append({load for walk in walks for load in walk})
+        unit, paces = common_unit(load for own in loads for load in own), units.paces(line)
+        most_work = max(unit, total([max(own, default=Fraction()) for own in loads]))
+        room = min(takt * max(paces) * self.widest, most_work)
+        largest_limit = max((limit for _, limit in self._limits.values()), default=0)
+        self.time_unit = unit / max(1, math.ceil(largest_limit**2 * unit / room))  # see `as_share_of`
+        self.most_work = most_work // self.time_unit  # no station can hold more
+        self._room = room // self.time_unit
+        self.capacity = max(1, self._room)
+        #: What working on both legs adds to each of a station's loads.
+        self.crossing = (*units.in_units(min(walks), self.time_unit), *[0] * len(self._limits))
+        #: Every cycle time that a balance can need is a multiple of one of these.
+        self.cycle_steps = {unit / pace / count for pace in paces for count in range(1, self.widest + 1)}
 
     @cached_property
     def features(self) -> list[str]:
@@ -126,9 +167,19 @@ class Problem:
             RESOURCES: any(option.resources for options in self.options for option in options),
             ZONING: bool(self.line.zoning),
             PINS: bool(self.pins),
-            MODEL_LIMITS: any(option.more for options in self.options for option in options),
+            MODEL_LIMITS: self.timed_loads > 1,
+            STATION_LIMITS: bool(self._limits),
+            ALLOWED_STATIONS: any(task.allowed_stations and task.station is None for task in self.tasks),
+            CROSSOVER: any(self.crossing),
+            PARALLEL: self.widest > 1,
+            OPERATORS: bool(self.line.crew),
         }
         return [feature for feature, is_present in present.items() if is_present]
+
+    @property
+    def timed_loads(self) -> int:
+        """How many of an option's loads are times. The others belong to the station limits."""
+        return len(self.crossing) - len(self._limits)
 
     @property
     def is_plain(self) -> bool:
@@ -190,37 +241,73 @@ class Problem:
     def whole_cost(self, cost: float) -> int:
         return round(exact(cost) / self.cost_unit)
 
-    def option_for(self, mode: Mode) -> Option:
-        unit = self.time_unit  # whole numbers divide far sooner than fractions
-        time, *more = (
-            load.numerator * unit.denominator // (load.denominator * unit.numerator)
-            for load in self.line.loads_of(mode)
-        )
+    def option_for(self, task: int, mode: Mode) -> Option:
+        """Of a task that some operator can do."""
+        own = self.tasks[task]
+        able = [work for work in self.work[task][own.modes.index(mode)] if work]
+        time, *more = units.in_units(map(min, zip(*set(able), strict=True)), self.time_unit)
+        for name, (unit, limit) in self._limits.items():
+            more.append(units.as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit))
         return Option(time, self._equipment_number[mode.equipment], mode.assistant, mode, tuple(more))
 
-    def balance_of(self, plan: Plan) -> Balance:
+    def balance_of(self, plan: Plan, manning: Mapping[int, Manning] | None = None) -> Balance:
         """The plan with empty stations closed up, in the order in which a product meets the tasks."""
         number = {station: k for k, station in enumerate(sorted({p.station for p in plan}), start=1)}
-        steps = sorted(zip(self.tasks, plan, strict=True), key=lambda step: step[1].flow_order)
         assignments = []
-        for task, (station, back, option) in steps:
+        for task, (station, back, option) in zip(self.tasks, plan, strict=True):
             mode, side = option.mode, cast(Side, "back" if back else "front")
-            time = plain(self.line.time_of(mode.time))
+            time = time_for(self.line, task, mode)
             assignments.append(Assignment(task.id, number[station], side, time, mode.equipment, mode.assistant))
-        return Balance(tuple(assignments))
+        if manning:
+            tasks_at = defaultdict(list)
+            for task_number, placement in enumerate(plan):
+                tasks_at[placement.station].append(task_number)
+            for station, tasks in tasks_at.items():
+                steps = self._manned([assignments[i] for i in tasks], [plan[i].option for i in tasks], manning[station])
+                for i, step in zip(tasks, steps, strict=True):
+                    assignments[i] = step
+        return Balance(tuple(sorted(assignments, key=position_of)))
+
+    def _manned(self, steps: list[Assignment], options: list[Option], manning: Manning) -> list[Assignment]:
+        """The slowest of several operators is named first, so that the times show the load that counts."""
+        line, names = self.line, list(self.line.crew)
+
+        def led_by(first: str | None, crew: list[str]) -> list[Assignment]:
+            partners = tuple(name for name in crew if name != first)
+            times = [
+                time_for(line, line.tasks_by_id[a.task], o.mode, first) for a, o in zip(steps, options, strict=True)
+            ]
+            return [
+                replace(a, time=time, operator=first, workplaces=manning.workplaces, partners=partners)
+                for a, time in zip(steps, times, strict=True)
+            ]
+
+        crew = [names[person] for person in sorted(manning.operators)]
+        manned = led_by(crew[0] if crew else None, crew)
+        if len(crew) < 2:
+            return manned
+        loads = operator_loads(line, manned)
+        return led_by(max(crew, key=loads.__getitem__), crew)
 
     def plan_of(self, balance: Balance) -> Plan:
         """The plan for a checked balance, with each dominated mode replaced by one that dominates it."""
         plan = []
         for a in sorted(balance.assignments, key=lambda a: self._number[a.task]):
-            used = self.option_for(mode_of(self.line, self.tasks[self._number[a.task]], a))
-            options = self.options[self._number[a.task]]
+            task = self._number[a.task]
+            used, options = self.option_for(task, standard_mode(self.line, self.tasks[task], a)), self.options[task]
             option = used if used in options else next(o for o in options if o.needs_no_more_than(used))
             plan.append(Placement(a.station - 1, a.side == "back", option))
         return plan
 
+    def _usable(self, task: int) -> list[Option]:
+        if not any(self.work[task][0]):
+            return []
+        options = [self.option_for(task, mode) for mode in self.tasks[task].modes]
+        return [option for option in options if max(option.loads) <= self._room and self._in_stock(option)]
+
     def _stock(self, resource: Resource) -> int:
-        return self.size if resource.available is None else min(resource.available, self.size)
+        most = self.size * self.line.max_workplaces
+        return most if resource.available is None else min(resource.available, most)
 
     def _in_stock(self, option: Option) -> bool:
         return all(self.stock[resource] for resource in option.resources)
@@ -228,17 +315,6 @@ class Problem:
     def _work_with(self, related: list[int]) -> list[int]:
         times = np.array(self.fastest)
         return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
-
-
-def common_unit(values: Iterable[float | Fraction]) -> Fraction:
-    """The largest number of which every value is a whole multiple."""
-    fractions = [exact(value) for value in set(values)]
-    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
-    return Fraction(math.gcd(*(int(fraction * denominator) for fraction in fractions)) or 1, denominator)
-
-
-def time_unit(line: Line) -> Fraction:
-    return common_unit(load for task in line.tasks for mode in task.modes for load in line.loads_of(mode))
 
 
 def _tools(options: list[Option]) -> list[tuple[Option, Option]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pipeline.balancing.core.aims import Aim, Measure, measured
 from pipeline.balancing.core.problem import Plan, Problem
 from pipeline.line import Balance, check
 
@@ -53,6 +54,10 @@ class Progress:
     note: str | None = None
     #: The time on the deadline's clock, the cost and the bound, at each change of either.
     changes: list[tuple[float, int, int]] = field(default_factory=list)
+    #: `cost` and `bound` are of its measure.
+    aim: Aim = field(default_factory=Aim)
+    #: A balance that may break some rules, to start a search from.
+    hint: Balance | None = None
 
     @property
     def plan(self) -> Plan | None:
@@ -60,6 +65,8 @@ class Progress:
 
     @property
     def proven(self) -> bool:
+        if self.aim.target is not None:
+            return self.cost <= self.aim.target or self.bound > self.aim.target
         return self.bound >= self.cost
 
     @property
@@ -74,13 +81,19 @@ class Progress:
         return self.offer_balance(self.problem.balance_of(plan), ties)
 
     def cost_of(self, balance: Balance) -> int:
-        return self.problem.whole_cost(check(self.problem.line, balance, self.problem.layout))
+        cost = check(self.problem.line, balance, self.problem.layout)
+        return self.problem.whole_cost(cost) if self.aim.measure is Measure.COST else self._measured(balance)
+
+    def _measured(self, balance: Balance, measure: Measure | None = None) -> int:
+        return measured(self.problem, balance, measure or self.aim.measure, self.aim.today)
 
     def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
         cost = self.cost_of(balance)
+        if any(self._measured(balance, measure) > cap for measure, cap in self.aim.caps.items()):
+            return False
         with _reporting:
             is_cheap_enough = cost <= self.cost if ties else cost < self.cost
-            if not is_cheap_enough or balance.stations > self.problem.max_stations:
+            if not is_cheap_enough or balance.workplaces > self.problem.total_workplaces:
                 return False
             is_cheaper = cost < self.cost
             self.balance, self.cost = balance, cost

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.problem import Problem, common_unit
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import GiveUp, Limits, Progress
+from pipeline.balancing.core.units import common_unit
 from pipeline.balancing.milp import cp_sat
 from pipeline.balancing.milp.tight_model import TightModel
 from pipeline.line import Balance, Layout, Line
-from pipeline.line.checker import model_loads
+from pipeline.line.loads import model_loads
 
 _MOST_UNITS = 10**7  # in a load; its square must stay exact
 _MOST_CHOICES = 20_000

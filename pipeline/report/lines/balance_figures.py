@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from pipeline.line import Assignment, Balance, Line, graph
-from pipeline.line.checker import position_of
+from pipeline.line.balance import position_of
 from pipeline.line.units import headed
 from pipeline.report.machinery.style import INK, MUTED, PRINTED, new_figure, pastel, plain
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Balance, Line
-from pipeline.line.checker import model_loads
+from pipeline.line.loads import model_loads
 from pipeline.line.units import headed
 from pipeline.report.machinery.style import INK, add_legend, new_figure
 

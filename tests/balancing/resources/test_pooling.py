@@ -9,6 +9,7 @@ import pytest
 import pipeline
 from pipeline import Line, Mode, Resource, Task
 from pipeline.balancing.core import bounds
+from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import Problem, Size
 from pipeline.balancing.core.progress import GiveUp, Limits
 from pipeline.balancing.heuristics import anneal
@@ -49,7 +50,7 @@ def test_no_balance_of_any_size_undercuts_the_pooled_line(layout, most_groups, m
     for seed in range(LINES // 4):
         line = equipped_line(seed, 5) if seed % 2 else random_line(seed, max_tasks=5)
         problem = Problem(line, layout)
-        if bounds.obstacle(problem):
+        if obstacle(problem):
             continue
         pool = pooled(problem)
         prices = [pool.prices(size) for size in sizes]

@@ -9,6 +9,7 @@ import pipeline
 from pipeline import Resource
 from pipeline.balancing import auto
 from pipeline.balancing.core import bounds, stock
+from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.heuristics.anneal import Annealer
 from pipeline.balancing.resources import size_search
@@ -51,7 +52,7 @@ def test_the_quick_bounds_never_pass_the_optimum(layout):
         line = random_line(seed, max_tasks=6)
         problem, optimum = Problem(line, layout), brute_force(line, layout)
         if optimum is not None:
-            assert bounds.obstacle(problem) is None, seed
+            assert obstacle(problem) is None, seed
             assert bounds.cost_bound(problem) <= problem.whole_cost(optimum), seed
             tight += bounds.cost_bound(problem) == problem.whole_cost(optimum)
     assert tight > LINES / 5
@@ -63,7 +64,7 @@ def test_the_assistants_knapsack_never_asks_for_too_many_stations():
         line = random_line(seed, max_tasks=6)
         problem = Problem(line, "u")
         for assistants, stations in enumerate(
-            [] if bounds.obstacle(problem) else bounds.fewest_stations_by_assistants(problem)
+            [] if obstacle(problem) else bounds.fewest_stations_by_assistants(problem)
         ):
             assert brute_force(replace(line, assistants=Resource(0, assistants)), "u", stations - 1) is None, seed
             binding += stations > bounds.fewest_stations(problem)

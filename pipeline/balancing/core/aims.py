@@ -1,0 +1,69 @@
+"""What a solver minimises. That is the cost, unless a solve goes on to choose among balances of equal cost."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from fractions import Fraction
+
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.units import common_unit
+from pipeline.line import Balance
+from pipeline.line.checker import cost_of
+from pipeline.line.loads import workplace_loads
+
+_FINEST_LOAD = 10**5  # steps in a cycle, so that the squares stay small
+
+
+class Measure(Enum):
+    COST = "the cost"
+    MOVES = "the number of tasks that move"
+    EXTRA_WORKPLACES = "the number of parallel workplaces"
+    SQUARED_LOADS = "the unevenness of the loads"
+    RESEATED = "the number of operators who change station"
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Minimise `measure`, and keep others within their `caps`.
+
+    With a `target`, the question is only whether some balance reaches it.
+    """
+
+    measure: Measure = Measure.COST
+    caps: Mapping[Measure, int] = field(default_factory=dict)
+    today: Balance | None = None
+    target: int | None = None
+
+    @property
+    def is_cost_alone(self) -> bool:
+        return self.measure is Measure.COST and not self.caps
+
+    def minds(self, measure: Measure) -> bool:
+        return measure is self.measure or measure in self.caps
+
+
+def measured(problem: Problem, balance: Balance, measure: Measure, today: Balance | None = None) -> int:
+    if measure is Measure.COST:
+        return problem.whole_cost(cost_of(problem.line, balance, problem.layout))
+    if measure is Measure.EXTRA_WORKPLACES:
+        return balance.workplaces - balance.stations
+    if measure is Measure.SQUARED_LOADS:
+        step = load_step(problem)
+        loads = [load for steps in balance.by_station.values() for load in workplace_loads(problem.line, steps)]
+        return sum(math.ceil(load / step) ** 2 for load in loads)
+    assert today is not None
+    if measure is Measure.MOVES:
+        return len(balance.moves_from(today))
+    was = seats(today)
+    return sum(was.get(name, station) != station for name, station in seats(balance).items())
+
+
+def seats(balance: Balance) -> dict[str, int]:
+    """Each operator's station."""
+    return {name: assignment.station for assignment in balance.assignments for name in assignment.crew}
+
+
+def load_step(problem: Problem) -> Fraction:
+    """The unit of the loads that are squared. They are rounded up to it only where an exact one would be too fine."""
+    return max(common_unit(problem.cycle_steps), (problem.line.takt or Fraction()) / _FINEST_LOAD)

@@ -1,0 +1,128 @@
+"""The shortest cycle time: for a number of stations, or for any other question that a solver can answer."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+
+from pipeline.balancing.core import units
+from pipeline.balancing.core.aims import Aim
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
+from pipeline.balancing.goals import Method, Standing, attempt, why_infeasible, without_costs
+from pipeline.line import Balance, InputError, Layout, Line
+from pipeline.line.balance import Point
+from pipeline.line.loads import needed_cycle_times
+from pipeline.line.numbers import LARGEST, plain
+
+
+def longest_load(line: Line, balance: Balance) -> Fraction:
+    return max(needed_cycle_times(line, balance).values())
+
+
+class Bisection:
+    """Asks the solver at one cycle time after another whether some balance will do.
+
+    One hard question must not use up the time, so the bisection is repeated with growing effort: a question
+    left open sends it upwards without raising the bound.
+    """
+
+    def __init__(self, problem: Problem, workplaces: int, question: Callable[[Fraction], Progress]) -> None:
+        """`problem` is the line at an ample cycle time, and no balance that will do has more than `workplaces`."""
+        self._line, self._steps, self._question = problem.line, problem.cycle_steps, question
+        paces = sorted(units.paces(problem.line), reverse=True)
+        all_paces = sum(paces[:workplaces]) if problem.line.crew else workplaces
+        least = max(max(problem.fastest) / (paces[0] * problem.widest), Fraction(sum(problem.fastest)) / all_paces)
+        self.lower = min(math.ceil(least * problem.time_unit / step) * step for step in self._steps)
+        self.best: Balance | None = None
+        self.note: str | None = None
+
+    @property
+    def upper(self) -> Fraction:
+        assert self.best is not None
+        return longest_load(self._line, self.best)
+
+    def run(self, method: Method, limits: Limits) -> None:
+        for rounds in count(1):
+            if not self._bisect(method, rounds, limits):
+                break
+
+    def _bisect(self, method: Method, rounds: int, limits: Limits) -> bool:
+        """Says whether more effort could settle more."""
+        low, worth_repeating = max(min(self._steps), self.lower), False
+        while low < (upper := self.upper) and limits.seconds_left:
+            # The optimum is usually near the bound, so lean towards it.
+            cycle_time = self._at_most(low + min((self._below(upper) - low) / 2, low / 4))
+            question = replace(self._question(cycle_time), max_rounds=rounds, hint=self.best)
+            attempt(method, question)
+            if question.balance and question.cost <= (NO_PLAN if question.aim.target is None else question.aim.target):
+                self.best = question.balance
+                continue
+            low = self._above(cycle_time)
+            if question.proven:
+                self.lower = low
+            else:
+                self.note = question.note or self.note
+                worth_repeating |= question.out_of_rounds
+        return worth_repeating and self.lower < self.upper
+
+    def _at_most(self, time: Fraction) -> Fraction:
+        return max(time // step * step for step in self._steps)
+
+    def _below(self, time: Fraction) -> Fraction:
+        return max((math.ceil(time / step) - 1) * step for step in self._steps)
+
+    def _above(self, time: Fraction) -> Fraction:
+        return min((time // step + 1) * step for step in self._steps)
+
+
+class ShortestCycle:
+    """For so many stations. What time is left then goes to lowering the cost."""
+
+    def __init__(
+        self, line: Line, layout: Layout, limits: Limits, start: Balance | None, aim: Aim, stations: int
+    ) -> None:
+        if line.zoning.groups:
+            raise InputError(
+                "zoning, groups: what a group must do depends on the cycle time, so give one, not stations"
+            )
+        self._line, self._layout, self._limits, self._stations = line, layout, limits, stations
+        self._start, self._aim, self._free = start, aim, without_costs(line)
+        # No load exceeds this, so the question at this cycle time is whether there is any balance at all.
+        unlimited = self._question(Fraction(LARGEST)).problem
+        self._loosest = self._question(unlimited.most_work * unlimited.time_unit / min(units.paces(line)))
+        self.problem = self._loosest.problem
+        self._bisection = Bisection(self.problem, stations, self._question)
+        self._cheapening: Progress | None = None
+
+    def pursue(self, method: Method) -> None:
+        bisection = self._bisection
+        attempt(method, self._loosest, self._start)
+        bisection.best, bisection.note = self._loosest.balance, self._loosest.note
+        if bisection.best is None:
+            return
+        bisection.run(method, self._limits)
+        if bisection.lower >= bisection.upper:
+            self._cheapening = self._progress(self._line, bisection.upper or min(self.problem.cycle_steps))
+            attempt(method, self._cheapening, bisection.best)
+
+    def _progress(self, line: Line, cycle_time: Fraction) -> Progress:
+        line = replace(line, cycle_time=cycle_time)  # type: ignore[arg-type]
+        return Progress(Problem(line, self._layout, self._stations), self._limits, aim=self._aim)
+
+    def _question(self, cycle_time: Fraction) -> Progress:
+        return self._progress(self._free, cycle_time)
+
+    def standing(self) -> Standing:
+        if self._loosest.bound == NO_PLAN:
+            return Standing(None, None, None, True, why_infeasible(self._loosest))
+        bound, balance = self._bisection.lower, self._bisection.best
+        if self._cheapening and self._cheapening.balance:
+            balance = self._cheapening.balance
+        longest = longest_load(self._line, balance) if balance else None
+        proven = longest is not None and longest <= bound
+        return Standing(balance, plain(bound), longest, proven, None if proven else self._bisection.note)
+
+    def history(self, began: float) -> tuple[Point, ...]:
+        return ()  # its bound is on the cycle time, so it has none to set against a cost

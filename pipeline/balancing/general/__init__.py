@@ -1,0 +1,1 @@
+"""The method for any mix of rules. Start at `search`."""
