@@ -34,7 +34,7 @@ def _lists(lists: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
 
 def new_plant(cell: Cell) -> Plant:
     line, stages = cell.line, cell.stages
-    steps = [step for stage in stages for step in stage.steps]
+    steps = [step for workplace in cell.workplaces for step in workplace.steps]
     breakdowns = [stages[workplace.stage].breakdowns for workplace in cell.workplaces]
     models = {name: number for number, name in enumerate(line.models)}
     setups = [[line.setups.get(source, {}).get(target, 0) for target in models] for source in models]
@@ -42,7 +42,7 @@ def new_plant(cell: Cell) -> Plant:
     return Plant(
         first_workplace=starts([stage.workplaces for stage in stages]),
         first_place=starts([0, *(stage.buffer for stage in stages[1:])], first=len(cell.workplaces)),
-        first_step=starts([len(stage.steps) for stage in stages]),
+        first_step=starts([len(workplace.steps) for workplace in cell.workplaces]),
         attended=_ints([stage.attended for stage in stages]),
         stage=_ints([workplace.stage for workplace in cell.workplaces]),
         uptime=in_seconds(line, [b.between if b else np.inf for b in breakdowns]),

@@ -10,46 +10,12 @@ from itertools import groupby
 
 import numpy as np
 
-from pipeline.line import Assignment, Balance, Breakdowns, InputError, Line, Side, Station
+from pipeline.line import Assignment, Balance, InputError, Line, Station
 from pipeline.line.balance import position_of
-from pipeline.line.loads import mode_of, needed_cycle_times, station_loads
+from pipeline.line.loads import crossing_time, needed_cycle_times, station_loads
 from pipeline.line.plant import MOST_WORKPLACES
 from pipeline.line.units import with_unit
-
-
-@dataclass(frozen=True)
-class Step:
-    """A task's times for each product model. `key` is the same in every layout, and so are its random times."""
-
-    key: int
-    times: tuple[float, ...]
-    manual_times: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One leg of a station, which a product passes once. `time` and `manual_time` are means for a unit."""
-
-    name: str
-    station: int
-    side: Side
-    steps: tuple[Step, ...]
-    time: Fraction
-    manual_time: Fraction
-    workplaces: int
-    buffer: int
-    breakdowns: Breakdowns | None
-
-    @property
-    def attended(self) -> bool:
-        return any(any(step.manual_times) for step in self.steps)
-
-
-@dataclass(frozen=True)
-class Workplace:
-    name: str
-    stage: int
-    manual_time: Fraction  # its share of the stage's, for each unit of the line
+from pipeline.simulation.stages import Stage, Work, Workplace, work_of
 
 
 @dataclass(frozen=True)
@@ -76,26 +42,25 @@ class Cell:
         self._loads = station_loads(line, balance)
         if not any(self._loads.values()):
             raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
-        self.cycle_time = line.takt or max(load / (self._details(k).workplaces or 1) for k, load in self._loads.items())
+        self.by_station = balance.by_station
+        self.cycle_time = line.takt or max(self._work_and_walk(k) / self._given_workplaces(k) for k in self._loads)
         #: The stations that do not fit the cycle time by the line's own rule, which need not be their mean load.
-        self.overloaded = {k for k, needed in needed_cycle_times(line, balance).items() if needed > self.cycle_time}
+        #: The walk is left out: a balance that ignores it is to show its loss, and gets no more people for it.
+        needs = needed_cycle_times(replace(line, crossover_time=0) if line.crossover_time else line, balance)
+        self.overloaded = {k for k, needed in needs.items() if needed > self.cycle_time}
         self.require_stations("stations", list(line.stations))
         legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
         self._legs_of = Counter(leg[0].station for leg in legs)
         self.stages = [self._stage(leg) for leg in legs]
         for number, label in enumerate(labels):
             self.stages[number] = replace(self.stages[number], name=label)
-        self.workplaces = [
-            Workplace(stage.name + _letter(k, stage.workplaces), number, stage.manual_time / stage.workplaces)
-            for number, stage in enumerate(self.stages)
-            for k in range(stage.workplaces)
-        ]
+        self.workplaces = [place for number, leg in enumerate(legs) for place in self._workplaces(number, leg)]
         self.spots = np.array(self._given_spots() or self._default_spots(folded), dtype=float)
 
     @property
     def attended(self) -> list[int]:
         """The workplaces that need an operator."""
-        return [k for k, workplace in enumerate(self.workplaces) if self._attended_stages[workplace.stage]]
+        return [k for k, workplace in enumerate(self.workplaces) if self.stages[workplace.stage].attended]
 
     @property
     def utilisation(self) -> float:
@@ -108,64 +73,87 @@ class Cell:
         floor, count = self.line.floor, len(self.stages)
         if floor.walking_times is None:
             distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))
-            return np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
+            times = np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
+            if self.line.crossover_time:
+                stations = [stage.station for stage in self.stages]
+                times[np.equal.outer(stations, stations) & ~np.eye(count, dtype=bool)] = self.line.crossover_time / 2
+            return times
         if len(floor.walking_times) != count:
             rows = len(floor.walking_times)
             raise InputError(f"floor, walking_times: has {rows} rows, but a product passes {count} stations or legs")
         return np.array(floor.walking_times, dtype=float) * (1 - np.eye(count))
 
-    def additions(self) -> list[str]:
-        """The parallel workplaces that neither the line nor the balance names."""
+    def notes(self) -> list[str]:
+        """The parallel workplaces that neither the line nor the balance names, and those that its rules deny."""
 
         def shown(time: Fraction) -> str:
             return with_unit(f"{float(time):g}", self.line.time_unit)
 
-        return [
-            f"station {stage.name} takes {shown(stage.time)} a unit, over the cycle time of "
-            f"{shown(self.cycle_time)}, so it was given {stage.workplaces} parallel workplaces"
-            for stage in self.stages
-            if stage.workplaces > 1 and self._details(stage.station).workplaces is None
-        ]
+        notes = []
+        for stage in self.stages:
+            over = f"station {stage.name} takes {shown(stage.time)} a unit, over the cycle time of "
+            over += shown(self.cycle_time)
+            if stage.workplaces > self._given_workplaces(stage.station):
+                notes.append(f"{over}, so it was given {stage.workplaces} parallel workplaces")
+            if self._most_workplaces(stage.station) == stage.workplaces < self._needed(stage.station, stage.time):
+                reason = "its operators are named" if self.line.crew else f"max_workplaces is {stage.workplaces}"
+                notes.append(f"{over}, and gets no further workplace, as {reason}")
+        return notes
 
     def require_stations(self, place: str, numbers: list[int]) -> None:
         if unknown := [number for number in numbers if number not in self._loads]:
             raise InputError(f"{place}: there is no station {unknown[0]}; the line has {len(self._loads)}")
 
-    @cached_property
-    def _attended_stages(self) -> list[bool]:
-        return [stage.attended for stage in self.stages]
-
     def _details(self, station: int) -> Station:
         return self.line.stations.get(station, Station())
 
+    def _work_and_walk(self, station: int) -> Fraction:
+        return self._loads[station] + crossing_time(self.line, self.by_station[station])
+
+    def _given_workplaces(self, station: int) -> int:
+        balanced = self.by_station[station][0].workplaces
+        return balanced if balanced > 1 or self.line.crew else self._details(station).workplaces or 1
+
+    def _most_workplaces(self, station: int) -> int | None:
+        """None where the line's rules leave it open."""
+        if self.line.crew:
+            return self._given_workplaces(station)
+        return self.line.max_workplaces if self.line.max_workplaces > 1 else None
+
+    def _needed(self, station: int, time: Fraction) -> int:
+        return math.ceil(time / self.cycle_time) if station in self.overloaded else 1
+
+    def _workplaces(self, number: int, leg: list[Assignment]) -> list[Workplace]:
+        stage = self.stages[number]
+        works = [Work(stage.steps, stage.time, stage.manual_time)] * stage.workplaces
+        if self.line.crew:
+            works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew]
+        return [
+            Workplace(stage.name + _letter(k, len(works)), number, work.manual_time / len(works), work.steps, k)
+            for k, work in enumerate(works)
+        ]
+
     def _stage(self, leg: list[Assignment]) -> Stage:
         line, station, side = self.line, leg[0].station, leg[0].side
-        models: list[str | None] = [*line.models] or [None]
-        steps, time, manual_time = [], Fraction(), Fraction()
-        for assignment in leg:
-            key = self._keys[assignment.task]
-            mode = mode_of(line, line.tasks[key], assignment)
-            manual = mode.time if mode.manual_time is None else mode.manual_time
-            times = tuple(float(line.time_of(mode.time, model)) for model in models)
-            manual_times = tuple(float(line.time_of(manual, model)) for model in models)
-            steps.append(Step(key, times, manual_times))
-            time += line.time_of(mode.time)
-            manual_time += line.time_of(manual)
-        details = self._details(station)
-        needed = max(1, math.ceil(time / self.cycle_time)) if station in self.overloaded else 1
-        workplaces = details.workplaces or needed
+        works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew or [None]]
+        steps, time, manual_time = works[0]
+        details, workplaces = self._details(station), self._given_workplaces(station)
+        if details.workplaces is None:
+            needed = self._needed(station, time)
+            workplaces = max(workplaces, min(needed, self._most_workplaces(station) or needed))
         if workplaces > MOST_WORKPLACES:
             raise InputError(f"cycle_time: station {station} would need {workplaces} workplaces; check the time units")
         return Stage(
             name=f"{station} {side}" if self._legs_of[station] > 1 else str(station),
             station=station,
             side=side,
-            steps=tuple(steps),
+            steps=steps,
             time=time,
             manual_time=manual_time,
             workplaces=workplaces,
             buffer=line.buffer if details.buffer is None else details.buffer,
             breakdowns=details.breakdowns or line.breakdowns,
+            attended=any(any(step.manual_times) for work in works for step in work.steps),
         )
 
     def _given_spots(self) -> list[tuple[float, ...]]:

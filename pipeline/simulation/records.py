@@ -17,7 +17,7 @@ NOW, WARM_UP, END, TRACE_END, LEAD_TIMES, PRESENCE, EXIT_BEFORE, EXIT_AFTER, LAS
 
 
 class Plant(NamedTuple):
-    """The line. `first_x[k]` to `first_x[k + 1]` are stage k's workplaces, buffer places or steps."""
+    """The line. `first_x[k]` to `first_x[k + 1]` are stage k's workplaces or places, or workplace k's steps."""
 
     first_workplace: Ints
     first_place: Ints

@@ -131,7 +131,7 @@ def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int
         deadlock=next((run.deadlock for run in runs if run.deadlock), None),
         time_unit=cell.line.time_unit,
         steady=not (is_filling or is_cut_short),
-        notes=(*cell.additions(), *_doubts(simulator, is_filling, is_cut_short)),
+        notes=(*cell.notes(), *_doubts(simulator, is_filling, is_cut_short)),
         _cell=cell,
         _crew=crew,
         _trace=runs[0].trace,

@@ -55,13 +55,14 @@ def _paces(plant: Plant) -> tuple[np.ndarray, np.ndarray, float]:
     mix = np.diff(plant.mix, prepend=0)
     if len(plant.sequence):
         mix = np.bincount(plant.sequence, minlength=len(mix)) / len(plant.sequence)
-    by_model = np.add.reduceat(plant.times, plant.first_step[:-1])
+    firsts = plant.first_workplace[:-1]  # each stands for its stage
+    by_model = np.add.reduceat(plant.times, plant.first_step[:-1])[firsts]
     means = by_model @ mix
     cv = 1.0 if plant.distribution and not plant.cv else plant.cv  # exponential times name none
-    variances = cv**2 * np.add.reduceat(plant.times**2, plant.first_step[:-1]) @ mix
+    variances = cv**2 * np.add.reduceat(plant.times**2, plant.first_step[:-1])[firsts] @ mix
     if not len(plant.sequence):
         variances += (by_model - means[:, None]) ** 2 @ mix
-    uptime, repair = plant.uptime[plant.first_workplace[:-1]], plant.repair[plant.first_workplace[:-1]]
+    uptime, repair = plant.uptime[firsts], plant.repair[firsts]
     variances += 2 * repair**2 * means / uptime
     workplaces = np.diff(plant.first_workplace)
     return means * (1 + repair / uptime) / workplaces, variances / workplaces**2, float((means / workplaces).max())

@@ -91,7 +91,7 @@ def _move(flow: Flow, source: int, slot: int) -> None:
 def _load(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, workplace: int) -> None:
     stage, unit = plant.stage[workplace], flow.unit[workplace]
     model, manual, machine = model_of(plant, flow.random, unit), 0.0, 0.0
-    for step in range(plant.first_step[stage], plant.first_step[stage + 1]):
+    for step in range(plant.first_step[workplace], plant.first_step[workplace + 1]):
         factor = time_factor(plant, flow.random, unit, plant.step_key[step])
         manual += factor * plant.manual_times[step, model]
         machine += factor * (plant.times[step, model] - plant.manual_times[step, model])

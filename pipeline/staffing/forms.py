@@ -11,19 +11,23 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from pipeline.line import InputError, Operator
+from pipeline.line.loads import crossing_time
 from pipeline.simulation.cell import Cell, Crew, Duty
 
 PAPER_FORMS = ("adjacent", "opposing", "mixed", "one-piece")
 FORMS = ("stations", "unrestricted", *PAPER_FORMS, "listed", "best")
 FIXED_FORMS = ("stations", "unrestricted", "listed")  # the line settles their head count
+OWN_FORMS = ("stations", "listed")  # they leave operators who differ where the balance has them
 Groups = list[list[int]]  # of workplaces
 
 
 def manual_work(cell: Cell) -> Fraction:
-    return sum((stage.manual_time for stage in cell.stages), Fraction())
+    return sum((workplace.manual_time for workplace in cell.workplaces), Fraction())
 
 
 def fewest_operators(cell: Cell) -> int:
+    if cell.line.crew:  # the work is measured at their own times, so it holds for no other head count
+        return cell.balance.workplaces
     return max(math.ceil(manual_work(cell) / cell.cycle_time), min(1, len(cell.attended)))
 
 
@@ -55,6 +59,8 @@ def planned_utilisation(cell: Cell, crew: Crew) -> tuple[float, float]:
 
 def crew_for(cell: Cell, form: str, operators: int | None = None) -> Crew:
     """The crew of any form but `best`. The paper's forms take as many `operators` as the cycle time needs."""
+    if cell.line.crew and form in FORMS:
+        return _own_people(cell, form)
     if form == "unrestricted":
         return tuple(Duty(cell.workplaces[k].name, (k,)) for k in cell.attended)
     if form == "listed":
@@ -80,17 +86,40 @@ def one_piece(cell: Cell, operators: int) -> Crew:
     return tuple(replace(duty, route=route) for duty in numbered([cell.attended] * operators))
 
 
+def _own_people(cell: Cell, form: str) -> Crew:
+    if form not in OWN_FORMS:
+        raise Unstaffable(
+            f"operators: {form} staffing cannot honour operators who differ, as it moves work between them; "
+            "use stations staffing"
+        )
+    attended, crew = cell.attended, []
+    for station, steps in cell.by_station.items():
+        own = [k for k in attended if cell.stages[cell.workplaces[k].stage].station == station]
+        for place, name in enumerate(steps[0].crew):
+            served = tuple(k for k in own if cell.workplaces[k].place == place)
+            route = tuple(cell.workplaces[k].stage for k in served) if cell.line.crew[name].route else ()
+            crew.append(Duty(name, served, route))
+    return tuple(crew)
+
+
 def _by_station(cell: Cell) -> Groups:
-    """An operator for each station, on both its legs; with parallel workplaces, as many as their work needs."""
+    """An operator for each station, on both its legs, or for each of the parallel workplaces that its balance has.
+
+    Other parallel workplaces get as many as their work needs.
+    """
     stations: dict[int, list[int]] = {}
     for k in cell.attended:
         stations.setdefault(cell.stages[cell.workplaces[k].stage].station, []).append(k)
     groups: Groups = []
     for station, group in sorted(stations.items()):
-        needed = 1
+        steps = cell.by_station[station]
         if station in cell.overloaded:
-            needed = math.ceil(sum(cell.workplaces[k].manual_time for k in group) / cell.cycle_time)
-        groups += [group] * min(len(group), max(1, needed))
+            work = sum(cell.workplaces[k].manual_time for k in group) + crossing_time(cell.line, steps)
+            groups += [group] * min(len(group), max(steps[0].workplaces, math.ceil(work / cell.cycle_time)))
+        elif (count := steps[0].workplaces) > 1:
+            groups += [[k for k in group if cell.workplaces[k].place == place] for place in range(count)]
+        else:
+            groups.append(group)
     return groups
 
 
@@ -169,4 +198,4 @@ def with_people(cell: Cell, crew: Crew, form: str) -> Crew:
 
 
 class Unstaffable(InputError):
-    """The listed people's qualifications rule this form out."""
+    """The listed people's qualifications or own times rule this form out."""

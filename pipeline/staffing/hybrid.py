@@ -59,7 +59,7 @@ class Staffing:
     staff_utilisation: float
     weights: dict[str, float]
     forms: dict[str, Form]
-    ruled_out: dict[str, str]  # by the qualifications, with the reason
+    ruled_out: dict[str, str]  # by the people's qualifications or own times, with the reason
     balance: Balance
     time_unit: str | None
     _cell: Cell = field(repr=False, compare=False)
@@ -68,7 +68,7 @@ class Staffing:
         """The object that `linelab staff --json` prints."""
         values = {key: value for key, value in vars(self).items() if key not in ("balance", "_cell")}
         values["forms"] = {name: form.to_dict() for name, form in self.forms.items()}
-        return values | {"assignments": [vars(assignment) for assignment in self.balance.assignments]}
+        return values | {"assignments": [assignment.to_dict() for assignment in self.balance.assignments]}
 
 
 def simulate(
@@ -105,7 +105,7 @@ def simulate(
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     form = staffing or ("listed" if _lists_duties(cell.line) else "stations")
     crew = any_crew(simulator, form, operators, seed)
-    _require_head_count(operators, {form: len(crew)})
+    _require_head_count(cell, operators, {form: len(crew)})
     return replicate(simulator, form, crew, replications, seed, trace)
 
 
@@ -129,13 +129,15 @@ def staff(
     cell = build_cell(line, layout, balance, time_limit, seed)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     named = [staffing] if isinstance(staffing, str) else list(staffing)
-    if not named:
+    if not named and line.crew:
+        named = ["stations"]
+    elif not named:
         named = list(forms.PAPER_FORMS)
         if _lists_duties(line):
             named.append("listed")
         named.append("best")
     compared = _compare(simulator, dict.fromkeys(named), operators, replications, seed, trace)
-    _require_head_count(operators, {name: len(form.operators) for name, form in compared.forms.items()})
+    _require_head_count(cell, operators, {name: len(form.operators) for name, form in compared.forms.items()})
     return compared
 
 
@@ -189,12 +191,14 @@ def _compare(
     )
 
 
-def _require_head_count(operators: int | None, counts: Mapping[str, int]) -> None:
+def _require_head_count(cell: Cell, operators: int | None, counts: Mapping[str, int]) -> None:
     """Refuse a head count that none of the forms can take, and name the forms that have another."""
     others = {form: count for form, count in counts.items() if count != operators}
     if operators is None or not others:
         return
     found = ", ".join(f"{form} staffing has {count}" for form, count in others.items())
+    if cell.line.crew:
+        raise InputError(f"--operators {operators}: the operators differ, so the balance says who works; leave it out")
     if others == counts and set(counts) <= set(forms.FIXED_FORMS):
         free = ", ".join(form for form in forms.FORMS if form not in forms.FIXED_FORMS)
         raise InputError(
@@ -204,13 +208,16 @@ def _require_head_count(operators: int | None, counts: Mapping[str, int]) -> Non
 
 
 def _lists_duties(line: Line) -> bool:
-    return any(person.stations for person in line.operators)
+    """The `stations` of operators who differ only say where a balance may put them."""
+    return not line.crew and any(person.stations for person in line.operators)
 
 
 def any_crew(simulator: Simulator, form: str, operators: int | None, seed: int) -> Crew:
     if operators is not None and not (isinstance(operators, int) and 1 <= operators <= _MOST_OPERATORS):
         raise InputError(f"the number of operators must be from 1 to {_MOST_OPERATORS:,}, not {operators}")
-    return best_crew(simulator, operators, seed) if form == "best" else forms.crew_for(simulator.cell, form, operators)
+    if form == "best" and not simulator.cell.line.crew:
+        return best_crew(simulator, operators, seed)
+    return forms.crew_for(simulator.cell, form, operators)
 
 
 def _form(cell: Cell, crew: Crew, simulation: Simulation) -> Form:

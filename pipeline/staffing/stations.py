@@ -23,8 +23,10 @@ from pipeline.line import (
 from pipeline.line.checker import require_layout
 from pipeline.line.loads import mode_of
 from pipeline.line.numbers import plain
+from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.today import fixed_balance
 from pipeline.simulation.cell import Cell
+from pipeline.staffing.placing import with_operators
 
 _SECONDS_A_RETRY = 1.0  # at least, as the first solve may have taken the whole limit
 
@@ -39,7 +41,9 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
     require_layout(layout or "u")
     deadline = time.monotonic() + time_limit
     if balance is None and line.has_fixed_stations:
-        balance = fixed_balance(line)
+        balance = fixed_balance(_of_equals(line))
+    if balance is None and (line.max_workplaces > 1 or line.crew):  # the solver settles workplaces and people
+        balance = _solve(line, layout, time_limit, seed)
     solved = balance or _solved_balance(line, _with_shares(line, alone=False), layout, time_limit, seed)
     cell = _cell(line, layout, solved)
     shortages = _shortages(cell, layout)
@@ -51,12 +55,22 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
 
 
 def _cell(line: Line, layout: Layout | None, balance: Balance) -> Cell:
+    # Loads may exceed the cycle time here, as parallel workplaces make up for that.
+    rules = replace(line, cycle_time=None, working_time=None, economics=None, scenarios=())
+    if line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
+        rules = replace(rules, max_workplaces=MOST_TO_CHOOSE)
     try:
-        # Loads may exceed the cycle time here, as parallel workplaces make up for that.
-        check(replace(line, cycle_time=None, working_time=None, economics=None, scenarios=()), balance, layout or "u")
+        if line.crew and not any(assignment.crew for assignment in balance.assignments):
+            check(_of_equals(rules), balance, layout or "u")
+            balance = with_operators(line, balance)
+        check(rules, balance, layout or "u")
     except InvalidBalance as error:
         raise InputError(f"the stations do not suit the line: {error}") from None
     return Cell(line, balance, folded=layout != "straight")
+
+
+def _of_equals(line: Line) -> Line:
+    return replace(line, operators=()) if line.crew else line
 
 
 def _cell_within_stock(line: Line, layout: Layout | None, deadline: float, seed: int) -> Cell | None:
@@ -118,15 +132,19 @@ def _limited(line: Line, use: Mode | Assignment) -> dict[str | None, int]:
     return {name: resource.available for name, resource in used.items() if resource.available is not None}
 
 
-def _solved_balance(line: Line, shared: Line, layout: Layout | None, time_limit: float, seed: int) -> Balance:
-    """The balance of `shared`, with the times of `line`."""
+def _solve(line: Line, layout: Layout | None, time_limit: float, seed: int) -> Balance:
     layout = layout or "straight"
-    result = balancing.solve(shared, layout, time_limit=time_limit, seed=seed)
+    result = balancing.solve(line, layout, time_limit=time_limit, seed=seed)
     if result.balance is None:
         raise NoBalance(f"{layout}: {result.status}: {result.note or 'no balance was found'}")
+    return result.balance
+
+
+def _solved_balance(line: Line, shared: Line, layout: Layout | None, time_limit: float, seed: int) -> Balance:
+    """The balance of `shared`, with the times of `line`."""
     tasks = {task.id: (task, stand_in) for task, stand_in in zip(line.tasks, shared.tasks, strict=True)}
     assignments = []
-    for assignment in result.balance.assignments:
+    for assignment in _solve(shared, layout, time_limit, seed).assignments:
         task, stand_in = tasks[assignment.task]
         mode = task.modes[stand_in.modes.index(mode_of(shared, stand_in, assignment))]
         assignments.append(replace(assignment, time=plain(line.time_of(mode.time))))
