@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Balance, Line
-from pipeline.line.loads import model_loads
+from pipeline.line.loads import crossing_time, model_loads
 from pipeline.line.units import headed
 from pipeline.report.machinery.style import INK, add_legend, new_figure
 
@@ -21,8 +21,16 @@ def model_colours(line: Line) -> dict[str, Colour]:
     return {model: _PALETTE[index % len(_PALETTE)] for index, model in enumerate(line.models)}
 
 
+def _workplace_loads(line: Line, balance: Balance) -> dict[str | None, np.ndarray]:
+    """What must fit one cycle: a station's work and its walk across the U, shared among its workplaces."""
+    stations = balance.by_station.values()
+    walks = np.array([float(crossing_time(line, steps)) for steps in stations])
+    workplaces = [steps[0].workplaces for steps in stations]
+    return {model: (walks + work) / workplaces for model, work in model_loads(line, balance).items()}
+
+
 def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
-    loads, colours = model_loads(line, balance), model_colours(line)
+    loads, colours = _workplace_loads(line, balance), model_colours(line)
     stations, width = np.arange(1, balance.stations + 1), 0.8 / len(loads)
     figure, (axes,) = new_figure(height=4)
     legend: dict[str, Artist] = {}
@@ -39,7 +47,8 @@ def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
     legend["Cycle time"] = axes.axhline(cycle_time, color=INK, lw=1, ls="--")
     if (factor := line.flexibility_factor or 1) > 1:
         legend[f"Cycle time × {factor:g}"] = axes.axhline(cycle_time * factor, color=INK, lw=1, ls=":")
-    axes.set(xlabel="Station", ylabel=headed("Load", line.time_unit), xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
+    load = "Load a workplace" if balance.parallel_stations else "Load"
+    axes.set(xlabel="Station", ylabel=headed(load, line.time_unit), xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
     add_legend(figure, legend, columns=7 if max(map(len, legend)) <= 18 else 3)
     return figure

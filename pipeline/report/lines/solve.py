@@ -1,14 +1,19 @@
-"""The page of `solve`: the layouts side by side, and then each one's charts and task list."""
+"""The page of `solve`: the layouts side by side, and then each one's moves, charts and task list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pipeline.balancing.description import efficiency_and_smoothness
-from pipeline.line import Balance, Line, Result, percent_improvement
+from pipeline.line import Balance, Layout, Line, Result, percent_improvement
+from pipeline.line.loads import crossing_time
 from pipeline.line.units import headed
 from pipeline.report.lines import balance_figures as figures
+from pipeline.report.lines.moves import moves_blocks
+from pipeline.report.lines.precedence_figure import precedence_graph
+from pipeline.report.lines.station_table import station_table
 from pipeline.report.lines.times import time_column
+from pipeline.report.lines.yamazumi import yamazumi
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.tables import COUNT, Column, Table
 
@@ -16,11 +21,26 @@ _TITLES = {"straight": "Straight line", "u": "U line", "u-sided": "U line with s
 _MOST_TASKS, _MOST_STATIONS = 600, 200  # in a picture
 
 
-def write_solve_report(line: Line, results: Sequence[Result], path: Path, by_cycle_time: bool = False) -> None:
+def write_solve_report(
+    line: Line,
+    results: Sequence[Result],
+    path: Path,
+    by_cycle_time: bool = False,
+    *,
+    worth: Mapping[Layout, Sequence[Result]] | None = None,
+) -> None:
+    """`worth` has for each layout the best line within so many moves, in rising order of `moved`."""
     sections = [_overview(line, results, by_cycle_time)]
+    for result in results:
+        if blocks := moves_blocks(line, result, (worth or {}).get(result.layout, ()), by_cycle_time):
+            sections.append(Section(f"Moves: {_in_a_sentence(result.layout)}", blocks))
     sections += [_charts(line, result, result.balance) for result in results if result.balance]
     sections += [_task_list(line, result, result.balance) for result in results if result.balance]
     Page(line.name, sections, {"solver": results[0].solver, "tasks": str(len(line.tasks))}).write(path)
+
+
+def _in_a_sentence(layout: Layout) -> str:
+    return _TITLES[layout].replace("Straight", "straight")
 
 
 def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Section:
@@ -31,10 +51,13 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
         if balance is None:
             cards.append(Card(title, result.status, result.note or ""))
             continue
-        cards.append(Card(title, f"{balance.stations} stations", f"Cost {result.cost:,.10g}, {result.status}."))
+        detail = f"Cost {result.cost:,.10g}, {result.status}."
+        if balance.parallel_stations:
+            detail = f"{balance.workplaces} workplaces. {detail}"
+        cards.append(Card(title, f"{balance.stations} stations", detail))
         stations = figures.by_station(balance).values()
         crossovers = sum(len({step.side for step in steps}) > 1 for steps in stations)
-        assistants = sum(any(step.assistant for step in steps) for steps in stations)
+        assistants = sum(steps[0].workplaces for steps in stations if any(step.assistant for step in steps))
         quality = efficiency_and_smoothness(line, balance, result.cycle_time or 0)
         rows.append(
             [
@@ -76,24 +99,30 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
 
 def _charts(line: Line, result: Result, balance: Balance) -> Section:
     layout, is_u = result.layout, result.layout != "straight"
+    cycle_time = result.cycle_time or 0
     blocks: list[Block] = []
     if balance.stations <= _MOST_STATIONS:
         note = "The dashed line is the cycle time."
         if is_u:
             note += " Blue tasks are on the front leg, and orange ones on the back."
-        blocks.append(
-            Chart(f"yamazumi-{layout}", "Yamazumi chart", figures.yamazumi(line, balance, result.cycle_time or 0), note)
-        )
+        if any(crossing_time(line, steps) for steps in balance.by_station.values()):
+            note += " Grey is the walk across the U and back."
+        if balance.parallel_stations:
+            note += " A station marked ×2 has two parallel workplaces, and so room for two cycles."
+        blocks.append(Chart(f"yamazumi-{layout}", "Yamazumi chart", yamazumi(line, balance, cycle_time), note))
         note = "Each circle is an operator."
+        if balance.parallel_stations:
+            note = "Each circle is a station. One marked ×2 has two parallel workplaces, each with its operator."
         if is_u:
             note += " A dark one works on both legs: a crossover station."
         blocks.append(Chart(f"floor-{layout}", "Floor plan", figures.floor_plan(balance, is_u), note))
+    blocks.append(station_table(line, balance, layout, cycle_time))
     if len(line.models) > 1 and balance.stations <= _MOST_STATIONS:
         from pipeline.report.lines.load_figures import loads_by_model
 
-        blocks.append(Chart(f"models-{layout}", "Load by model", loads_by_model(line, balance, result.cycle_time or 0)))
+        blocks.append(Chart(f"models-{layout}", "Load by model", loads_by_model(line, balance, cycle_time)))
     if len(line.tasks) <= _MOST_TASKS:
-        graph = figures.precedence_graph(line, balance)
+        graph = precedence_graph(line, balance)
         blocks.append(
             Chart(f"graph-{layout}", "Precedence", graph, "Work flows from top to bottom. Colours are stations.")
         )
@@ -131,4 +160,4 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
         [columns[k] for k in kept],
         [[row[k] for k in kept] for row in rows],
     )
-    return Section(f"Tasks: {_TITLES[result.layout].replace('Straight', 'straight')}", [table])
+    return Section(f"Tasks: {_in_a_sentence(result.layout)}", [table])

@@ -36,12 +36,14 @@ def plain(text: str, longest: int = 40) -> str:
     return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
 
 
-def new_figure(panels: int = 1, *, across: int = 3, height: float = 3.6) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure whose panels share one y axis. It is unknown to pyplot, so it needs no closing."""
+def new_figure(
+    panels: int = 1, *, across: int = 3, height: float = 3.6, share_y: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure of panels. It is unknown to pyplot, so it needs no closing."""
     across = min(across, panels)
     down = math.ceil(panels / across)
     figure = Figure(figsize=(11, height * down), layout="constrained")
-    grid = list(figure.subplots(down, across, sharey=True, squeeze=False).flat)
+    grid = list(figure.subplots(down, across, sharey=share_y, squeeze=False).flat)
     for unused in grid[panels:]:
         unused.remove()
     for axes in grid[:panels]:

@@ -1,0 +1,95 @@
+"""The yamazumi chart: each station's tasks, stacked against the time that it has."""
+
+import math
+import textwrap
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from pipeline.line import Assignment, Balance, Line
+from pipeline.line.loads import crossing_time
+from pipeline.line.units import headed
+from pipeline.report.lines import balance_figures as figures
+from pipeline.report.machinery.style import PRINTED, new_figure, plain
+
+_BARS_A_ROW, _NAMED_BARS_A_ROW = 18, 10
+_BAR_WIDTH = 0.84
+_WALK = "#d3d9df"
+_TEXT_LINE, _MARGINS = 0.14, 0.7  # in inches
+
+
+class _Segment(NamedTuple):
+    time: float
+    colour: str
+    label: str
+    name: str | None = None
+
+
+def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
+    stations = list(figures.by_station(balance).values())
+    most = _NAMED_BARS_A_ROW if any(task.name for task in line.tasks) else _BARS_A_ROW
+    rows = math.ceil(len(stations) / most)
+    across = max(5, math.ceil(len(stations) / rows))
+    room = max(figures.SHORTEST_LABEL, 130 // across)
+    labels = figures.id_labels(line, room)
+    height = 4.6 if balance.parallel_stations else 3.4
+    figure, panels = new_figure(rows, across=1, height=height, share_y=False)
+    for row, axes in enumerate(panels):
+        shown = stations[row * across : (row + 1) * across]
+        bars = [_segments(line, steps, labels) for steps in shown]
+        loads = [sum(segment.time for segment in bar) for bar in bars]
+        limits = [steps[0].workplaces * cycle_time for steps in shown]
+        top = 1.06 * (max(*limits, *loads) or 1)
+        axes.set_xticks(range(len(shown)), [_caption(*pair, room) for pair in zip(shown, loads, strict=True)])
+        inches = height - _MARGINS - _TEXT_LINE * min(3, max(len(steps[0].crew) for steps in shown))
+        _draw_bars(axes, bars, room, time_a_line=top * _TEXT_LINE / inches)
+        edges = [place - 0.5 for place in range(len(shown) + 1)]
+        axes.stairs(limits, edges, baseline=None, color=PRINTED, ls="--", lw=1.2)
+        axes.set(xlim=(-0.55, across - 0.45), ylim=(0, top), ylabel=headed("Time", line.time_unit))
+    caption = headed("Station and load", line.time_unit)
+    panels[-1].set_xlabel(f"{caption}, and operator" if line.crew else caption)
+    return figure
+
+
+def _segments(line: Line, steps: list[Assignment], labels: dict[str, str]) -> list[_Segment]:
+    segments = []
+    for step in steps:
+        colour = figures.BACK if step.side == "back" else figures.FRONT
+        segments.append(_Segment(step.time, colour, labels[step.task], line.tasks_by_id[step.task].name))
+    if walk := crossing_time(line, steps):
+        segments.insert(sum(step.side == "front" for step in steps), _Segment(float(walk), _WALK, "walk"))
+    return segments
+
+
+def _caption(steps: list[Assignment], load: float, room: int) -> str:
+    station = str(steps[0].station)
+    if steps[0].workplaces > 1:
+        station += f" ×{steps[0].workplaces}"
+    return f"{station}\n{load:.4g}\n{figures.crew_label(steps, room * 4 // 5)}".rstrip()
+
+
+def _draw_bars(axes: Axes, bars: list[list[_Segment]], room: int, time_a_line: float) -> None:
+    boxes, colours = [], []
+    for place, bar in enumerate(bars):
+        load = 0.0
+        for segment in bar:
+            boxes.append(figures.box(place, load, _BAR_WIDTH, segment.time))
+            colours.append(segment.colour)
+            if text := _fitting_text(segment, room, int(segment.time / time_a_line)):
+                axes.text(place, load + segment.time / 2, text, fontsize=8, **figures.CENTRED)
+            load += segment.time
+    axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.8))
+
+
+def _fitting_text(segment: _Segment, room: int, lines: int) -> str:
+    """The id and the whole name if they fit, else the id alone, else nothing."""
+    name = textwrap.wrap(segment.name or "", room, break_long_words=False)
+    if name and max(map(len, name)) <= room:
+        shown = "\n".join(plain(text, room) for text in name)
+        if len(name) < lines:
+            return f"{segment.label}\n{shown}"
+        if len(name) == lines and len(segment.label) + 2 + len(name[0]) <= room:
+            return f"{segment.label}: {shown}"
+    return segment.label if lines else ""
