@@ -9,16 +9,15 @@ import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
 from pipeline.cli.durations import Duration, clock_time, line_time
-from pipeline.cli.terminal import figure, number, say, show_table, tell, time_text
+from pipeline.cli.simulation_tables import show_simulation, show_staffing
+from pipeline.cli.terminal import tell
 from pipeline.cli.unused import SCENARIO, balances_without_chance, note_fields, note_option, runs_without_chance
 from pipeline.line import Floor, InputError, Layout, Line, Variability
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.plant import DISTRIBUTIONS
-from pipeline.line.units import headed, with_unit
 
 if TYPE_CHECKING:
-    from pipeline.simulation.results import Estimate, Simulation
-    from pipeline.staffing.hybrid import Staffing
+    from pipeline.simulation.results import Simulation
 
 # Spelled out, like the dispatching rules: the modules that list them load NumPy, and `--help` must be quick.
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
@@ -41,6 +40,7 @@ class SimulationOptions:
         Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")
     ] = None
     cycle_time: CycleTime = None
+    max_workplaces: Annotated[int | None, typer.Option(help="Most parallel workplaces at one station.")] = None
     operators: Annotated[int | None, typer.Option(help="Head count, but for stations, unrestricted and listed.")] = None
     walking: Annotated[bool, typer.Option(help="Whether walks take time.")] = True
     buffer: Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")] = None
@@ -83,7 +83,7 @@ def staff(
     if options.as_json:
         print(json.dumps(result.to_dict()))
     else:
-        _show_staffing(result)
+        show_staffing(result)
     for reason in result.ruled_out.values():
         tell(f"{file}: {reason}")
     if options.report:
@@ -114,7 +114,7 @@ def simulate(
         if options.as_json:
             print(json.dumps(result.to_dict()))
         else:
-            _show_simulation(result)
+            show_simulation(result)
         if options.report:
             from pipeline.report.lines.staffing import write_staffing_report
 
@@ -131,6 +131,9 @@ def _prepare(
         if scenario is not None and value is not None:
             raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
     line = reader.read(file, options.cycle_time)
+    if options.max_workplaces is not None:
+        with naming(file):
+            line = replace(line, max_workplaces=options.max_workplaces)
 
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
@@ -243,78 +246,3 @@ def _end_with_notes(file: Path, simulations: list["Simulation"]) -> None:
     for simulation in stuck:
         tell(f"{file}: {simulation.staffing}: {simulation.deadlock}")
     raise typer.Exit(1 if stuck else 0)
-
-
-def _percent(share: float | None) -> str:
-    return "-" if share is None else f"{share:.1%}"
-
-
-def _interval(value: "Estimate", *, percent: bool = False) -> str:
-    if value.mean is None:
-        return "-"
-    scale = 100 if percent else 1
-    margin = None if value.high is None else (value.high - value.mean) * scale
-    return figure(value.mean * scale, margin, "%" if percent else "")
-
-
-def _show_staffing(result: "Staffing") -> None:
-    cycle_time = with_unit(number(result.cycle_time), result.time_unit)
-    say(f"{result.name}: {result.stations} stations at a cycle time of {cycle_time}")
-    say(f"{result.workplaces} workplaces at {result.station_utilisation:.1%}")
-    work = f"{with_unit(f'{result.manual_work:g}', result.time_unit)} of manual work a unit"
-    say(f"{result.operators} operators at {result.staff_utilisation:.1%}, for {work}")
-    weights = ", ".join(
-        f"{name}: {number(weight, 3) if weight >= 1 else time_text(weight)}" for name, weight in result.weights.items()
-    )
-    say(f"folded positional weights: {weights}\n")
-    rows = []
-    for name, form in result.forms.items():
-        for index, post in enumerate(form.operators):
-            served = ", ".join(post.workplaces)
-            if post.route:
-                served += " (in a round)"
-            rows.append(["" if index else name, post.name, served, time_text(post.load), _percent(post.utilisation)])
-    show_table(["staffing", "operator", "workplaces", headed("load", result.time_unit), "utilisation"], rows)
-    rows = [
-        [
-            name,
-            str(len(form.operators)),
-            _percent(form.staff_utilisation_range),
-            _interval(form.simulation.output_per_day),
-            form.simulation.bottleneck,
-        ]
-        for name, form in result.forms.items()
-    ]
-    show_table(["staffing", "operators", "planned range", "simulated output a day", "bottleneck"], rows)
-    say(_conditions(next(iter(result.forms.values())).simulation))
-
-
-def _show_simulation(result: "Simulation") -> None:
-    rows = [
-        ["output a day", _interval(result.output_per_day)],
-        [headed("lead time", result.time_unit), _interval(result.lead_time)],
-        ["work in process", _interval(result.work_in_process)],
-        ["station utilisation", _interval(result.station_utilisation, percent=True)],
-        ["staff utilisation", _interval(result.staff_utilisation, percent=True)],
-        ["range of staff utilisation", _interval(result.staff_utilisation_range, percent=True)],
-        ["bottleneck", result.bottleneck],
-    ]
-    show_table([result.name, result.staffing], rows)
-    for kind, resources in (("workplace", result.workplaces), ("operator", result.operators)):
-        states = list(next(iter(resources.values()), {}))
-        if kind == "workplace":
-            states = [state for state in states if state != "walking"]
-        if states:
-            rows = []
-            for name, shares in resources.items():
-                rows.append([name, *(_percent(shares[state].mean) for state in states)])
-            show_table([kind, *states], rows)
-    say(_conditions(result))
-
-
-def _conditions(result: "Simulation") -> str:
-    day = with_unit(f"{result.working_time:g}", result.time_unit)
-    return (
-        f"The plan promises {figure(result.planned_per_day)} in a day of {day}. Simulated "
-        f"{'with' if result.walking else 'without'} walking; ± is a 95% interval over {result.replications} runs."
-    )

@@ -41,8 +41,12 @@ def _limits_models(line: Line) -> bool:
     return line.flexibility_factor is not None or line.load_limit != "weighted"
 
 
+def _has_equal_operators(line: Line) -> bool:
+    return bool(line.operators) and not line.crew
+
+
 def _only_names_people(line: Line) -> bool:
-    return bool(line.operators) and not any(p.stations or p.qualified is not None for p in line.operators)
+    return _has_equal_operators(line) and not any(p.stations or p.qualified is not None for p in line.operators)
 
 
 def _has_two_walking_rules(line: Line) -> bool:
@@ -67,8 +71,9 @@ FIELDS = (
     Field("the file's sequence", lambda line: line.sequence, (SCENARIO,), _ONE_MODEL),
     Field("setups", lambda line: line.setups, _FLEXIBLE, _ONE_MODEL),
     Field("the stations' workplaces", lambda line: line.has_parallel_workplaces, _FLEXIBLE, "see staff"),
+    Field("max_workplaces", lambda line: line.max_workplaces > 1, _FLEXIBLE, "see solve"),
     Field("manual_time", _has_machine_time, ("flex",), "see staff"),
-    Field("operators", lambda line: line.operators, (*_BALANCING, *_FLEXIBLE), "see staff"),
+    Field("operators", _has_equal_operators, (*_BALANCING, *_FLEXIBLE), "see staff"),
     Field("scenarios", lambda line: line.scenarios, (*_BALANCING, "sequence"), "see flex"),
     Field("scenarios", lambda line: line.scenarios, _SIMULATING, f"see {SCENARIO}"),
     Field("the file's sequence", lambda line: line.sequence, ("sequence",), _SEE_SIMULATE),
@@ -118,8 +123,9 @@ def balances_without_chance(line: Line) -> bool:
     """Whether `auto` is sure to need only the search for plain lines, which draws no random numbers."""
     modes = [mode for task in line.tasks for mode in task.modes]
     has_resources = any(mode.equipment or mode.assistant for mode in modes)
-    has_pins = any(task.station or task.side for task in line.tasks)
-    return not (has_resources or has_pins or line.zoning or len(line.models) > 1)
+    has_pins = any(task.station or task.side or task.allowed_stations for task in line.tasks)
+    has_plant_rules = line.crew or line.max_workplaces > 1 or line.station_limits or line.crossover_time
+    return not (has_resources or has_pins or has_plant_rules or line.zoning or len(line.models) > 1)
 
 
 def runs_without_chance(line: Line) -> bool:

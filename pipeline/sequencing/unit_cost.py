@@ -13,7 +13,10 @@ from pipeline.line.numbers import exact, plain
 
 @dataclass(frozen=True)
 class Setting:
-    """One row of the sweep. The four costs, `cost` and `profit` are for one unit; `incomplete` is a share."""
+    """One row of the sweep. The four costs, `cost` and `profit` are for one unit; `incomplete` is a share.
+
+    Each parallel workplace counts as one of the `stations`.
+    """
 
     cycle_time: float
     flexibility_factor: float
@@ -100,7 +103,7 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
                     line.working_time or 0,
                     cycle_time,
                     factor,
-                    result.balance.stations,
+                    result.balance.workplaces,
                     incomplete,
                     idle_time,
                 )
@@ -127,6 +130,6 @@ def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
         time = mode_of(line, tasks[assignment.task], assignment).time
         times = {(assignment.station, model): line.time_of(time, model) for model in models}
         clocks.update(times)
-        if any(own > 0 and clocks[key] > allowed for key, own in times.items()):
+        if any(own > 0 and clocks[key] > allowed * assignment.workplaces for key, own in times.items()):
             incomplete += 1
-    return incomplete / len(tasks), max(0.0, float(balance.stations * len(models) * cycle_time - clocks.total()))
+    return incomplete / len(tasks), max(0.0, float(balance.workplaces * len(models) * cycle_time - clocks.total()))

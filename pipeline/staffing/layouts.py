@@ -43,7 +43,7 @@ def rival_layouts(
         balance = problem.balance_of(
             [Placement(k, False, o[0]) for k, o in zip(stations, problem.options, strict=True)]
         )
-        with suppress(InvalidBalance):  # the enumeration leaves zoning to the checker
+        with suppress(InvalidBalance):  # the searches leave zoning, limits and allowed stations to the checker
             check(worst, balance, "straight")
             if balance.stations == first.stations:
                 layouts.append(balance)

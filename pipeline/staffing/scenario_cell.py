@@ -36,7 +36,9 @@ def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
         parts.append(_Part(station, operator, [assignment.task for assignment in group]))
 
     def fixed(places: dict[str, int], **changes: object) -> Line:
-        placed = tuple(replace(tasks[id], station=station, side=None) for id, station in places.items())
+        placed = tuple(
+            replace(tasks[id], station=station, side=None, allowed_stations=None) for id, station in places.items()
+        )
         return replace(alone, tasks=placed, zoning=Zoning(), **changes)  # type: ignore[arg-type]
 
     physical = fixed(workstation, stations=line.stations)

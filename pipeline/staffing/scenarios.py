@@ -4,12 +4,20 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from pipeline.line import Balance, InputError, Line, Mode, Model, NoBalance, Scenario, Task
+from pipeline.line import Balance, InputError, Line, Model, NoBalance, Scenario, Task
 from pipeline.line.numbers import exact, plain
 
 
 def scenario_line(line: Line, scenario: Scenario) -> Line:
     """The line with the scenario's model alone, at its cycle time."""
+    if line.crew:
+        raise InputError(
+            "operators: a flexible line cannot honour operators who differ; remove 'pace', 'times' and 'cannot'"
+        )
+    if line.crossover_time:
+        raise InputError(
+            "crossover_time: a flexible line cannot honour it, as its operators walk between workstations; remove it"
+        )
 
     def own(time: object) -> float:
         return plain(line.time_of(time, scenario.model))  # type: ignore[arg-type]
@@ -20,8 +28,8 @@ def scenario_line(line: Line, scenario: Scenario) -> Line:
         if others or mode.equipment or mode.assistant:
             raise InputError(f"task {task.id!r}: a flexible line cannot honour modes or resources; give it one time")
         manual = None if mode.manual_time is None else own(mode.manual_time)
-        tasks.append(replace(task, modes=(Mode(own(mode.time), manual_time=manual),)))
-    kept = ("time_unit", "working_time", "zoning", "variability", "breakdowns", "buffer", "floor")
+        tasks.append(replace(task, modes=(replace(mode, time=own(mode.time), manual_time=manual),)))
+    kept = ("time_unit", "working_time", "zoning", "station_limits", "variability", "breakdowns", "buffer", "floor")
     shop = {key: getattr(line, key) for key in kept}
     alone = Line(tuple(tasks), name=line.name, models={scenario.model or "product": Model(scenario.demand)}, **shop)
     if too_long := [task for task in tasks if alone.time_of(task.modes[0].time) > cycle_time(line, scenario)]:
@@ -55,7 +63,8 @@ def tasks_by_station(stations: Balance) -> list[list[str]]:
 def along(alone: Line, stations: Balance | None) -> Line:
     """The second stage's line, whose stations are operators: every task follows those of the workstation before.
 
-    Zoning and fixed stations concern the workstations, so they are gone. Without `stations` there is no layout.
+    Zoning, limits and fixed or allowed stations concern the workstations, so they are gone. Without `stations` there is
+    no layout.
     """
     earlier: dict[str, tuple[str, ...]] = {}
     ends: tuple[str, ...] = ()  # the last tasks of the workstation before
@@ -66,5 +75,7 @@ def along(alone: Line, stations: Balance | None) -> Line:
         earlier |= {task: tuple(p for p in predecessors[task] if p in here) or ends for task in tasks}
         followed = {p for task in tasks for p in predecessors[task]}
         ends = tuple(task for task in tasks if task not in followed)
-    free = tuple(Task(task.id, task.modes, earlier.get(task.id, task.after)) for task in alone.tasks)
+    free = tuple(
+        Task(task.id, (replace(task.modes[0], loads={}),), earlier.get(task.id, task.after)) for task in alone.tasks
+    )
     return Line(free, name=alone.name, models=alone.models, working_time=alone.working_time, time_unit=alone.time_unit)

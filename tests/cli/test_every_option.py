@@ -108,6 +108,7 @@ def simulation_cases(command):
         Case(f"{base} --working-time 6000", "--demand 70"),
         Case(base, "--working-time 6000"),
         Case(base, "--time-unit min"),
+        Case(f"{fixed} --cycle-time 4", "--max-workplaces 2"),
         Case(base, "--operators 2"),
         refused(fixed, "--operators 1"),
         refused(f"{command} fixed.yaml --staffing unrestricted --replications 2", "--operators 1"),

@@ -34,6 +34,7 @@ SETTINGS = {
     "the file's sequence": {"sequence": ["A", "B"]},
     "setups": {"setups": {"A": {"B": 1}, "B": {"A": 1}}},
     "the stations' workplaces": {"tasks": PINNED, "stations": {"1": {"workplaces": 2}}},
+    "max_workplaces": {"max_workplaces": 2},
     "manual_time": {"tasks": [{"id": "a", "time": 6, "manual_time": 2}]},
     "operators": {"operators": [{"name": "Ann"}]},
     "scenarios": SCENARIOS,
@@ -65,6 +66,15 @@ def test_the_readmes_examples_use_all_that_matters(linelab, examples, monkeypatc
     monkeypatch.chdir(examples)
     status, _, err = linelab(*arguments.split())
     assert (status, "does not use" in err) == (0, False)
+
+
+@pytest.mark.parametrize("command", ["check", "simulate --replications 1"])
+def test_operators_who_differ_are_used(linelab, tmp_path, command):
+    people = [{"name": "Ann", "pace": 1.5}, {"name": "Bob"}]
+    (tmp_path / "line.json").write_text(json.dumps(LINE | DEMANDS | {"tasks": PINNED, "operators": people}))
+    _, out, err = linelab(*command.split(), tmp_path / "line.json")
+    assert out
+    assert "does not use" not in err
 
 
 def test_a_scenario_is_simulated_in_the_lines_unit(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import pipeline
-from pipeline.line import Assignment, Balance, Floor, InputError, Line, Mode, Operator, Station, Task
+from pipeline.line import Assignment, Balance, Floor, InputError, Line, Mode, Operator, Scenario, Station, Task
 
 DAY = 6000
 
@@ -101,3 +101,28 @@ def test_a_crew_that_cannot_man_the_stations_is_refused(people, message):
 def test_forms_that_move_work_refuse_operators_who_differ(form):
     with pytest.raises(InputError, match=f"{form} staffing cannot honour operators who differ"):
         run(fixed(chain(5), 1, operators=(Operator("Ann", pace=2),)), form)
+
+
+def test_the_command_takes_max_workplaces(linelab, tmp_path):
+    (tmp_path / "line.json").write_text('{"cycle_time": 10, "tasks": [{"id": "a", "time": 25, "station": 1}]}')
+    status, _, err = linelab("simulate", tmp_path / "line.json", "--max-workplaces", 2, "--replications", 1)
+    assert (status, "max_workplaces is 2" in err) == (0, True)
+
+
+def flexible(**fields):
+    return chain(3, 3, 3, scenarios=(Scenario("S", DAY / 10),), **fields)
+
+
+def test_flex_keeps_limits_at_its_workstations():
+    tasks = tuple(replace(task, modes=(Mode(3, loads={"strain": 2}),)) for task in flexible().tasks)
+    tasks = (tasks[0], replace(tasks[1], allowed_stations=(2, 3)), tasks[2])
+    line = replace(flexible(), tasks=tasks, station_limits={"strain": 3})
+    design = pipeline.flex(line)
+    assert (design.stations, design.scenarios[0].operators) == (3, 1)
+    assert len(run(line, scenario="S").workplaces) == 3
+
+
+@pytest.mark.parametrize("rule", [{"crossover_time": 1}, {"operators": (Operator("Ann", pace=2),)}])
+def test_flex_refuses_by_name_what_it_cannot_honour(rule):
+    with pytest.raises(InputError, match=f"{next(iter(rule))}: a flexible line cannot honour"):
+        pipeline.flex(flexible(**rule))

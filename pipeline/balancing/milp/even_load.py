@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, OPERATORS, PARALLEL, Problem
 from pipeline.balancing.core.progress import GiveUp, Limits, Progress
 from pipeline.balancing.core.units import common_unit
 from pipeline.balancing.milp import cp_sat
@@ -15,6 +15,7 @@ from pipeline.line.loads import model_loads
 
 _MOST_UNITS = 10**7  # in a load; its square must stay exact
 _MOST_CHOICES = 20_000
+_BEYOND_THE_MODEL = {ALLOWED_STATIONS, CROSSOVER, OPERATORS, PARALLEL}
 
 
 class Evened(NamedTuple):
@@ -37,7 +38,9 @@ def even_out(
     deterministic time, which is near seconds but repeats exactly.
     The result is never less even than `balance`.
     """
-    problem = Problem(line, layout, balance.stations)
+    problem = Problem(line, layout, balance.workplaces)
+    if _BEYOND_THE_MODEL.intersection(problem.features):
+        return Evened(balance, False)
     if balance.stations == 1 or problem.size * balance.stations > _MOST_CHOICES:
         return Evened(balance, balance.stations == 1 and all(len(task.modes) == 1 for task in line.tasks))
     problem.options = problem.usable  # a slower mode may even the load
