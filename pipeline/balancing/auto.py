@@ -2,10 +2,11 @@
 
 import contextlib
 from dataclasses import replace
+from functools import partial
 
 from pipeline.balancing import plain
-from pipeline.balancing.core.problem import PINS, RESOURCES, Problem
-from pipeline.balancing.core.progress import GiveUp, Progress
+from pipeline.balancing.core.problem import CLASSIC, OPERATORS, PARALLEL, PINS, RESOURCES, Problem
+from pipeline.balancing.core.progress import GiveUp, Progress, Solver
 from pipeline.balancing.core.threads import require_threads
 from pipeline.balancing.heuristics import rpw
 from pipeline.balancing.resources import size_search
@@ -17,6 +18,25 @@ _EVENING_EFFORT = 1.5
 
 def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
     require_threads(threads)
+    search = _special_search(problem, threads) if progress.aim.is_cost_alone else None
+    if search:
+        search(problem, progress)
+    else:
+        from pipeline.balancing import general  # see `load_general_method`
+
+        general.solve(problem, progress, partial(_special_search, threads=threads), threads)
+
+
+def _special_search(problem: Problem, threads: int) -> Solver | None:
+    """For the least cost alone, where there is one."""
+    if PARALLEL in problem.features or OPERATORS in problem.features:
+        return None
+    if {"allowed stations", "a crossover time"} & set(problem.features):
+        return None  # TEMP
+    return partial(_solve_with_equal_stations, threads=threads)
+
+
+def _solve_with_equal_stations(problem: Problem, progress: Progress, threads: int) -> None:
     if problem.is_plain:
         plain.solve(problem, progress, threads=threads)
     elif problem.features == [PINS]:
@@ -30,7 +50,8 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
 
 def refine(problem: Problem, progress: Progress) -> None:
     """On a mixed-model line, spend a fixed effort on the most even load at the proven cost."""
-    if progress.proven and progress.balance and len(problem.line.models) > 1 and progress.limits.seconds_left:
+    applies = len(problem.line.models) > 1 and set(problem.features) <= set(CLASSIC)
+    if applies and progress.proven and progress.balance and progress.limits.seconds_left:
         from pipeline.balancing.milp.even_load import even_out  # slow to load
 
         evened = even_out(problem.line, problem.layout, progress.balance, progress.limits, _EVENING_EFFORT)

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 from pipeline.balancing.core.problem import (
     ALLOWED_STATIONS,
+    CLASSIC,
     CROSSOVER,
     MODEL_LIMITS,
-    PINS,
     RESOURCES,
-    STATION_LIMITS,
     ZONING,
     Problem,
 )
@@ -27,15 +26,14 @@ class _Listed(NamedTuple):
     honours: tuple[str, ...] | None = None  # of a problem's features; None for all
 
 
-_CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)
 _MRPW = _Listed("heuristics.mrpw", (ZONING, MODEL_LIMITS))
 _OURS = {
     "auto": _Listed("auto"),
-    "milp": _Listed("milp.tight_on_highs", _CLASSIC),
+    "milp": _Listed("milp.tight_on_highs", CLASSIC),
     "milp-paper": _Listed("milp.printed_models", (RESOURCES,)),
-    "cp-sat": _Listed("milp.cp_sat"),
-    "rpw": _Listed("heuristics.rpw", _CLASSIC),
-    "anneal": _Listed("heuristics.anneal", (*_CLASSIC, ALLOWED_STATIONS, CROSSOVER)),
+    "cp-sat": _Listed("plain_cp_sat"),
+    "rpw": _Listed("heuristics.rpw", CLASSIC),
+    "anneal": _Listed("heuristics.anneal", (*CLASSIC, ALLOWED_STATIONS, CROSSOVER)),
     "ants": _Listed("heuristics.ants", (ZONING,)),
     "mrpw": _MRPW,
     "paper": _MRPW,  # the printed method for a mixed-model line, as `sequence` also calls it

@@ -7,37 +7,67 @@ from fractions import Fraction
 
 from pipeline.balancing.goals import without_costs
 from pipeline.balancing.solving import solve
-from pipeline.line import Layout, Line, Resource, Zoning
-from pipeline.line.numbers import DECIMALS, exact, plain
+from pipeline.line import Balance, Layout, Line, Operator, Resource, Zoning
+from pipeline.line.numbers import DECIMALS, LARGEST, exact, plain
+from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.units import with_unit
 
 _SECONDS_A_QUESTION = 1
 _MOST_RESOURCES = 30
 
 
-def remedies(line: Line, layout: Layout) -> list[str]:
+def remedies(line: Line, layout: Layout, today: Balance | None = None) -> list[str]:
+    """`today` is given if the moves from it were limited."""
     free = without_costs(line)
-    found = [*_longer_cycle(free, layout), *_more_stock(free, layout)]
-    unpinned = tuple(replace(task, station=None, side=None) for task in free.tasks)
-    if line.zoning and _works(replace(free, zoning=Zoning()), layout):
-        found.append("dropping the zoning")
-    if unpinned != free.tasks and _works(replace(free, tasks=unpinned, stations={}), layout):
-        found.append("freeing the fixed tasks")
+    if today and (moved := solve(free, layout, from_balance=today, time_limit=5 * _SECONDS_A_QUESTION).moved):
+        return [f"--max-moves {moved}"]
+    found = [*_longer_cycle(free, layout), *_more_workplaces(free, layout), *_more_stock(free, layout)]
+    found += [remedy for remedy, eased in _without_a_rule(free) if _works(eased, layout)]
     if layout != "u" and _works(free, "u"):
         found.append("layout u")
-    return found
+    return [f"more moves and {remedy}" for remedy in found] if today else found
 
 
 def _works(line: Line, layout: Layout) -> bool:
     return solve(line, layout, time_limit=_SECONDS_A_QUESTION).balance is not None
 
 
+def _without_a_rule(line: Line) -> Iterator[tuple[str, Line]]:
+    if line.zoning:
+        yield "dropping the zoning", replace(line, zoning=Zoning())
+    unpinned = tuple(replace(task, station=None, side=None) for task in line.tasks)
+    if unpinned != line.tasks:
+        yield "freeing the fixed tasks", replace(line, tasks=unpinned, stations={})
+    anywhere = tuple(replace(task, allowed_stations=None) for task in line.tasks)
+    if anywhere != line.tasks:
+        yield "allowing every task at every station", replace(line, tasks=anywhere)
+    for name in line.station_limits:
+        yield f"a higher limit on {name!r}", replace(line, station_limits={**line.station_limits, name: LARGEST})
+    if line.crew:
+        newcomer = Operator("+".join(["", *line.crew]))  # a name that nobody has
+        yield "one more operator at the standard pace", replace(line, operators=(*line.operators, newcomer))
+
+
+def _longest_task(line: Line) -> Fraction:
+    return max(min(max(line.loads_of(mode)) for mode in task.modes) for task in line.tasks)
+
+
+def _more_workplaces(line: Line, layout: Layout) -> Iterator[str]:
+    assert line.takt is not None
+    fewest = max(line.max_workplaces + 1, 0 if line.crew else math.ceil(_longest_task(line) / line.takt))
+    for count in range(fewest, min(fewest + 1, MOST_TO_CHOOSE) + 1):
+        if _works(replace(line, max_workplaces=count), layout):
+            yield f"up to {count} parallel workplaces at a station (--max-workplaces {count})"
+            return
+
+
 def _longer_cycle(line: Line, layout: Layout) -> Iterator[str]:
-    longest_task = max(min(max(line.loads_of(mode)) for mode in task.modes) for task in line.tasks)
-    if longest_task > (line.takt or 0) and _works(replace(line, cycle_time=plain(longest_task)), layout):
+    longest_task = _longest_task(line) / line.max_workplaces
+    is_the_cause = longest_task > (line.takt or 0) and not line.crew
+    if is_the_cause and _works(replace(line, cycle_time=plain(longest_task)), layout):
         yield f"a cycle time of {_typed(line, longest_task)}, the smallest that works"
     elif not line.zoning.groups:
-        result = solve(line, layout, stations=len(line.tasks), time_limit=3 * _SECONDS_A_QUESTION)
+        result = solve(line, layout, stations=len(line.tasks) * line.max_workplaces, time_limit=3 * _SECONDS_A_QUESTION)
         if result.cycle_time:
             remedy = f"a cycle time of {_typed(line, exact(result.cycle_time))}"
             if result.status == "optimal":

@@ -61,7 +61,7 @@ def solve(
     method, preferences = _method(solver, settings), Preferences(even, from_balance, max_moves)
     if preferences.asked_for and solver not in CHOOSING:
         raise InputError(f"solver {solver} cannot honour {'even loads' if even else 'the fewest moves'}; use auto")
-    if solver in CHOOSING and (preferences.order(line) or line.crew):
+    if solver == "cp-sat" or (solver == "auto" and (preferences.order(line) or line.crew)):
         load_general_method()
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 CycleTime = Annotated[Duration | None, line_time("Replaces the file's cycle time.")]
+MaxWorkplaces = Annotated[int | None, typer.Option(metavar="K", help="The most parallel workplaces at a station.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]

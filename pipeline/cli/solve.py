@@ -1,23 +1,31 @@
 """`linelab solve`."""
 
 import json
-import sys
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, Reader, Report, Seed, naming, with_option_groups
+from pipeline.cli.common import (
+    PAGE_SUFFIXES,
+    CycleTime,
+    MaxWorkplaces,
+    Reader,
+    Report,
+    Seed,
+    is_same_file,
+    naming,
+    with_option_groups,
+)
 from pipeline.cli.durations import clock_time
-from pipeline.cli.terminal import complain, number, printable, say, show_table, tell
+from pipeline.cli.solve_output import Ticker, show_results
+from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
-from pipeline.line import Assignment, Balance, InputError, Layout, Line, Result, percent_improvement
-from pipeline.line.loads import model_loads
+from pipeline.line import Balance, InputError, Layout, Line, Result
+from pipeline.line.today import fixed_balance, unpinned, without_operators
 from pipeline.startup import quick_imports
 
-_LOG_SECONDS = 10
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
 _THREADED = ("auto", "cp-sat")
@@ -31,10 +39,21 @@ def register(app: typer.Typer) -> None:
 def solve(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines to balance.")],
-    layout: Annotated[Layout | None, typer.Option(help="Without it: straight and U side by side.")] = None,
+    layout: Annotated[
+        Layout | None, typer.Option(help="Without it: straight and U side by side, or that of --from.")
+    ] = None,
     solver: Annotated[str, typer.Option(help=f"{_SOLVERS}, or FILE.py:FUNCTION.")] = "auto",
     cycle_time: CycleTime = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
+    max_workplaces: MaxWorkplaces = None,
+    absent: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="An operator who did not come; may be repeated.")
+    ] = None,
+    even: Annotated[bool, typer.Option("--even", help="At the least cost, the most even loads.")] = False,
+    from_balance: Annotated[
+        Path | None, typer.Option("--from", metavar="BALANCE", help="Today's balance: move the fewest of its tasks.")
+    ] = None,
+    max_moves: Annotated[int | None, typer.Option(metavar="N", help="With --from: move at most so many.")] = None,
     time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 60,
     memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
     threads: Annotated[
@@ -54,10 +73,13 @@ def solve(
 
     if (report or output) and len(files) > 1:
         raise InputError("--report and --output take one FILE at a time")
+    if max_moves is not None and from_balance is None:
+        raise InputError("--max-moves needs --from, the balance to count the moves from")
     if stations is not None and (cycle_time is not None or reader.demand is not None):
         raise InputError("give a cycle time or a number of stations, not both")
-    require_output(report, PAGE_SUFFIXES, files)
-    require_output(output, (".xlsx", ".csv"), files)
+    inputs = [*files, from_balance] if from_balance else files
+    require_output(report, PAGE_SUFFIXES, inputs)
+    require_output(output, (".xlsx", ".csv"), inputs)
     options: dict[str, Any] = {"solver": solver, "stations": stations, "seed": seed}
     options |= {"time_limit": time_limit, "memory_limit": memory_limit}
     if threads is not None and threads < 1:
@@ -70,18 +92,22 @@ def solve(
     for file in files:
         try:
             line = reader.read(file, cycle_time)
+            line, today = _as_it_runs(file, line, reader, from_balance, layout)
+            line = _as_asked(file, line, max_workplaces, absent)
             options["stations"] = line.number_of_stations if stations is None and line.takt is None else stations
-            results = _solve_file(file, line, [layout] if layout else ["straight", "u"], options)
+            layouts: list[Layout] = [layout] if layout else [today.layout] if today else ["straight", "u"]
+            wishes = {"even": even, "from_balance": today and today.balance, "max_moves": max_moves}
+            results = _solve_file(file, line, layouts, options | wishes)
         except InputError as error:
             complain(error)
             status = 2
             continue
-        _note_unused(context, file, line, solver, by_cycle_time=stations is not None)
+        _note_unused(context, file, line, solver, by_cycle_time=stations is not None, chooses=even or bool(today))
         if as_json:
             for result in results:
                 print(json.dumps(result.to_dict()), flush=True)
         else:
-            _show(line, results, by_cycle_time=options["stations"] is not None)
+            show_results(line, results, by_cycle_time=options["stations"] is not None)
         for result in results:
             if result.note or not result.balance:
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
@@ -92,15 +118,60 @@ def solve(
 
             write_balances(line, results, output)
         if report:
-            from pipeline.report.lines.solve import write_solve_report
-
-            write_solve_report(line, results, report, by_cycle_time=options["stations"] is not None)
+            _write_report(line, results, today and today.balance, options, report)
         if results[-1].note == INTERRUPTED:
             break
     raise typer.Exit(status)
 
 
-def _note_unused(context: typer.Context, file: Path, line: Line, solver: str, by_cycle_time: bool) -> None:
+class _Today(NamedTuple):
+    balance: Balance
+    layout: Layout
+
+
+def _as_it_runs(
+    file: Path, line: Line, reader: Reader, source: Path | None, layout: Layout | None
+) -> tuple[Line, _Today | None]:
+    """Where the line's own file is the source, its stations are today's, and no pins."""
+    from pipeline.formats.balances import read_balance
+
+    if source is None:
+        return line, None
+    if not is_same_file(source, file):
+        today = _Today(*read_balance(source, layout, line, lenient=True)[:2])
+        if not any(a.task in line.tasks_by_id for a in today.balance.assignments):
+            raise InputError(f"{source}: it has none of the tasks of {file}")
+        return line, today
+    with naming(file):
+        if not any(task.station for task in line.tasks):
+            raise InputError("--from: no task has a station, so the file holds no balance")
+        balance = fixed_balance(line)
+    return unpinned(line), _Today(balance, "u" if any(a.side == "back" for a in balance.assignments) else "straight")
+
+
+def _as_asked(file: Path, line: Line, max_workplaces: int | None, absent: list[str] | None) -> Line:
+    with naming(file):
+        if max_workplaces is not None:
+            line = replace(line, max_workplaces=max_workplaces)
+        return without_operators(line, absent) if absent else line
+
+
+def _write_report(
+    line: Line, results: list[Result], today: Balance | None, options: dict[str, Any], report: Path
+) -> None:
+    from pipeline.balancing import INTERRUPTED
+    from pipeline.balancing.changes import worth_of_moves
+    from pipeline.report.lines.solve import write_solve_report
+
+    worth = {}
+    if today and results[-1].note != INTERRUPTED:
+        worth = {result.layout: worth_of_moves(line, result.layout, today, result, **options) for result in results}
+    write_solve_report(line, results, report, by_cycle_time=options["stations"] is not None, worth=worth)
+
+
+def _note_unused(
+    context: typer.Context, file: Path, line: Line, solver: str, by_cycle_time: bool, chooses: bool
+) -> None:
     from pipeline.balancing import SOLVERS
 
     note_fields(file, line, "solve")
@@ -108,7 +179,7 @@ def _note_unused(context: typer.Context, file: Path, line: Line, solver: str, by
         note_option(context, file, "--working-time", "--stations finds the cycle time")
     else:
         note_working_time(context, file, line)
-    if solver in _PRIORITY_RULES or (solver == "auto" and balances_without_chance(line)):
+    if solver in _PRIORITY_RULES or (solver == "auto" and balances_without_chance(line) and not chooses):
         note_option(context, file, "--seed", f"solver {solver} makes no random choice on this line")
     if solver in (*_PRIORITY_RULES, "anneal") or solver not in SOLVERS:
         note_option(context, file, "--memory-limit", f"solver {solver} does not watch its memory")
@@ -124,7 +195,7 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
     for layout in layouts:
         # A straight balance is a U balance too, so with it as the start the U cannot come out dearer.
         start = results[0].balance if results and options["solver"] == "auto" else None
-        ticker = _Ticker(by_cycle_time=options["stations"] is not None)
+        ticker = Ticker(by_cycle_time=options["stations"] is not None)
         try:
             with naming(file):
                 results.append(balancing.solve(line, layout, start=start, on_progress=ticker.show, **options))
@@ -133,93 +204,8 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
         if results[-1].note == balancing.INTERRUPTED:
             break
         if results[-1].status == "infeasible" and not options["stations"]:
-            cures = "; or with ".join(remedies(line, layout))
+            today = None if options["max_moves"] is None else options["from_balance"]
+            cures = "; or with ".join(remedies(line, layout, today))
             if cures:
                 results[-1] = replace(results[-1], note=f"{results[-1].note}. It works with {cures}")
     return results
-
-
-class _Ticker:
-    """The best value and the bound of a long solve: one live line on a terminal, else a line now and then."""
-
-    def __init__(self, by_cycle_time: bool) -> None:
-        self._by_cycle_time = by_cycle_time
-        self._live = sys.stderr.isatty()
-        self._shown_at = 0.0
-
-    def show(self, result: Result) -> None:
-        best = f"cycle time {number(result.cycle_time)}" if self._by_cycle_time else f"cost {number(result.cost)}"
-        text = f"{result.layout}: {best}, bound {number(result.bound)}, {result.seconds:.0f} s"
-        if self._live and result.seconds >= 1:
-            print(f"\r{printable(text)} (Ctrl-C takes this)\x1b[K", end="", file=sys.stderr, flush=True)
-        elif result.seconds >= self._shown_at + _LOG_SECONDS:
-            tell(f"{result.name}: {text}")
-        else:
-            return
-        self._shown_at = result.seconds
-
-    def clear(self) -> None:
-        if self._live and self._shown_at:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-
-
-def _show(line: Line, results: list[Result], by_cycle_time: bool) -> None:
-    for result in results:
-        if result.balance:
-            _show_stations(result, result.balance)
-        if result.balance and len(line.models) > 1:
-            _show_models(line, result, result.balance)
-    rows = [
-        ["status", *(result.status for result in results)],
-        ["cost", *(number(result.cost) for result in results)],
-        ["stations", *(number(result.stations) for result in results)],
-        [
-            f"cycle time ({line.time_unit})" if line.time_unit else "cycle time",
-            *(number(result.cycle_time) for result in results),
-        ],
-        [f"bound on {'cycle time' if by_cycle_time else 'cost'}", *(number(result.bound) for result in results)],
-        ["seconds", *(f"{result.seconds:.2f}" for result in results)],
-    ]
-    show_table([results[0].name, *(result.layout for result in results)], rows)
-    objectives = [result.cycle_time if by_cycle_time else result.cost for result in results]
-    values = [value for value in objectives if value is not None]
-    if len(values) == 2:
-        doubt = "" if all(result.status == "optimal" for result in results) else " (not proven)"
-        saved = "cycle time" if by_cycle_time else "cost"
-        say(f"PI: the U saves {percent_improvement(*values):.2f}% of the {saved}{doubt}")
-
-
-def _show_stations(result: Result, balance: Balance) -> None:
-    legs = {"front": "tasks"} if result.layout == "straight" else {"front": "front leg", "back": "back leg"}
-    loads, rows = balance.loads, []
-    for station, group in groupby(sorted(balance.assignments, key=lambda a: a.station), lambda a: a.station):
-        steps = list(group)
-        tasks = [", ".join(a.task for a in steps if a.side == side) for side in legs]
-        rows.append([str(station), number(float(loads[station])), *tasks, _resources(steps, result.layout)])
-    headers = ["station", "load", *legs.values()]
-    if any(row[-1] for row in rows):
-        headers.append("resources")
-    else:
-        rows = [row[:-1] for row in rows]
-    show_table(headers, rows, title=f"{result.name}, {result.layout}")
-
-
-def _show_models(line: Line, result: Result, balance: Balance) -> None:
-    loads, cycle_time = model_loads(line, balance), result.cycle_time or 0
-
-    def with_idle_time(load: float, stations: int = 1) -> str:
-        return f"{number(load)} ({number(stations * cycle_time - load)})"
-
-    rows = []
-    for index in range(balance.stations):
-        rows.append([str(index + 1), *(with_idle_time(own[index]) for own in loads.values())])
-    rows.append(["all", *(with_idle_time(sum(own), len(own)) for own in loads.values())])
-    show_table(["station", *(f"model {model}" for model in loads)], rows, title="load (idle time) by model")
-
-
-def _resources(steps: list[Assignment], layout: Layout) -> str:
-    pieces = [f"{a.equipment} ({a.side})" if layout == "u-sided" else a.equipment for a in steps if a.equipment]
-    resources = list(dict.fromkeys(pieces))
-    if any(a.assistant for a in steps):
-        resources.append("assistant")
-    return ", ".join(resources)

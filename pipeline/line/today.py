@@ -1,5 +1,6 @@
 """A line on which every task has its station is also a balance: the one that runs today."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from pipeline.line.balance import Assignment, Balance
@@ -10,13 +11,18 @@ from pipeline.line.plant import MOST_TO_CHOOSE, Station
 
 
 def fixed_balance(line: Line) -> Balance:
-    """Its operators are those who list a station as theirs. Workplaces beyond `max_workplaces` are left to the line."""
+    """Of the tasks that have a station. Its operators are those who list it as theirs.
+
+    Workplaces beyond `max_workplaces` are left to the line's `stations` to state.
+    """
     assignments = []
     for task in line.tasks:
+        if task.station is None:
+            continue
         mode, *others = task.modes
         if others:
             raise InputError(f"task {task.id!r}: on a line with fixed stations, keep only the mode that is used")
-        station = task.station or 0
+        station = task.station
         stated = line.stations.get(station, Station()).workplaces or 1
         workplaces = stated if stated <= line.max_workplaces else 1
         crew = [name for name, person in line.crew.items() if station in person.stations]
@@ -24,6 +30,18 @@ def fixed_balance(line: Line) -> Balance:
         how = time_for(line, task, mode, operator), mode.equipment, mode.assistant
         assignments.append(Assignment(task.id, station, task.side or "front", *how, operator, workplaces, partners))
     return Balance(tuple(assignments))
+
+
+def without_operators(line: Line, absent: Collection[str]) -> Line:
+    """The line with those who came. They stay the only ones, also if none of them differs."""
+    if not line.crew:
+        raise InputError("--absent: the line has no operators with a pace, times of their own or tasks they cannot do")
+    if unknown := [name for name in absent if name not in line.crew]:
+        raise InputError(f"--absent: there is no operator {unknown[0]!r}; there are {', '.join(line.crew)}")
+    present = tuple(replace(person, pace=person.pace or 1) for person in line.operators if person.name not in absent)
+    if not present:
+        raise InputError("--absent: that leaves nobody")
+    return replace(line, operators=present)
 
 
 def unpinned(line: Line) -> Line:

@@ -11,12 +11,12 @@ class Positions:
     The two legs of the last station follow each other, so they are one position unless the leg matters.
     """
 
-    def __init__(self, problem: Problem, stations: int) -> None:
+    def __init__(self, problem: Problem, stations: int, keep_legs_apart: bool = False) -> None:
         self._problem, self.stations = problem, stations
-        keeps_legs_apart = problem.is_sided or any(task.side == "back" for task in problem.tasks)
+        keep_legs_apart = keep_legs_apart or problem.is_sided or any(task.side == "back" for task in problem.tasks)
         back_legs = 0
         if problem.is_u:
-            back_legs = stations if keeps_legs_apart else stations - 1
+            back_legs = stations if keep_legs_apart else stations - 1
         self.station = [*range(stations), *reversed(range(back_legs))]
         self.count = len(self.station)
         #: What holds the equipment of a position: its station, or on a sided U the leg itself.
@@ -25,6 +25,12 @@ class Positions:
     def placement(self, position: int, option: Option) -> Placement:
         return Placement(self.station[position], position >= self.stations, option)
 
+    def at(self, station: int, back: bool) -> int | None:
+        """None if the line has no such leg."""
+        if not 0 <= station < self.stations or (back and not self._problem.is_u):
+            return None
+        return self.count - 1 - station if back else station
+
     def of(self, placement: Placement) -> int:
         return self.count - 1 - placement.station if placement.back else placement.station
 
@@ -32,8 +38,8 @@ class Positions:
         """Per position, whether the line lets the task be there."""
         pinned = self._problem.tasks[task]
         allowed = np.ones(self.count, dtype=bool)
-        if pinned.station is not None:
-            allowed &= np.array(self.station) + 1 == pinned.station
+        if pinned.station is not None or pinned.allowed_stations:
+            allowed &= np.array([pinned.may_be_at(station + 1) for station in self.station], dtype=bool)
         if pinned.side is not None:
             is_back = np.arange(self.count) >= self.stations
             allowed &= is_back if pinned.side == "back" else ~is_back

@@ -24,6 +24,7 @@ ASSISTANT = -2  # stands beside the equipment numbers where resources of both ki
 RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fixed stations", "a flexibility factor"
 STATION_LIMITS, ALLOWED_STATIONS, CROSSOVER = "station limits", "allowed stations", "a crossover time"
 PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
+CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)  # what options and pins alone can express
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 

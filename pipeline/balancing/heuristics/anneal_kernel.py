@@ -4,7 +4,6 @@ A move lifts some tasks out of the totals, gives them new positions, and puts th
 It is then priced, and undone from its journal if it is refused.
 """
 
-import math
 
 from pipeline.balancing.heuristics.anneal_state import (
     ASSISTANTS,
@@ -18,13 +17,17 @@ from pipeline.balancing.heuristics.anneal_state import (
     State,
     best_tool,
     count,
-    delist,
     energy,
-    enlist,
 )
-from pipeline.kernels import Floats, Ints, entry, inlined, kernel, random_below, random_unit, stopped
-
-_NEVER = 15  # times the temperature: a rise that is not worth drawing a number for
+from pipeline.balancing.heuristics.anneal_steps import (
+    delist,
+    enlist,
+    is_accepted,
+    nearest_leg,
+    partners_station,
+    window,
+)
+from pipeline.kernels import Floats, Ints, entry, inlined, kernel, random_below, stopped
 
 
 @inlined
@@ -64,39 +67,6 @@ def _push_neighbours(shop: Shop, state: State) -> bool:
 
 
 @inlined
-def _window(shop: Shop, state: State, task: int) -> tuple[int, int]:
-    """The first and last position that the task can take while all others stay."""
-    first, last, slot = 0, len(shop.station) - 1, 0
-    while shop.predecessors[task, slot] >= 0:
-        first = max(first, state.position[shop.predecessors[task, slot]])
-        slot += 1
-    slot = 0
-    while shop.successors[task, slot] >= 0:
-        last = min(last, state.position[shop.successors[task, slot]])
-        slot += 1
-    return first, last
-
-
-@inlined
-def _nearest_leg(shop: Shop, station: int, first: int, last: int) -> int:
-    """The station's position that lies in this window, or nearest to it."""
-    back = len(shop.station) - 1 - station
-    if shop.station[back] != station:
-        return station
-    return back if max(first - back, back - last) < max(first - station, station - last) else station
-
-
-@inlined
-def _partners_station(shop: Shop, state: State, task: int) -> int:
-    """The station of a random task that could share some equipment with this one; -1 if the draw finds none."""
-    equipment = shop.equipment[task, random_below(state.random, shop.tools[task])]
-    if equipment < 0:
-        return -1
-    start, end = shop.first_user[equipment], shop.first_user[equipment + 1]
-    return shop.station[state.position[shop.possible_users[start + random_below(state.random, end - start)]]]
-
-
-@inlined
 def _make_room(shop: Shop, state: State, station: int, freed: int) -> None:
     """Lift a task of `station` to the station `freed` if it can go there, and else to anywhere that it can."""
     if state.members[station] == 0:
@@ -104,8 +74,8 @@ def _make_room(shop: Shop, state: State, station: int, freed: int) -> None:
     task = state.following[len(state.position) + station]
     for _ in range(random_below(state.random, state.members[station])):
         task = state.following[task]
-    first, last = _window(shop, state, task)
-    position = _nearest_leg(shop, freed, first, last)
+    first, last = window(shop, state, task)
+    position = nearest_leg(shop, freed, first, last)
     if first < last and not first <= position <= last:
         position = first + random_below(state.random, last - first + 1)
     if first <= position <= last and shop.station[position] != station:
@@ -115,15 +85,15 @@ def _make_room(shop: Shop, state: State, station: int, freed: int) -> None:
 @inlined
 def _lift_some(shop: Shop, state: State, task: int, kind: int) -> bool:
     """Lift `task` and maybe others. `kind`, from 0 to 99, picks where it goes."""
-    origin, (first, last) = state.position[task], _window(shop, state, task)
+    origin, (first, last) = state.position[task], window(shop, state, task)
     source = shop.station[origin]
     if kind < 70:  # within its window
         target = first + random_below(state.random, last - first + 1)
     elif kind < 85:  # just beyond it, pushing others along
         target = first - 1 if kind % 2 else last + 1
     else:
-        station = _partners_station(shop, state, task)
-        target = origin if station < 0 else _nearest_leg(shop, station, first, last)
+        station = partners_station(shop, state, task)
+        target = origin if station < 0 else nearest_leg(shop, station, first, last)
     if target == origin or not 0 <= target < len(shop.station):
         return False
     equipment, goal = shop.equipment[task, state.tool[task]], shop.station[target]
@@ -132,21 +102,14 @@ def _lift_some(shop: Shop, state: State, task: int, kind: int) -> bool:
     other = state.following[len(state.position) + source]
     for _ in range(state.members[source] if takes_the_piece else 0):
         if other != task and shop.equipment[other, state.tool[other]] == equipment:
-            first, last = _window(shop, state, other)
-            if not _lift(shop, state, other, _nearest_leg(shop, goal, first, last)):
+            first, last = window(shop, state, other)
+            if not _lift(shop, state, other, nearest_leg(shop, goal, first, last)):
                 return False
         other = state.following[other]
     if goal != source and state.load[goal] + shop.times[task, state.tool[task], state.helped[goal]] > shop.capacity:
         for _ in range((3 + random_below(state.random, 8)) // 4):  # mostly one task
             _make_room(shop, state, goal, source)
     return _push_neighbours(shop, state)
-
-
-@inlined
-def _is_accepted(state: State, rise: float, temperature: float) -> bool:
-    if rise <= 0 or rise > _NEVER * temperature:
-        return rise <= 0
-    return rise < -temperature * math.log(random_unit(state.random))
 
 
 @inlined
@@ -165,7 +128,7 @@ def _move_tasks(shop: Shop, state: State, weights: Floats, temperature: float) -
         elif shop.tools[task] > 1:
             state.tool[task] = best_tool(shop, state, task, weights)
         count(shop, state, task, 1)
-    accepted = valid and _is_accepted(state, energy(state, weights) - before, temperature)
+    accepted = valid and is_accepted(state, energy(state, weights) - before, temperature)
     for step in range(state.totals[JOURNAL]):
         task, origin = state.journal[step, 0], state.journal[step, 1]
         if accepted:
@@ -203,7 +166,7 @@ def _move_assistant(shop: Shop, state: State, weights: Floats, temperature: floa
         _toggle_assistant(shop, state, first)
         if moves:
             _toggle_assistant(shop, state, second)
-        if attempt == 0 and _is_accepted(state, energy(state, weights) - before, temperature):
+        if attempt == 0 and is_accepted(state, energy(state, weights) - before, temperature):
             return
 
 

@@ -107,22 +107,6 @@ def count(shop: Shop, state: State, task: int, sign: int) -> None:
 
 
 @inlined
-def enlist(state: State, task: int, station: int) -> None:
-    head = len(state.position) + station
-    state.following[task], state.preceding[task] = state.following[head], head
-    state.preceding[state.following[head]] = task
-    state.following[head] = task
-    state.members[station] += 1
-
-
-@inlined
-def delist(state: State, task: int, station: int) -> None:
-    state.following[state.preceding[task]] = state.following[task]
-    state.preceding[state.following[task]] = state.preceding[task]
-    state.members[station] -= 1
-
-
-@inlined
 def energy(state: State, weights: Floats) -> float:
     total = 0.0
     for entry in range(PRICED):

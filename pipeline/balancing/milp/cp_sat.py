@@ -1,4 +1,4 @@
-"""The tightened model on OR-Tools' CP-SAT, from a warm start: the general solver to compare `auto` with."""
+"""The tightened model on OR-Tools' CP-SAT, from a warm start."""
 
 import math
 import threading
@@ -12,21 +12,14 @@ from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.milp.binary_model import BinaryModel, whole_bound
 from pipeline.balancing.milp.tight_model import TightModel
-from pipeline.line import InputError, SolverError
+from pipeline.line import SolverError
 
 
-def solve(problem: Problem, progress: Progress, *, threads: int = 1, linearization: int = 1) -> None:
-    """`linearization` is CP-SAT's `linearization_level`: how much of the model its LP sees, from 0 to 2."""
-    for name, value, most in (("threads", threads, 10_000), ("linearization", linearization, 2)):
-        if not (isinstance(value, int) and 0 <= value <= most):
-            raise InputError(f"solver cp-sat: {name} must be a whole number from 0 to {most}, not {value!r}")
+def minimise(problem: Problem, progress: Progress, solver: cp_model.CpSolver) -> None:
     anneal.warm_start(problem, progress)
     if progress.finished:
         return
     model = TightModel(problem, progress).model
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = threads
-    solver.parameters.linearization_level = linearization
     solver.best_bound_callback = lambda bound: progress.raise_bound(whole_bound(bound))
     status = run(solver, translate(model)[0], progress.limits, _Reporter(model))
     if status == cp_model.OPTIMAL:
@@ -35,7 +28,12 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1, linearizati
         progress.raise_bound(NO_PLAN)
 
 
-def run(solver: cp_model.CpSolver, model: cp_model.CpModel, limits: Limits, reporter: "_Reporter | None" = None) -> Any:
+def run(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    limits: Limits,
+    reporter: cp_model.CpSolverSolutionCallback | None = None,
+) -> Any:
     solver.parameters.random_seed = limits.seed % 2**31
     solver.parameters.catch_sigint_signal = False
     over = threading.Event()

@@ -1,0 +1,61 @@
+"""Each measure of `core/aims.py`, as a sum over the exact model's variables."""
+
+import math
+from collections.abc import Mapping
+
+from pipeline.balancing.core.aims import Measure, load_step, seats
+from pipeline.balancing.core.problem import ASSISTANT
+from pipeline.balancing.general.model import Model, Sum
+from pipeline.line import Balance
+
+
+def as_sum(model: Model, measure: Measure, bought: Mapping[int, Sum], today: Balance | None) -> Sum:
+    if measure is Measure.COST:
+        return _cost(model, bought)
+    if measure is Measure.EXTRA_WORKPLACES:
+        return sum(literal for opens in model.opens for literal in opens[1:])
+    if measure is Measure.SQUARED_LOADS:
+        return _squared_loads(model)
+    assert today is not None
+    return _moves(model, today) if measure is Measure.MOVES else _reseated(model, today)
+
+
+def _cost(model: Model, bought: Mapping[int, Sum]) -> Sum:
+    problem = model.problem
+    prices = {ASSISTANT: problem.assistant_cost, **dict(enumerate(problem.equipment_cost))}
+    workplaces = sum(literal for opens in model.opens for literal in opens)
+    return problem.station_cost * workplaces + sum(prices[resource] * count for resource, count in bought.items())
+
+
+def _moves(model: Model, today: Balance) -> Sum:
+    was = {a.task: model.positions.at(a.station - 1, a.side == "back") for a in today.assignments}
+    placed = zip(model.problem.tasks, model.at, strict=True)
+    return sum(1 - at.get(was[task.id], 0) for task, at in placed if task.id in was)  # type: ignore[arg-type]
+
+
+def _reseated(model: Model, today: Balance) -> Sum:
+    was = seats(today)
+    return sum(
+        is_there
+        for person, seat in zip(model.crew.people, model.seat, strict=True)
+        for station, is_there in enumerate(seat, start=1)
+        if was.get(person.name, station) != station
+    )
+
+
+def _squared_loads(model: Model) -> Sum:
+    problem, cp, step = model.problem, model.cp, load_step(model.problem)
+    longest, squares = math.ceil((problem.line.takt or 0) / step), []
+    for post in model.posts:
+        load, square = cp.new_int_var(0, longest, ""), cp.new_int_var(0, longest**2, "")
+        cp.add_multiplication_equality(square, [load, load])
+        for workplaces in range(1, problem.widest + 1):
+            steps = problem.time_unit / model.crew.paces[post.person] / workplaces / step  # in a unit of work
+            has_no_more = [~opens for opens in post.opens[workplaces : workplaces + 1]]
+            for work in post.work:
+                cp.add(load * steps.denominator >= work * steps.numerator).only_enforce_if(has_no_more)
+        squares.append(square)
+        for opens in () if model.crew.differs else post.opens[1:]:  # a station's post stands for all its workplaces
+            squares.append(cp.new_int_var(0, longest**2, ""))
+            cp.add(squares[-1] >= square).only_enforce_if(opens)
+    return sum(squares)

@@ -1,0 +1,239 @@
+"""The moves of the general annealing. Each is made, priced, and undone if it is refused."""
+
+import math
+
+from pipeline.balancing.general.tallies import (
+    COST,
+    FAULTS,
+    LONGEST_MOVE,
+    OVERLOAD,
+    TOTALS,
+    WORK,
+    Prices,
+    Shop,
+    State,
+    count_task,
+    count_workplaces,
+    energy,
+    form_stations,
+)
+from pipeline.balancing.heuristics.anneal_steps import (
+    delist,
+    enlist,
+    is_accepted,
+    nearest_leg,
+    partners_station,
+    window,
+)
+from pipeline.kernels import Floats, Ints, IntTable, entry, inlined, kernel, random_below, stopped
+
+SWAP_OPERATORS, JOIN_OR_PART, HELP_OR_NOT = range(3)
+
+
+@kernel
+def _lift(shop: Shop, state: State, task: int, position: int) -> bool:
+    """Take a task out of the totals and give it a new position; the move puts it back."""
+    if state.counted_at[task] < 0:
+        return state.position[task] == position
+    row = state.lifted[0]
+    if row == LONGEST_MOVE:
+        return False
+    state.journal[row, 0], state.journal[row, 1], state.journal[row, 2] = task, state.position[task], state.tool[task]
+    state.lifted[0] = row + 1
+    count_task(shop, state, task, -1)
+    state.position[task] = position
+    return True
+
+
+@inlined
+def _push_neighbours(shop: Shop, state: State) -> bool:
+    """Restore precedence by taking along every task that a lifted one has passed."""
+    for row in range(LONGEST_MOVE):
+        if row == state.lifted[0]:
+            break
+        task, position = state.journal[row, 0], state.position[state.journal[row, 0]]
+        direction = 1 if position > state.journal[row, 1] else -1
+        neighbours, slot = shop.successors if direction > 0 else shop.predecessors, 0
+        while neighbours[task, slot] >= 0:
+            other = neighbours[task, slot]
+            if (position - state.position[other]) * direction > 0 and not _lift(shop, state, other, position):
+                return False
+            slot += 1
+    return True
+
+
+@inlined
+def _target(shop: Shop, state: State, task: int) -> int:
+    """Mostly a position in its window; or just beyond it, or where it could share equipment, or where it is today."""
+    first, last = window(shop, state, task)
+    kind = random_below(state.random, 100)
+    if kind < 15:
+        return first - 1 if kind % 2 else last + 1
+    if kind < 27:
+        workplace = partners_station(shop, state, task)
+        if workplace >= 0:
+            return nearest_leg(shop, workplace, first, last)
+    if kind >= 90 and len(shop.today) and shop.today[task, 0] >= 0:
+        return len(shop.station) - 1 - shop.today[task, 0] if shop.today[task, 1] else shop.today[task, 0]
+    return first + random_below(state.random, last - first + 1)
+
+
+@inlined
+def _lift_some(shop: Shop, state: State, task: int) -> bool:
+    """Lift `task`, and often one or two from where it goes, which take its place if they can."""
+    origin, target = state.position[task], _target(shop, state, task)
+    if target == origin or not 0 <= target < len(shop.station):
+        return False
+    _lift(shop, state, task, target)
+    source, goal = shop.station[origin], shop.station[target]
+    for _ in range((2 + random_below(state.random, 8)) // 4 if goal != source and state.members[goal] else 0):
+        other = state.following[len(state.position) + goal]
+        for _ in range(random_below(state.random, state.members[goal])):
+            other = state.following[other]
+        first, last = window(shop, state, other)
+        position = nearest_leg(shop, source, first, last)
+        if first < last and not first <= position <= last:
+            position = first + random_below(state.random, last - first + 1)
+        if first <= position <= last and shop.station[position] != goal:
+            _lift(shop, state, other, position)
+    return _push_neighbours(shop, state)
+
+
+@inlined
+def _best_tool(shop: Shop, state: State, task: int, weight: Floats) -> int:
+    """By an estimate, for a task that is out of the totals."""
+    head = state.head[shop.station[state.position[task]]]
+    operator, width, helped = state.operator[head], state.width[head], state.helped[head]
+    holder = 2 * head + (shop.is_sided if state.position[task] >= len(state.head) else 0)
+    best, least = 0, math.inf
+    for tool in range(shop.tools[task]):
+        time, equipment = shop.work[shop.way[task, tool, helped], operator, 0], shop.equipment[task, tool]
+        added = weight[OVERLOAD] * (max(state.load[head, 0] + time - shop.room[operator, width], 0) + 0.01 * time)
+        added += weight[WORK] * time + weight[FAULTS] * shop.needs_help[task, tool] * (1 - helped)
+        if equipment >= 0 and state.users[holder, equipment] == 0:
+            added += weight[COST] * shop.price[equipment] * width
+            added += weight[FAULTS] * (state.bought[equipment] + width > shop.stock[equipment])
+        if added < least:
+            best, least = tool, added
+    return best
+
+
+@kernel
+def _move_tasks(shop: Shop, state: State, prices: Prices, temperature: float) -> None:
+    task, before = random_below(state.random, len(state.position)), energy(state, prices)
+    retool = random_below(state.random, 12) == 0
+    retool &= shop.tools[task] > 1
+    keep_tools = random_below(state.random, 4) == 0
+    state.lifted[0] = 0
+    valid = _lift(shop, state, task, state.position[task]) if retool else _lift_some(shop, state, task)
+    for row in range(state.lifted[0] if valid else 0):
+        task = state.journal[row, 0]
+        if retool:
+            state.tool[task] = random_below(state.random, shop.tools[task])
+        elif shop.tools[task] > 1 and not keep_tools:
+            state.tool[task] = _best_tool(shop, state, task, prices.weight)
+        count_task(shop, state, task, 1)
+    accepted = valid and is_accepted(state, energy(state, prices) - before, temperature)
+    for row in range(state.lifted[0]):
+        task, origin = state.journal[row, 0], state.journal[row, 1]
+        if accepted:
+            delist(state, task, shop.station[origin])
+            enlist(state, task, shop.station[state.position[task]])
+            continue
+        if valid:
+            count_task(shop, state, task, -1)
+        state.position[task], state.tool[task] = origin, state.journal[row, 2]
+        count_task(shop, state, task, 1)
+
+
+@kernel
+def _change(shop: Shop, state: State, kind: int, workplace: int, operator: int) -> bool:
+    """Give the workplace this operator, or flip its join or its station's assistant. False if that cannot be."""
+    first = state.head[workplace]
+    end = first + state.width[first]
+    if kind == JOIN_OR_PART:
+        if workplace == 0:
+            return False
+        first = state.head[workplace - 1]
+        if end - first >= shop.room.shape[1]:
+            return False
+        end = len(state.head) if shop.is_numbered else end
+    count_workplaces(shop, state, first, end, -1)
+    if kind == SWAP_OPERATORS:
+        state.operator[workplace] = operator
+    elif kind == HELP_OR_NOT:
+        state.helped[first] = 1 - state.helped[first]
+    else:
+        state.joined[workplace] = 1 - state.joined[workplace]
+        form_stations(state, first, end)
+    count_workplaces(shop, state, first, end, 1)
+    return True
+
+
+@kernel
+def _move_manning(shop: Shop, state: State, kind: int, prices: Prices, temperature: float) -> None:
+    """Change one workplace, and often a second in return."""
+    count, before = len(state.head), energy(state, prices)
+    one, other = random_below(state.random, count), random_below(state.random, len(state.operator))
+    if kind != SWAP_OPERATORS:
+        choice = random_below(state.random, 4)
+        other = (one - 1 + count) % count if choice == 0 else (one + 1) % count if choice == 1 else other % count
+        other = count if choice == 3 else other
+    if one == other:
+        return
+    ones, others = state.operator[one], state.operator[other if other < len(state.operator) else one]
+    if not _change(shop, state, kind, one, others):
+        return
+    changed_both = other < count and _change(shop, state, kind, other, ones)
+    if is_accepted(state, energy(state, prices) - before, temperature):
+        if kind == SWAP_OPERATORS:
+            state.operator[other] = ones  # who may be idle now
+        return
+    if changed_both:
+        _change(shop, state, kind, other, others)
+    _change(shop, state, kind, one, ones)
+
+
+@inlined
+def _is_valid(state: State, prices: Prices) -> bool:
+    for total in range(TOTALS):  # noqa: SIM110 (kernels have no generators)
+        if state.totals[total] > prices.cap[total]:
+            return False
+    return True
+
+
+@entry
+def cool(
+    shop: Shop,
+    state: State,
+    prices: Prices,
+    kinds: Ints,
+    aim: int,
+    temperature: float,
+    moves: int,
+    best: IntTable,
+    stop: Ints,
+) -> None:
+    """Anneal at one temperature, with these kinds of change to the manning.
+
+    Each valid state goes into `best` (positions, tools, operators, joins and help), and lowers the cap on `aim`.
+    """
+    if state.counted_at[0] < 0:  # the first call
+        for task in range(len(state.position)):
+            enlist(state, task, shop.station[state.position[task]])
+        form_stations(state, 0, len(state.head))
+        count_workplaces(shop, state, 0, len(state.head), 1)
+    for move in range(moves):
+        if _is_valid(state, prices):
+            prices.cap[aim] = state.totals[aim] - 1
+            for task in range(len(state.position)):
+                best[0, task], best[1, task] = state.position[task], state.tool[task]
+            for workplace in range(len(state.head)):
+                best[2, workplace], best[3, workplace] = state.operator[workplace], state.joined[workplace]
+                best[4, workplace] = state.helped[state.head[workplace]]
+        if stopped(stop):
+            return
+        if move % 24 == 0 and len(kinds):
+            _move_manning(shop, state, kinds[random_below(state.random, len(kinds))], prices, temperature)
+        else:
+            _move_tasks(shop, state, prices, temperature)

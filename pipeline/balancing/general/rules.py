@@ -1,0 +1,88 @@
+"""Each rule of a line, stated once for the exact model. `line/checker.py` has their counterparts.
+
+Pins and allowed stations need no function here, as a task has variables only where `Positions` allows it.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from pipeline.balancing.core.problem import ASSISTANT
+from pipeline.balancing.general.model import Literal, Model, Sum, weighted
+
+
+def keep_precedence(model: Model) -> None:
+    last = model.positions.count - 1
+    position = [model.equal_to(weighted([(lit, p) for p, lit in at.items()]), 0, last) for at in model.at]
+    for task, predecessors in enumerate(model.problem.predecessors):
+        for predecessor in predecessors:
+            model.cp.add(position[predecessor] <= position[task])
+
+
+def keep_the_cycle_time(model: Model) -> None:
+    problem, rooms = model.problem, []
+    for post in model.posts:
+        rooms.append(weighted(list(zip(post.opens, np.diff(model.crew.room[post.person]), strict=True))))
+        for work in post.work:
+            model.cp.add(work <= rooms[-1])
+    # It follows from the rest, but tells early that there are too few workplaces.
+    all_ways = zip(model.way, problem.options, strict=True)
+    least = [(way, option.time) for ways, options in all_ways for way, option in zip(ways, options, strict=True)]
+    model.cp.add(weighted(least) <= sum(rooms))
+
+
+def keep_station_limits(model: Model) -> None:
+    problem = model.problem
+    for load in range(problem.timed_loads, len(problem.crossing)):
+        for station in model.stations:
+            terms: list[tuple[Literal, int]] = []
+            for task in model.tasks_at(station):
+                amounts = [option.loads[load] for option in problem.options[task]]
+                terms += zip(model.ways_at(task, station), amounts, strict=True)
+            model.cp.add(weighted(terms) <= problem.capacity * model.opens[station][0])
+
+
+def keep_zones(model: Model) -> None:
+    for station in model.stations:
+        for tasks in model.problem.together:
+            for one, other in pairwise(tasks):
+                model.cp.add(model.here[one].get(station, 0) == model.here[other].get(station, 0))
+        for pair in model.problem.apart:
+            model.cp.add_at_most_one(model.here[task][station] for task in pair if station in model.here[task])
+
+
+def keep_qualifications(model: Model) -> None:
+    for person, seat in enumerate(model.seat):
+        model.cp.add_bool_and([~seat[s] for s in model.stations if not model.crew.may_serve(person, s)])
+
+
+RULES = (keep_precedence, keep_the_cycle_time, keep_station_limits, keep_zones, keep_qualifications)
+
+
+def buy_resources(model: Model) -> dict[int, Sum]:
+    """By resource, how many are bought, which is within its stock. Each workplace has its own."""
+    problem, cp = model.problem, model.cp
+    held: dict[tuple[int, int, int], Literal] = defaultdict(model.flag)  # by resource, station and holder
+    for task, options in enumerate(problem.options):
+        for index, option in enumerate(options):
+            for resource in option.resources:
+                if problem.is_sided and resource != ASSISTANT:
+                    for position, at in model.at[task].items():
+                        piece = held[resource, model.positions.station[position], position]
+                        cp.add_bool_or([~at, ~model.way[task][index], piece])
+                else:
+                    for station in model.here[task]:
+                        cp.add_implication(model.ways_at(task, station)[index], held[resource, station, station])
+    copies = defaultdict(list)
+    for (resource, station, _), first in held.items():
+        copies[resource].append(first)
+        for opens in model.opens[station][1:]:
+            copies[resource].append(model.flag())
+            cp.add_bool_or([~first, ~opens, copies[resource][-1]])
+    bought = {resource: model.equal_to(sum(own), 0, problem.stock[resource]) for resource, own in copies.items()}
+    for ways, options in zip(model.way, problem.options, strict=True):
+        for resource in {resource for option in options for resource in option.resources} & bought.keys():
+            needs = [way for way, option in zip(ways, options, strict=True) if resource in option.resources]
+            cp.add(bought[resource] >= sum(needs))  # it follows from the rest, but strengthens the bound
+    return bought

@@ -1,0 +1,94 @@
+"""Rounds of growing effort: the special searches on a simpler line, annealing, and the exact model."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+from ortools.sat.python import cp_model
+
+from pipeline.balancing.core import bounds
+from pipeline.balancing.core.aims import Aim, Measure
+from pipeline.balancing.core.crew import Crew
+from pipeline.balancing.core.obstacles import obstacle
+from pipeline.balancing.core.problem import RESOURCES, Problem
+from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
+from pipeline.balancing.general import exact
+from pipeline.balancing.general.annealing import Annealing
+from pipeline.balancing.general.floors import floor
+
+Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
+
+_FIRST_MOVES = 300  # a task
+_FIRST_EXACT_EFFORT = 0.2  # CP-SAT's deterministic time, which is near seconds
+_FEW_CHOICES, _MOST_CHOICES = 600, 100_000  # of a model that needs no help, and of one that is worth building
+_LAST_GROWTH = 9  # rounds
+
+
+def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
+    crew = Crew(problem)
+    progress.raise_bound(floor(progress, crew))
+    if not progress.finished and exact.choices(progress, crew) <= _FEW_CHOICES:
+        exact.improve(progress, crew, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
+    if progress.finished:
+        return
+    annealing, simpler, can_prove = Annealing(progress, crew), _Simpler(progress, special), True
+    annealing.start(_FIRST_MOVES)
+    for number in count():
+        if not progress.may_start_round(number):
+            return
+        simpler.solve(number)
+        annealing.improve(_FIRST_MOVES * 2 ** min(number + 1, _LAST_GROWTH))
+        # A large model waits until its round is long enough to be worth building it.
+        choices, effort = exact.choices(progress, crew), _FIRST_EXACT_EFFORT * 2**number
+        is_due = choices <= min(_MOST_CHOICES, 10_000 * effort) or (progress.balance is None and number > 1)
+        if can_prove and is_due and not progress.finished:
+            try:
+                exact.improve(progress, crew, _solver(threads, effort))
+            except GiveUp as reason:  # on the proof, but not on the answer
+                can_prove, progress.note = False, str(reason) or None
+
+
+def solve_exactly(problem: Problem, progress: Progress, solver: cp_model.CpSolver) -> None:
+    """The exact model alone."""
+    exact.improve(progress, Crew(problem), solver)
+
+
+def _solver(threads: int, effort: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_deterministic_time = threads, effort
+    return solver
+
+
+class _Simpler:
+    """The least cost without caps and parallel workplaces, where a special search applies to that.
+
+    Its balance may well do here. And where only caps were dropped, its bound holds too.
+    """
+
+    def __init__(self, progress: Progress, special: Special) -> None:
+        self._progress, self._search, problem = progress, None, progress.problem
+        if progress.aim.measure not in (Measure.COST, Measure.EXTRA_WORKPLACES):
+            return
+        single = Problem(replace(problem.line, max_workplaces=1), problem.layout, problem.total_workplaces)
+        target = progress.aim.caps.get(Measure.COST, progress.aim.target)
+        self._own = Progress(single, progress.limits, aim=Aim(target=target))
+        self._own.raise_bound(NO_PLAN if obstacle(single) else bounds.cost_bound(single))
+        self._search = special(single)
+
+    def solve(self, number: int) -> None:
+        if self._search is None or self._progress.finished:
+            return
+        progress, own = self._progress, self._own
+        # The rounds of the search with resources grow more slowly, and the plain one is soon at its best.
+        rounds = number + 1 if RESOURCES in own.problem.features else min(number + 2, 5)
+        if not own.finished and number % 2 == 0 and rounds != own.max_rounds:
+            own.max_rounds = rounds
+            with contextlib.suppress(GiveUp):
+                self._search(own.problem, own)
+        if own.balance:
+            progress.offer_balance(own.balance)
+        if progress.aim.measure is Measure.EXTRA_WORKPLACES:
+            progress.raise_bound(int(own.bound > progress.aim.caps[Measure.COST]))
+        elif progress.problem.widest == 1:
+            progress.raise_bound(own.bound)

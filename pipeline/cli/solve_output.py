@@ -1,0 +1,126 @@
+"""What `linelab solve` shows while it runs, and when it is done."""
+
+import sys
+from fractions import Fraction
+
+from pipeline.cli.terminal import number, printable, say, show_table, tell
+from pipeline.line import Assignment, Balance, Layout, Line, Result, percent_improvement
+from pipeline.line.loads import crossing_time, limited_loads, model_loads
+
+_LOG_SECONDS = 10
+
+
+class Ticker:
+    """The best value and the bound of a long solve: one live line on a terminal, else a line now and then."""
+
+    def __init__(self, by_cycle_time: bool) -> None:
+        self._by_cycle_time = by_cycle_time
+        self._live = sys.stderr.isatty()
+        self._shown_at = 0.0
+
+    def show(self, result: Result) -> None:
+        best = f"cycle time {number(result.cycle_time)}" if self._by_cycle_time else f"cost {number(result.cost)}"
+        text = f"{result.layout}: {best}, bound {number(result.bound)}, {result.seconds:.0f} s"
+        if self._live and result.seconds >= 1:
+            print(f"\r{printable(text)} (Ctrl-C takes this)\x1b[K", end="", file=sys.stderr, flush=True)
+        elif result.seconds >= self._shown_at + _LOG_SECONDS:
+            tell(f"{result.name}: {text}")
+        else:
+            return
+        self._shown_at = result.seconds
+
+    def clear(self) -> None:
+        if self._live and self._shown_at:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def show_results(line: Line, results: list[Result], by_cycle_time: bool) -> None:
+    for result in results:
+        if result.balance:
+            _show_stations(line, result, result.balance)
+        if result.moves:
+            _show_moves(line, result)
+        if result.balance and len(line.models) > 1:
+            _show_models(line, result, result.balance)
+    rows = [
+        ["status", *(result.status for result in results)],
+        ["cost", *(number(result.cost) for result in results)],
+        ["stations", *(number(result.stations) for result in results)],
+        [
+            f"cycle time ({line.time_unit})" if line.time_unit else "cycle time",
+            *(number(result.cycle_time) for result in results),
+        ],
+        [f"bound on {'cycle time' if by_cycle_time else 'cost'}", *(number(result.bound) for result in results)],
+        ["seconds", *(f"{result.seconds:.2f}" for result in results)],
+    ]
+    if any(result.balance and result.balance.parallel_stations for result in results):
+        rows.insert(3, ["workplaces", *(number(r.balance.workplaces if r.balance else None) for r in results)])
+    if any(result.moved is not None for result in results):
+        rows.insert(-2, ["tasks moved", *(number(result.moved) for result in results)])
+    show_table([results[0].name, *(result.layout for result in results)], rows)
+    objectives = [result.cycle_time if by_cycle_time else result.cost for result in results]
+    values = [value for value in objectives if value is not None]
+    if len(values) == 2:
+        doubt = "" if all(result.status == "optimal" for result in results) else " (not proven)"
+        saved = "cycle time" if by_cycle_time else "cost"
+        say(f"PI: the U saves {percent_improvement(*values):.2f}% of the {saved}{doubt}")
+
+
+def _show_stations(line: Line, result: Result, balance: Balance) -> None:
+    """A column that would be empty is left out."""
+    legs = {"front": "tasks"} if result.layout == "straight" else {"front": "front leg", "back": "back leg"}
+    loads, stations = balance.loads, balance.by_station
+    limited = [limited_loads(line, steps) for steps in stations.values()]
+    columns = [
+        ("station", [str(station) for station in stations]),
+        ("workplaces", [str(steps[0].workplaces) for steps in stations.values() if balance.parallel_stations]),
+        ("operator", [", ".join(steps[0].crew) for steps in stations.values()]),
+        ("load", [_load(loads[station], crossing_time(line, steps)) for station, steps in stations.items()]),
+        *((name, [number(float(own[name])) for own in limited]) for name in line.station_limits),
+        *((leg, [_tasks(steps, side) for steps in stations.values()]) for side, leg in legs.items()),
+        ("resources", [_resources(steps, result.layout) for steps in stations.values()]),
+    ]
+    shown = [(heading, cells) for heading, cells in columns if any(cells) or heading in legs.values()]
+    rows = [list(row) for row in zip(*(cells for _, cells in shown), strict=True)]
+    show_table([heading for heading, _ in shown], rows, title=f"{result.name}, {result.layout}")
+
+
+def _load(work: Fraction, walk: Fraction) -> str:
+    return number(float(work)) + (f" + {number(float(walk))} to cross" if walk else "")
+
+
+def _tasks(steps: list[Assignment], side: str) -> str:
+    return ", ".join(a.task for a in steps if a.side == side)
+
+
+def _show_moves(line: Line, result: Result) -> None:
+    def place(station: int, side: str) -> str:
+        return f"{station} (back leg)" if side == "back" else str(station)
+
+    rows = []
+    for move in result.moves or ():
+        task = " ".join(filter(None, (move.task, line.tasks_by_id[move.task].name)))
+        rows.append([task, place(move.from_station, move.from_side), place(move.station, move.side)])
+    show_table(["task", "from station", "to station"], rows, title=f"moves, {result.layout}")
+
+
+def _show_models(line: Line, result: Result, balance: Balance) -> None:
+    loads, cycle_time = model_loads(line, balance), result.cycle_time or 0
+    rooms = [own[0].workplaces * cycle_time - float(crossing_time(line, own)) for own in balance.by_station.values()]
+
+    def with_idle_time(load: float, room: float) -> str:
+        return f"{number(load)} ({number(float(room - load))})"
+
+    rows = []
+    for index in range(balance.stations):
+        rows.append([str(index + 1), *(with_idle_time(own[index], rooms[index]) for own in loads.values())])
+    rows.append(["all", *(with_idle_time(sum(own), sum(rooms)) for own in loads.values())])
+    show_table(["station", *(f"model {model}" for model in loads)], rows, title="load (idle time) by model")
+
+
+def _resources(steps: list[Assignment], layout: Layout) -> str:
+    pieces = [f"{a.equipment} ({a.side})" if layout == "u-sided" else a.equipment for a in steps if a.equipment]
+    resources = list(dict.fromkeys(pieces))
+    if any(a.assistant for a in steps):
+        resources.append("assistant")
+    return ", ".join(resources)
