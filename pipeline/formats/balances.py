@@ -1,23 +1,27 @@
 """Balances in files: tables of tasks and stations, and what `linelab solve --json` prints."""
 
 import json
-import re
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from pipeline.formats.files import read_bytes, read_text, write_atomically
+from pipeline.formats.files import printable, read_bytes, read_text, write_atomically
 from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets.assignments import in_mode, modes_for, table_assignments
 from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES, workbook_grids
 from pipeline.formats.spreadsheets.export import delimited, workbook
 from pipeline.formats.spreadsheets.finding import delimited_grid, locate_table
+from pipeline.formats.spreadsheets.side_rows import list_text
 from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
-from pipeline.line.numbers import plain
 from pipeline.line.units import headed
+
+_log = logging.getLogger("linelab")
 
 
 class Solved(BaseModel):
@@ -46,28 +50,52 @@ def parse_results(text: str) -> list[Solved]:
 
 def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
     """A row for each task. A workbook has a sheet for each layout, and one with the totals."""
-    names = {task.id: task.name for task in line.tasks}
-    headings = ["layout", "station", "side", "task", "name", headed("time", line.time_unit), "equipment", "assistant"]
-    by_layout: dict[str, list[list[Any]]] = {}
-    for result in results:
-        if result.balance:
-            rows = []
-            for a in sorted(result.balance.assignments, key=lambda a: a.station):
-                assistant = "yes" if a.assistant else "no"
-                rows.append([result.layout, a.station, a.side, a.task, names[a.task], a.time, a.equipment, assistant])
-            by_layout[result.layout] = rows
+    by_layout = {result.layout: _records(line, result) for result in results if result.balance}
+    assignments = [a for result in results if result.balance for a in result.balance.assignments]
+    is_parallel = any(a.workplaces > 1 for a in assignments)
+    has_moves = any(result.moves is not None for result in results)
+    further = {
+        "operator": any(a.operator is not None for a in assignments),
+        "partners": any(a.partners for a in assignments),
+        "workplaces": is_parallel,
+        "moved from station": has_moves,
+        "moved from side": has_moves,
+    }
+    keys = ["layout", "station", "side", "task", "name", "time", "equipment", "assistant"]
+    keys += [key for key, is_used in further.items() if is_used]
+
+    def table(keys: list[str], records: Iterable[dict[str, Any]]) -> list[list[Any]]:
+        headings = [headed(key, line.time_unit) if key.endswith("time") else key for key in keys]
+        return [headings, *([record[key] for key in keys] for record in records)]
+
     if path.suffix.lower() == ".csv":
-        write_atomically(path, delimited([headings, *chain.from_iterable(by_layout.values())]))
+        write_atomically(path, delimited(table(keys, chain.from_iterable(by_layout.values()))))
         return
-    sheets = {layout: [headings, *rows] for layout, rows in by_layout.items()}
-    keys = ["layout", "status", "cost", "bound", "stations", "cycle_time"]
-    sheets["totals"] = [[*keys[:-1], headed("cycle_time", line.time_unit)]]
-    for result in results:
-        sheets["totals"].append([getattr(result, key) for key in keys])
+    sheets: dict[str, list[list[Any]]] = {layout: table(keys, records) for layout, records in by_layout.items()}
+    totals = ["layout", "status", "cost", "bound", "stations", "cycle_time"]
+    totals += [key for key, is_used in (("workplaces", is_parallel), ("moved", has_moves)) if is_used]
+    sheets["totals"] = table(totals, (result.to_dict() for result in results))
     write_atomically(path, workbook(sheets, {}))
 
 
-def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading) -> Solved:
+def _records(line: Line, result: Result) -> list[dict[str, Any]]:
+    moves = {move.task: move for move in result.moves or ()}
+    records = []
+    for a in sorted(result.balance.assignments if result.balance else (), key=lambda a: a.station):
+        move = moves.get(a.task)
+        cells = {
+            "layout": result.layout,
+            "name": line.tasks_by_id[a.task].name,
+            "assistant": "yes" if a.assistant else "no",
+            "partners": list_text(list(a.partners)) if a.partners else None,
+            "moved from station": move.from_station if move else None,
+            "moved from side": move.from_side if move else None,
+        }
+        records.append(a.to_dict() | cells)
+    return records
+
+
+def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading, lenient: bool) -> Solved:
     """A table with a task and a station in each row."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         grids = workbook_grids(read_bytes(path))
@@ -86,7 +114,7 @@ def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading)
         if not layout:
             raise InputError("it holds several layouts; choose with --layout")
         table.rows = {row: id for row, id in table.rows.items() if table.grid.cell(row, column).text == layout}
-    assignments = _assignments(table, line, reading)
+    assignments = table_assignments(table, line, reading, lenient)
     if reading.faults:
         raise InputError("\n".join(reading.faults))
     by_legs: Layout = "u" if any(a.side == "back" for a in assignments) else "straight"
@@ -94,35 +122,16 @@ def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading)
     return Solved(layout=layout or stated or by_legs, assignments=assignments)
 
 
-def _assignments(table: TaskTable, line: Line, reading: Reading) -> list[Assignment]:
-    """Without a time, a task has its fastest mode for the resources."""
-    modes = {task.id: task.modes for task in line.tasks}
-    assignments = []
-    for entry in table.tasks():
-        given, id, place = entry["modes"][0], entry["id"], str(entry.line)
-        resources = given.get("equipment"), given.get("assistant", False)
-        times = [plain(line.time_of(m.time)) for m in modes.get(id, ()) if (m.equipment, m.assistant) == resources]
-        if len(entry["modes"]) > 1:
-            reading.fault(place, f"{id!r} is listed twice")
-        elif not times:
-            reading.fault(place, f"{id!r} is no task of the line, with these resources")
-        elif not re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
-            reading.fault(place, f"{id!r} needs a station number")
-        else:
-            time = min(times)
-            if given["time"]:
-                time = next((known for known in times if abs(known - float(given["time"])) < 1e-9), time)
-            assignments.append(Assignment(id, int(entry["station"]), entry.get("side", "front"), time, *resources))
-    return assignments
-
-
 def read_balance(
-    path: Path, layout: Layout | None, line: Line, reading: Reading | None = None
+    path: Path, layout: Layout | None, line: Line, reading: Reading | None = None, *, lenient: bool = False
 ) -> tuple[Balance, Layout, float | None]:
-    """The balance, its layout and its cycle time. `layout` chooses among several results, and `reading` in a table."""
+    """The balance, its layout and its cycle time. `layout` chooses among several results, and `reading` in a table.
+
+    `lenient` is for a balance to start from, which may have tasks, modes and operators that the line no longer has.
+    """
     try:
         if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".csv", ".tsv"):
-            results = [_from_table(path, layout, line, reading or Reading())]
+            results = [_from_table(path, layout, line, reading or Reading(), lenient)]
         else:
             results = parse_results(read_text(path))
     except InputError as error:
@@ -135,4 +144,24 @@ def read_balance(
         raise InputError(f"{path}: one result is needed, and it holds: {held}; choose with --layout")
     if not chosen[0].assignments:
         raise InputError(f"{path}: assignments: this result has no balance")
-    return Balance(tuple(chosen[0].assignments)), chosen[0].layout, chosen[0].cycle_time
+    assignments = _as_far_as_known(path, line, chosen[0].assignments) if lenient else chosen[0].assignments
+    return Balance(tuple(assignments)), chosen[0].layout, chosen[0].cycle_time
+
+
+def _as_far_as_known(path: Path, line: Line, assignments: list[Assignment]) -> list[Assignment]:
+    """Yesterday's balance on today's line: its places, with the modes, people and times that the line still has."""
+    dropped = [a.task for a in assignments if a.task not in line.tasks_by_id]
+    gone = [name for a in assignments for name in a.crew if line.crew and name not in line.crew]
+    if len(dropped) == len(assignments):
+        raise InputError(f"{path}: none of its tasks is a task of the line")
+    for kind, names in (("tasks", dropped), ("operators", gone)):
+        if names:
+            listed = ", ".join(map(repr, dict.fromkeys(names)))
+            _log.info("%s", printable(f"{path}: note: {kind} that the line does not have are left out: {listed}"))
+    kept = []
+    for a in assignments:
+        if task := line.tasks_by_id.get(a.task):
+            crew = [name for name in a.crew if name in line.crew]
+            staffed = replace(a, operator=crew[0] if crew else None, partners=tuple(crew[1:]))
+            kept.append(in_mode(line, staffed, modes_for(task, a) or task.modes))
+    return kept

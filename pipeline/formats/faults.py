@@ -61,12 +61,41 @@ def with_line_numbers(document: dict[str, Any], faults: list[str]) -> list[str]:
     locations += [("tasks", index) for index in range(len(document["tasks"]))]
     locations += [("equipment", name) for name in document.get("equipment") or ()]
     lines = {place(document, location): _line(document, location) for location in locations}
+    inner = {name: _line(document, location) for name, location in _inner_places(document)}
     numbered = []
     for fault in faults:
         start = _LEADING_PLACE.match(fault)
         line = lines.get(start[0], "") if start else ""
+        for end in re.finditer("[,:] |$", fault):  # the longest place that is known
+            line = inner.get(fault[: end.start()], line)
         numbered.append(line + fault)
     return numbered
+
+
+def _inner_places(document: dict[str, Any]) -> Iterator[tuple[str, Location]]:
+    """Values that stand far from the start of their task or key, by the words in which `Line` names them."""
+
+    def with_keys(name: str, location: Location) -> Iterator[tuple[str, Location]]:
+        if (value := value_at(document, location)) is not None:
+            yield name, location
+            for key in value if isinstance(value, dict) else ():
+                yield f"{name}, {key}", (*location, key)
+
+    yield from with_keys("station_limits", ("station_limits",))
+    for index in range(len(document["tasks"])):
+        task = place(document, ("tasks", index))
+        for mode in range(len(value_at(document, ("tasks", index, "modes")) or ())):
+            yield from with_keys(f"{task}, loads", ("tasks", index, "modes", mode, "loads"))
+        for key in ("allowed_stations", "loads"):
+            yield from with_keys(f"{task}, {key}", ("tasks", index, key))
+    for index in range(len(document.get("operators") or ())):
+        person = f"operators, {value_at(document, ('operators', index, 'name')) or index + 1}"
+        yield person, ("operators", index)
+        for key in ("pace", "times", "cannot"):
+            yield from with_keys(f"{person}, {key}", ("operators", index, key))
+        times = value_at(document, ("operators", index, "times"))
+        for id in times if isinstance(times, dict) else ():
+            yield f"{person}, times: unknown task {id!r}", ("operators", index, "times", id)
 
 
 def place(document: Any, location: Location) -> str:

@@ -53,7 +53,12 @@ def _time(value: Any) -> Any:
 
 
 def _time_or_cannot(value: Any) -> Any:
-    return CANNOT if isinstance(value, str) and value.strip().casefold() == CANNOT else _time(value)
+    if isinstance(value, str) and value.strip().casefold() == CANNOT:
+        return CANNOT
+    try:
+        return _time(value)
+    except ValueError as error:
+        raise ValueError(f"{error} or {CANNOT!r}" if str(error) == "must be a number" else str(error)) from None
 
 
 def _one_or_many(value: Any) -> Any:

@@ -1,13 +1,14 @@
 """Writing a line in the format that a file's name asks for."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
 from pipeline.formats.spreadsheets.export import line_as_delimited, line_as_workbook
-from pipeline.line import Line, graph
+from pipeline.line import Line, Mode, Task, graph
 from pipeline.line.numbers import plain
 
 
@@ -58,6 +59,11 @@ def _benchmark_text(line: Line, suffix: str) -> str:
     return "\n".join([*lines, "<end>", ""])
 
 
+def _loads(line: Line, task: Task, mode: Mode) -> list[tuple[str, float]]:
+    """Whether the task or the mode states them makes no difference."""
+    return [(name, load) for name in sorted(line.station_limits) if (load := task.load_in(mode, name))]
+
+
 def differences(line: Line, read_back: Line) -> list[str]:
     """The parts of `line` that did not survive being written and read."""
 
@@ -77,6 +83,9 @@ def differences(line: Line, read_back: Line) -> list[str]:
             ),
             "fixed stations": sorted((task.station or 0, task.side or "") for task in tasks),
             "precedence": sorted(len(task.after) for task in tasks),
+            "allowed stations": sorted(sorted(set(task.allowed_stations or ())) for task in tasks),
+            "loads": sorted(loads for task in tasks for mode in task.modes if (loads := _loads(own, task, mode))),
+            "operators": [replace(person, cannot=tuple(sorted(person.cannot))) for person in own.operators],
         }
         return {key: value for key, value in to_document(own).items() if key not in ("tasks", "name")} | of_tasks
 

@@ -29,10 +29,52 @@ def spelt_out(line):
         for key in ("time", "manual_time"):
             if line.models and isinstance(mode.get(key), int | float):
                 mode[key] = dict.fromkeys(line.models, mode[key])
+    for task in document["tasks"]:  # a table gives each mode's loads, wherever they were stated
+        own = task.pop("loads", {})
+        for mode in task.get("modes", [task]):
+            mode["loads"] = {name: load for name, load in (own | mode.get("loads", {})).items() if load}
     return document
 
 
+def running_plant(models):
+    time = dict.fromkeys(models, 4) | {"big": 6.125} if models else 4
+    modes = [{"time": 9, "loads": {"name": 1.125}}, {"time": 5, "assistant": True, "loads": {"m.2 (Shelf)": 3}}]
+    return from_document(
+        {
+            "cycle_time": 10,
+            "max_workplaces": 3,
+            "crossover_time": 1.5,
+            "station_limits": {"Strain": 5, "m.2 (Shelf)": 4, "name": 2.125, "time": 1},
+            "models": {model: {"demand": 5} for model in models},
+            "operators": [
+                {"name": "Time", "pace": 1.125, "qualified": [1, 2]},
+                {"name": "=2", "times": {"1": 2, "3": time}, "cannot": ["2"]},
+                {"name": "1", "times": {"2": 0}},
+                {"name": "name"},
+            ],
+            "tasks": [
+                {"id": "1", "time": time, "allowed_stations": "2-4, 7", "loads": {"Strain": 3}},
+                {"id": "2", "after": ["1"], "modes": modes, "allowed_stations": [2, 4], "loads": {"Strain": 2}},
+                {"id": "3", "after": ["2"], "time": 3, "station": 12, "allowed_stations": "10-12"},
+            ],
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("suffix", "lost"),
+    [
+        (".csv", {"operators"}),
+        (".alb", {"operators", "loads", "allowed stations", "station_limits", "max_workplaces", "crossover_time"}),
+    ],
+)
+def test_lost_rules_are_named(tmp_path, suffix, lost):
+    named = set(pipeline.write(running_plant([]), tmp_path / f"line{suffix}"))
+    assert named - {"modes, or times by model", "fixed stations"} == lost
+
+
 def lines():
+    yield from map(running_plant, ([], ["small", "big"]))
     yield from map(pipeline.read, EXAMPLES)
     for seed in range(12):
         line = random_line(seed, plain=seed % 3 == 0)

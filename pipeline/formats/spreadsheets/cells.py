@@ -5,9 +5,11 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 
 from pipeline.formats.spreadsheets.grids import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, TEXT, UNUSABLE, Cell
 from pipeline.formats.spreadsheets.vocabulary import is_word, words_of
+from pipeline.line.plant import FASTEST_PACE
 from pipeline.line.units import SECONDS_IN
 
 _NONE = re.compile(
@@ -22,7 +24,16 @@ _LOOKS_LIKE_A_DATE = re.compile(
 )
 _TIME = re.compile(r"[-+]?[.,]?\d[\d.,:' ]*(?:[eE][-+]?\d+)? ?([^\W\d]*)\.?\??")
 SCALED_UNIT = r"(?:/|\bper) ?10+\b"  # as in 1/100 min, or min per 100 pieces
-SETTINGS_BESIDE_THE_TABLE = ("cycle_time", "station_cost", "working_time", "time_unit")
+SETTINGS_BESIDE_THE_TABLE = (
+    "cycle_time",
+    "station_cost",
+    "working_time",
+    "time_unit",
+    "max_workplaces",
+    "crossover_time",
+)
+LIMIT = "station_limits."  # and its name, as a setting's key
+YES, NO = {"yes", "y", "true", "1", "x", "ja", "oui", "sí", "sim"}, {"no", "n", "false", "0", "", "-", "nein"}
 # A planner's link: a task, a type of link in the main languages, and a lag.
 _FINISH_TO_START, _OTHER_LINKS = "FS|EA|FD|FC|TI|FI", "SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT|IF"
 _LINK = re.compile(
@@ -72,6 +83,14 @@ def number(cell: Cell, mark: str | None) -> str:
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
         raise ValueError(f"{cell.text[:40]!r} is not a number")
     return text
+
+
+def pace(cell: Cell) -> str:
+    """1.1, 110% or 110. No pace is above 10, so such a number is a percentage."""
+    value = Decimal(number(cell._replace(text=cell.text.removesuffix("%").strip().replace(",", ".")), "."))
+    if value.adjusted() > 3:
+        raise ValueError(f"{cell.text[:40]!r} is no pace, such as 1.1 or 110%")
+    return str(value / 100 if cell.text.endswith("%") or value > FASTEST_PACE else value)
 
 
 def is_clock(cell: Cell) -> bool:
@@ -137,7 +156,17 @@ def is_time(cell: Cell) -> bool:
     return bool(found and (not found[1] or unit_of(found[1])))
 
 
+def limit_named(text: str) -> str | None:
+    """The name in a label such as `Station limit: strain`, as it was typed."""
+    found = re.fullmatch(r"(?is)station[ _]?limits? ?[.:]\s*(\S.*)", text)
+    return found[1].strip() if found else None
+
+
 def setting_key(text: str) -> str:
+    if name := limit_named(text):
+        return LIMIT + name
+    if is_word(text, "max_workplaces"):
+        return "max_workplaces"
     if is_word(text, "cycle time"):
         return "cycle_time"
     return ".".join(words_of(part).replace(" ", "_") for part in text.split("."))
@@ -149,7 +178,7 @@ def setting_in(row: list[Cell]) -> tuple[str, list[Cell]] | None:
     if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*|[a-zA-Z]+)", filled[0].text[:200])):
         filled = [Cell(parts[1]), Cell(parts[2])]
     key = setting_key(filled[0].text) if len(filled) >= 2 else ""
-    return (key, filled) if key in SETTINGS_BESIDE_THE_TABLE else None
+    return (key, filled) if key in SETTINGS_BESIDE_THE_TABLE or key.startswith(LIMIT) else None
 
 
 def setting_among(row: list[Cell]) -> tuple[str, list[Cell]] | None:
@@ -228,6 +257,11 @@ def _without_link_types(text: str, ids: Mapping[str, str]) -> str:
         return str(task)
 
     return text if text in ids else re.sub(r"[^;,\n]+", plain, text)
+
+
+def is_date(cell: Cell) -> bool:
+    """As Excel holds one, or as it saves one in text."""
+    return cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or bool(_LOOKS_LIKE_A_DATE.fullmatch(cell.text))
 
 
 def _is_date(text: str, ids: Mapping[str, str]) -> bool:

@@ -6,26 +6,34 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.formats.spreadsheets import side_sheets
-from pipeline.formats.spreadsheets.cells import SETTINGS_BESIDE_THE_TABLE
+from pipeline.formats.spreadsheets import side_rows, side_sheets
+from pipeline.formats.spreadsheets.cells import LIMIT, SETTINGS_BESIDE_THE_TABLE
 from pipeline.formats.spreadsheets.grids import as_safe_text
+from pipeline.formats.spreadsheets.loads import LOAD
 from pipeline.formats.spreadsheets.side_sheets import Document, Rows
+from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
+from pipeline.line.numbers import ranges
 
 _TIMES = ("time", "manual_time")
+_TYPED_AS_TEXT = ("id", "predecessors", "tasks", "stations", "qualified", "allowed_stations", OUR_CORNER)
 
 
 def line_as_workbook(document: Document, comments: Mapping[str, str] | None = None) -> bytes:
     """With `comments`, by heading, the workbook gets every sheet and column, to be filled in."""
     is_template = bool(comments)
     tables = {"Tasks": _task_rows(document, every_column=is_template)}
-    for kind, rows in side_sheets.sheet_rows(document).items():
+    for kind, rows in side_rows.sheet_rows(document).items():
         if rows or is_template:
             tables[kind] = [list(side_sheets.HEADINGS[kind]), *rows]
+    skills = side_rows.skill_rows(document)
+    if skills[1:] or is_template:
+        tables["Skills"] = skills
     return workbook(tables, comments or {})
 
 
 def line_as_delimited(document: Document, delimiter: str) -> str:
     settings = [[key, document[key]] for key in SETTINGS_BESIDE_THE_TABLE if key in document]
+    settings += [[LIMIT + name, limit] for name, limit in document.get("station_limits", {}).items()]
     return delimited([*settings, *_task_rows(document, every_column=False)], delimiter)
 
 
@@ -68,7 +76,7 @@ def workbook(tables: Mapping[str, Rows], comments: Mapping[str, str]) -> bytes:
             cell.font = Font(bold=True)
             size = sheet.column_dimensions[cell.column_letter]
             size.width = min(50, 4 + max(len(str(row[column] or "")) for row in rows[:200]))
-            if cell.value in ("id", "predecessors", "tasks", "stations", "qualified"):
+            if cell.value in _TYPED_AS_TEXT:
                 size.number_format = "@"  # or Excel turns a list typed here into a date or a decimal
                 for below in sheet[cell.column_letter][1:]:
                     below.number_format = "@"
@@ -84,7 +92,7 @@ def _task_rows(document: Document, every_column: bool) -> Rows:
     headings = []
     for key in records[0]:
         is_used = any(record[key] is not None for record in records)
-        if is_used or every_column or key == "predecessors":
+        if is_used or every_column or key == "predecessors" or key.startswith(LOAD):
             headings.append(key)
     rows = [[record[key] for key in headings] for record in records]
     return [headings, *rows]
@@ -99,14 +107,28 @@ def _mode_records(document: Document) -> list[dict[str, Any]]:
         for index, mode in enumerate(task.get("modes", [task])):
             record = {"id": task["id"], "name": None, **_time_cells(document, mode, by_model)}
             record.update(predecessors=None, equipment=mode.get("equipment"), assistant=None, station=None, side=None)
+            record["allowed_stations"] = None
+            record.update({LOAD + name: _load(task, index, name) for name in document.get("station_limits", ())})
             if "modes" in task:
                 record["assistant"] = "yes" if mode.get("assistant") else "no"
             if index == 0:
                 record.update(name=task.get("name"), station=task.get("station"), side=task.get("side"))
+                if "allowed_stations" in task:  # Excel would open 2-4 as a date, and 2,4 as a decimal
+                    record["allowed_stations"] = (
+                        ranges(task["allowed_stations"]).replace("-", " to ").replace(",", "; ")
+                    )
                 if task.get("after"):
-                    record["predecessors"] = side_sheets.list_text(task["after"])
+                    record["predecessors"] = side_rows.list_text(task["after"])
             records.append(record)
     return records
+
+
+def _load(task: Document, index: int, name: str) -> float | None:
+    """The cell for one of its modes. An empty one below the first stands for the same as the first."""
+    loads = [(task.get("loads", {}) | mode.get("loads", {})).get(name) for mode in task.get("modes", [task])]
+    if index == 0:
+        return loads[0]
+    return None if loads[index] == loads[0] else loads[index] or 0
 
 
 def _time_cells(document: Document, mode: Document, by_model: list[str]) -> dict[str, Any]:

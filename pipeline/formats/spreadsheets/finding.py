@@ -10,7 +10,9 @@ from pipeline.formats.spreadsheets import cells, side_sheets
 from pipeline.formats.spreadsheets.evidence import Evidence, header_by_content, settle_bare_columns
 from pipeline.formats.spreadsheets.grids import Grid, column_letters, text_grid, too_many_rows
 from pipeline.formats.spreadsheets.headers import KEYS, LISTS, Header, find_header, header_at, is_letter, key_of
+from pipeline.formats.spreadsheets.loads import is_load_key, limits_on, take_load_columns
 from pipeline.formats.spreadsheets.precedence import most_arcs, says_precedence
+from pipeline.formats.spreadsheets.skill_matrix import says_skills
 from pipeline.line import InputError
 
 _HEADINGS_SHOWN = 15
@@ -43,10 +45,13 @@ def _regularity(grid: Grid) -> float:
     return share / 2 if grid.delimiter.isspace() and grid.delimiter != "\t" else share
 
 
-def locate_table(grids: list[Grid], reading: Reading, needed: str = "time", apart: Sequence[Grid] = ()) -> Located:
-    """`apart` are the grids that may hold the precedence."""
-    if unknown := [key for key in reading.columns if key not in KEYS]:
-        raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(KEYS)}")
+def locate_table(
+    grids: list[Grid], reading: Reading, needed: str = "time", apart: Sequence[Grid] = (), limits: Sequence[str] = ()
+) -> Located:
+    """`apart` are the grids that may hold the precedence, and `limits` the station limits that no grid gives."""
+    keys = (*KEYS, "operator", "load", "load:NAME")
+    if unknown := [key for key in reading.columns if key not in keys and not is_load_key(key)]:
+        raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(keys)}")
     grid, header = _choose_sheet(_candidates(grids, reading), reading, needed)
     place = grid.place(max(0, header.row))
     _require_one_task_a_row(grid, header, reading)
@@ -58,6 +63,13 @@ def locate_table(grids: list[Grid], reading: Reading, needed: str = "time", apar
     body = below if named is None else sorted(set(below) & set(named))
     for row in set(below) - set(body):
         reading.account.rows[row + 1] = PASSED_OVER, "not among --rows"
+    if needed == "time":
+        settings = [other for other in grids if side_sheets.is_ours(other, "Settings")]
+        take_load_columns(grid, header, list(dict.fromkeys([*limits, *limits_on([grid, *settings])])), reading)
+    else:  # a balance leaves these to its line
+        header.columns = {
+            key: own for key, own in header.columns.items() if key != "allowed_stations" and not is_load_key(key)
+        }
     evidence = Evidence(grid, header, body)
     if not header.headings:
         settle_bare_columns(header, evidence, reading.columns)
@@ -114,6 +126,7 @@ def _choose_sheet(candidates: list[list[Grid]], reading: Reading, needed: str) -
         headed = [(grid, header) for grid in grids if (header := _header_of(grid, reading, needed))]
         with_ids = [(grid, header) for grid, header in headed if "id" in header.columns]
         tables = [table for table in with_ids if table[0].sheet == "Tasks"] or with_ids or headed
+        tables = [table for table in tables if not says_skills(table[0])] or tables
         if len(tables) > 1:
             names = ", ".join(repr(grid.sheet) for grid, _ in tables)
             raise InputError(f"the sheets {names} all list tasks; choose with --sheet")
@@ -125,6 +138,7 @@ def _choose_sheet(candidates: list[list[Grid]], reading: Reading, needed: str) -
     for grids in candidates:
         tables = [(grid, header) for grid in grids if (header := _bare_header(grid, reading, needed))]
         tables = [table for table in tables if not says_precedence(table[0])] or tables
+        tables = [table for table in tables if not says_skills(table[0])] or tables
         if len(tables) > 1:
             seen = "; ".join(f"on {grid.sheet!r} {_seen(header)}" for grid, header in tables)
             raise InputError(f"no sheet has a heading for the {needed}; choose one with --sheet: {seen}")

@@ -10,7 +10,19 @@ from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Grid, column_letters
 from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
 
-KEYS = ("id", "name", "manual_time", "time", "predecessors", "successors", "equipment", "assistant", "station", "side")
+KEYS = (
+    "id",
+    "name",
+    "manual_time",
+    "time",
+    "predecessors",
+    "successors",
+    "equipment",
+    "assistant",
+    "station",
+    "side",
+    "allowed_stations",
+)
 LISTS = ("predecessors", "successors")
 OUTLINES = ("outline number", "outline level", "summary")
 Named = Mapping[str, Sequence[str]]  # by key, the headings or letters that the user gave
@@ -88,7 +100,7 @@ def _patterns() -> dict[str, list[re.Pattern[str]]]:
         ],
         "successors": [relation("successors")],
         "predecessors": [relation("predecessors"), rf"{task} that must precede", rf"{task} must follow .*"],
-        **{key: [pattern(key)] for key in ("equipment", "assistant", "station", "side")},
+        **{key: [pattern(key)] for key in ("equipment", "assistant", "station", "side", "allowed_stations")},
     }
     patterns["successors"][0] = rf"(?!{task} that must precede){patterns['successors'][0]}"
     return {key: [re.compile(rf"(?:{own})(?:(?: in| en)? ?{unit})?") for own in owns] for key, owns in patterns.items()}

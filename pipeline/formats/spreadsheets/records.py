@@ -9,6 +9,7 @@ from pipeline.formats.schema import LineEntry, TaskEntry
 from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import Cell, Grid
 from pipeline.formats.spreadsheets.headers import LISTS, key_of
+from pipeline.formats.spreadsheets.loads import LOAD
 from pipeline.formats.spreadsheets.precedence import says_precedence
 from pipeline.formats.spreadsheets.vocabulary import is_word
 from pipeline.formats.spreadsheets.workbook import table_document
@@ -34,7 +35,9 @@ def foreign_document(
     is_asked_for = bool(other_keys and reading.columns)
     if "modes" in keys or (is_in_our_form and not (has_other_words or links or is_asked_for)):
         return None
-    document = table_document([_grid(key, records), *links], reading, precedence())
+    limits = top.get("station_limits")
+    grids = [_grid(key, list(map(_with_load_columns, records))), *links]
+    document = table_document(grids, reading, precedence(), list(limits) if isinstance(limits, dict) else [])
     for name, value in top.items():
         ours = "name" if is_word(name, "name") else cells.setting_key(name)
         if is_word(name, "column of units") and isinstance(value, str) and cells.is_unit(value):
@@ -58,6 +61,13 @@ def _records(value: Any) -> list[dict[str, Any]]:
     if isinstance(value, dict):
         value = [{"id": id, **(own if isinstance(own, dict) else {"time": own})} for id, own in value.items()]
     return value if isinstance(value, list) and all(isinstance(record, dict) for record in value) else []
+
+
+def _with_load_columns(record: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(record.get("loads"), dict):
+        return record
+    others = {key: value for key, value in record.items() if key != "loads"}
+    return others | {LOAD + name: load for name, load in record["loads"].items()}
 
 
 def _holds_links(name: str, value: Any) -> bool:

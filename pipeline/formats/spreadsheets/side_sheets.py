@@ -1,7 +1,5 @@
-"""The sheets of a workbook besides its tasks: what each holds, and how it becomes part of a document and back."""
+"""The sheets of a workbook besides its tasks: what each holds, and how it becomes part of a document."""
 
-import json
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,6 +8,7 @@ from pipeline.formats.spreadsheets import cells
 from pipeline.formats.spreadsheets.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid
 from pipeline.formats.spreadsheets.vocabulary import words_of
 from pipeline.formats.syntax import SourceMapping
+from pipeline.line.plant import FASTEST_PACE, SLOWEST_PACE
 
 Document = dict[str, Any]
 Rows = list[list[Any]]
@@ -31,7 +30,7 @@ HEADINGS = {
         "position",
         "back_position",
     ),
-    "Operators": ("name", "stations", "route", "qualified"),
+    "Operators": ("name", "stations", "route", "qualified", "pace"),
 }
 _REQUIRED = {  # of the others, the first heading is
     "Parts": ("model|assembly", "part"),
@@ -40,8 +39,8 @@ _REQUIRED = {  # of the others, the first heading is
     "Operators": ("stations|route|qualified",),
     "Zoning": ("rule", "tasks"),
 }
-_KEYS_WITH_A_SHEET = ("tasks", *map(str.lower, HEADINGS))
-_KEYED, _LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
+KEYS_WITH_A_SHEET = ("tasks", *map(str.lower, HEADINGS))
+KEYED, LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
 _LISTS = {
     "sequence",
     "level_weights",
@@ -82,13 +81,29 @@ def is_ours(grid: Grid, kind: str) -> bool:
     headings = next((own for own in rows if len(own & set(HEADINGS[kind])) >= 2), None)
     if headings is None:
         return kind == "Settings" and any(map(cells.setting_in, grid.rows[:100]))
+    if kind == "Operators" and headings & set(HEADINGS[kind]) == {"name", "pace"}:
+        return _holds_paces(grid, rows.index(headings))
     return all(headings & set(choices.split("|")) for choices in _REQUIRED.get(kind, HEADINGS[kind][:1]))
+
+
+def _holds_paces(grid: Grid, top: int) -> bool:
+    """A plant's list of its people may rate them in words."""
+    column = [_column_key(cell.text, "Operators") for cell in grid.rows[top]].index("pace")
+    given = [grid.cell(row, column) for row in range(top + 1, len(grid.rows))]
+    try:
+        return all(SLOWEST_PACE <= float(cells.pace(cell)) <= FASTEST_PACE for cell in given if cell.text)
+    except ValueError:
+        return False
 
 
 def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
     """A time that names its own unit is given in `unit`, that of the tasks."""
     if cell.kind == UNUSABLE:
         raise ValueError(cell.text)
+    if key.startswith(cells.LIMIT):
+        return cells.number(cell, mark)
+    if key == "pace":
+        return cells.pace(cell)
     name = key.rpartition(".")[2]
     if name in _LISTS:
         became_a_decimal = cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")
@@ -99,7 +114,7 @@ def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
 
 
 def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
-    *groups, key = dotted.split(".")
+    *groups, key = dotted.split(".", 1 if dotted.startswith(cells.LIMIT) else -1)  # a limit's name may have dots
     for group in groups:
         if not isinstance(mapping.get(group), dict):
             mapping[group] = SourceMapping(line=place)
@@ -127,7 +142,8 @@ def _records(
             reading.fault(f"sheet {grid.sheet!r}", f"its header is missing: {', '.join(HEADINGS[kind])}")
         return
     for column, name in enumerate(names[top]):
-        if name and name not in HEADINGS[kind]:
+        is_a_skill = kind == "Operators" and grid.cell(top, column).text in ids
+        if name and name not in HEADINGS[kind] and not is_a_skill:
             reading.note(f"{grid.place(top, column)}: the column {name!r} is not used")
     mark = reading.decimal or cells.decimal_mark((cell for row in grid.rows for cell in row), grid.delimiter)
     for row in range(top + 1, len(grid.rows)):
@@ -139,7 +155,7 @@ def _records(
             key = cells.setting_key(record.get("setting", "")) if name == "value" else name
             try:
                 value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark, unit)
-                put(record, name, value, grid.place(row))
+                put(record, name, value, grid.place(row, column if name == "pace" else None))
             except ValueError as error:
                 reading.fault(grid.place(row, column), str(error))
         if record:
@@ -165,13 +181,13 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
 
     if kind == "Settings":
         key = cells.setting_key(record["setting"])
-        if key.split(".")[0] in _KEYS_WITH_A_SHEET:
+        if key.split(".")[0] in KEYS_WITH_A_SHEET:
             raise ValueError(f"{key} has a sheet of its own")
         if "value" in record:
             put(document, key, record["value"], place)
-    elif kind in _KEYED:
+    elif kind in KEYED:
         group(document, kind.lower()).add(record.pop(HEADINGS[kind][0]), record, place)
-    elif kind in _LISTED:
+    elif kind in LISTED:
         document.setdefault(kind.lower(), []).append(record)
     elif kind == "Setups":
         group(group(document, "setups"), record["from"]).add(record["to"], record["time"], place)
@@ -191,55 +207,3 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
             group(document, "zoning").setdefault(rule, []).append(record["tasks"])
         else:
             raise ValueError(f"the rule must be together, apart or group, not {rule!r}")
-
-
-def list_text(items: list[Any]) -> str:
-    is_simple = all(not isinstance(item, list) and re.fullmatch(r"\w([\w .]*\w)?", str(item)) for item in items)
-    return "; ".join(map(str, items)) if is_simple and items else json.dumps(items, ensure_ascii=False)
-
-
-def _flat(mapping: Document, prefix: str = "") -> Document:
-    flat: Document = {}
-    for key, value in mapping.items():
-        if isinstance(value, dict):
-            flat |= _flat(value, f"{prefix}{key}.")
-        elif isinstance(value, list):
-            flat[f"{prefix}{key}"] = list_text(value)
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat
-
-
-def sheet_rows(document: Document) -> dict[str, Rows]:
-    """The rows of each sheet, without headings."""
-    rows: dict[str, Rows] = {}
-    for kind in (*_KEYED, *_LISTED):
-        entries = document.get(kind.lower(), {})
-        records = [{HEADINGS[kind][0]: key} | entry for key, entry in entries.items()] if kind in _KEYED else entries
-        rows[kind] = [[_flat(record).get(heading) for heading in HEADINGS[kind]] for record in records]
-    settings = {key: value for key, value in document.items() if key not in _KEYS_WITH_A_SHEET}
-    rows["Settings"] = [list(pair) for pair in _flat(settings).items()]
-    rows["Zoning"] = _zoning_rows(document.get("zoning", {}))
-    rows["Parts"] = _part_rows(document)
-    rows["Setups"] = [[source, *pair] for source, times in document.get("setups", {}).items() for pair in times.items()]
-    return {kind: rows[kind] for kind in HEADINGS}
-
-
-def _zoning_rows(zoning: Document) -> Rows:
-    rows: Rows = []
-    for rule in ("together", "apart"):
-        rows += [[rule, list_text(tasks), None] for tasks in zoning.get(rule, ())]
-    rows += [["group", list_text(tasks), name] for name, tasks in zoning.get("groups", {}).items()]
-    return rows
-
-
-def _part_rows(document: Document) -> Rows:
-    rows: Rows = []
-    for name, model in document.get("models", {}).items():
-        rows += [[name, None, part, quantity] for part, quantity in model.get("parts", {}).items()]
-    for assembly, parts in document.get("parts", {}).items():
-        if parts:
-            rows += [[None, assembly, part, quantity] for part, quantity in parts.items()]
-        else:
-            rows.append([None, assembly, None, None])
-    return rows

@@ -1,7 +1,10 @@
 """The names that plants give their stations, as numbers from 1."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+from pipeline.formats.spreadsheets import cells
+from pipeline.formats.spreadsheets.grids import UNUSABLE, Cell
 
 _ROMAN = [
     "X" * tens + ones for tens in range(4) for ones in ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
@@ -33,3 +36,33 @@ def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
         order = sorted(set(places.values()))
         return {label: str(order.index(place) + 1 if is_complete else place) for label, place in places.items()}
     return {label: label for label in found}
+
+
+def allowed_labels(cell: Cell) -> list[list[str]]:
+    """Each station of a cell such as `2-4, 7`, or the two ends of a range. None at all allows every station."""
+    text = cells.whole_id(cell.text)
+    if cell.kind == UNUSABLE:
+        raise ValueError(text)
+    if cells.is_date(cell) and not _is_label(text):
+        advice = "format the column as text, or type a range as 2 to 4"
+        raise ValueError(f"Excel seems to have turned the allowed stations into a date ({text}); {advice}")
+    if re.fullmatch(r"\d+\.\d+", text):
+        meant = text.replace(".", ",")
+        raise ValueError(
+            f"{text} is no station; Excel may have turned {meant} into a decimal. Write it with semicolons"
+        )
+    if not text or cells.is_none(text) or text.casefold() in ("any", "all", "alle", "*"):
+        return []
+    text = re.sub(r"""[\[\](){}"']""", "", text)
+    parts = [part.strip() for part in re.split(r"[,;|/&+\n]| (?:and|or|und|oder) |(?<=\d) +(?=\d)", text)]
+    return [re.split(r"(?<=\d) *(?:[-–—]|\.\.|to|bis) *(?=\w)", part, maxsplit=1) for part in parts if part]
+
+
+def _is_label(text: str) -> bool:
+    """These have the shape of a date such as `Feb-04`."""
+    return bool(re.fullmatch(r"(?i)(sta|stn|pos)[- ]\d+|\d+ (to|bis) \d+", text))
+
+
+def allowed_ranges(spans: list[list[str]], numbers: Mapping[str, str]) -> str:
+    """As the instance format takes them. A label without a number stays as it is, and is refused there."""
+    return ", ".join("-".join(numbers.get(label, label) for label in span) for span in spans)

@@ -1,10 +1,9 @@
-"""A table of tasks, as people keep it, to the tasks of a document."""
+"""A table of tasks, as people keep it: which of its rows are tasks, and what each is called."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
-from typing import Any
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
@@ -14,13 +13,10 @@ from pipeline.formats.spreadsheets.headers import LISTS, Header
 from pipeline.formats.spreadsheets.outlines import summary_parts
 from pipeline.formats.spreadsheets.precedence import Arc, require_plain_links
 from pipeline.formats.spreadsheets.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row
-from pipeline.formats.spreadsheets.stations import station_numbers
 from pipeline.formats.spreadsheets.times import Times
-from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
 
-_SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
-_YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "sí", "sim"}, {"no", "n", "false", "0", "", "-", "nein"}
+SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
 _ROWS_NOTED = 20  # of those passed over; `check` shows them all
 FindArcs = Callable[[Mapping[str, str]], list[Arc]]  # from each way to name a task, the arcs that stand elsewhere
 
@@ -38,81 +34,33 @@ class TaskTable:
         """`body` has the rows with content that may be tasks, and `known` the ids that surely are."""
         self.grid, self.header, self._reading, self._known = grid, header, reading, set(known)
         used = [k for own in header.columns.values() for k in own]
-        self._width = 1 + max([*used, *header.ignored, *(k for k, text in enumerate(header.headings) if text)])
+        self.width = 1 + max([*used, *header.ignored, *(k for k, text in enumerate(header.headings) if text)])
         self._list_columns = [k for key in LISTS for k in header.columns.get(key, ())]
         self.times = Times(grid, header, body, reading)
-        self._has_modes = any(key in header.columns for key in ("equipment", "assistant"))
-        self._passed_over = 0
+        self.passed_over = 0
         body = list(self._without_furniture(body))
 
         self.rows = self._ids_of(body)  # the id, by row
         if len(set(self.rows.values())) > limits.TASKS + 100:  # some may be no tasks
             raise InputError(f"tasks: there are {len(set(self.rows.values())):,}, and the limit is {limits.TASKS:,}")
         self.ids = self._ids_by_alias()
-        self._arcs = find_arcs(self.ids)
-        self._further_lines: dict[int, list[int]] = {}  # by a task's row, those that only go on with its lists
+        self.arcs = find_arcs(self.ids)
+        self.further_lines: dict[int, list[int]] = {}  # by a task's row, those that only go on with its lists
         body = list(self._without_further_lines(body))
         self.settings: list[int] = []  # the rows that give one
-        self._parts: dict[int, list[int]] = {}  # the rows under each summary task
+        self.parts: dict[int, list[int]] = {}  # the rows under each summary task
         self.rows = self._ids_of(self._task_rows(body))
         self.ids = self._ids_by_alias()
         self.unit = self.times.settle_unit(self.rows)
         if self._list_columns:
             require_plain_links(grid, header.headings, self.rows, reading)
 
-    def tasks(self) -> list[SourceMapping]:
-        """Rows that repeat an id are its further modes, in a table with resources."""
-        tasks: list[SourceMapping] = []
-        by_id: dict[str, SourceMapping] = {}
-        arcs = list(self._arcs)
-        for row, id in self.rows.items():
-            arcs += [(before, id) for before in self._related(row, "predecessors")]
-            for successor in self._related(row, "successors"):
-                if successor in self.ids:
-                    arcs.append((id, successor))
-                else:
-                    self._reading.fault(self.grid.place(row), f"task {id!r}: unknown successor {successor!r}")
-            if row in self._parts or self._is_continued(row):
-                continue
-            if id not in by_id or not self._has_modes:
-                by_id[id] = SourceMapping([("id", id), ("after", []), ("modes", [])], line=self.grid.place(row))
-                tasks.append(by_id[id])
-            self._fill(by_id[id], row)
-        parts = {self.rows[row]: [self.rows[part] for part in own] for row, own in self._parts.items()}
-        for before, after in arcs:
-            firsts, seconds = parts.get(before, [before]), parts.get(after, [after])
-            if before in parts and after in firsts:  # some planners have a part follow its own summary
-                continue
-            for second in seconds:
-                if second in by_id and not (after in parts and before in seconds):
-                    by_id[second]["after"] += firsts
-        if not tasks and self._passed_over and not self._reading.faults:
-            columns = " or ".join(map(self.header.shown, self.times.columns))
-            raise InputError(f"{self.grid.place(max(0, self.header.row))}: no row below has a time in {columns}")
-        self._number_stations(tasks)
-        return tasks
-
-    def _fill(self, task: SourceMapping, row: int) -> None:
-        task["modes"].append(self._mode(row))
-        for key in ("name", "station", "side"):
-            text = self._cell(row, key).text
-            if text and (key == "name" or text not in ("-", "nan")):
-                task[key] = text.casefold() if key == "side" else text
-
-    def _number_stations(self, tasks: list[SourceMapping]) -> None:
-        placed = [task for task in tasks if "station" in task]
-        numbers = station_numbers([task["station"] for task in placed], is_complete=len(placed) == len(tasks))
-        for task in placed:
-            task["station"] = numbers[task["station"]]
-        if renamed := [f"{label} = {number}" for label, number in numbers.items() if cells.whole_id(label) != number]:
-            self._reading.note(f"stations are numbered: {', '.join(renamed[:10])}{', ...' if renamed[10:] else ''}")
-
     def _ids_of(self, rows: Iterable[int]) -> dict[int, str]:
         if self.header.is_counted:  # the lists name these numbers, so they hold whichever rows are left out
             return {row: str(row - self.header.row) for row in rows}
         if "id" not in self.header.columns:
             return {row: str(number) for number, row in enumerate(rows, start=1)}
-        ids = {row: text for row in rows if (text := self._cell(row, "id").text)}
+        ids = {row: text for row in rows if (text := self.cell(row, "id").text)}
         if len(set(map(cells.whole_id, ids.values()))) == len(set(ids.values())):
             return {row: cells.whole_id(id) for row, id in ids.items()}
         return ids
@@ -121,7 +69,7 @@ class TaskTable:
         """Each way to name a task: its id, and any name or other spelling that no other task shares."""
         aliases = set()
         for row, id in self.rows.items():
-            name = self._cell(row, "name").text
+            name = self.cell(row, "name").text
             aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
         aliases |= {(number, id) for id, number in cells.numbers_in(self.rows.values()).items()}
         counts = Counter(alias for alias, _ in aliases)
@@ -129,71 +77,19 @@ class TaskTable:
         own = {id: id for id in self.rows.values()}
         return own | unshared | own  # the ids come first, in the order of the table, and no alias hides one
 
-    def _cell(self, row: int, key: str) -> Cell:
+    def cell(self, row: int, key: str) -> Cell:
         return self.grid.cell(row, self.header.column(key))
 
-    def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
-        try:
-            return parse(self.grid.cell(row, column))
-        except ValueError as error:
-            self._reading.fault(self.grid.place(row, column), f"task {self.rows[row]!r}: {error}")
-            return instead
-
-    def _time(self, row: int, key: str) -> Any:
-        def parse(column: int) -> Any:
-            def seconds(cell: Cell) -> str | None:
-                if not cell.text and key == "time":
-                    raise ValueError("the time is missing")
-                return self.times.value(row, column) if cell.text else None
-
-            return self._read(row, column, seconds, "0")
-
-        if key in self.header.by_model:
-            times = {model: parse(column) for model, column in self.header.by_model[key].items()}
-            return {model: time for model, time in times.items() if time is not None} or None
-        column = self.header.column(key)
-        return None if column is None else parse(column)
-
-    def _mode(self, row: int) -> SourceMapping:
-        def yes_or_no(cell: Cell) -> bool:
-            if cell.text.casefold() not in _YES | _NO:
-                raise ValueError(f"assistant must be yes or no, not {cell.text!r}")
-            return cell.text.casefold() in _YES
-
-        mode = SourceMapping(
-            [(key, self._time(row, key)) for key in ("time", "manual_time")], line=self.grid.place(row)
-        )
-        equipment = self._cell(row, "equipment").text
-        if equipment not in ("", "-", "–", "none", "None", "nan"):
-            mode["equipment"] = equipment
-        column = self.header.column("assistant")
-        if column is not None:
-            mode["assistant"] = self._read(row, column, yes_or_no, False)
-        return mode
-
-    def _related(self, row: int, key: str) -> list[str]:
-        columns = list(self.header.columns.get(key, ()))
-        if self._width - 1 in columns and self.grid.delimiter in _SPILLING and self._spilt(row):
-            self._reading.note(f"cells beyond the last heading are taken as further {key}")
-            columns += self._spilt(row)
-        related = []
-        for column in columns:
-            related += self._read(row, column, lambda cell: cells.task_list(cell, self.ids), [])
-        for line in self._further_lines.get(row, ()):
-            for column in self.header.columns.get(key, ()):
-                related += cells.task_list(self.grid.cell(line, column), self.ids)
-        return related
-
-    def _spilt(self, row: int) -> list[int]:
+    def spilt(self, row: int) -> list[int]:
         """The filled columns beyond the last heading, where a list without quotes ends up."""
-        return [k for k in range(self._width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
+        return [k for k in range(self.width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
 
     def _without_furniture(self, body: list[int]) -> Iterator[int]:
         for row in body:
             texts = [cell.text for cell in self.grid.rows[row]]
             if row == self.times.units_row:
                 self._pass_over(row, "units")
-            elif texts[: self._width] == self.header.headings[: self._width]:
+            elif texts[: self.width] == self.header.headings[: self.width]:
                 self._pass_over(row, "the header again")
             elif all(set(text) <= set("-=_:") for text in texts):
                 self._reading.account.rows[row + 1] = PASSED_OVER, "a ruled line"
@@ -206,10 +102,10 @@ class TaskTable:
         for row in body:
             if (
                 first is not None
-                and row - 1 in (first, *self._further_lines.get(first, ()))
+                and row - 1 in (first, *self.further_lines.get(first, ()))
                 and self._goes_on(first, row)
             ):
-                self._further_lines.setdefault(first, []).append(row)
+                self.further_lines.setdefault(first, []).append(row)
                 self._reading.account.rows[row + 1] = TASK, self.rows[first]
             else:
                 first = row if row in self.rows else None
@@ -229,10 +125,10 @@ class TaskTable:
             return False
         return bool(named) and all(id in self.ids or re.fullmatch(r"\S*\d|\w", id) for id in named)
 
-    def _is_continued(self, row: int) -> bool:
+    def is_continued(self, row: int) -> bool:
         """Whether the row is only a further line of the task above, whose id and time are merged down to it."""
         times = [self.grid.cell(row, k) for k in self.times.columns]
-        return self._cell(row, "id").is_continued and all(time.is_continued or not time.text for time in times)
+        return self.cell(row, "id").is_continued and all(time.is_continued or not time.text for time in times)
 
     def _task_rows(self, body: list[int]) -> Iterator[int]:
         """The tasks, and the summary tasks, which may have links."""
@@ -251,7 +147,7 @@ class TaskTable:
             if number in parts:
                 self._pass_over(number, "a summary task, whose links pass to its parts")
                 if row.id:
-                    self._parts[number] = [part.number for part in parts[number] if part.number in kept and part.id]
+                    self.parts[number] = [part.number for part in parts[number] if part.number in kept and part.id]
                     yield number
             elif verdicts[number] == IS_SETTING:
                 self.settings.append(number)
@@ -271,12 +167,12 @@ class TaskTable:
                 yield number
 
     def _is_sound(self, row: int) -> bool:
-        grid, id = self.grid, self._cell(row, "id")
+        grid, id = self.grid, self.cell(row, "id")
         if "id" in self.header.columns and (not id.text or id.kind not in (TEXT, NUMBER)):
             cause = f"this is no id: {id.text}" if id.text else "the task's id is missing; if it is no task, see --rows"
             self._reading.fault(grid.place(row, self.header.column("id")), cause)
             return False
-        if grid.delimiter in _SPILLING and self._width - 1 not in self._list_columns and self._spilt(row):
+        if grid.delimiter in SPILLING and self.width - 1 not in self._list_columns and self.spilt(row):
             self._reading.fault(
                 grid.place(row), "has more cells than headings; put a list or a decimal comma in quotes"
             )
@@ -289,35 +185,35 @@ class TaskTable:
     def _facts(self, body: list[int]) -> list[Row]:
         grid = self.grid
         lists = {row: self._named_by(row) for row in body}
-        mentioned = {id for named in lists.values() for id in named} | {id for arc in self._arcs for id in arc}
+        mentioned = {id for named in lists.values() for id in named} | {id for arc in self.arcs for id in arc}
         facts = []
         for row in body:
             id = self.rows.get(row, "") if "id" in self.header.columns or self.header.is_counted else ""
-            time = grid.cell(row, self.times.columns[0]) if self.times.columns else self._cell(row, "station")
+            time = grid.cell(row, self.times.columns[0]) if self.times.columns else self.cell(row, "station")
             has_time = cells.is_time(time) or bool(id and time.text and (time.kind in (UNUSABLE, DATE)))
             has_time |= bool(id and re.fullmatch(r"[\d.,]+ ?[^\W\d]+\??", time.text))  # such as `2 days`, to be refused
             has_time |= bool(id and time.text and not self.times.columns)  # a balance may have only stations
             names_a_task = any(other in self.ids or re.search(r"\d", other) for other in lists[row])
-            level = cells.whole_id(self._cell(row, "outline level").text)
+            level = cells.whole_id(self.cell(row, "outline level").text)
             facts.append(
                 Row(
                     number=row,
-                    id=self._cell(row, "name").text if self.header.is_counted else id,  # any row has a place
-                    name=self._cell(row, "name").text,
+                    id=self.cell(row, "name").text if self.header.is_counted else id,  # any row has a place
+                    name=self.cell(row, "name").text,
                     texts=[
                         cell.text
                         for cell in grid.rows[row]
                         if cell.kind == TEXT and cell.text and not cells.is_time(cell)
                     ],
-                    time=None if self._is_continued(row) else self.times.first(row),
-                    has_time=has_time or self._is_continued(row),
+                    time=None if self.is_continued(row) else self.times.first(row),
+                    has_time=has_time or self.is_continued(row),
                     is_linked=id in mentioned or id in self._known or (names_a_task and bool(id or has_time)),
                     follows_a_gap=row > 0 and not any(cell.text for cell in grid.rows[row - 1]),
                     is_setting=cells.setting_in(grid.rows[row]) is not None,
-                    outline=self._cell(row, "outline number").text,
+                    outline=self.cell(row, "outline number").text,
                     level=int(level) if re.fullmatch("[0-9]{1,3}", level) else None,
-                    indent=self._cell(row, "name" if "name" in self.header.columns else "id").indent,
-                    is_called_summary=self._cell(row, "summary").text.casefold() in _YES,
+                    indent=self.cell(row, "name" if "name" in self.header.columns else "id").indent,
+                    is_called_summary=self.cell(row, "summary").text.casefold() in cells.YES,
                 )
             )
         return facts
@@ -325,7 +221,7 @@ class TaskTable:
     def _named_by(self, row: int) -> list[str]:
         """As far as its lists can be read. Their faults are reported once it is known to be a task."""
         named = []
-        for line, column in product([row, *self._further_lines.get(row, ())], self._list_columns):
+        for line, column in product([row, *self.further_lines.get(row, ())], self._list_columns):
             try:
                 named += cells.task_list(self.grid.cell(line, column), self.ids)
             except ValueError:
@@ -334,8 +230,8 @@ class TaskTable:
 
     def _pass_over(self, row: int, reason: str) -> None:
         self._reading.account.rows[row + 1] = PASSED_OVER, reason
-        self._passed_over += 1
-        if self._passed_over <= _ROWS_NOTED:
+        self.passed_over += 1
+        if self.passed_over <= _ROWS_NOTED:
             self._reading.note(f"{self.grid.place(row)} is taken for {reason}, and skipped")
         else:
             self._reading.note("more rows are skipped; `linelab check` lists them")

@@ -5,6 +5,7 @@ from pathlib import Path
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
 from pipeline.formats.spreadsheets.export import line_as_workbook
+from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
 from pipeline.line import Line, Mode, Resource, Task
 
 _EXAMPLE = Line(
@@ -36,9 +37,15 @@ _COMMENTS = {
     "Tasks.assistant": "yes, if this way needs a second person.",
     "Tasks.station": "Fixes the task to this station, counted from 1. Empty: the solver chooses.",
     "Tasks.side": "With a station: front or back leg of the U.",
+    "Tasks.allowed_stations": "The stations that the task may go to, such as 2-4; 7. Empty: any.",
     "Settings.setting": (
-        "cycle_time, time_unit, station_cost, working_time, assistants.cost, assistants.available, buffer, "
-        "variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys."
+        "cycle_time, time_unit, station_cost, working_time, max_workplaces, crossover_time, assistants.cost, "
+        "assistants.available, buffer, variability.distribution, variability.cv, floor.aisle, economics.price, and "
+        "the format's other keys."
+    ),
+    "Settings.value": (
+        "To limit anything that adds up in a station, add a setting such as 'station limit: strain' with its value, "
+        "and a column 'strain' on the sheet Tasks."
     ),
     "Equipment.cost": "Of one piece, in the same money as station_cost.",
     "Equipment.available": "How many pieces there are. Empty: any number.",
@@ -50,6 +57,11 @@ _COMMENTS = {
     "Scenarios.demand": "For linelab flex: units of this model in the working_time.",
     "Stations.station": "For simulation: where one station differs from the others. A position is x; y",
     "Operators.stations": "For simulation: the stations that this person serves, with semicolons between.",
+    "Operators.pace": "1.1 or 110% is a tenth faster than standard. With paces, a balance says who works where.",
+    f"Skills.{OUR_CORNER}": (
+        "A row for each task's id, and from column C on, a column headed by each person's name. A cell holds that "
+        "person's time, x if they do the task at their pace, or cannot. An empty cell is cannot."
+    ),
 }
 
 

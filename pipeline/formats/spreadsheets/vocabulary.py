@@ -107,6 +107,30 @@ WORDS = {
     "equipment": {"en": "equipment"},
     "assistant": {"en": "assistant, helper"},
     "station": {"en": "station, fixed station, pinned station, workstation, work station"},
+    "allowed_stations": {
+        "en": "allowed station, allowed workstation, permitted station, possible station, eligible station, "
+        "stations allowed",
+        "other": "zulässige station, erlaubte station, mögliche station, estaciones permitidas, postes autorisés, "
+        "estações permitidas, stazioni ammesse",
+    },
+    "max_workplaces": {"en": "max workplaces, maximum workplaces, max parallel workplaces"},
+    "workplaces": {"en": "workplaces, parallel workplaces, number of workplaces", "other": "arbeitsplätze"},
+    "operator": {
+        "en": "operator, worker, employee, person, people, staff, associate, crew",
+        "other": "mitarbeiter, werker, bediener, operario, operador, operadores, trabajador, opérateur, operatore, "
+        "operatori, medewerker, pracownik, operatör, оператор, 员工, 作業者, 작업자",
+    },
+    "skills": {
+        "en": "skill*, qualification, competenc*, training matrix, versatility",
+        "other": "qualifikation*, qualimatrix, kompetenz*, polyvalence, polivalencia, habilidad, kompetencj*, "
+        "yetkinlik, квалификац*, 技能*, スキル*",
+    },
+    "pace": {
+        "en": "pace, speed, efficiency, performance, performance rating",
+        "other": "leistungsgrad, ritmo, allure, eficiencia",
+    },
+    "level": {"en": "level, grade, rating, score, iluo", "other": "stufe, *stufe, niveau, nivel, livello, poziom"},
+    "least": {"en": "minimum, min, required, needed", "other": "mindest, mínimo"},
     "side": {"en": "side, leg"},
     "outline number": {
         "en": "outline number, outline, wbs, wbs code",

@@ -1,5 +1,6 @@
 """A workbook or a delimited text file as a document. Every sheet, and every row beside the tasks, is accounted for."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
@@ -8,33 +9,45 @@ from pipeline.formats.spreadsheets.finding import locate_table
 from pipeline.formats.spreadsheets.grids import Cell, Grid, too_many_rows
 from pipeline.formats.spreadsheets.headers import find_header
 from pipeline.formats.spreadsheets.links import Links
+from pipeline.formats.spreadsheets.skill_matrix import says_skills
+from pipeline.formats.spreadsheets.skills import read_skills
+from pipeline.formats.spreadsheets.task_entries import TaskEntries
 from pipeline.formats.spreadsheets.task_table import TaskTable
 from pipeline.formats.spreadsheets.times import Times
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.units import unit_named
 
 
-def table_document(grids: list[Grid], reading: Reading, precedence: list[Grid] | None = None) -> SourceMapping:
-    """`precedence` has the grids that the user named for it; none at all means that no other sheet is to give it."""
-    located = locate_table(grids, reading, apart=grids if precedence is None else precedence)
+def table_document(
+    grids: list[Grid], reading: Reading, precedence: list[Grid] | None = None, limits: Sequence[str] = ()
+) -> SourceMapping:
+    """`precedence` has the grids that the user named for it; none at all means that no other sheet is to give it.
+
+    `limits` names the station limits that the caller will add.
+    """
+    apart = [grid for grid in grids if not says_skills(grid)] if precedence is None else precedence
+    located = locate_table(grids, reading, apart=apart, limits=limits)
     others = [grid for grid in grids if grid is not located.grid]
     ours = [(kind, grid) for kind in side_sheets.HEADINGS for grid in others if side_sheets.is_ours(grid, kind)]
     unclaimed = [grid for grid in others if not any(grid is own for _, own in ours)]
     reasons = {grid.sheet: _why_unused(grid, reading) for grid in unclaimed}
-    links = Links(located, [grid for grid in unclaimed if not _lists_tasks(grid)], precedence, reading)
+    links = Links(
+        located, [grid for grid in unclaimed if not _lists_tasks(grid) and not says_skills(grid)], precedence, reading
+    )
     table = TaskTable(located.grid, located.header, links.body, reading, links.arcs)
-    document = SourceMapping([("tasks", table.tasks())])
+    document = SourceMapping([("tasks", TaskEntries(table, reading).tasks())])
     reading.use_sheet(table.grid.sheet, "tasks")
     for kind, grid in ours:
         side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
         reading.use_sheet(grid.sheet, kind.lower())
+    _read_settings(document, table, reading)
+    _settle_unit(document, table, reading)
+    skills = read_skills(document, [grid for grid in others if grid.sheet not in links.used], table.ids, reading)
     for sheet, reason in reasons.items():
         if sheet in links.used and not isinstance(reading.precedence, Path):
             reading.use_sheet(sheet, "precedence", links.used[sheet])
         else:
-            reading.use_sheet(sheet, PASSED_OVER, links.passed_over.get(sheet, reason))
-    _read_settings(document, table, reading)
-    _settle_unit(document, table, reading)
+            reading.use_sheet(sheet, *skills.get(sheet, (PASSED_OVER, links.passed_over.get(sheet, reason))))
     _settle_equipment(document, reading)
     models = table.header.by_model.get("time")
     if models and "models" not in document:
@@ -90,17 +103,20 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
         key, filled = setting
-        name = key.replace("_", " ")
+        limit = cells.limit_named(key)
+        name = f"limit {limit!r}" if limit else key.replace("_", " ")
         try:
-            if key in document:
+            if key in document or limit in document.get("station_limits", ()):
                 raise ValueError("that is already given")
             value = filled[1].text if key == "time_unit" else _setting(key, filled, table.times, unit)
-            document.add(key, value, grid.place(row))
+            side_sheets.put(document, key, value, grid.place(row))
         except ValueError as error:
+            if limit:  # its column would be left without one
+                reading.fault(grid.place(row), f"the {name}: {error}")
             reading.note(f"{grid.place(row)} is not taken as the {name}: {error}")
             rows[row + 1] = PASSED_OVER, f"not taken as the {name}: {error}"
         else:
-            reading.note(f"{grid.place(row)} gives the {name}: {document[key]}")
+            reading.note(f"{grid.place(row)} gives the {name}: {value}")
             rows[row + 1] = SETTING, key
 
 
@@ -116,6 +132,8 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
 def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
+    if key == "max_workplaces" or key.startswith(cells.LIMIT):
+        return cells.number(value, times.mark)
     if key == "working_time" and (seconds := cells.day_seconds(value)):
         label, value = Cell(), Cell(f"{seconds:f} s")
     after = [cell.text for cell in filled[2:3] if cells.is_unit(cell.text.partition(" ")[0]) and label.text]

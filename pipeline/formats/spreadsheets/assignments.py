@@ -1,0 +1,121 @@
+"""The rows of a table of tasks and stations, as the assignments of a balance."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from pipeline.formats.reading import Reading
+from pipeline.formats.spreadsheets import cells
+from pipeline.formats.spreadsheets.skill_matrix import is_same_person, says_operator
+from pipeline.formats.spreadsheets.task_entries import TaskEntries
+from pipeline.formats.spreadsheets.task_table import TaskTable
+from pipeline.formats.spreadsheets.vocabulary import is_word, words_of
+from pipeline.line import Assignment, Line, Mode, Task
+from pipeline.line.loads import time_for
+
+
+def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: bool) -> list[Assignment]:
+    """With `lenient`, those that the line does not know are passed on as they stand."""
+    rows = {id: row for row, id in table.rows.items()}
+    assignments = []
+    for entry in TaskEntries(table, reading).tasks():
+        given, id, place = entry["modes"][0], entry["id"], str(entry.line)
+        how = float(given["time"] or 0), given.get("equipment"), given.get("assistant", False)
+        a = Assignment(id, 0, entry.get("side", "front"), *how)
+        if len(entry["modes"]) > 1:
+            reading.fault(place, f"{id!r} is listed twice")
+        elif not lenient and not modes_for(line.tasks_by_id.get(id), a):
+            reading.fault(place, f"{id!r} is no task of the line, with these resources")
+        elif re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
+            assignments.append(replace(a, station=int(entry["station"])))
+        elif id in line.tasks_by_id:
+            reading.fault(place, f"{id!r} needs a station number")
+    staffed = _Staffing(table, line, reading, lenient).of(assignments, rows)
+    return [in_mode(line, a, modes_for(line.tasks_by_id.get(a.task), a)) for a in staffed]
+
+
+def modes_for(task: Task | None, a: Assignment) -> list[Mode]:
+    return (
+        [mode for mode in task.modes if (mode.equipment, mode.assistant) == (a.equipment, a.assistant)] if task else []
+    )
+
+
+def in_mode(line: Line, a: Assignment, modes: Sequence[Mode]) -> Assignment:
+    """In the one that takes its operator its time, or else in the fastest."""
+    if not modes:
+        return a
+    timed = [(time_for(line, line.tasks_by_id[a.task], mode, a.operator), mode) for mode in modes]
+    time, mode = min(timed, key=lambda pair: (abs(pair[0] - a.time) >= 1e-9, pair[0]))
+    return replace(a, time=time, equipment=mode.equipment, assistant=mode.assistant)
+
+
+class _Staffing:
+    """Who works at each station, and at how many workplaces. One row of a station may say so for all."""
+
+    def __init__(self, table: TaskTable, line: Line, reading: Reading, lenient: bool) -> None:
+        self._grid, self._line, self._reading, self._lenient = table.grid, line, reading, lenient
+        header = table.header
+
+        def headed(is_meant: Callable[[str], bool]) -> list[int]:
+            return [k for k in header.ignored if is_meant(header.heading(k))][:1]
+
+        self._people: list[int] = []
+        if line.crew and "none" not in reading.columns.get("operator", ()):
+            # `Operators` beside `Operator` is a head count.
+            named = sorted(header.ignored, key=lambda k: words_of(header.heading(k)).endswith("s"))
+            self._people += header.columns.get("operator") or [k for k in named if says_operator(header.heading(k))][:1]
+            self._people += headed(lambda heading: words_of(heading) in ("partner", "partners"))
+        self._workplaces = headed(lambda heading: is_word(heading, "workplaces"))
+
+    def of(self, assignments: list[Assignment], rows: dict[str, int]) -> list[Assignment]:
+        stated = [(a, self._crew(rows[a.task]), self._count(rows[a.task])) for a in assignments]
+        crews = {a.station: crew for a, crew, _ in reversed(stated) if crew}
+        counts = {a.station: count for a, _, count in reversed(stated) if count}
+        staffed = []
+        for a, own_crew, own_count in stated:
+            crew = own_crew or crews.get(a.station) or self._listed_for(a.station)
+            workplaces = own_count or counts.get(a.station) or len(crew) or 1
+            staffed.append(
+                replace(a, operator=crew[0] if crew else None, partners=tuple(crew[1:]), workplaces=workplaces)
+            )
+        return staffed
+
+    def _listed_for(self, station: int) -> list[str]:
+        """The line itself may say whose station it is."""
+        names = [name for name, person in self._line.crew.items() if person.stations == (station,)]
+        return names if len(names) == 1 else []
+
+    def _crew(self, row: int) -> list[str]:
+        crew = []
+        for column in self._people:
+            for name in self._names(self._grid.cell(row, column).text):
+                crew.append(name)
+                if name not in self._line.crew and not self._lenient:
+                    self._reading.fault(
+                        self._grid.place(row, column), f"{name[:40]!r} is not among the line's operators"
+                    )
+        return crew
+
+    def _names(self, text: str) -> list[str]:
+        if name := self._known(text):
+            return [name]
+        if not text or cells.is_none(text):
+            return []
+        typed = cells.listed(text if text.startswith("[") else re.sub(r"[&+/]| and ", ";", text))
+        return [self._known(str(name)) or str(name) for name in typed]
+
+    def _known(self, text: str) -> str | None:
+        if text in self._line.crew:
+            return text
+        alike = [name for name in self._line.crew if is_same_person(name, cells.whole_id(text))]
+        return alike[0] if len(alike) == 1 else None
+
+    def _count(self, row: int) -> int | None:
+        for column in self._workplaces:
+            text = cells.whole_id(self._grid.cell(row, column).text)
+            if re.fullmatch("[1-9][0-9]{0,3}", text):
+                return int(text)
+            if text not in ("", "-"):
+                cause = f"workplaces must be a whole number from 1, not {text[:40]!r}"
+                self._reading.fault(self._grid.place(row, column), cause)
+        return None
