@@ -156,6 +156,8 @@ class Problem:
         self.most_work = most_work // self.time_unit  # no station can hold more
         self._room = room // self.time_unit
         self.capacity = max(1, self._room)
+        #: The most that one workplace holds.
+        self.workplace_capacity = self.capacity if self.widest == 1 else takt * max(paces) / self.time_unit
         #: What working on both legs adds to each of a station's loads.
         self.crossing = (*units.in_units(min(walks), self.time_unit), *[0] * len(self._limits))
         #: Every cycle time that a balance can need is a multiple of one of these.

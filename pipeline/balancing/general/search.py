@@ -16,12 +16,14 @@ from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import exact
 from pipeline.balancing.general.annealing import Annealing
 from pipeline.balancing.general.floors import floor
+from pipeline.balancing.general.pooled import PooledBound
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
 
 _FIRST_MOVES = 300  # a task
 _FIRST_EXACT_EFFORT = 0.2  # CP-SAT's deterministic time, which is near seconds
 _FEW_CHOICES, _MOST_CHOICES = 600, 100_000  # of a model that needs no help, and of one that is worth building
+_POOLED_STEPS = 15  # a round
 _LAST_GROWTH = 9  # rounds
 
 
@@ -34,10 +36,14 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         return
     annealing, simpler, can_prove = Annealing(progress, crew), _Simpler(progress, special), True
     annealing.start(_FIRST_MOVES)
+    pooled = None
     for number in count():
         if not progress.may_start_round(number):
             return
         simpler.solve(number)
+        if progress.aim.measure is Measure.COST and RESOURCES in problem.features and progress.balance:
+            pooled = pooled or PooledBound(progress, crew)
+            pooled.tighten(_POOLED_STEPS)
         annealing.improve(_FIRST_MOVES * 2 ** min(number + 1, _LAST_GROWTH))
         # A large model waits until its round is long enough to be worth building it.
         choices, effort = exact.choices(progress, crew), _FIRST_EXACT_EFFORT * 2**number

@@ -4,7 +4,6 @@ A move lifts some tasks out of the totals, gives them new positions, and puts th
 It is then priced, and undone from its journal if it is refused.
 """
 
-
 from pipeline.balancing.heuristics.anneal_state import (
     ASSISTANTS,
     BEST,

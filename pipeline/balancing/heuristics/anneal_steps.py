@@ -1,11 +1,12 @@
 """Steps that the annealing here shares with the general one, whose arrays have the same names."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 from pipeline.kernels import inlined, random_below, random_unit
 
-Shop = State = Any  # of either annealing
+Shop: TypeAlias = Any  # of either annealing
+State: TypeAlias = Any
 _NEVER = 15  # times the temperature: a rise that is not worth drawing a number for
 
 

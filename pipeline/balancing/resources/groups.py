@@ -4,6 +4,7 @@ Its users are in one station, and so is every task between two of them on the sa
 time, which is why tasks that precedence keeps far apart cannot share a piece.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ _MOST_SEATINGS, _SEATINGS_IN_ALL = 3000, 80_000
 class Group(NamedTuple):
     users: tuple[int, ...]
     station: int  # the bit set of all tasks that must then be in their station
+    workplaces: int = 1  # that this station needs at least, each with a piece
 
 
 class _Leg(NamedTuple):
@@ -53,7 +55,8 @@ class GroupFinder:
             smaller, seatings, start = stack.pop()
             for place in range(start, len(order)):
                 group = (*smaller, order[place])
-                room = problem.capacity - sum(users[task] - least_times[task] for task in group)
+                extra = sum(users[task] - least_times[task] for task in group)
+                room = problem.capacity - extra
                 seated = [new for seating in seatings for new in _with_user(problem, seating, order[place])]
                 self._seatings_left -= len(seated)
                 if self._seatings_left < give_up_at or len(groups) > _MOST_GROUPS:
@@ -62,9 +65,16 @@ class GroupFinder:
                     station = -1
                     for seating in fitting:
                         station &= seating.station
-                    groups.append(Group(group, station))
+                    groups.append(Group(group, station, self._workplaces(fitting, least_times, extra)))
                     stack.append((group, fitting, place + 1))
         return groups
+
+    def _workplaces(self, seatings: list[_Seating], least_times: Sequence[int], extra: int) -> int:
+        for count in range(1, self._problem.widest):
+            room = math.floor(count * self._problem.workplace_capacity) - extra
+            if any(_fits(seating.station, least_times, room) for seating in seatings):
+                return count
+        return self._problem.widest
 
 
 def _with_user(problem: Problem, seating: _Seating, task: int) -> Iterator[_Seating]:

@@ -57,6 +57,7 @@ class Prices(NamedTuple):
 class PooledLine:
     def __init__(self, problem: Problem, ways: Ways, limits: Limits) -> None:
         self._problem, self._ways, self._limits = problem, ways, limits
+        self._room = float(problem.workplace_capacity)
         self._dearest = max(1, problem.station_cost, problem.assistant_cost, *problem.equipment_cost)
         self._costs: list[float] = []  # in units of the dearest thing
         self._most: list[float] = []  # the most that a variable is in any balance
@@ -135,11 +136,11 @@ class PooledLine:
         self._row_limits.append((lower, upper))
 
     def _pool_times(self) -> None:
-        """In stations. Each size sets the limits of these two rows."""
+        """In workplaces. Each size sets the limits of these two rows."""
         ways = self._ways
         for helped in (_ALONE, _HELPED):
             chosen = ways.exists & (ways.helped == helped)
-            shares = ways.time[chosen] / self._problem.capacity
+            shares = ways.time[chosen] / self._room
             self._row([*zip(self._way[chosen].tolist(), shares.tolist(), strict=True), self._excess()])
 
     def _buy_pieces(self) -> np.ndarray:
@@ -152,7 +153,7 @@ class PooledLine:
             np.where(ways.exists & (ways.helped == helped), ways.time, problem.capacity + 1).min(axis=1).tolist()
             for helped in (_ALONE, _HELPED)
         ]
-        held: list[list[int]] = [[] for _ in problem.equipment_cost]
+        held: list[list[tuple[int, float]]] = [[] for _ in problem.equipment_cost]
         finder = GroupFinder(problem)
         for (equipment, helped), own in sorted(uses.items(), key=lambda item: len(item[1])):
             self._limits.require()
@@ -164,10 +165,10 @@ class PooledLine:
         pieces = []
         for cost, stock, own_pieces in zip(problem.equipment_cost, problem.equipment_stock, held, strict=True):
             pieces.append(self._variable(cost, stock))
-            self._row([*((piece, 1) for piece in own_pieces), (pieces[-1], -1), self._excess()])
+            self._row([*own_pieces, (pieces[-1], -1), self._excess()])
         return np.array(pieces, dtype=np.int32)
 
-    def _form_groups(self, groups: list[Group], uses: list[tuple[int, int]], helped: bool) -> list[int]:
+    def _form_groups(self, groups: list[Group], uses: list[tuple[int, int]], helped: bool) -> list[tuple[int, float]]:
         """A piece for each group. Its users do it that way, and the rest of its station is in the same pool."""
         pieces = [self._variable() for _ in groups]
         as_user, in_station = defaultdict(list), defaultdict(list)
@@ -182,15 +183,15 @@ class PooledLine:
             if len(terms) > len(as_user[task]):
                 in_pool = self._way[task, self._ways.exists[task] & (self._ways.helped[task] == helped)]
                 self._row([*terms, *((way, -1) for way in in_pool.tolist())])
-        return pieces
+        return [(piece, group.workplaces) for piece, group in zip(pieces, groups, strict=True)]
 
-    def _pool_pieces(self, uses: list[tuple[int, int]]) -> int:
+    def _pool_pieces(self, uses: list[tuple[int, int]]) -> tuple[int, float]:
         """For a type with too many groups: any use takes a piece, and all work must fit the pieces."""
-        pieces = self._variable(most=len(uses))
+        pieces = self._variable(most=len(uses) * self._problem.widest)
         for use in uses:
             self._row([(self._way[use], 1), (pieces, -1)])
-        self._row([*((self._way[use], self._ways.time[use] / self._problem.capacity) for use in uses), (pieces, -1)])
-        return pieces
+        self._row([*((self._way[use], self._ways.time[use] / self._room) for use in uses), (pieces, -1)])
+        return pieces, 1
 
     def _new_model(self) -> Any:
         model, count = new_highs(), len(self._costs)
