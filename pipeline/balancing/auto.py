@@ -1,18 +1,15 @@
 """The default solver: the exact search that suits the line's structure."""
 
-import contextlib
-from dataclasses import replace
 from functools import partial
 
 from pipeline.balancing import plain
-from pipeline.balancing.core.problem import CLASSIC, OPERATORS, PARALLEL, PINS, RESOURCES, Problem
-from pipeline.balancing.core.progress import GiveUp, Progress, Solver
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CLASSIC, OPERATORS, PARALLEL, PINS, RESOURCES, Problem
+from pipeline.balancing.core.progress import Progress, Solver
 from pipeline.balancing.core.threads import require_threads
-from pipeline.balancing.heuristics import rpw
+from pipeline.balancing.heuristics import anneal, rpw
+from pipeline.balancing.plain.relaxations import RELAXED_ROUNDS, solve_relaxations
 from pipeline.balancing.resources import size_search
-from pipeline.line import InvalidBalance, Zoning
 
-_RELAXED_ROUNDS = 4
 _EVENING_EFFORT = 1.5
 
 
@@ -31,8 +28,6 @@ def _special_search(problem: Problem, threads: int) -> Solver | None:
     """For the least cost alone, where there is one."""
     if PARALLEL in problem.features or OPERATORS in problem.features:
         return None
-    if {"allowed stations", "a crossover time"} & set(problem.features):
-        return None  # TEMP
     return partial(_solve_with_equal_stations, threads=threads)
 
 
@@ -41,9 +36,8 @@ def _solve_with_equal_stations(problem: Problem, progress: Progress, threads: in
         plain.solve(problem, progress, threads=threads)
     elif problem.features == [PINS]:
         _solve_pinned(problem, progress)
-    elif RESOURCES not in problem.features:
-        rpw.solve(problem, progress)
-        _solve_as_if_plain(problem, progress)
+    else:
+        _start(problem, progress)
     if not problem.is_plain and not progress.finished:
         size_search.solve(problem, progress, threads)
 
@@ -62,30 +56,22 @@ def refine(problem: Problem, progress: Progress) -> None:
 def _solve_pinned(problem: Problem, progress: Progress) -> None:
     """The plain search honours fixed stations. Where it gets stuck, the line without them still gives a bound."""
     rpw.solve(problem, progress)
-    search, number = plain.Search(problem, progress), 0
+    search, number, has_relaxed = plain.Search(problem, progress), 0, False
     while not search.is_stuck and progress.may_start_round(number):
         search.run_round(number)
         number += 1
-        if number == _RELAXED_ROUNDS and problem.is_u and not progress.finished:
-            _solve_as_if_plain(problem, progress)
-    if search.is_stuck and not progress.finished:
-        _solve_as_if_plain(problem, progress)
+        if number == RELAXED_ROUNDS and problem.is_u:
+            solve_relaxations(problem, progress)
+            has_relaxed = True
+    if search.is_stuck and not has_relaxed:
+        solve_relaxations(problem, progress)
 
 
-def _solve_as_if_plain(problem: Problem, progress: Progress) -> None:
-    """Without its side constraints the line is plain, and far easier. That gives a bound, and with luck a balance."""
-    line = problem.line
-    tasks = tuple(replace(task, station=None, side=None) for task in line.tasks)
-    factor = None if line.load_limit == "weighted" else line.flexibility_factor
-    relaxation = Problem(
-        replace(line, tasks=tasks, zoning=Zoning(), flexibility_factor=factor), problem.layout, problem.max_stations
-    )
-    if not relaxation.is_plain or progress.finished:
-        return
-    relaxed = Progress(relaxation, progress.limits, min(progress.max_rounds, _RELAXED_ROUNDS))
-    with contextlib.suppress(GiveUp):
-        plain.solve(relaxation, relaxed)
-    progress.raise_bound(relaxed.bound)
-    if relaxed.balance:
-        with contextlib.suppress(InvalidBalance):
-            progress.offer_balance(relaxed.balance)
+def _start(problem: Problem, progress: Progress) -> None:
+    """What is quick, ahead of the size search. A short line with nothing but resources is proven sooner without."""
+    if problem.size > anneal.LONG_LINE or problem.features != [RESOURCES]:
+        rpw.solve(problem, progress)
+    if ALLOWED_STATIONS in problem.features:  # a greedy rule seldom meets them
+        anneal.find_any(problem, progress)
+    if RESOURCES not in problem.features:
+        solve_relaxations(problem, progress)

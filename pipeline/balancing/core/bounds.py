@@ -50,6 +50,10 @@ def fewest_stations(problem: Problem) -> int:
     groups = sum(1 for tasks in zones.groups.values() if tasks)
     most_rivals = max(map(len, zones.apart), default=0)
     bound = max(bound, problem.pinned_stations, groups, most_rivals)
+    for task, own in enumerate(problem.tasks):
+        if own.allowed_stations:
+            behind = 0 if problem.is_u else ceil_div(problem.tails[task], problem.capacity) - 1
+            bound = max(bound, min(own.allowed_stations) + max(0, behind))
     if not problem.is_u:
         for head, tail in zip(problem.heads, problem.tails, strict=True):
             bound = max(bound, ceil_div(head, problem.capacity) + ceil_div(tail, problem.capacity) - 1)

@@ -14,11 +14,17 @@ from pipeline.balancing.heuristics.anneal_run import Run, Workshop
 from pipeline.balancing.heuristics.anneal_state import COST, FAULTS, OVERLOAD, PRICED
 
 LONG_LINE = 60  # tasks
+_MOVES_PER_TASK = 500
+_ROUNDS_FOR_ANY = 4
 
 
-def solve(problem: Problem, progress: Progress, *, moves_per_task: int = 500, patience: int = 6) -> None:
-    """Anneal in rounds that double in length, until `patience` rounds in a row bring nothing."""
+def solve(problem: Problem, progress: Progress, *, moves_per_task: int = _MOVES_PER_TASK, patience: int = 6) -> None:
     rpw.solve(problem, progress)
+    improve(problem, progress, patience, moves_per_task)
+
+
+def improve(problem: Problem, progress: Progress, patience: int, moves_per_task: int = _MOVES_PER_TASK) -> None:
+    """Anneal in rounds that double in length, until `patience` rounds in a row bring nothing."""
     annealer, last_gain = Annealer(problem, progress), 0
     for round in count():
         if round - last_gain > patience or not progress.may_start_round(round):
@@ -27,6 +33,13 @@ def solve(problem: Problem, progress: Progress, *, moves_per_task: int = 500, pa
         annealer.sweep(moves_per_task * problem.size * 2**round)
         if progress.cost < cost:
             last_gain = round
+
+
+def find_any(problem: Problem, progress: Progress) -> None:
+    """Look for a first plan in runs that double in length, for a moment."""
+    annealer = Annealer(problem, progress)
+    for round in range(_ROUNDS_FOR_ANY):
+        annealer.start(min(2 * problem.size**2, 100_000) * 2**round)
 
 
 def warm_start(problem: Problem, progress: Progress) -> None:

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import Plan, Problem, Size
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Plan, Problem, Size
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.heuristics.anneal_kernel import set_up
 from pipeline.balancing.heuristics.anneal_state import BEST, LONGEST_MOVE, TOTALS, Shop, State
@@ -40,11 +40,10 @@ class Run:
         self._problem = problem = workshop.problem
         self._generator = workshop.generator
         self._positions = positions = Positions(problem, size.stations)
-        forbidden = [~positions.allowed(task) for task in range(problem.size)] if problem.pins else []
         self.shop = workshop.shop._replace(
             station=np.array(positions.station),
             holder=np.array(positions.holder),
-            forbidden=np.array(forbidden, dtype=np.int64).reshape(-1, positions.count),
+            forbidden=_faults_by_position(problem, positions),
             fewest_assistants=assistants[0],
             most_assistants=assistants[-1],
         )
@@ -66,9 +65,9 @@ class Run:
         steps = zip(self._problem.tools, self.state.best.tolist(), strict=True)
         plan = [self._positions.placement(at, tools[tool][helped]) for tools, (at, tool, helped) in steps]
         number = {station: k for k, station in enumerate(sorted({placement.station for placement in plan}))}
-        if any(number[station] != station for station in self._problem.pins.values()):
-            return None
-        return [placement._replace(station=number[placement.station]) for placement in plan]
+        plan = [placement._replace(station=number[placement.station]) for placement in plan]
+        stays_allowed = all(task.may_be_at(p.station + 1) for task, p in zip(self._problem.tasks, plan, strict=True))
+        return plan if stays_allowed else None
 
     def offer(self, progress: Progress) -> None:
         if self.cost < progress.cost and (plan := self.plan()):
@@ -98,7 +97,9 @@ class Run:
         order = np.argsort(np.array(problem.heads) - np.array(problem.tails), kind="stable")
         work = np.cumsum(np.array(problem.fastest, dtype=float)[order])
         position = np.zeros(problem.size, dtype=np.int64)
-        position[order] = work / (work[-1] * (1 + 1e-9) + 1) * positions.count
+        starts_straight = CROSSOVER in problem.features and self._generator.random() < 0.5  # so nobody walks
+        used = positions.stations if starts_straight else positions.count
+        position[order] = work / (work[-1] * (1 + 1e-9) + 1) * used
         totals = np.zeros(TOTALS, dtype=np.int64)
         totals[BEST] = NO_PLAN
         return State(
@@ -107,6 +108,7 @@ class Run:
             helped=(self._generator.permutation(positions.stations) < assistants).astype(np.int64),
             load=np.zeros(positions.stations, dtype=np.int64),
             more=np.zeros((positions.stations, self.shop.more.shape[1]), dtype=np.int64),
+            present=np.zeros(positions.count, dtype=np.int64),
             counted_at=np.full(problem.size, -1),
             users=np.zeros((positions.count, len(problem.equipment_cost)), dtype=np.int64),
             pieces=np.zeros(len(problem.equipment_cost), dtype=np.int64),
@@ -118,6 +120,20 @@ class Run:
             best=np.zeros((problem.size, 3), dtype=np.int64),
             random=random,
         )
+
+
+def _faults_by_position(problem: Problem, positions: Positions) -> np.ndarray:
+    """A task that is outside its allowed stations counts for more the further off it is, which leads it there."""
+    if not problem.pins and ALLOWED_STATIONS not in problem.features:
+        return np.zeros((0, positions.count), dtype=np.int64)
+    faults, along = np.zeros((problem.size, positions.count), dtype=np.int64), np.arange(positions.count)
+    for task, own in enumerate(problem.tasks):
+        if own.station or own.allowed_stations:
+            allowed = positions.allowed(task)
+            faults[task] = ~allowed
+            if ALLOWED_STATIONS in problem.features and allowed.any():
+                faults[task] = abs(along[:, None] - along[allowed]).min(axis=1)
+    return faults
 
 
 def _shop(problem: Problem) -> Shop:
@@ -133,6 +149,7 @@ def _shop(problem: Problem) -> Shop:
         more=more.reshape(2 * times[0].size, more.shape[-1]),
         bonds=padded(problem.bonds),
         forbidden=np.zeros((0, 0), dtype=np.int64),
+        crossing=np.array(problem.crossing if CROSSOVER in problem.features else (), dtype=np.int64),
         capacity=problem.capacity,
         predecessors=padded(problem.predecessors),
         successors=padded(problem.successors),

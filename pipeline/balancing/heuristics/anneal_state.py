@@ -31,9 +31,10 @@ class Shop(NamedTuple):
     first_user: Ints  # by equipment, and one more: where its tasks start in `possible_users`
     possible_users: Ints
     assistant_cost: int
-    more: IntTable  # the loads by model; row (task * width + tool) * 2 + helped, where width is `equipment`'s
+    more: IntTable  # the further loads; row (task * width + tool) * 2 + helped, where width is `equipment`'s
     bonds: IntTable  # per task, the tasks that zoning ties it to: 2 * task + 1 for together, + 0 for apart
-    forbidden: IntTable  # by task and position; it has no rows where no task is fixed
+    forbidden: IntTable  # the faults by task and position; it has no rows where every task may be anywhere
+    crossing: Ints  # what working on both legs adds to the load, and then to each of `more`; empty if nothing
     station: Ints  # by position
     holder: Ints  # by position
     fewest_assistants: int
@@ -45,7 +46,8 @@ class State(NamedTuple):
     tool: Ints
     helped: Ints
     load: Ints
-    more: IntTable  # by station and model
+    more: IntTable  # by station and further load
+    present: Ints  # by position, how many tasks; counted only where crossing takes time
     counted_at: Ints  # by task: its station, or -1 while it is out of the totals
     users: IntTable  # by holder and equipment
     pieces: Ints
@@ -59,15 +61,37 @@ class State(NamedTuple):
     random: Ints
 
 
+@inlined
+def _count_crossing(shop: Shop, state: State, position: int, sign: int) -> None:
+    """The walk comes with the first task on a station's second leg, and goes with the last."""
+    opposite, station, totals = len(shop.station) - 1 - position, shop.station[position], state.totals
+    state.present[position] += sign
+    if opposite == position or state.present[opposite] == 0 or state.present[position] != max(sign, 0):
+        return
+    before = state.load[station]
+    state.load[station] += sign * shop.crossing[0]
+    totals[OVERLOAD] += max(state.load[station], shop.capacity) - max(before, shop.capacity)
+    totals[WORK + state.helped[station]] += sign * shop.crossing[0]
+    for kind in range(shop.more.shape[1]):
+        _add_more(shop, state, station, kind, sign * shop.crossing[1 + kind])
+
+
+@inlined
+def _add_more(shop: Shop, state: State, station: int, kind: int, load: int) -> None:
+    before = state.more[station, kind]
+    state.more[station, kind] += load
+    state.totals[OVERLOAD] += max(before + load, shop.capacity) - max(before, shop.capacity)
+
+
 @kernel
 def _count_side_constraints(shop: Shop, state: State, task: int, sign: int) -> None:
     position, totals = state.position[task], state.totals
     station, slot = shop.station[position], 0
     row = (task * shop.equipment.shape[1] + state.tool[task]) * 2 + state.helped[station]
-    for model in range(shop.more.shape[1]):
-        before = state.more[station, model]
-        state.more[station, model] += sign * shop.more[row, model]
-        totals[OVERLOAD] += max(state.more[station, model], shop.capacity) - max(before, shop.capacity)
+    for kind in range(shop.more.shape[1]):
+        _add_more(shop, state, station, kind, sign * shop.more[row, kind])
+    if len(shop.crossing):
+        _count_crossing(shop, state, position, sign)
     while shop.bonds[task, slot] >= 0:
         other, together = state.counted_at[shop.bonds[task, slot] >> 1], shop.bonds[task, slot] & 1
         totals[FAULTS] += sign * (other >= 0 and (other == station) != together)
@@ -79,7 +103,7 @@ def _count_side_constraints(shop: Shop, state: State, task: int, sign: int) -> N
 
 @inlined
 def _has_side_constraints(shop: Shop) -> bool:
-    return shop.more.shape[1] + shop.bonds.shape[1] + len(shop.forbidden) > 1
+    return shop.more.shape[1] + shop.bonds.shape[1] + len(shop.forbidden) + len(shop.crossing) > 1
 
 
 @inlined

@@ -14,10 +14,9 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import Enum
-from itertools import zip_longest
 
 from pipeline.balancing.core import pins
-from pipeline.balancing.core.problem import ASSISTANT, RESOURCES, Option, Placement, Plan, Problem
+from pipeline.balancing.core.problem import ASSISTANT, CROSSOVER, RESOURCES, Option, Placement, Plan, Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.line import InvalidBalance
 
@@ -77,10 +76,13 @@ class _Station:
 
     def open_next(self) -> None:
         self.number += 1
-        self.room = self.problem.capacity
-        self.more: tuple[int, ...] = ()  # the loads by model
+        self.loads = (0,) * len(self.problem.crossing)
         self.installed: set[tuple[int, bool]] = set()
         self.tasks: dict[int, Placement] = {}
+
+    @property
+    def room(self) -> int:
+        return self.problem.capacity - self.loads[0]
 
     def with_task(self, task: int, back: bool) -> "_Station | None":
         """This station with `task` and all that must then join it, or None if they do not fit."""
@@ -117,16 +119,17 @@ class _Station:
         ranked.sort(key=lambda pair: pair[0])  # options come fastest first
         if self.spending is Spending.FRUGAL and self.tasks and not urgent:
             ranked = ranked[:1]
-        return [option for _, option in ranked if self._fits(task, option)]
+        return [option for _, option in ranked if self._fits(task, back, option)]
 
-    def _loads_with(self, option: Option) -> tuple[int, ...]:
-        return tuple(map(sum, zip_longest(self.more, option.more, fillvalue=0)))
+    def _loads_with(self, back: bool, option: Option) -> tuple[int, ...]:
+        parts = [self.loads, option.loads]
+        if CROSSOVER in self.problem.features and {placed.back for placed in self.tasks.values()} == {not back}:
+            parts.append(self.problem.crossing)
+        return tuple(map(sum, zip(*parts, strict=True)))
 
-    def _fits(self, task: int, option: Option) -> bool:
+    def _fits(self, task: int, back: bool, option: Option) -> bool:
         problem = self.problem
-        if problem.pins.get(task, self.number) != self.number:
-            return False
-        if option.time > self.room or max(self._loads_with(option), default=0) > problem.capacity:
+        if not problem.tasks[task].may_be_at(self.number + 1) or max(self._loads_with(back, option)) > problem.capacity:
             return False
         return not (problem.line.zoning and problem.line.zoning.clash(problem.tasks[i].id for i in [*self.tasks, task]))
 
@@ -135,7 +138,7 @@ class _Station:
         bought = self._to_buy(option, back)
         self.installed.update(bought)
         self.stock.subtract(resource for resource, _ in bought)
-        self.room, self.more = self.room - option.time, self._loads_with(option)
+        self.loads = self._loads_with(back, option)
         self.tasks[task] = Placement(self.number, back, option)
         return task in self.partners or any(self.stock[resource] == 0 for resource, _ in bought)
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Protocol
 
 from pipeline.balancing.core.problem import RESOURCES, Plan, Problem, Size
@@ -30,15 +31,23 @@ class Strand(Protocol):
 class Bench:
     """Threads hold `lock` to choose a chore and to report on it, and do the work itself `unlocked`."""
 
-    sizes: OpenSizes  # once there is a balance
-
     def __init__(self, problem: Problem, progress: Progress, threads: int) -> None:
         self.problem, self.progress, self.threads = problem, progress, threads
         self.ways = Ways(problem)
         self.pooled: PooledLine | None = None
+        self.first_prices: Prices | None = None  # on a long line, those of the pooled line's own choice of size
         self.prices: dict[Size, Prices] = {}
         self.near_misses: dict[int, Plan] = {}  # by cost, plans from annealing that no window has been tried on
         self.lock = threading.Condition()
+
+    @cached_property
+    def sizes(self) -> OpenSizes:
+        """Ask only once there is a balance."""
+        return OpenSizes(self.problem, self.progress.cost, self.first_prices)
+
+    def equipment_budget(self, size: Size, to_beat: int | None = None) -> int:
+        """The most that a line of this size can spend and be cheaper than `to_beat`, or else than the best so far."""
+        return (self.progress.cost if to_beat is None else to_beat) - 1 - size.cost(self.problem)
 
     @contextmanager
     def unlocked(self) -> Iterator[None]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Plan, Problem, Size
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, NO_EQUIPMENT, Plan, Problem, Size
 from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated, stacked
 from pipeline.balancing.resources.pooling import Prices
 from pipeline.balancing.resources.ways import Ways
@@ -45,8 +45,9 @@ class Encoding:
         self._limit_remaining_work()
         self._buy_equipment(budget)
         self._limit_surcharges(budget)
-        self._limit_models()
+        self._limit_further_loads()
         self._keep_zones()
+        self._keep_places()
         if margins:  # only a proof has them; a window may well save a station or an assistant
             self._waste_nothing()
         first = np.concatenate([negated(self._owned).ravel(), self._helped])
@@ -118,6 +119,8 @@ class Encoding:
         back = np.full((len(at), positions.stations), FALSE)
         back[:, positions.station[positions.stations :]] = at[:, positions.stations :]
         self._in_station = formula.any_of(np.stack([at[:, : positions.stations], back], axis=-1))
+        if CROSSOVER in self._problem.features:
+            self._crosses = formula.both(formula.any_of(at[:, : positions.stations].T), formula.any_of(back.T))
 
     def _choose_ways(self) -> None:
         """`way[task, way]`, `helped[station]`, and `does[task, station, way]`, which joins the two."""
@@ -144,17 +147,24 @@ class Encoding:
         self._at_least = formula.any_of(np.where(distinct[:, :, None] & no_faster, way, FALSE))
         formula.implies_any(np.where(distinct, negated(self._at_least), FALSE), np.where(no_faster, FALSE, way))
 
+    def _limit_load(self, known: np.ndarray, weights: np.ndarray, stations: range, kind: int = 0) -> None:
+        """A row: these loads of one kind fit these stations, together with their walks across the U."""
+        if walk := self._problem.crossing[kind]:
+            crosses = self._crosses[stations, None]
+            known, weights = stacked([(known, weights), (crosses, np.full(crosses.shape, walk))])
+        self._formula.capacity(known, weights, len(stations) * self._problem.capacity)
+
     def _limit_station_work(self) -> None:
         weights = np.column_stack([self._ways.time, self._ways.fastest])
         for station in range(self._size.stations):
             known = np.column_stack([self._does[:, station], self._in_station[:, station]])
-            self._formula.capacity(known, weights, self._problem.capacity)
+            self._limit_load(known, weights, range(station, station + 1))
 
     def _limit_total_work(self) -> None:
         """Sums of the stations' rows: over all of them, over those with an assistant, and over the others."""
         formula, ways, capacity = self._formula, self._ways, self._problem.capacity
         stations, assistants = self._size
-        formula.capacity(self._at_least, ways.time, stations * capacity)
+        self._limit_load(self._at_least, ways.time, range(stations))
         for chosen, count in ((ways.helped, assistants), (ways.exists & ~ways.helped, stations - assistants)):
             if 0 < count < stations:
                 known = np.where(chosen, self._way, FALSE)
@@ -177,9 +187,9 @@ class Encoding:
             if self._problem.is_u:
                 remains = formula.both(remains, self._by[:, self._positions.count - 1 - station])
             self._remaining[station] = remains
-            for part, count in ((remains, stations - station), (negated(remains), station)):
+            for part, own in ((remains, range(station, stations)), (negated(remains), range(station))):
                 known = np.column_stack([formula.both(slower, part[:, None]), part])
-                formula.capacity(known, weights, count * self._problem.capacity)
+                self._limit_load(known, weights, own)
 
     def _limit_surcharges(self, budget: int) -> None:
         """By the pooled line's prices each way and piece adds a surcharge to the bound, which the budget caps."""
@@ -192,14 +202,14 @@ class Encoding:
             ]
             self._surcharge_row = self._formula.capacity(*stacked(groups), prices.room(self._size, budget))
 
-    def _limit_models(self) -> None:
+    def _limit_further_loads(self) -> None:
+        """Those of each model, and of each station limit."""
         formula, capacity, stations = self._formula, self._problem.capacity, self._size.stations
-        for times in self._ways.more:
+        for kind, times in enumerate(self._ways.more, start=1):
             weights = np.column_stack([times, np.where(self._ways.exists, times, capacity).min(axis=1)])
             for station in range(stations):
-                formula.capacity(
-                    np.column_stack([self._does[:, station], self._in_station[:, station]]), weights, capacity
-                )
+                known = np.column_stack([self._does[:, station], self._in_station[:, station]])
+                self._limit_load(known, weights, range(station, station + 1), kind)
             for station, remains in self._remaining.items():
                 formula.capacity(remains, weights[:, -1], (stations - station) * capacity)
             formula.capacity(self._way, times, stations * capacity)
@@ -219,8 +229,16 @@ class Encoding:
             formula.implies(in_station[others], in_station[first])
         pairs = np.array(problem.apart, dtype=int).reshape(-1, 2)
         formula.implies(in_station[pairs[:, 0]], negated(in_station[pairs[:, 1]]))
-        for task in problem.pins:
-            formula.either(negated(self._at[task, ~self._positions.allowed(task)]))
+
+    def _keep_places(self) -> None:
+        """Closing up an empty station would shift the tasks behind it, so there may be none ahead of these."""
+        formula, problem, in_station = self._formula, self._problem, self._in_station
+        for task, own in enumerate(problem.tasks):
+            if own.station or own.allowed_stations:
+                formula.either(negated(self._at[task, ~self._positions.allowed(task)]))
+        if ALLOWED_STATIONS in problem.features:
+            used = formula.any_of(in_station.T)
+            formula.implies(used[1:], used[:-1])
         if problem.pins:
             formula.implies_any(TRUE, in_station.T[: problem.pinned_stations])
 

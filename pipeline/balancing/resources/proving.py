@@ -102,7 +102,7 @@ class Proving:
         case.chores, verdict = case.chores + 1, Verdict.SATISFIED
         with bench.unlocked():
             while verdict == Verdict.SATISFIED:  # each balance lowers the budget, so ask again
-                part.lower_budget(self._budget(case.size))
+                part.lower_budget(bench.equipment_budget(case.size))
                 # Margins go down with the budget, and one that reaches the bound is not worth refuting again.
                 most = (self._progress.cost - case.bound) * (_RUNGS - 1) // _RUNGS
                 wishes = part.widest_margin(most) if aims_low else []
@@ -124,12 +124,9 @@ class Proving:
             gap, prices = self._progress.cost - 1 - case.bound, bench.prices.get(size)
             margins = sorted({gap * rung // _RUNGS for rung in range(_RUNGS)} - {0}, reverse=True) if prices else []
             with bench.unlocked():
-                return Encoding(bench.problem, bench.ways, size, self._budget(size), prices, margins)
+                return Encoding(bench.problem, bench.ways, size, bench.equipment_budget(size), prices, margins)
         part = case.waiting.pop(0)
         parts = sum(len(other.waiting) + other.in_hand for other in self._cheapest)
         if parts < bench.threads and case.effort >= _HARD_CASE:
             case.waiting += part.split()
         return part
-
-    def _budget(self, size: Size) -> int:
-        return self._progress.cost - 1 - size.cost(self._bench.problem)

@@ -12,14 +12,12 @@ from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem, Size
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.core.threads import together
-from pipeline.balancing.heuristics import anneal, rpw
+from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.resources.annealing import ElasticRuns, Sweeps, sweep_moves
 from pipeline.balancing.resources.bench import Bench, Strand
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.learning import Verdict
-from pipeline.balancing.resources.pooling import Prices
 from pipeline.balancing.resources.proving import FIRST_CONFLICTS, Proving
-from pipeline.balancing.resources.sizes import OpenSizes
 from pipeline.balancing.resources.windows import Windows
 
 # Most short lines are proven in less time than it takes to set up the pooled line, windows or elastic runs.
@@ -31,7 +29,7 @@ def solve(problem: Problem, progress: Progress, threads: int = 1) -> None:
     try:
         SizeSearch(problem, progress, threads).run()
     except GiveUp:  # on the proof, but not on the answer
-        anneal.solve(problem, progress, patience=3)
+        anneal.improve(problem, progress, patience=3)
         raise
 
 
@@ -49,31 +47,27 @@ class SizeSearch:
         self._last_gain = NO_PLAN, 0  # the best cost, and the effort at which it came
 
     def run(self) -> None:
-        progress, prices = self._progress, self._start()
+        self._start()
         self._find_a_balance()
-        if progress.balance and not progress.finished:
-            self._bench.sizes = OpenSizes(self._problem, progress.cost, prices)
+        if self._progress.balance and not self._progress.finished:
             together(self._bench.threads, self._work)
 
-    def _start(self) -> Prices | None:
+    def _start(self) -> None:
         """The quick ways to a first balance. On a long line, also the first prices."""
-        problem, progress, bench, prices = self._problem, self._progress, self._bench, None
-        if self._is_long or (set(problem.features) - {RESOURCES} and progress.balance is None):
-            rpw.solve(problem, progress)
+        problem, progress, bench = self._problem, self._progress, self._bench
         if self._is_long:
             bench.set_up_pooling()
         if bench.pooled:
-            size, prices = bench.pooled.cheapest_size()
+            size, bench.first_prices = bench.pooled.cheapest_size()
             if progress.balance is None and bench.pooled.rules_out(self._largest):
                 progress.raise_bound(NO_PLAN)
             elif progress.balance:  # the annealing takes a while
-                cheapest = OpenSizes(problem, progress.cost, prices).cheapest(progress.cost, 1)
+                cheapest = bench.sizes.cheapest(progress.cost, 1)
                 progress.raise_bound(min(cheapest.values(), default=NO_PLAN))
             self._elastic_runs.start(size)
         if self._is_long and not (bench.pooled and progress.balance):
-            anneal.solve(problem, progress, patience=1)  # a proof is unlikely, so a good balance comes first
+            anneal.improve(problem, progress, patience=1)  # a proof is unlikely, so a good balance comes first
         self._annealer.start(min(2 * problem.size**2, 100_000))
-        return prices
 
     @property
     def _largest(self) -> Size:
@@ -89,7 +83,7 @@ class SizeSearch:
                 return
             if encoding is None:
                 progress.limits.require(bench.encoding_memory(self._largest))
-                encoding = Encoding(problem, bench.ways, self._largest, NO_PLAN - 1 - self._largest.cost(problem))
+                encoding = Encoding(problem, bench.ways, self._largest, bench.equipment_budget(self._largest))
             conflicts = FIRST_CONFLICTS * 2**round
             verdict = encoding.solver.solve(conflicts, progress.limits.stop, progress.limits.memory // 2)
             if verdict == Verdict.SATISFIED:

@@ -21,7 +21,7 @@ class Ways:
         table = np.array(rows)
         self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
         self.time, self.equipment = table[..., 1], table[..., 2]
-        self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model's limit
+        self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model and each station limit
         self.uses_assistant = np.array(
             [[o.assistant for o in own] + [False] * (width - len(own)) for own in self.options]
         )

@@ -82,7 +82,7 @@ class Windows:
         return sizes[0] if self._turn % 2 == 0 else sizes[self._turn // 2 % len(sizes)]
 
     def _try_a_window(self, size: Size) -> None:
-        bench, limits, budget = self._bench, self._progress.limits, self._cost - 1 - size.cost(self._problem)
+        bench, limits, budget = self._bench, self._progress.limits, self._bench.equipment_budget(size, self._cost)
         if size not in self._encodings:
             self._encodings[size] = Encoding(self._problem, bench.ways, size, budget, bench.prices.get(size))
             self.effort += bench.encoding_effort(size)
