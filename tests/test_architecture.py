@@ -16,7 +16,7 @@ RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.
 FORMAT_BASICS = ["limits", "files", "syntax", "reading", "faults", "fields", "plant_schema", "schema", "document"]
 PARTS = {
-    "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources", "workers"], ["general"]],
+    "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
     "report": [["machinery"], ["lines", "studies"]],
     "study": [["record"], ["design"], ["jobs"], ["execution", "tracking"]],

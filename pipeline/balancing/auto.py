@@ -26,7 +26,11 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
 
 def _special_search(problem: Problem, threads: int) -> Solver | None:
     """For the least cost alone, where there is one."""
-    if PARALLEL in problem.features or OPERATORS in problem.features:
+    if OPERATORS in problem.features:
+        from pipeline.balancing import workers  # see `load_general_method`
+
+        return workers.solve if workers.suits(problem) else None
+    if PARALLEL in problem.features:
         return None
     return partial(_solve_with_equal_stations, threads=threads)
 

@@ -8,13 +8,16 @@ from itertools import count
 
 from pipeline.balancing.core import units
 from pipeline.balancing.core.aims import Aim
-from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.goals import Method, Standing, attempt, why_infeasible, without_costs
 from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.line.balance import Point
 from pipeline.line.loads import needed_cycle_times
 from pipeline.line.numbers import LARGEST, plain
+
+_DESCENT_LEAD = 3  # rounds
+_DESCENT_STEP = Fraction(1, 200)  # of the cycle time, at least
 
 
 def longest_load(line: Line, balance: Balance) -> Fraction:
@@ -35,6 +38,8 @@ class Bisection:
         all_paces = sum(paces[:workplaces]) if problem.line.crew else workplaces
         least = max(max(problem.fastest) / (paces[0] * problem.widest), Fraction(sum(problem.fastest)) / all_paces)
         self.lower = min(math.ceil(least * problem.time_unit / step) * step for step in self._steps)
+        #: Where operators differ the bound is far off, and the proof comes from just below the best balance.
+        self._descends = problem.features == [OPERATORS]
         self.best: Balance | None = None
         self.note: str | None = None
 
@@ -47,6 +52,8 @@ class Bisection:
         for rounds in count(1):
             if not self._bisect(method, rounds, limits):
                 break
+            if self._descends:
+                self._descend(method, rounds + _DESCENT_LEAD, limits)
 
     def _bisect(self, method: Method, rounds: int, limits: Limits) -> bool:
         """Says whether more effort could settle more."""
@@ -54,18 +61,31 @@ class Bisection:
         while low < (upper := self.upper) and limits.seconds_left:
             # The optimum is usually near the bound, so lean towards it.
             cycle_time = self._at_most(low + min((self._below(upper) - low) / 2, low / 4))
-            question = replace(self._question(cycle_time), max_rounds=rounds, hint=self.best)
-            attempt(method, question)
-            if question.balance and question.cost <= (NO_PLAN if question.aim.target is None else question.aim.target):
-                self.best = question.balance
-                continue
-            low = self._above(cycle_time)
-            if question.proven:
-                self.lower = low
-            else:
-                self.note = question.note or self.note
-                worth_repeating |= question.out_of_rounds
+            question = self._ask(method, cycle_time, rounds)
+            if self.upper > cycle_time:
+                low = self._above(cycle_time)
+                worth_repeating |= question.out_of_rounds and not question.proven
         return worth_repeating and self.lower < self.upper
+
+    def _descend(self, method: Method, rounds: int, limits: Limits) -> None:
+        """Ask for a little less than the best balance needs, until a question is left open."""
+        while (low := max(min(self._steps), self.lower)) < (upper := self.upper) and limits.seconds_left:
+            middle = self._at_most((low + self._below(upper)) / 2)
+            cycle_time = max(middle, self._below(upper * (1 - _DESCENT_STEP)))
+            self._ask(method, cycle_time, rounds)
+            if self.lower <= cycle_time < self.upper:
+                return
+
+    def _ask(self, method: Method, cycle_time: Fraction, rounds: int) -> Progress:
+        question = replace(self._question(cycle_time), max_rounds=rounds, hint=self.best)
+        attempt(method, question)
+        if question.balance and question.cost <= (NO_PLAN if question.aim.target is None else question.aim.target):
+            self.best = question.balance
+        elif question.proven:
+            self.lower = self._above(cycle_time)
+        else:
+            self.note = question.note or self.note
+        return question
 
     def _at_most(self, time: Fraction) -> Fraction:
         return max(time // step * step for step in self._steps)

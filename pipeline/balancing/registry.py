@@ -66,6 +66,7 @@ def load_general_method() -> None:
     """Few lines need it and it is slow to load, so the solvers import it late. This keeps that off their clock."""
     with deferring():
         importlib.import_module("pipeline.balancing.general")
+        importlib.import_module("pipeline.balancing.workers")
 
 
 def require_able(name: str, problem: Problem) -> None:

@@ -1,0 +1,145 @@
+"""One pass of the search: station by station, keeping the best states of each level."""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.balancing.core.problem import Manning, Placement, Problem
+from pipeline.balancing.core.progress import Limits
+from pipeline.balancing.plain.ranking import move_orders
+from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level, new_level
+from pipeline.balancing.workers.loads import expand
+from pipeline.balancing.workers.records import TOLERANCE, Guide, Team, first_state, new_scratch
+from pipeline.balancing.workers.states import mark_dominated, weigh
+from pipeline.kernels import Floats, FloatTable, Ints, IntTable
+from pipeline.line import Balance
+
+BY_WEIGHTS = Guide(np.zeros(0), np.zeros(0))
+_CANDIDATES, _WEIGHED = 8, 3  # for each state that is kept
+_RIVALS = 2000  # states with the same operators that each is compared with
+_FIRST_STEPS, _STEPS = 100, 10  # in which weights are improved, for the first state and for each other
+_STRIDE = 0.2
+_LOAD_EFFORT = 500  # for each state and operator; it grows with the width
+_EFFORT_PER_LEVEL = 10_000
+
+
+class End(Enum):
+    """Where stations take their tasks from."""
+
+    FRONT = "the front"
+    BACK = "the back"
+    BOTH = "both ends, as on a U"
+
+
+class Outcome(NamedTuple):
+    balance: Balance | None
+    cuts: int  # the levels at which some state was cut off
+    effort: int  # in steps through the loads, or what takes as long
+
+    @property
+    def exhaustive(self) -> bool:
+        """Whether the pass proves that there is no balance."""
+        return not self.balance and not self.cuts
+
+
+class _Layer(NamedTuple):
+    """A finished level, best state first."""
+
+    states: IntTable
+    parents: Ints
+
+
+class Beam:
+    def __init__(self, problem: Problem, team: Team, limits: Limits) -> None:
+        self._problem, self._team, self._limits = problem, team, limits
+        self._scratch, self._root = new_scratch(team), first_state(team)
+        self._task_words = team.first_operator // 64
+        self._rivals = np.zeros((_RIVALS, self._task_words), dtype=np.int64)
+        self._owners = np.zeros(_RIVALS, dtype=np.int64)
+        self._orders = move_orders(problem)
+        self._effort = 0
+
+    def bytes_for(self, stations: int, width: int) -> int:
+        words, people = self._root.shape[1], len(self._team.room)
+        return 8 * width * (_CANDIDATES * (2 * words + 14) + _WEIGHED * (words + 2 * people) + stations * (words + 1))
+
+    def search(self, stations: int, width: int, end: End, guide: Guide, taste: int = 0) -> Outcome:
+        """Look for a balance with at most `stations`."""
+        size, stop = self._problem.size, self._limits.stop
+        self._limits.require(self.bytes_for(stations, width))
+        order = self._orders[taste % len(self._orders)]
+        moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}[end]
+        level = new_level(width if len(guide.prices) else width * _CANDIDATES, self._root.shape[1])
+        self._effort = cuts = 0
+        layers = [_Layer(self._root, np.zeros(1, dtype=np.int64))]
+        weights = self._first_weights(stations)
+        for later in reversed(range(stations)):
+            level.tally[:], level.buckets[:] = 0, -1
+            expand(
+                self._team, guide, self._scratch, layers[-1].states, weights, moves, np.empty_like(moves), later,
+                _LOAD_EFFORT + 4 * width, level, stop,
+            )  # fmt: skip
+            self._limits.require()
+            self._effort += int(level.tally[TRIED]) + _EFFORT_PER_LEVEL + width
+            finished = np.flatnonzero(~level.sets[: level.tally[COUNT], : self._task_words].any(axis=1))
+            if len(finished):
+                layers.append(_Layer(level.sets[finished], level.parents[finished]))
+                return Outcome(self._balance(layers, end), cuts, self._effort)
+            is_cut = bool(level.tally[DROPPED] or level.tally[UNFINISHED])
+            rows = self._undominated(level) if later else level.parents[:0]
+            if not len(guide.prices):
+                is_cut |= len(rows) > width * _WEIGHED
+                rows = rows[: width * _WEIGHED]
+                weights = weights[level.parents[rows]]
+                scores = self._weigh(level.sets[rows], weights, later, _STEPS)
+                best = np.argsort(scores, kind="stable")[: np.count_nonzero(scores <= 1 + TOLERANCE)]
+                is_cut |= len(best) > width
+                rows, weights = rows[best[:width]], weights[best[:width]]
+            cuts += is_cut
+            if not len(rows):
+                break
+            layers.append(_Layer(level.sets[rows], level.parents[rows]))
+        return Outcome(None, cuts, self._effort)
+
+    def _first_weights(self, stations: int) -> FloatTable:
+        weights = np.maximum(self._team.room, 1.0)[None]  # so that each task's price starts as its least work
+        self._weigh(self._root, weights, stations, _FIRST_STEPS)
+        return weights
+
+    def _weigh(self, states: IntTable, weights: FloatTable, stations: int, steps: int) -> Floats:
+        scores = np.zeros(len(states))
+        weigh(self._team, self._scratch, states, weights, scores, stations, steps, _STRIDE, self._limits.stop)
+        self._limits.require()
+        if len(states):
+            left = np.bitwise_count(states[0].view(np.uint64)).astype(np.int64)
+            pairs = left[: self._task_words].sum() * left[self._task_words :].sum()
+            self._effort += int(len(states) * steps * pairs) // 12
+        return scores
+
+    def _undominated(self, level: Level) -> Ints:
+        """The rows of those states, best first."""
+        states, scores = level.sets[: level.tally[COUNT]], level.scores[: level.tally[COUNT]]
+        tasks_left = np.bitwise_count(states[:, : self._task_words].view(np.uint64)).sum(axis=1, dtype=np.uint16)
+        order = np.lexsort((tasks_left, *states[:, self._task_words :].T))
+        mark_dominated(states, order, self._rivals, self._owners, scores, self._limits.stop)
+        self._effort += 10 * len(states)
+        rows = np.flatnonzero(np.isfinite(scores))
+        return rows[np.argsort(scores[rows], kind="stable")]
+
+    def _balance(self, layers: list[_Layer], end: End) -> Balance:
+        problem, row = self._problem, 0
+        path = []
+        for layer in reversed(layers):
+            path.append(layer.states[row])
+            row = layer.parents[row]
+        changes = np.array(path[:-1]) ^ np.array(path[1:])  # the last station first
+        plan: dict[int, Placement] = {}
+        manning = {}
+        for station, change in enumerate(changes if end is End.BACK else changes[::-1]):
+            *tasks, operator = np.flatnonzero(np.unpackbits(change.view(np.uint8), bitorder="little")).tolist()
+            manning[station] = Manning(1, (operator - self._team.first_operator,))
+            for task in tasks:
+                back = any(before not in plan or plan[before].back for before in problem.predecessors[task])
+                plan[task] = Placement(station, back, problem.options[task][0])
+        return problem.balance_of([plan[task] for task in range(problem.size)], manning)
