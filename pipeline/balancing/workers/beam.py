@@ -10,7 +10,7 @@ from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.ranking import move_orders
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level, new_level
 from pipeline.balancing.workers.loads import expand
-from pipeline.balancing.workers.records import TOLERANCE, Guide, Team, first_state, new_scratch
+from pipeline.balancing.workers.records import TOLERANCE, Guide, Team, first_state, new_left, new_load
 from pipeline.balancing.workers.states import mark_dominated, weigh
 from pipeline.kernels import Floats, FloatTable, Ints, IntTable
 from pipeline.line import Balance
@@ -18,8 +18,7 @@ from pipeline.line import Balance
 BY_WEIGHTS = Guide(np.zeros(0), np.zeros(0))
 _CANDIDATES, _WEIGHED = 8, 3  # for each state that is kept
 _RIVALS = 2000  # states with the same operators that each is compared with
-_FIRST_STEPS, _STEPS = 100, 10  # in which weights are improved, for the first state and for each other
-_STRIDE = 0.2
+_FIRST_STEPS, _STEPS = 100, 5  # in which weights are improved, for the first state and for each other
 _LOAD_EFFORT = 500  # for each state and operator; it grows with the width
 _EFFORT_PER_LEVEL = 10_000
 
@@ -53,7 +52,7 @@ class _Layer(NamedTuple):
 class Beam:
     def __init__(self, problem: Problem, team: Team, limits: Limits) -> None:
         self._problem, self._team, self._limits = problem, team, limits
-        self._scratch, self._root = new_scratch(team), first_state(team)
+        self._left, self._load, self._root = new_left(team), new_load(team), first_state(team)
         self._task_words = team.first_operator // 64
         self._rivals = np.zeros((_RIVALS, self._task_words), dtype=np.int64)
         self._owners = np.zeros(_RIVALS, dtype=np.int64)
@@ -77,8 +76,8 @@ class Beam:
         for later in reversed(range(stations)):
             level.tally[:], level.buckets[:] = 0, -1
             expand(
-                self._team, guide, self._scratch, layers[-1].states, weights, moves, np.empty_like(moves), later,
-                _LOAD_EFFORT + 4 * width, level, stop,
+                self._team, guide, self._left, self._load, layers[-1].states, weights, moves, np.empty_like(moves),
+                later, _LOAD_EFFORT + 4 * width, level, stop,
             )  # fmt: skip
             self._limits.require()
             self._effort += int(level.tally[TRIED]) + _EFFORT_PER_LEVEL + width
@@ -108,8 +107,8 @@ class Beam:
         return weights
 
     def _weigh(self, states: IntTable, weights: FloatTable, stations: int, steps: int) -> Floats:
-        scores = np.zeros(len(states))
-        weigh(self._team, self._scratch, states, weights, scores, stations, steps, _STRIDE, self._limits.stop)
+        scores, busy = np.zeros(len(states)), np.zeros(len(self._team.room))
+        weigh(self._team, self._left, states, weights, scores, busy, stations, steps, self._limits.stop)
         self._limits.require()
         if len(states):
             left = np.bitwise_count(states[0].view(np.uint64)).astype(np.int64)

@@ -14,6 +14,7 @@ from pipeline.kernels import Floats, FloatTable, Ints, IntTable, inlined, padded
 
 OUT_OF_REACH = 1e30  # the share of a task that an operator cannot do
 TOLERANCE = 1e-9  # a bound in floats must be beaten by this much
+PLACE, SMALLEST = range(2)  # the columns of `Load.taken`
 GRAINS = 64  # into which a station's room is cut, to bound what a load can still gain
 
 
@@ -36,23 +37,27 @@ class Guide(NamedTuple):
     worth: Floats
 
 
-class Scratch(NamedTuple):
-    state: Ints
-    tasks: Ints  # those that are left
-    operators: Ints  # those who are left
+class Left(NamedTuple):
+    """Room to list and to price what is left in one state."""
+
+    tasks: Ints
+    operators: Ints
     shares: FloatTable  # by place in `operators` and in `tasks`
-    prices: Floats  # by task
-    cheapest: Ints  # by task, the operator who sets its price
-    lowest: Floats  # by task, that price
-    second: Floats  # by task, the price without that operator
     weights: Floats  # by place in `operators`
     ranked: Floats  # the weights, greatest first
-    busy: Floats  # by place in `operators`, the shares of the tasks whose price they set
-    chain: Ints  # by task, the least work in a load that has it
-    moves: Ints  # those within one operator's reach
+    lowest: Floats  # by place in `tasks`, its least weighted share
+    cheapest: Ints  # by place in `tasks`, the place of the operator with that share
+
+
+class Load(NamedTuple):
+    """Room to build one operator's loads."""
+
+    state: Ints
+    prices: Floats  # by task
+    chain: Ints  # by move, the least work in a load that has it; -1 for one that is not open
+    moves: Ints  # those within the operator's reach
     gains: FloatTable  # by place in `moves` and grains of room, the most that the moves from there on can add
-    taken: Ints  # the places in `moves` of the load so far
-    smallest: Ints  # by length of the load, the least work among the moves that it has passed over
+    taken: IntTable  # by length of the load: the next move's place, and the least work among those passed over
     value: Floats  # by length of the load, its price
 
 
@@ -71,18 +76,22 @@ def new_team(problem: Problem) -> Team:
     return Team(work, room, np.ascontiguousarray(shares), np.array(twins), waits_for, 64 * -(-problem.size // 64))
 
 
-def new_scratch(team: Team) -> Scratch:
+def new_left(team: Team) -> Left:
     people, tasks = team.work.shape
+    return Left(
+        tasks=np.zeros(tasks, dtype=np.int64), operators=np.zeros(people, dtype=np.int64),
+        shares=np.zeros((people, tasks)), weights=np.zeros(people), ranked=np.zeros(people), lowest=np.zeros(tasks),
+        cheapest=np.zeros(tasks, dtype=np.int64),
+    )  # fmt: skip
 
-    def whole(size: int) -> Ints:
-        return np.zeros(size, dtype=np.int64)
 
-    return Scratch(
-        state=first_state(team)[0], tasks=whole(tasks), operators=whole(people), prices=np.zeros(tasks),
-        cheapest=whole(tasks), lowest=np.zeros(tasks), second=np.zeros(tasks), weights=np.zeros(people),
-        ranked=np.zeros(people), busy=np.zeros(people), chain=whole(2 * tasks), moves=whole(2 * tasks),
-        gains=np.zeros((2 * tasks + 1, GRAINS)), taken=whole(tasks), smallest=whole(tasks + 1),
-        value=np.zeros(tasks + 1), shares=np.zeros((people, tasks)),
+def new_load(team: Team) -> Load:
+    tasks = len(team.shares)
+    chain, moves = np.zeros((2, 2 * tasks), dtype=np.int64)
+    return Load(
+        state=first_state(team)[0], prices=np.zeros(tasks), chain=chain, moves=moves,
+        gains=np.zeros((2 * tasks + 1, GRAINS)), taken=np.zeros((tasks + 1, 2), dtype=np.int64),
+        value=np.zeros(tasks + 1),
     )  # fmt: skip
 
 

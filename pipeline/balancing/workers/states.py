@@ -2,99 +2,95 @@
 
 import math
 
-from pipeline.balancing.workers.records import OUT_OF_REACH, TOLERANCE, Scratch, Team, has
+from pipeline.balancing.workers.records import OUT_OF_REACH, TOLERANCE, Left, Team, has
 from pipeline.kernels import Floats, FloatTable, Ints, IntTable, entry, kernel, stopped
 
+_STRIDE = 0.2
 _MOST_EXCESS = 1.5  # by which one step raises a weight
 _LEAST_WEIGHT = 1e-6  # from which a few steps can still raise it
 
 
 @kernel
-def unpack(team: Team, scratch: Scratch, state: Ints, weights: Floats) -> tuple[int, int]:
-    """List the tasks and the operators that are left, with the operators' weights, and count both."""
+def unpack(left: Left, state: Ints, first_operator: int, weights: Floats, shares: FloatTable) -> tuple[int, int]:
+    """List the tasks and the operators that are left, with their weights and shares, and count both."""
     tasks = people = 0
-    for task in range(len(scratch.tasks)):
-        scratch.tasks[tasks] = task
+    for task in range(len(left.tasks)):
+        left.tasks[tasks] = task
         tasks += has(state, task)
-    for person in range(len(scratch.operators)):
-        scratch.operators[people], scratch.weights[people] = person, weights[person]
-        people += has(state, team.first_operator + person)
+    for person in range(len(left.operators)):
+        if has(state, first_operator + person):
+            left.operators[people], left.weights[people] = person, weights[person]
+            for at in range(tasks):
+                left.shares[people, at] = shares[left.tasks[at], person]
+            people += 1
     return tasks, people
 
 
 @kernel
-def greatest(scratch: Scratch, people: int, count: int) -> float:
-    """The sum of the `count` greatest weights. If they are not all, `scratch.ranked` then has them in order."""
-    ranked, total = scratch.ranked, 0.0
+def greatest(weights: Floats, ranked: Floats, people: int, count: int) -> float:
+    """The sum of the `count` greatest weights. If they are not all, `ranked` then has them in order."""
+    total = 0.0
     for person in range(people):
         place = person
-        while count < people and place and ranked[place - 1] < scratch.weights[person]:
+        while count < people and place and ranked[place - 1] < weights[person]:
             ranked[place] = ranked[place - 1]
             place -= 1
-        ranked[place] = scratch.weights[person]
+        ranked[place] = weights[person]
     for place in range(count):
         total += ranked[place]
     return total
 
 
 @kernel
-def _gather_shares(team: Team, scratch: Scratch, tasks: int, people: int) -> None:
-    """Side by side, the processor can price several tasks at once."""
-    for place in range(people):
-        person = scratch.operators[place]
-        for at in range(tasks):
-            scratch.shares[place, at] = team.shares[scratch.tasks[at], person]
-
-
-@kernel
-def _need(scratch: Scratch, tasks: int, people: int) -> float:
-    """Give each task to the operator for whom its weighted share is least, and add those up."""
-    lowest, cheapest, total = scratch.lowest, scratch.cheapest, 0.0
+def find_cheapest(left: Left, tasks: int, people: int) -> None:
+    """For each task, the operator whose weighted share is least. Without branches, several tasks go at once."""
+    lowest, cheapest = left.lowest, left.cheapest
     for at in range(tasks):
         lowest[at] = math.inf
     for place in range(people):
-        weight, shares = scratch.weights[place], scratch.shares[place]
-        scratch.busy[place] = 0.0
+        weight = left.weights[place]
         for at in range(tasks):
-            price, least, holder = weight * shares[at], lowest[at], cheapest[at]
+            price, least, holder = weight * left.shares[place, at], lowest[at], cheapest[at]
             cheapest[at] = holder + (place - holder) * (price < least)
             lowest[at] = min(least, price)
-    for at in range(tasks):
-        scratch.busy[cheapest[at]] += scratch.shares[cheapest[at], at]
-        total += lowest[at]
-    return total
 
 
 @entry
 def weigh(
-    team: Team, scratch: Scratch, states: IntTable, weights: FloatTable, scores: Floats, stations: int, steps: int,
-    stride: float, stop: Ints,
+    team: Team, left: Left, states: IntTable, weights: FloatTable, scores: Floats, busy: Floats, stations: int,
+    steps: int, stop: Ints,
 ) -> None:  # fmt: skip
     """Improve each state's weights, by raising those of the operators who are asked for too much.
 
     Its score becomes the greatest ratio found of what its tasks need to what `stations` operators can give.
+    `busy` is room for the shares that fall to each operator.
     """
     for row in range(len(states)):
         if stopped(stop):
             return
-        tasks, people = unpack(team, scratch, states[row], weights[row])
-        _gather_shares(team, scratch, tasks, people)
-        best, step = -1.0, stride
+        tasks, people = unpack(left, states[row], team.first_operator, weights[row], team.shares)
+        best, step = -1.0, _STRIDE
         for _ in range(steps):
-            supply = greatest(scratch, people, stations)
-            ratio = _need(scratch, tasks, people) / supply
+            find_cheapest(left, tasks, people)
+            for place in range(people):
+                busy[place] = 0.0
+            need, supply = 0.0, greatest(left.weights, left.ranked, people, stations)
+            for at in range(tasks):
+                busy[left.cheapest[at]] += left.shares[left.cheapest[at], at]
+                need += left.lowest[at]
+            ratio = need / supply
             if ratio > best:
                 best = ratio
                 for place in range(people):
-                    weights[row, scratch.operators[place]] = max(scratch.weights[place] / supply, _LEAST_WEIGHT)
+                    weights[row, left.operators[place]] = max(left.weights[place] / supply, _LEAST_WEIGHT)
             else:
                 step *= 0.7
             if ratio > 1 + TOLERANCE or ratio == 0:
                 break
             for place in range(people):
-                is_spare = stations < people and scratch.weights[place] < scratch.ranked[stations - 1]
-                excess = scratch.busy[place] / ratio - (0.0 if is_spare else 1.0)
-                scratch.weights[place] *= 1 + step * min(excess, _MOST_EXCESS)
+                is_spare = stations < people and left.weights[place] < left.ranked[stations - 1]
+                excess = busy[place] / ratio - (0.0 if is_spare else 1.0)
+                left.weights[place] *= 1 + step * min(excess, _MOST_EXCESS)
         scores[row] = min(best, OUT_OF_REACH)
 
 
