@@ -10,7 +10,7 @@ from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.general.moves import HELP_OR_NOT, JOIN_OR_PART, SWAP_OPERATORS, cool
 from pipeline.balancing.general.run import Run, general_shop
-from pipeline.balancing.general.tallies import COST, FAULTS, OVERLOAD, TOTALS, WORK, Prices
+from pipeline.balancing.general.tallies import COST, FAULTS, HELPED_ROOM, OVERLOAD, TOTALS, WORK, Prices
 from pipeline.balancing.heuristics.anneal_run import Workshop
 from pipeline.line import Balance
 
@@ -20,6 +20,9 @@ _TEMPERATURE = 0.3, 0.04
 _FAULT = 0.8, 3
 _STIFFNESS = 0.5, 8  # the price of a typical task's time beyond the cycle
 _STEERING = 0.5
+_FADING, _HELPED_PREMIUM = 0.68, 0.77
+_FIRST_PRICE = 0.4
+_POWER = 2
 _FINEST_EVENING = 0.001  # of the temperature, as small differences of load matter in the end
 
 
@@ -84,12 +87,12 @@ class Annealing:
         problem, progress = self._problem, self._progress
         run = Run(self._workshop, self._crew, self._shop, workplaces, start)
         prices = Prices(np.zeros(TOTALS), np.zeros(TOTALS), np.zeros(TOTALS))
-        prices.cap[WORK], prices.cap[COST:] = math.inf, [self._ceiling(measure) for measure in Measure]
+        prices.cap[WORK:COST], prices.cap[COST:] = math.inf, [self._ceiling(measure) for measure in Measure]
         prices.cap[COST] -= workplaces * problem.station_cost
         ceiling, least = prices.cap[self._aim], progress.bound
         if self._aim == COST:
             least = max(least - workplaces * problem.station_cost, bounds.least_resource_cost(problem))
-        price_of_time = 0.0
+        price_of_time = _FIRST_PRICE * (self._aim == COST)
         first_stage = int(self._random.integers(_STAGES // 6, _STAGES * 3 // 4)) if start else 0
         moves = moves_per_task * problem.size // (_STAGES - first_stage) + 1
         for stage in range(first_stage, _STAGES + _EXTRA_STAGES):
@@ -118,8 +121,13 @@ class Annealing:
                 prices.weight[_entry(measure)] = 1 / unit
             elif measure in self._progress.aim.caps:
                 prices.beyond_cap[_entry(measure)] = _between(_FAULT, age) / unit
-        prices.weight[OVERLOAD] = _between(_STIFFNESS, age**2) / task_time
+        prices.weight[OVERLOAD] = _between(_STIFFNESS, age**_POWER) / task_time
         prices.weight[FAULTS], prices.weight[WORK] = _between(_FAULT, age), price_of_time / task_time
+        if self._aim == COST:  # as in `heuristics/elastic.py`: an assistant is paid for as their station fills
+            unfaded = 1 - _FADING * min(age, 1) ** 3
+            prices.weight[WORK] *= unfaded
+            share = _HELPED_PREMIUM * self._problem.assistant_cost / float(self._problem.workplace_capacity)
+            prices.weight[HELPED_ROOM] = -unfaded * share / self._purchase * (age < 1)
         temperature = _between(_TEMPERATURE, min(age, 1))
         if self._progress.aim.measure is Measure.SQUARED_LOADS:
             temperature *= _between((1, _FINEST_EVENING), min(age, 1) ** 3)

@@ -28,19 +28,20 @@ from pipeline.balancing.heuristics.anneal_steps import (
 from pipeline.kernels import Floats, Ints, IntTable, entry, inlined, kernel, random_below, stopped
 
 SWAP_OPERATORS, JOIN_OR_PART, HELP_OR_NOT = range(3)
+_OUT, _IN, _OUT_AGAIN, _BACK_IN = range(4)  # the phases of a move; the last two undo it
 
 
-@kernel
-def _lift(shop: Shop, state: State, task: int, position: int) -> bool:
-    """Take a task out of the totals and give it a new position; the move puts it back."""
-    if state.counted_at[task] < 0:
-        return state.position[task] == position
+@inlined
+def _lift(state: State, task: int, position: int) -> bool:
+    """Give a task a new position, and note its old one in the journal. The totals do not know of it yet."""
     row = state.lifted[0]
+    for earlier in range(row):
+        if state.journal[earlier, 0] == task:
+            return state.position[task] == position
     if row == LONGEST_MOVE:
         return False
     state.journal[row, 0], state.journal[row, 1], state.journal[row, 2] = task, state.position[task], state.tool[task]
     state.lifted[0] = row + 1
-    count_task(shop, state, task, -1)
     state.position[task] = position
     return True
 
@@ -56,7 +57,7 @@ def _push_neighbours(shop: Shop, state: State) -> bool:
         neighbours, slot = shop.successors if direction > 0 else shop.predecessors, 0
         while neighbours[task, slot] >= 0:
             other = neighbours[task, slot]
-            if (position - state.position[other]) * direction > 0 and not _lift(shop, state, other, position):
+            if (position - state.position[other]) * direction > 0 and not _lift(state, other, position):
                 return False
             slot += 1
     return True
@@ -79,13 +80,27 @@ def _target(shop: Shop, state: State, task: int) -> int:
 
 
 @inlined
+def _take_the_piece_along(shop: Shop, state: State, task: int, source: int, goal: int) -> None:
+    """Often, the others that use the task's equipment go with it."""
+    equipment, other = shop.equipment[task, state.tool[task]], len(state.position) + source
+    if equipment < 0 or random_below(state.random, 5) < 2:
+        return
+    for _ in range(state.members[source]):
+        other = state.following[other]
+        if other != task and shop.equipment[other, state.tool[other]] == equipment:
+            first, last = window(shop, state, other)
+            _lift(state, other, nearest_leg(shop, goal, first, last))
+
+
+@inlined
 def _lift_some(shop: Shop, state: State, task: int) -> bool:
     """Lift `task`, and often one or two from where it goes, which take its place if they can."""
     origin, target = state.position[task], _target(shop, state, task)
     if target == origin or not 0 <= target < len(shop.station):
         return False
-    _lift(shop, state, task, target)
+    _lift(state, task, target)
     source, goal = shop.station[origin], shop.station[target]
+    _take_the_piece_along(shop, state, task, source, goal)
     for _ in range((2 + random_below(state.random, 8)) // 4 if goal != source and state.members[goal] else 0):
         other = state.following[len(state.position) + goal]
         for _ in range(random_below(state.random, state.members[goal])):
@@ -95,7 +110,7 @@ def _lift_some(shop: Shop, state: State, task: int) -> bool:
         if first < last and not first <= position <= last:
             position = first + random_below(state.random, last - first + 1)
         if first <= position <= last and shop.station[position] != goal:
-            _lift(shop, state, other, position)
+            _lift(state, other, position)
     return _push_neighbours(shop, state)
 
 
@@ -118,32 +133,34 @@ def _best_tool(shop: Shop, state: State, task: int, weight: Floats) -> int:
     return best
 
 
-@kernel
+@inlined
 def _move_tasks(shop: Shop, state: State, prices: Prices, temperature: float) -> None:
+    """All phases share one call of `count_task`, as each copy of it takes seconds to compile."""
     task, before = random_below(state.random, len(state.position)), energy(state, prices)
     retool = random_below(state.random, 12) == 0
     retool &= shop.tools[task] > 1
     keep_tools = random_below(state.random, 4) == 0
     state.lifted[0] = 0
-    valid = _lift(shop, state, task, state.position[task]) if retool else _lift_some(shop, state, task)
-    for row in range(state.lifted[0] if valid else 0):
-        task = state.journal[row, 0]
-        if retool:
-            state.tool[task] = random_below(state.random, shop.tools[task])
-        elif shop.tools[task] > 1 and not keep_tools:
-            state.tool[task] = _best_tool(shop, state, task, prices.weight)
-        count_task(shop, state, task, 1)
-    accepted = valid and is_accepted(state, energy(state, prices) - before, temperature)
+    valid = _lift(state, task, state.position[task]) if retool else _lift_some(shop, state, task)
+    for phase in range(_BACK_IN + 1 if valid else 0):
+        if phase == _OUT_AGAIN and is_accepted(state, energy(state, prices) - before, temperature):
+            for row in range(state.lifted[0]):
+                task = state.journal[row, 0]
+                delist(state, task, shop.station[state.journal[row, 1]])
+                enlist(state, task, shop.station[state.position[task]])
+            return
+        for row in range(state.lifted[0]):
+            task, position, tool = state.journal[row, 0], state.journal[row, 1], state.journal[row, 2]
+            if phase == _IN and retool:
+                state.tool[task] = random_below(state.random, shop.tools[task])
+            elif phase == _IN and shop.tools[task] > 1 and not keep_tools:
+                state.tool[task] = _best_tool(shop, state, task, prices.weight)
+            if _OUT < phase < _BACK_IN:
+                position, tool = state.position[task], state.tool[task]
+            count_task(shop, state, task, position, tool, 1 if phase % 2 else -1)
     for row in range(state.lifted[0]):
-        task, origin = state.journal[row, 0], state.journal[row, 1]
-        if accepted:
-            delist(state, task, shop.station[origin])
-            enlist(state, task, shop.station[state.position[task]])
-            continue
-        if valid:
-            count_task(shop, state, task, -1)
-        state.position[task], state.tool[task] = origin, state.journal[row, 2]
-        count_task(shop, state, task, 1)
+        task = state.journal[row, 0]
+        state.position[task], state.tool[task] = state.journal[row, 1], state.journal[row, 2]
 
 
 @kernel

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from pipeline.kernels import Floats, FloatTable, IntCube, Ints, IntTable, inlined, kernel
 
 # The entries of `State.totals`. From COST on, they are the measures of `core/aims.py`, in their order.
-OVERLOAD, FAULTS, WORK, COST, MOVES, EXTRA_WORKPLACES, SQUARED_LOADS, RESEATED, TOTALS = range(9)
+# HELPED_ROOM is the time that is left at the stations with an assistant.
+OVERLOAD, FAULTS, WORK, HELPED_ROOM, COST, MOVES, EXTRA_WORKPLACES, SQUARED_LOADS, RESEATED, TOTALS = range(10)
 LONGEST_MOVE = 12  # tasks
 
 
@@ -108,6 +109,7 @@ def _count_loads(shop: Shop, state: State, head: int, sign: int) -> None:
             longest = max(longest, state.load[workplace, kind] + crosses * shop.walk[operator, kind])
         state.totals[OVERLOAD] += sign * max(longest - shop.room[operator, width], 0)
         state.totals[WORK] += sign * longest / width
+        state.totals[HELPED_ROOM] += sign * state.helped[head] * (shop.room[operator, width] - longest) / width
         if shop.steps[operator, width] > 0:
             steps = math.ceil(longest * shop.steps[operator, width] - 1e-9)
             state.totals[SQUARED_LOADS] += sign * steps * steps
@@ -117,10 +119,10 @@ def _count_loads(shop: Shop, state: State, head: int, sign: int) -> None:
         state.totals[FAULTS] += sign  # closing the gap would renumber the others
 
 
-@kernel
-def count_task(shop: Shop, state: State, task: int, sign: int) -> None:
+@inlined
+def count_task(shop: Shop, state: State, task: int, position: int, tool: int, sign: int) -> None:
     """Add a task to the totals (sign 1) or take it out (sign -1)."""
-    position, tool, totals = state.position[task], state.tool[task], state.totals
+    totals = state.totals
     head, leg = state.head[shop.station[position]], 0 if position < len(state.head) else 1
     way, faults = shop.way[task, tool, state.helped[head]], shop.needs_help[task, tool] * (1 - state.helped[head])
     _count_loads(shop, state, head, -1)
@@ -163,7 +165,7 @@ def count_workplaces(shop: Shop, state: State, first: int, end: int, sign: int) 
         task = len(state.position) + workplace
         for _ in range(state.members[workplace]):
             task = state.following[task]
-            count_task(shop, state, task, sign)
+            count_task(shop, state, task, state.position[task], state.tool[task], sign)
     if sign < 0:
         _count_manning(shop, state, first, end, -1)
 
