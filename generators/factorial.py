@@ -50,10 +50,12 @@ def _instance(parameters: Parameters, cell: Cell, draw: int) -> Instance:
     name = file_safe("-".join([graph, f"ct{cycle_time}", *(f"{key}_{level}" for key, level in others.items())]))
     if len(name) > _LONGEST_NAME:
         name = f"{name[:_LONGEST_NAME]}-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
-    # One draw serves all cycle times, so the draw must not see this cell's.
-    line, redraws = _draw(parameters.model_copy(update={"cycle_time": None}), draw)
+    # One draw serves all cycle and crossover times, so the draw must not see this cell's.
+    line, redraws = _draw(parameters.model_copy(update={"cycle_time": None, "crossover_time": 0}), draw)
     return Instance(
-        line=replace(line, name=f"{name}-r{draw}", cycle_time=cycle_time),
+        line=replace(
+            line, name=f"{name}-r{draw}", cycle_time=cycle_time, crossover_time=tidy(parameters.crossover_time)
+        ),
         factors=main | others,
         graph=f"{graph}-seed_{parameters.seed}" if "seed" in others else graph,
         draw=draw,

@@ -81,6 +81,7 @@ class Parameters(Group):
     draws: Annotated[int, Field(ge=1)]
     seed: int
     station_cost: Amount
+    crossover_time: Amount = 0
     equipment: Equipment
     assistants: Assistants
     times: Times

@@ -9,6 +9,7 @@ draws: 3  # of times, modes and equipment, on each graph
 seed: ${seed}
 
 station_cost: 10
+crossover_time: 0  # a cycle, for a station that works on both legs of a U
 equipment:
   types: null  # a fixed count; null takes types_per_task
   types_per_task: 0.3

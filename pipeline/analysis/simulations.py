@@ -27,6 +27,11 @@ def reading_of(walking: float) -> str | None:
     return next((unit for unit, multiple in _READINGS.items() if abs(walking / multiple - 1) < 0.01), None)
 
 
+def is_blind(table: pd.DataFrame) -> pd.Series:
+    """Which solves or simulations are of a balance that was made as if crossing the U were free."""
+    return table["ignores_crossover"] if "ignores_crossover" in table else pd.Series(False, index=table.index)
+
+
 def saving_per_unit(simulations: pd.DataFrame) -> pd.DataFrame:
     """A row for each instance, solver and scenario that was simulated both straight and as a U.
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.pairs import pair_layouts, percent_change
-from pipeline.analysis.simulations import saving_per_unit
+from pipeline.analysis.simulations import is_blind, saving_per_unit
 from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
 
 _HEADLINES = {
@@ -78,7 +78,7 @@ def _means_by_solver(table: pd.DataFrame, columns: list[str]) -> dict[str, float
 
 
 def _simulation_metrics(simulations: pd.DataFrame) -> dict[str, float]:
-    savings = saving_per_unit(simulations).groupby("walking")["pi_per_unit"].mean()
+    savings = saving_per_unit(simulations[~is_blind(simulations)]).groupby("walking")["pi_per_unit"].mean()
     metrics = {f"mean_pi_per_unit.walking_{walking:g}": float(value) for walking, value in savings.items()}
     return metrics | {"replications": float(simulations["replication"].count())}
 

@@ -120,7 +120,7 @@ def _plan_solvers(config: StudyConfig, config_dir: Path) -> Iterator[PlannedSolv
         source = Path(found).read_text(encoding="utf-8") if found else None
         time_limit = solver.time_limit or config.time_limit
         values: dict[str, Any] = solver.model_dump() | {"time_limit": time_limit, "settings": settings}
-        same = digest([solver.name, time_limit, settings])
+        same = digest([solver.name, time_limit, settings, solver.ignore_crossover])
         yield PlannedSolver(**values, label=label, version=version, twin=seen[same], file=found, source=source)
         seen[same] += 1
 
@@ -140,6 +140,8 @@ def _version(command: str, label: str, solver: SolverConfig, name: str, settings
         return balancing.solver_version(name, settings)
     if command not in COMMANDS:
         raise InputError(f"config, command: must be one of solve, {', '.join(COMMANDS)}, not {command!r}")
+    if solver.ignore_crossover:
+        raise InputError(f"config, solver.{label}.ignore_crossover: applies to the command solve, not to {command}")
     if name not in COMMANDS[command].solvers:
         raise InputError(
             f"config, solver.{label}.name: {command} has the solvers {', '.join(COMMANDS[command].solvers)}"
@@ -197,6 +199,7 @@ def _plan_instances(config: StudyConfig, drafts: Path) -> Iterator[PlannedInstan
             draw=instance.draw,
             redraws=instance.redraws,
             has_fixed_stations=line.has_fixed_stations,
+            needs_general_method=line.max_workplaces > 1 or bool(line.crew),
         )
         seen[content] += 1
 

@@ -10,6 +10,7 @@ from pipeline.analysis import printed
 from pipeline.analysis.levels import MOST_LEVELS, factor_levels
 from pipeline.analysis.means import graph_interval
 from pipeline.analysis.pairs import pair_layouts, pair_sided
+from pipeline.analysis.simulations import is_blind
 from pipeline.analysis.solvers import is_proven, planned_solves, ranked_solvers
 from pipeline.analysis.summary import count_redraws
 from pipeline.formats.files import write_atomically
@@ -61,6 +62,9 @@ def _failed_jobs(name: str, table: pd.DataFrame) -> list[Section]:
 def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
     if results.empty:
         return []
+    failures = _failures(results)
+    if not is_blind(results).all():  # a blind solver has an easier problem, so it is no rival to the others
+        results = results[~is_blind(results)]
     solver = ranked_solvers(results)[0]
     factors = list(dict.fromkeys([*factors, *(factor for factor in PAPER_FACTORS if factor in results)]))
     levels = factor_levels(results, factors)
@@ -73,7 +77,7 @@ def _sections(results: pd.DataFrame, factors: list[str]) -> list[Section]:
         _solvers(results, figures.levels_or_all(levels, "tasks"), solver),
         _instances(results, factors, levels),
     ]
-    return [*sections, _failures(results)]
+    return [*sections, failures]
 
 
 def _headline(results: pd.DataFrame, pairs: pd.DataFrame, solver: str, factors: list[str]) -> Section:

@@ -7,11 +7,19 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from pipeline.analysis.simulations import PAPER_CASE, PRINTED, PRINTED_PLANNED_RANGE, SCENARIO, saving_per_unit
+from pipeline.analysis.simulations import (
+    PAPER_CASE,
+    PRINTED,
+    PRINTED_PLANNED_RANGE,
+    SCENARIO,
+    is_blind,
+    saving_per_unit,
+)
 from pipeline.report.machinery.page import Block, Chart, Section
 from pipeline.report.machinery.style import PRINTED as PRINTED_COLOUR
 from pipeline.report.machinery.style import add_legend, new_figure, series_style
 from pipeline.report.machinery.tables import COUNT, Column, Table
+from pipeline.report.studies.crossover import crossover_sections
 from pipeline.report.studies.per_unit import per_unit_section
 from pipeline.simulation.results import estimate
 
@@ -21,8 +29,12 @@ _USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")
 
 def simulation_sections(simulations: pd.DataFrame, factors: list[str]) -> list[Section]:
     runs = simulations[simulations["status"] != "failed"]
-    pairs = saving_per_unit(simulations)
-    sections = [per_unit_section(pairs, runs, factors)] if len(pairs) else []
+    sections = crossover_sections(runs)
+    if not is_blind(runs).all():
+        runs = runs[~is_blind(runs)]
+    pairs = saving_per_unit(runs)
+    if len(pairs):
+        sections.append(per_unit_section(pairs, runs, factors))
     paper = runs[runs["graph"] == PAPER_CASE]
     if len(paper):
         sections.append(_table_3(paper))

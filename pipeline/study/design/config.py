@@ -25,6 +25,7 @@ class SolverConfig(Section):
     seeds: Count = 1
     start_from_straight: bool = False
     u_sided_if_shared: bool = False
+    ignore_crossover: bool = False
     settings: dict[str, Any] = {}
 
     @property

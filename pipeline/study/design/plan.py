@@ -33,6 +33,7 @@ class PlannedInstance(BaseModel):
     draw: int
     redraws: int
     has_fixed_stations: bool = False
+    needs_general_method: bool = False  # which workers then load ahead of their jobs
 
     def document(self, folder: StudyFolder) -> dict[str, Any]:
         file = folder.instances / self.file
@@ -58,8 +59,9 @@ class PlannedSolver(SolverConfig):
 
     @property
     def method(self) -> list[Any]:
-        """Its part of a job's key."""
-        return [self.name, self.version, self.time_limit, self.settings, self.twin]
+        """Its part of a job's key. An option that is off adds nothing, so that stored keys hold."""
+        blind = ["ignore_crossover"] if self.ignore_crossover else []
+        return [self.name, self.version, self.time_limit, self.settings, self.twin, *blind]
 
     def runnable_name(self) -> str:
         """The name for `solve` in this process, whose machine may not have the user's file."""

@@ -51,7 +51,8 @@ def run_plan(
             cluster = cluster.model_copy(update={"workers": cluster.workers or local_cores()})
         elif cluster.memory is None and cluster.address:
             cluster = cluster.model_copy(update={"memory": _memory_for(plan.solvers)})
-        load = partial(load_code, plan.command, plan.solvers, code.modules, plan.simulation.replications > 0)
+        simulates, general = plan.simulation.replications > 0, _needs_general_method(plan)
+        load = partial(load_code, plan.command, plan.solvers, code.modules, simulates, general)
         workers = Workers(cluster, code, load, is_private, {solver.cores for solver in plan.solvers})
         try:
             workers.hire(max(1, backlog.next_jobs), backlog.next_cores)  # one at least, to learn the capacity
@@ -78,7 +79,14 @@ def _memory_for(solvers: list[PlannedSolver]) -> float:
     return max([_USUAL_GB, *(limit + _GB_BESIDES_THE_SOLVE for limit in limits if isinstance(limit, int | float))])
 
 
-def load_code(command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool) -> None:
+def _needs_general_method(plan: Plan) -> bool:
+    asks_for_even = any(solver.settings.get("even") for solver in plan.solvers)
+    return asks_for_even or any(instance.needs_general_method for instance in plan.instances)
+
+
+def load_code(
+    command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool, general: bool = False
+) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
     from pipeline.deferred import forbid_trials
@@ -90,5 +98,7 @@ def load_code(command: str, solvers: list[PlannedSolver], modules: list[UsersMod
     for solver in solvers:
         if command == "solve" or solver.name in balancing.SOLVERS:
             balancing.prepare(solver.runnable_name())
+    if general:
+        importlib.import_module("pipeline.balancing.general")
     if simulates:
         import pipeline.staffing.hybrid  # noqa: F401

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from pipeline.line import Assignment, Balance, Floor, Layout, Variability
+from pipeline.line import Assignment, Balance, Floor, Layout, Line, Variability
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation
 from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
@@ -30,6 +30,7 @@ class Solved:
     layout: Layout
     cost: float
     assignments: list[dict[str, Any]]
+    ignores_crossover: bool = False
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ class SimulationJob:
         if self.solved:
             solved = self.solved
             shared |= {"solve_key": solved.key, "solver": solved.solver, "layout": solved.layout, "cost": solved.cost}
+        shared["ignores_crossover"] = bool(self.solved and self.solved.ignores_crossover)
         shared |= {name: value for name, value in outcome.items() if name != "replications"}
         return [shared | run for run in outcome.get("replications", [{}])]
 
@@ -148,7 +150,7 @@ def simulate_document(document: dict[str, Any], solved: Solved | None, options: 
         "status": "simulated",
         "buffer": line.buffer,
         "crossing_share": _crossing_share(cell, options["walking"]),
-        "assumes_seconds": line.time_unit is None and line.floor.speed == Floor.speed and not line.floor.walking_times,
+        "assumes_seconds": _assumes_seconds(line),
         "operators": len(crew),
         "planned_per_day": float(cell.working_time / cell.cycle_time),
         "planned_station_utilisation": cell.utilisation,
@@ -159,9 +161,17 @@ def simulate_document(document: dict[str, Any], solved: Solved | None, options: 
     }
 
 
+def _assumes_seconds(line: Line) -> bool:
+    """Whether the walks come from the default speed, in a line that names no unit."""
+    has_own_walks = line.floor.walking_times or line.crossover_time or line.floor.speed != Floor.speed
+    return line.time_unit is None and not has_own_walks
+
+
 def _crossing_share(cell: "Cell", walking: float) -> float | None:
     """The time of one walk across the aisle, as a share of the cycle time. It needs no unit."""
     floor = cell.line.floor
+    if floor.walking_times is None and cell.line.crossover_time:  # which is there and back
+        return walking * cell.line.crossover_time / 2 / float(cell.cycle_time)
     if floor.walking_times is not None or any(station.position for station in cell.line.stations.values()):
         return None
     return walking * (floor.turning + floor.aisle / cell.line.walking_speed) / float(cell.cycle_time)

@@ -93,7 +93,8 @@ class SolveJob:
 
     def follow_ups(self, outcome: Outcome) -> Iterator[Job]:
         if self.simulation and outcome.get("assignments"):
-            solved = Solved(self.key, self.solver.label, self.layout, outcome["cost"], outcome["assignments"])
+            found = outcome["cost"], outcome["assignments"]
+            solved = Solved(self.key, self.solver.label, self.layout, *found, self.solver.ignore_crossover)
             yield from simulation_jobs(self.instance, solved, self.simulation, self.seed)
         afresh = replace(self, granted=None, earlier=None)
         for layout in self.next_layouts:
@@ -107,9 +108,11 @@ class SolveJob:
             "solver": self.solver.label,
             "solver_version": self.solver.version,
             "seed": self.seed,
+            "ignores_crossover": self.solver.ignore_crossover,
         }
         how["time_limit"] = outcome.get("time_limit", self.time_limit)
         found = {name: outcome.get(name) for name in ("status", "cost", "bound", "stations", "seconds", "error", "cpu")}
+        found["workplaces"] = outcome.get("workplaces", found["stations"])  # older outcomes have one a station
         shares = outcome.get("shares_equipment", False)
         return [self.instance.columns() | how | found | {"key": self.key, "shares_equipment": shares}]
 
@@ -127,6 +130,8 @@ def solve_document(
     from pipeline import balancing, formats  # slow to load, and `linelab status` needs neither
 
     line, earlier = formats.from_document(document), earlier or {}
+    if solver.ignore_crossover:
+        line = replace(line, crossover_time=0)
     known = [Balance(tuple(Assignment(**a) for a in given)) for given in (earlier.get("assignments"), start) if given]
     options: dict[str, Any] = {
         "solver": solver.runnable_name(),

@@ -77,8 +77,8 @@ TABLES = {
     ),
     "results": TableFormat(
         _COMMON
-        | dict.fromkeys(("cost", "bound", "stations", "time_limit"), _NUMBER)
-        | {"solver_version": _TEXT, "seed": _COUNT, "shares_equipment": "bool"},
+        | dict.fromkeys(("cost", "bound", "stations", "workplaces", "time_limit"), _NUMBER)
+        | {"solver_version": _TEXT, "seed": _COUNT, "shares_equipment": "bool", "ignores_crossover": "bool"},
         title=("instance", "layout", "solver"),
         parameters=("instance", "graph", "draw", "layout", "solver", "solver_version", "seed"),
         metrics=("cost", "bound", "gap", "stations", "seconds", "time_limit", "pi", "pi_low", "pi_high"),
@@ -87,7 +87,7 @@ TABLES = {
         _COMMON
         | {"solve_key": _TEXT, "staffing": _TEXT, "walking": _NUMBER, "buffer": "Int64", "replication": "Int64"}
         | dict.fromkeys((*_PLANNED, *_SIMULATED), _NUMBER)
-        | {"crossing_share": _NUMBER, "assumes_seconds": "boolean"},
+        | {"crossing_share": _NUMBER, "assumes_seconds": "boolean", "ignores_crossover": "bool"},
         title=("instance", "layout", "staffing", "walking", "buffer"),
         parameters=("instance", "graph", "draw", "layout", "solver", "staffing", "walking", "buffer"),
         metrics=("operators", "planned_per_day", *_SIMULATED),

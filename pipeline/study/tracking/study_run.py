@@ -166,7 +166,14 @@ class StudyRun:
 
 def _identity(plan: Plan) -> str:
     """One run for each design that a folder has held, so that different settings never share a parent."""
-    return digest(plan.model_dump(exclude={"version", "tracking", "about"}))
+    design = plan.model_dump(exclude={"version", "tracking", "about"})
+    # Plans stored without these two keys must keep their runs.
+    for instance in design["instances"]:
+        del instance["needs_general_method"]
+    for solver in design["solvers"]:
+        if not solver["ignore_crossover"]:
+            del solver["ignore_crossover"]
+    return digest(design)
 
 
 def _is_running(path: str, identity: str) -> bool:
