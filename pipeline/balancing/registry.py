@@ -72,7 +72,10 @@ def load_general_method() -> None:
 def require_able(name: str, problem: Problem) -> None:
     """Refuse, rather than solve another problem than the one given."""
     if problem.line.has_parallel_workplaces:
-        raise InputError("stations: no solver honours parallel workplaces; use staff or simulate on this line")
+        raise InputError(
+            "stations: no solver honours parallel workplaces that are fixed; use staff or simulate on this line, "
+            "or let solve choose them with --from and this same file"
+        )
     honoured = _OURS[name].honours if name in _OURS else None
     for feature in problem.features:
         if honoured is not None and feature not in honoured:

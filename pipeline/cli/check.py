@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, Reader, is_same_file, naming, with_option_groups
+from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, is_same_file, naming, with_option_groups
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
@@ -15,7 +15,7 @@ from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improve
 from pipeline.line import check as check_balance
 from pipeline.line.loads import needed_cycle_times
 from pipeline.line.numbers import plain
-from pipeline.line.today import fixed_balance, unpinned
+from pipeline.line.today import fixed_balance, layout_of, unpinned
 
 if TYPE_CHECKING:
     from pipeline.formats.reading import Account
@@ -33,6 +33,7 @@ def check(
     ] = None,
     layout: Annotated[Layout | None, typer.Option(help="The balance's layout, where the file does not say.")] = None,
     cycle_time: CycleTime = None,
+    max_workplaces: MaxWorkplaces = None,
     time_limit: Annotated[float, clock_time("Seconds for finding the optimum.")] = 60,
     as_json: AsJson = False,
     *,
@@ -43,6 +44,9 @@ def check(
 
     reading = reader.reading()
     line = reader.read(file, cycle_time, reading)
+    if max_workplaces is not None:
+        with naming(file):
+            line = replace(line, max_workplaces=max_workplaces)
     given = reader.read_balance(balance, file, layout, line) if balance else None
     if balance and is_same_file(balance, file):  # its stations are today's, and no pins
         line = unpinned(line)
@@ -52,9 +56,8 @@ def check(
             full = _overloaded_stations(line, own)
             if full:
                 tell(f"{file}: note: station {full[0]} is over the cycle time, and needs parallel workplaces")
-            elif not line.has_parallel_workplaces:
-                by_legs: Layout = "u" if any(task.side == "back" for task in line.tasks) else "straight"
-                given = own, layout or by_legs, None
+            elif own.parallel_stations or not line.has_parallel_workplaces:
+                given = own, layout or layout_of(own), None
                 line = unpinned(line)
         if given and line.takt is None:
             line = replace(line, cycle_time=given[2])
@@ -116,6 +119,7 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
         "cycle_time": cycle_time,
         "cost": cost,
         "stations": balance.stations,
+        "workplaces": balance.workplaces,
         "efficiency": efficiency,
         "smoothness": smoothness,
     }
@@ -139,9 +143,11 @@ def _show(figures: dict[str, Any]) -> None:
     elif balance:
         best = balance["best"]
         say(f"The balance is valid for layout {balance['layout']} at a cycle time of {number(balance['cycle_time'])}.")
-        say(
-            f"It has {balance['stations']} stations at {balance['efficiency']:.1%}, and costs "
-            f"{number(balance['cost'])}."
-        )
+        say(f"It has {_size(balance)} at {balance['efficiency']:.1%}, and costs {number(balance['cost'])}.")
         found = "The optimum" if best["status"] == "optimal" else "The best found"
-        say(f"{found} has {best['stations']} stations and costs {number(best['cost'])}: {balance['saving']:.1f}% less.")
+        say(f"{found} has {_size(best)} and costs {number(best['cost'])}: {balance['saving']:.1f}% less.")
+
+
+def _size(figures: dict[str, Any]) -> str:
+    stations, workplaces = figures["stations"], figures["workplaces"]
+    return f"{stations} stations" + (f" of {workplaces} workplaces" if workplaces != stations else "")

@@ -23,7 +23,7 @@ from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result
-from pipeline.line.today import fixed_balance, unpinned, without_operators
+from pipeline.line.today import fixed_balance, layout_of, unpinned, without_operators
 from pipeline.startup import quick_imports
 
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
@@ -145,8 +145,9 @@ def _as_it_runs(
     with naming(file):
         if not any(task.station for task in line.tasks):
             raise InputError("--from: no task has a station, so the file holds no balance")
-        balance = fixed_balance(line)
-    return unpinned(line), _Today(balance, "u" if any(a.side == "back" for a in balance.assignments) else "straight")
+        free = unpinned(line)
+        balance = fixed_balance(replace(line, max_workplaces=free.max_workplaces))
+    return free, _Today(balance, layout_of(balance))
 
 
 def _as_asked(file: Path, line: Line, max_workplaces: int | None, absent: list[str] | None) -> Line:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from pipeline.line.balance import Assignment, Balance
+from pipeline.line.balance import Assignment, Balance, Layout
 from pipeline.line.errors import InputError
 from pipeline.line.loads import time_for
 from pipeline.line.model import Line
@@ -30,6 +30,10 @@ def fixed_balance(line: Line) -> Balance:
         how = time_for(line, task, mode, operator), mode.equipment, mode.assistant
         assignments.append(Assignment(task.id, station, task.side or "front", *how, operator, workplaces, partners))
     return Balance(tuple(assignments))
+
+
+def layout_of(balance: Balance) -> Layout:
+    return "u" if any(a.side == "back" for a in balance.assignments) else "straight"
 
 
 def without_operators(line: Line, absent: Collection[str]) -> Line:

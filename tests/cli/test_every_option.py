@@ -43,6 +43,7 @@ FILES = {
         setups: {A: {B: 1}, B: {A: 2}}
         tasks: [{id: a, time: {A: 6, B: 8}, station: 1}, {id: b, time: 9, station: 2}]
     """,
+    "crew.yaml": "{operators: [{name: quick, pace: 2}, {name: slow}], tasks: [{id: a, time: 4}, {id: b, time: 2}]}",
     "no-setups.yaml": "{models: {A: {demand: 2}, B: {demand: 1}}, tasks: [{id: a, time: 1}]}",
     "table.csv": "Task,Time,Trial,Predecessors\na,1,7,\nb,2,8,a\n",
     "two-tops.csv": "Task,Time\nTask,Time (min)\na,1\n",
@@ -139,6 +140,13 @@ CASES = [
     Case(f"{SOLVE} --json", "--solver rpw"),
     Case(SOLVE, "--cycle-time 80"),
     Case(SOLVE, "--stations 2"),
+    Case("solve table.csv --cycle-time 1.5 --layout u", "--max-workplaces 2"),
+    Case("solve crew.yaml --stations 2 --layout u", "--absent quick"),
+    Case("solve flex.yaml --cycle-time 15 --layout straight", "--even"),
+    Case("solve flex.yaml --cycle-time 15 --layout straight", "--from balance.csv"),
+    Case("solve flex.yaml --cycle-time 15 --from balance.csv", "--max-moves 0"),
+    refused(SOLVE, "--max-moves 1"),
+    Case("check table.csv --cycle-time 1.5", "--max-workplaces 2"),
     Case(f"{SOLVE} --working-time 6000", "--demand 70"),
     Case(f"{SOLVE} --demand 70 --working-time 6000", "--working-time 7000"),
     noted(SOLVE, "--working-time 6000"),

@@ -1,4 +1,4 @@
-"""The tightened model on OR-Tools' CP-SAT, from a warm start."""
+"""Running OR-Tools' CP-SAT within a solve's limits, and the tightened model on it."""
 
 import math
 import threading
