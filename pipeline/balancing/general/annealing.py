@@ -10,19 +10,17 @@ from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.general.moves import HELP_OR_NOT, JOIN_OR_PART, SWAP_OPERATORS, cool
 from pipeline.balancing.general.run import Run, general_shop
-from pipeline.balancing.general.tallies import COST, FAULTS, HELPED_ROOM, OVERLOAD, TOTALS, WORK, Prices
+from pipeline.balancing.general.tallies import COST, FAULTS, HELPED_ROOM, OVERLOAD, ROOM, TOTALS, Prices
 from pipeline.balancing.heuristics.anneal_run import Workshop
 from pipeline.line import Balance
 
 _STAGES, _EXTRA_STAGES = 40, 12  # the extra ones stiffen a run that has found nothing
 # At the first stage and at the last. Energy counts typical pieces of equipment, or moved tasks.
-_TEMPERATURE = 0.3, 0.04
-_FAULT = 0.8, 3
-_STIFFNESS = 0.5, 8  # the price of a typical task's time beyond the cycle
-_STEERING = 0.5
-_FADING, _HELPED_PREMIUM = 0.68, 0.77
-_FIRST_PRICE = 0.4
-_POWER = 2
+_TEMPERATURE = 0.16, 0.034
+_FAULT = 0.5, 2.4
+_STIFFNESS = 0.3, 6  # the price of a typical task's time beyond the cycle
+_FIRST_PRICE, _STEERING = 0.4, 0.5  # of a typical task's time, and how far it moves in a stage
+_FADING, _HELPED_PREMIUM = 0.68, 0.77  # as in `heuristics/elastic.py`
 _FINEST_EVENING = 0.001  # of the temperature, as small differences of load matter in the end
 
 
@@ -87,7 +85,7 @@ class Annealing:
         problem, progress = self._problem, self._progress
         run = Run(self._workshop, self._crew, self._shop, workplaces, start)
         prices = Prices(np.zeros(TOTALS), np.zeros(TOTALS), np.zeros(TOTALS))
-        prices.cap[WORK:COST], prices.cap[COST:] = math.inf, [self._ceiling(measure) for measure in Measure]
+        prices.cap[ROOM:COST], prices.cap[COST:] = math.inf, [self._ceiling(measure) for measure in Measure]
         prices.cap[COST] -= workplaces * problem.station_cost
         ceiling, least = prices.cap[self._aim], progress.bound
         if self._aim == COST:
@@ -104,9 +102,8 @@ class Annealing:
                 run.shop, run.state, prices, self._kinds, self._aim, temperature, moves, run.best, progress.limits.stop
             )
             # Time has a price too, so that faster modes are taken until all work just fits all workplaces.
-            room = self._crew.room[run.state.operator[:workplaces], -1].mean() / problem.widest
-            excess = (run.state.totals[WORK] / workplaces - room) / self._workshop.task_time
-            price_of_time = max(0, price_of_time + _STEERING * min(max(excess + 0.02, -1), 1))
+            excess = -run.state.totals[ROOM] / workplaces / self._workshop.task_time
+            price_of_time = max(0, price_of_time + _STEERING * min(max(excess, -1), 1))
         if prices.cap[self._aim] < ceiling:
             progress.offer_balance(run.balance())
 
@@ -121,11 +118,11 @@ class Annealing:
                 prices.weight[_entry(measure)] = 1 / unit
             elif measure in self._progress.aim.caps:
                 prices.beyond_cap[_entry(measure)] = _between(_FAULT, age) / unit
-        prices.weight[OVERLOAD] = _between(_STIFFNESS, age**_POWER) / task_time
-        prices.weight[FAULTS], prices.weight[WORK] = _between(_FAULT, age), price_of_time / task_time
-        if self._aim == COST:  # as in `heuristics/elastic.py`: an assistant is paid for as their station fills
+        prices.weight[OVERLOAD] = _between(_STIFFNESS, age**2.5) / task_time
+        prices.weight[FAULTS], prices.weight[ROOM] = _between(_FAULT, age), -price_of_time / task_time
+        if self._aim == COST:  # an assistant is paid for as their station fills
             unfaded = 1 - _FADING * min(age, 1) ** 3
-            prices.weight[WORK] *= unfaded
+            prices.weight[ROOM] *= unfaded
             share = _HELPED_PREMIUM * self._problem.assistant_cost / float(self._problem.workplace_capacity)
             prices.weight[HELPED_ROOM] = -unfaded * share / self._purchase * (age < 1)
         temperature = _between(_TEMPERATURE, min(age, 1))

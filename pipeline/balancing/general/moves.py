@@ -5,10 +5,11 @@ import math
 from pipeline.balancing.general.tallies import (
     COST,
     FAULTS,
+    HELPED_ROOM,
     LONGEST_MOVE,
     OVERLOAD,
+    ROOM,
     TOTALS,
-    WORK,
     Prices,
     Shop,
     State,
@@ -124,7 +125,8 @@ def _best_tool(shop: Shop, state: State, task: int, weight: Floats) -> int:
     for tool in range(shop.tools[task]):
         time, equipment = shop.work[shop.way[task, tool, helped], operator, 0], shop.equipment[task, tool]
         added = weight[OVERLOAD] * (max(state.load[head, 0] + time - shop.room[operator, width], 0) + 0.01 * time)
-        added += weight[WORK] * time + weight[FAULTS] * shop.needs_help[task, tool] * (1 - helped)
+        added += weight[FAULTS] * shop.needs_help[task, tool] * (1 - helped)
+        added -= (weight[ROOM] + helped * weight[HELPED_ROOM]) * time
         if equipment >= 0 and state.users[holder, equipment] == 0:
             added += weight[COST] * shop.price[equipment] * width
             added += weight[FAULTS] * (state.bought[equipment] + width > shop.stock[equipment])

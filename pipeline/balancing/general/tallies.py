@@ -11,8 +11,8 @@ from typing import NamedTuple
 from pipeline.kernels import Floats, FloatTable, IntCube, Ints, IntTable, inlined, kernel
 
 # The entries of `State.totals`. From COST on, they are the measures of `core/aims.py`, in their order.
-# HELPED_ROOM is the time that is left at the stations with an assistant.
-OVERLOAD, FAULTS, WORK, HELPED_ROOM, COST, MOVES, EXTRA_WORKPLACES, SQUARED_LOADS, RESEATED, TOTALS = range(10)
+# ROOM is the time that is left at all stations, and HELPED_ROOM that at those with an assistant.
+OVERLOAD, FAULTS, ROOM, HELPED_ROOM, COST, MOVES, EXTRA_WORKPLACES, SQUARED_LOADS, RESEATED, TOTALS = range(10)
 LONGEST_MOVE = 12  # tasks
 
 
@@ -108,8 +108,9 @@ def _count_loads(shop: Shop, state: State, head: int, sign: int) -> None:
         for kind in range(state.load.shape[1]):
             longest = max(longest, state.load[workplace, kind] + crosses * shop.walk[operator, kind])
         state.totals[OVERLOAD] += sign * max(longest - shop.room[operator, width], 0)
-        state.totals[WORK] += sign * longest / width
-        state.totals[HELPED_ROOM] += sign * state.helped[head] * (shop.room[operator, width] - longest) / width
+        room = sign * (shop.room[operator, width] - longest) / width
+        state.totals[ROOM] += room
+        state.totals[HELPED_ROOM] += state.helped[head] * room
         if shop.steps[operator, width] > 0:
             steps = math.ceil(longest * shop.steps[operator, width] - 1e-9)
             state.totals[SQUARED_LOADS] += sign * steps * steps
