@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Placement, Problem
+from pipeline.balancing.core.plans import Placement
+from pipeline.balancing.core.problem import Problem
 from pipeline.kernels import padded, random_state
 from pipeline.line import Balance, InvalidBalance, Line, check
 from pipeline.staffing.layout_kernel import Bench, Rules, improve

@@ -8,7 +8,8 @@ from itertools import accumulate
 import numpy as np
 
 from pipeline.balancing.core import units
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
+from pipeline.balancing.core.plans import NO_EQUIPMENT, Option
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN
 
 

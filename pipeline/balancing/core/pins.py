@@ -9,7 +9,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from pipeline.balancing.core.problem import Plan, Problem
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import Problem
 
 Stations = Mapping[int, int]  # by move
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Option, Placement, Problem
+from pipeline.balancing.core.plans import Option, Placement
+from pipeline.balancing.core.problem import Problem
 
 
 class Positions:

@@ -1,9 +1,8 @@
 """A line as solvers see it: whole numbers, and tasks numbered so that predecessors come first."""
 
 import math
-import operator
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,71 +12,27 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from pipeline.balancing.core import units
+from pipeline.balancing.core.plans import (
+    ASSISTANT,
+    NO_EQUIPMENT,
+    Manning,
+    Option,
+    Placement,
+    Plan,
+    tools_among,
+    undominated,
+)
 from pipeline.balancing.core.units import common_unit
 from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, Side, graph
 from pipeline.line.balance import position_of
 from pipeline.line.loads import operator_loads, standard_mode, time_for
 from pipeline.line.numbers import exact, total
 
-NO_EQUIPMENT = -1
-ASSISTANT = -2  # stands beside the equipment numbers where resources of both kinds are meant
 RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fixed stations", "a flexibility factor"
 STATION_LIMITS, ALLOWED_STATIONS, CROSSOVER = "station limits", "allowed stations", "a crossover time"
 PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
 CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)  # what options and pins alone can express
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
-
-
-class Option(NamedTuple):
-    """A mode in whole time units, with its equipment as an index.
-
-    `more` are its other loads, which must fit the same capacity: one for each model, and then for each station limit.
-    """
-
-    time: int
-    equipment: int
-    assistant: bool
-    mode: Mode
-    more: tuple[int, ...] = ()
-
-    @property
-    def loads(self) -> tuple[int, ...]:
-        return self.time, *self.more
-
-    @property
-    def resources(self) -> list[int]:
-        resources = [] if self.equipment == NO_EQUIPMENT else [self.equipment]
-        if self.assistant:
-            resources.append(ASSISTANT)
-        return resources
-
-    def needs_no_more_than(self, other: "Option") -> bool:
-        same_equipment = self.equipment in (NO_EQUIPMENT, other.equipment)
-        no_slower = self.time <= other.time and all(map(operator.le, self.more, other.more))
-        return no_slower and self.assistant <= other.assistant and same_equipment
-
-
-class Placement(NamedTuple):
-    """Where and how a task is done. Stations count from 0, and may have gaps."""
-
-    station: int
-    back: bool
-    option: Option
-
-    @property
-    def flow_order(self) -> tuple[bool, int]:
-        """Sorts as a product travels: out along the front legs, and home along the back legs."""
-        return self.back, -self.station if self.back else self.station
-
-
-Plan = Sequence[Placement]  # by task number
-
-
-class Manning(NamedTuple):
-    """A station's parallel workplaces and, where operators differ, the numbers of theirs."""
-
-    workplaces: int = 1
-    operators: tuple[int, ...] = ()
 
 
 class Size(NamedTuple):
@@ -136,7 +91,7 @@ class Problem:
         #: Per task, the modes that fit the cycle time, the limits and the stock.
         self.usable = [self._usable(task) for task in range(self.size)]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
-        self.options = self.usable if line.crew else [_undominated(options) for options in self.usable]
+        self.options = self.usable if line.crew else [undominated(options) for options in self.usable]
         self.fastest = [min((option.time for option in options), default=0) for options in self.options]
 
         dearest = self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0)
@@ -215,7 +170,7 @@ class Problem:
 
         Where the equipment needs an assistant, both are that option.
         """
-        return [_tools(options) for options in self.options]
+        return [tools_among(options) for options in self.options]
 
     @cached_property
     def ancestors(self) -> list[int]:
@@ -318,23 +273,3 @@ class Problem:
     def _work_with(self, related: list[int]) -> list[int]:
         times = np.array(self.fastest)
         return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
-
-
-def _tools(options: list[Option]) -> list[tuple[Option, Option]]:
-    tools: list[tuple[Option, Option]] = []
-    for equipment in dict.fromkeys(option.equipment for option in options):
-        same = [option for option in options if option.equipment == equipment]
-        for option in sorted(same, key=lambda option: option.assistant):
-            # With limits for each model, a faster option need not be better.
-            better = [o for o in same if o.assistant and o._replace(assistant=False).needs_no_more_than(option)]
-            if not option.assistant or not any(option is helped for _, helped in tools):
-                tools.append((option, option if option.assistant or not better else better[0]))
-    return tools
-
-
-def _undominated(options: list[Option]) -> list[Option]:
-    kept: list[Option] = []
-    for option in sorted(options, key=lambda o: (o.time, o.equipment, o.assistant, o.more)):
-        if not any(other.needs_no_more_than(option) for other in kept):
-            kept.append(option)
-    return kept

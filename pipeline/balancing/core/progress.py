@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pipeline.balancing.core.aims import Aim, Measure, measured
-from pipeline.balancing.core.problem import Plan, Problem
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import Problem
 from pipeline.line import Balance, check
 
 NO_PLAN = 2**62  # the cost while there is no plan; as a bound, the proof that there is none

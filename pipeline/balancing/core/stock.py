@@ -11,7 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
 
-from pipeline.balancing.core.problem import Option, Problem
+from pipeline.balancing.core.plans import Option
+from pipeline.balancing.core.problem import Problem
 
 _MOST_STEPS = 20_000  # counted in steps and not seconds, so that every machine takes the same path
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from pipeline.balancing.core.aims import Measure, load_step, seats
-from pipeline.balancing.core.problem import ASSISTANT
+from pipeline.balancing.core.plans import ASSISTANT
 from pipeline.balancing.general.model import Model, Sum
 from pipeline.line import Balance
 

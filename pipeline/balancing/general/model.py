@@ -9,8 +9,9 @@ from ortools.sat.python import cp_model
 
 from pipeline.balancing.core.aims import seats
 from pipeline.balancing.core.crew import CANNOT, Crew
+from pipeline.balancing.core.plans import Manning
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import Manning, Problem
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.line import Balance
 

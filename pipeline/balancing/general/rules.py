@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.balancing.core.problem import ASSISTANT
+from pipeline.balancing.core.plans import ASSISTANT
 from pipeline.balancing.general.model import Literal, Model, Sum, weighted
 
 

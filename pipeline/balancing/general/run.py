@@ -6,8 +6,9 @@ import numpy as np
 
 from pipeline.balancing.core.aims import Aim, Measure, load_step, seats
 from pipeline.balancing.core.crew import CANNOT, Crew
+from pipeline.balancing.core.plans import Manning
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, PINS, Manning, Problem
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, PINS, Problem
 from pipeline.balancing.general.tallies import LONGEST_MOVE, TOTALS, Shop, State
 from pipeline.balancing.heuristics.anneal_run import Workshop
 from pipeline.line import Balance

@@ -5,8 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from pipeline.balancing.core.plans import Plan
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Plan, Problem, Size
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Problem, Size
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.heuristics.anneal_kernel import set_up
 from pipeline.balancing.heuristics.anneal_state import BEST, LONGEST_MOVE, TOTALS, Shop, State

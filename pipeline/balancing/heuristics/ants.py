@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Placement, Plan, Problem
+from pipeline.balancing.core.plans import Placement, Plan
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import GiveUp, Progress
 from pipeline.balancing.heuristics.ants_kernel import Habits, Nest, Terrain, sub_colony
 from pipeline.kernels import padded, random_state

@@ -7,7 +7,8 @@ least over all models. The thesis does not look whether the other models fit. He
 
 from dataclasses import replace
 
-from pipeline.balancing.core.problem import Placement, Plan, Problem
+from pipeline.balancing.core.plans import Placement, Plan
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import GiveUp, Limits, Progress
 from pipeline.balancing.heuristics import rpw
 from pipeline.line import InvalidBalance, Line, Mode

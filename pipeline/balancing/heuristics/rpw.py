@@ -16,7 +16,8 @@ from collections.abc import Iterator
 from enum import Enum
 
 from pipeline.balancing.core import pins
-from pipeline.balancing.core.problem import ASSISTANT, CROSSOVER, RESOURCES, Option, Placement, Plan, Problem
+from pipeline.balancing.core.plans import ASSISTANT, Option, Placement, Plan
+from pipeline.balancing.core.problem import CROSSOVER, RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.line import InvalidBalance
 

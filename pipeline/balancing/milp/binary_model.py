@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Placement
+from pipeline.balancing.core.plans import Placement
 from pipeline.balancing.core.progress import Progress
 from pipeline.line import InvalidBalance
 

@@ -5,7 +5,8 @@ that an optimum can have, given the cost of a heuristic balance. That balance is
 """
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.problem import Placement, Problem
+from pipeline.balancing.core.plans import Placement
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.milp import highs

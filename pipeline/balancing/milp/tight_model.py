@@ -10,8 +10,9 @@ from collections import defaultdict
 from itertools import pairwise
 
 from pipeline.balancing.core import bounds
+from pipeline.balancing.core.plans import NO_EQUIPMENT, Option
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.milp.binary_model import BinaryModel, ones
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Placement, Plan, Problem
+from pipeline.balancing.core.plans import Placement, Plan
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain import records
 from pipeline.balancing.plain.loads import expand

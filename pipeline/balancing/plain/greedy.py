@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, insort
 
-from pipeline.balancing.core.problem import Placement, Plan, Problem
+from pipeline.balancing.core.plans import Placement, Plan
+from pipeline.balancing.core.problem import Problem
 
 
 def longest_first(problem: Problem) -> Plan:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.balancing.core import bounds, pins
-from pipeline.balancing.core.problem import Plan, Problem
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.core.threads import together
 from pipeline.balancing.plain.beam import Beam, End

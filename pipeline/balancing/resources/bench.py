@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Protocol
 
-from pipeline.balancing.core.problem import RESOURCES, Plan, Problem, Size
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import RESOURCES, Problem, Size
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.pooling import PooledLine, Prices

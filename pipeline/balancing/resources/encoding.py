@@ -11,8 +11,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pipeline.balancing.core import bounds
+from pipeline.balancing.core.plans import NO_EQUIPMENT, Plan
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, NO_EQUIPMENT, Plan, Problem, Size
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Problem, Size
 from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated, stacked
 from pipeline.balancing.resources.pooling import Prices
 from pipeline.balancing.resources.ways import Ways

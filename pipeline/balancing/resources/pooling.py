@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Problem, Size
+from pipeline.balancing.core.plans import NO_EQUIPMENT
+from pipeline.balancing.core.problem import Problem, Size
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.milp.binary_model import whole_bound
 from pipeline.balancing.milp.highs import new_highs

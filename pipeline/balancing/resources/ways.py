@@ -3,7 +3,8 @@
 import numpy as np
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.problem import NO_EQUIPMENT, Option, Problem
+from pipeline.balancing.core.plans import NO_EQUIPMENT, Option
+from pipeline.balancing.core.problem import Problem
 
 
 class Ways:

@@ -6,7 +6,8 @@ When the windows of one plan bring nothing more, the next plan from annealing ge
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Plan, Size
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import Size
 from pipeline.balancing.resources.bench import Bench, size_of
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.learning import Verdict

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.balancing.core.problem import Manning, Placement, Problem
+from pipeline.balancing.core.plans import Manning, Placement
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.ranking import move_orders
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level, new_level
