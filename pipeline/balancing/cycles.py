@@ -16,8 +16,9 @@ from pipeline.line.balance import Point
 from pipeline.line.loads import needed_cycle_times
 from pipeline.line.numbers import LARGEST, plain
 
-_DESCENT_LEAD = 3  # rounds
+_DESCENT_LEAD = 2  # rounds
 _DESCENT_STEP = Fraction(1, 200)  # of the cycle time, at least
+_ASCENT_STEP = Fraction(1, 8)  # of the gap
 
 
 def longest_load(line: Line, balance: Balance) -> Fraction:
@@ -40,6 +41,7 @@ class Bisection:
         self.lower = min(math.ceil(least * problem.time_unit / step) * step for step in self._steps)
         #: Where operators differ the bound is far off, and the proof comes from just below the best balance.
         self._descends = problem.features == [OPERATORS]
+        self._left_open: dict[Fraction, Progress] = {}  # the descent's last question, to go on with
         self.best: Balance | None = None
         self.note: str | None = None
 
@@ -53,7 +55,16 @@ class Bisection:
             if not self._bisect(method, rounds, limits):
                 break
             if self._descends:
-                self._descend(method, rounds + _DESCENT_LEAD, limits)
+                self._close_in(method, limits)
+                break
+
+    def _close_in(self, method: Method, limits: Limits) -> None:
+        """Most effort goes to the question just below the best balance, and the rest to a bound in case it stays open."""
+        for rounds in count(2):
+            can_go_on = self._descend(method, rounds + _DESCENT_LEAD, limits)
+            can_go_on |= self._ascend(method, rounds, limits)
+            if not can_go_on or self.lower >= self.upper:
+                break
 
     def _bisect(self, method: Method, rounds: int, limits: Limits) -> bool:
         """Says whether more effort could settle more."""
@@ -67,17 +78,29 @@ class Bisection:
                 worth_repeating |= question.out_of_rounds and not question.proven
         return worth_repeating and self.lower < self.upper
 
-    def _descend(self, method: Method, rounds: int, limits: Limits) -> None:
-        """Ask for a little less than the best balance needs, until a question is left open."""
+    def _descend(self, method: Method, rounds: int, limits: Limits) -> bool:
+        """Ask for a little less than the best balance needs. Says whether a question ran out of rounds."""
         while (low := max(min(self._steps), self.lower)) < (upper := self.upper) and limits.seconds_left:
             middle = self._at_most((low + self._below(upper)) / 2)
             cycle_time = max(middle, self._below(upper * (1 - _DESCENT_STEP)))
-            self._ask(method, cycle_time, rounds)
+            question = self._ask(method, cycle_time, rounds)
             if self.lower <= cycle_time < self.upper:
-                return
+                self._left_open = {cycle_time: question}
+                return question.out_of_rounds
+        return False
+
+    def _ascend(self, method: Method, rounds: int, limits: Limits) -> bool:
+        """Ask for a little more than the bound. Says whether a question ran out of rounds."""
+        while (low := max(min(self._steps), self.lower)) < (upper := self.upper) and limits.seconds_left:
+            cycle_time = self._at_most(low + (self._below(upper) - low) * _ASCENT_STEP)
+            question = self._ask(method, cycle_time, rounds)
+            if self.lower <= cycle_time < self.upper:
+                return question.out_of_rounds
+        return False
 
     def _ask(self, method: Method, cycle_time: Fraction, rounds: int) -> Progress:
-        question = replace(self._question(cycle_time), max_rounds=rounds, hint=self.best)
+        question = self._left_open.get(cycle_time) or self._question(cycle_time)
+        question.max_rounds, question.hint = rounds, self.best
         attempt(method, question)
         if question.balance and question.cost <= (NO_PLAN if question.aim.target is None else question.aim.target):
             self.best = question.balance

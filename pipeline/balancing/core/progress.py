@@ -59,6 +59,8 @@ class Progress:
     aim: Aim = field(default_factory=Aim)
     #: A balance that may break some rules, to start a search from.
     hint: Balance | None = None
+    #: What a solver that ran out of rounds has left here, to go on from if it is given more.
+    paused: object = None
 
     @property
     def plan(self) -> Plan | None:

@@ -1,6 +1,6 @@
 """Passes of growing width, until one cuts nothing off or the bound is met."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
@@ -11,7 +11,8 @@ from pipeline.balancing.workers.records import new_team
 _FIRST_ROUND = 1_000_000  # effort
 _GROWTH = 4  # of the effort from round to round
 _WIDENING = 3
-_FAVOUR = 5  # how many times the effort goes to the lane that is nearest to a proof
+_NEAR_A_PROOF = 2.5  # a pass is, with so many levels for each that was cut
+_FAVOUR = 5  # how many times the effort goes to the easier end
 _PRICING_STEPS = 1500
 
 
@@ -23,10 +24,12 @@ def suits(problem: Problem) -> bool:
 
 
 def solve(problem: Problem, progress: Progress) -> None:
-    search, number = _Search(problem, progress), 0
-    while progress.may_start_round(number):
-        search.run_round(number)
-        number += 1
+    search = progress.paused if isinstance(progress.paused, _Search) else _Search(problem, progress)
+    progress.paused = None
+    while progress.may_start_round(search.rounds):
+        search.run_round()
+    if progress.out_of_rounds:
+        progress.paused = search
 
 
 @dataclass
@@ -35,9 +38,9 @@ class _Lane:
 
     end: End
     is_priced: bool
-    passes: int = 0
+    width: int = 1
     spent: int = 0
-    cuts: int = 0  # in its last pass
+    hardness: dict[int, int] = field(default_factory=dict)  # by the width of a failed pass, its cuts times its effort
 
 
 class _Search:
@@ -47,18 +50,26 @@ class _Search:
         self._pricing = Pricing(self._team, progress.limits.stop)
         self._ends = [End.BOTH] if problem.is_u else [End.FRONT, End.BACK]
         self._lanes = [_Lane(end, False) for end in self._ends]
-        self._effort = self._pricing_steps = 0
+        self._effort = self._pricing_steps = self.rounds = 0
 
-    def run_round(self, number: int) -> None:
-        budget = _FIRST_ROUND * _GROWTH**number
+    def run_round(self) -> None:
+        budget = _FIRST_ROUND * _GROWTH**self.rounds
         if self._target < len(self._team.room):
             self._price(budget // 4)
         while self._effort < budget and not self._progress.finished:
             self._run_pass(self._next_lane())
+        self.rounds += 1
 
     def _next_lane(self) -> _Lane:
-        fewest = min(lane.cuts for lane in self._lanes)
-        return min(self._lanes, key=lambda lane: lane.spent * (1 if lane.cuts == fewest else _FAVOUR))
+        return min(self._lanes, key=lambda lane: lane.spent * (_FAVOUR if self._is_harder_end(lane) else 1))
+
+    def _is_harder_end(self, lane: _Lane) -> bool:
+        """Whether the same guide did better from the other end, at the greatest width that both have tried."""
+        for other in self._lanes:
+            width = max(lane.hardness.keys() & other.hardness.keys(), default=0)
+            if width and other.is_priced == lane.is_priced and other.hardness[width] < lane.hardness[width]:
+                return True
+        return False
 
     @property
     def _target(self) -> int:
@@ -85,13 +96,16 @@ class _Search:
     def _run_pass(self, lane: _Lane) -> None:
         target = self._target
         guide = self._pricing.guide if lane.is_priced and self._pricing.guide else BY_WEIGHTS
-        outcome = self._beam.search(target, _WIDENING**lane.passes, lane.end, guide, lane.passes)
+        outcome = self._beam.search(target, lane.width, lane.end, guide, len(lane.hardness))
         self._effort += outcome.effort
         if outcome.balance:
             self._progress.offer_balance(outcome.balance)
             return
-        lane.passes += 1
         lane.spent += outcome.effort
-        lane.cuts = outcome.cuts
+        lane.hardness[lane.width] = outcome.cuts * outcome.effort
         if outcome.exhaustive:
             self._need(target + 1)
+        # A pass costs no more than the states that there are, so near a proof it pays to be generous.
+        wider = lane.width * (_WIDENING**2 if 0 < outcome.cuts * _NEAR_A_PROOF <= target else _WIDENING)
+        widest = self._progress.limits.memory // self._beam.bytes_for(target, 1)
+        lane.width = min(wider, widest) if lane.width < widest else wider
