@@ -82,12 +82,11 @@ def _tabulate_gains(gains: FloatTable, moves: Ints, work: Ints, prices: Floats, 
 
 @kernel
 def _try_loads(
-    waits_for: IntTable, work: Ints, room: int, load: Load, moves: int, level: Level, parent: int, demand: float,
-    supply: float, effort: int,
+    waits_for: IntTable, work: Ints, room: int, load: Load, moves: int, shift: int, level: Level, parent: int,
+    demand: float, supply: float, effort: int,
 ) -> None:  # fmt: skip
     """`demand` is the price of the tasks that are left, and `supply` what the later stations can take of it."""
     state, taken, value, size = load.state, load.taken, load.value, len(work)
-    shift = _tabulate_gains(load.gains, load.moves[:moves], work, load.prices, room)
     length = place = tried = 0
     value[0], taken[0, SMALLEST] = 0.0, room + 1
     for tried in range(effort + moves):  # noqa: B007
@@ -161,6 +160,7 @@ def expand(
             demand = _price_without(left, tasks, people, place, guide.prices, 2 * with_one_more, load.prices)
             work, room = team.work[person], team.room[person]
             moves = _list_moves(team.waits_for, work, room, open_moves[:count], load.chain, load.moves)
+            shift = _tabulate_gains(load.gains, load.moves[:moves], work, load.prices, room)
             flip(state, first_operator + person)
-            _try_loads(team.waits_for, work, room, load, moves, level, parent, demand, supply, effort)
+            _try_loads(team.waits_for, work, room, load, moves, shift, level, parent, demand, supply, effort)
             flip(state, first_operator + person)
