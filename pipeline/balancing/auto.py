@@ -27,7 +27,7 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
 def _special_search(problem: Problem, threads: int) -> Solver | None:
     """For the least cost alone, where there is one."""
     if OPERATORS in problem.features:
-        from pipeline.balancing import workers  # see `load_general_method`
+        from pipeline.balancing import workers  # see `load_search_for_operators`
 
         return workers.solve if workers.suits(problem) else None
     if PARALLEL in problem.features:

@@ -59,7 +59,7 @@ class Bisection:
                 break
 
     def _close_in(self, method: Method, limits: Limits) -> None:
-        """Most effort goes to the question just below the best balance, and the rest to a bound in case it stays open."""
+        """Most effort goes to the question just below the best balance, and the rest to raising the bound."""
         for rounds in count(2):
             can_go_on = self._descend(method, rounds + _DESCENT_LEAD, limits)
             can_go_on |= self._ascend(method, rounds, limits)

@@ -66,6 +66,11 @@ def load_general_method() -> None:
     """Few lines need it and it is slow to load, so the solvers import it late. This keeps that off their clock."""
     with deferring():
         importlib.import_module("pipeline.balancing.general")
+
+
+def load_search_for_operators() -> None:
+    """Apart from the general method, so that only lines with operators wait for its kernels to compile."""
+    with deferring():
         importlib.import_module("pipeline.balancing.workers")
 
 

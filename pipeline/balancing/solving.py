@@ -16,7 +16,14 @@ from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.cycles import ShortestCycle
 from pipeline.balancing.goals import Goal, LeastCost, Method, Standing, without_costs
 from pipeline.balancing.preferences import Preferences, Preferring
-from pipeline.balancing.registry import CHOOSING, SOLVERS, load, load_general_method, require_able
+from pipeline.balancing.registry import (
+    CHOOSING,
+    SOLVERS,
+    load,
+    load_general_method,
+    load_search_for_operators,
+    require_able,
+)
 from pipeline.deferred import compile_deferred, trial_within
 from pipeline.interpreted import Trial
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
@@ -63,6 +70,8 @@ def solve(
         raise InputError(f"solver {solver} cannot honour {'even loads' if even else 'the fewest moves'}; use auto")
     if solver == "cp-sat" or (solver == "auto" and (preferences.order(line) or line.crew)):
         load_general_method()
+    if solver == "auto" and line.crew:
+        load_search_for_operators()
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)
     if stations is None and line.takt is None:

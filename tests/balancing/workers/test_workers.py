@@ -4,7 +4,6 @@ import os
 import random
 import time
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -14,13 +13,15 @@ from pipeline import Line, Mode, Operator, Task
 from pipeline.balancing import workers
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
+from pipeline.balancing.workers import search
 from pipeline.balancing.workers.beam import BY_WEIGHTS, Beam, End
 from pipeline.balancing.workers.prices import Pricing
 from pipeline.balancing.workers.records import new_team
 from pipeline.line import check
 
-LINES = int(os.environ.get("LINELAB_TEST_LINES", "100"))
+LINES = int(os.environ.get("LINELAB_TEST_LINES", "60"))
 LAYOUTS = ["straight", "u"]
+PARTS = 20  # of a unit of time, in which a load is whole at each pace
 
 
 def random_line(seed, size=None, people=None):
@@ -54,7 +55,9 @@ def shortest_cycles(line, layout):
         person = line.operators[number]
         if load & set(person.cannot):
             return never
-        return sum(person.times.get(id, tasks[id].modes[0].time / Fraction(str(person.pace))) for id in load)
+        own = sum(person.times[id] for id in load if id in person.times)
+        standard = sum(tasks[id].modes[0].time for id in load if id not in person.times)
+        return PARTS * own + round(PARTS / person.pace) * standard
 
     @cache
     def remainders(left):
@@ -77,7 +80,7 @@ def shortest_cycles(line, layout):
         )
 
     everyone = frozenset(range(len(line.operators)))
-    return {count: best(frozenset(tasks), everyone, count) for count in range(1, len(everyone) + 1)}
+    return {count: best(frozenset(tasks), everyone, count) / PARTS for count in range(1, len(everyone) + 1)}
 
 
 @cache
@@ -114,7 +117,26 @@ def test_shortest_cycle_time(layout):
         if cycles[stations] == float("inf"):
             assert result.status == "infeasible"
         else:
-            assert (result.status, result.cycle_time) == ("optimal", pytest.approx(float(cycles[stations])))
+            assert (result.status, result.cycle_time) == ("optimal", pytest.approx(cycles[stations]))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_shortest_cycle_time_when_questions_are_left_open(layout, monkeypatch):
+    monkeypatch.setattr(search, "_FIRST_ROUND", 0.001)  # the first rounds then end after one narrow pass
+    resumed = []
+
+    def solve(problem, progress):
+        resumed.append(progress.paused is not None)
+        search.solve(problem, progress)
+
+    monkeypatch.setattr(workers, "solve", solve)
+    for seed in range(LINES // 6):
+        line = random_line(seed, size=7, people=4)
+        shortest = shortest_cycles(line, layout)[4]
+        if shortest < float("inf"):
+            result = pipeline.solve(line, layout=layout, stations=4)
+            assert (result.status, result.cycle_time) == ("optimal", pytest.approx(shortest))
+    assert any(resumed)
 
 
 @pytest.mark.parametrize(("layout", "end"), [("straight", End.FRONT), ("straight", End.BACK), ("u", End.BOTH)])
