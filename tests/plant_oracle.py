@@ -64,7 +64,7 @@ class Figures(NamedTuple):
     longest: Fraction = Fraction()
     squares: Fraction = Fraction()
     moves: int = 0
-    reseated: int = 0
+    reseated: int = 0  # less one for each operator who stays
 
     def with_rest(self, rest):
         sums = Figures(*map(sum, zip(self, rest, strict=True)))
@@ -126,7 +126,7 @@ def all_best(line, layout, today=None, ignore_cycle_time=False):
                         crew
                     )
                     cost = line.station_cost * len(crew) + sum(resources[name].cost for name in bought)
-                    reseated = sum(seats.get(name, station) != station for name in names)
+                    reseated = -sum(seats.get(name) == station for name in names)
                     squares = sum(load**2 for load in loads)
                     figures = Figures(cost, len(crew), len(crew) - 1, max(loads), squares, moves, reseated)
                     found.add((names, tuple(r for r in bought if resources[r].available is not None), figures))

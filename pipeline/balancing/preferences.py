@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.aims import Aim, Measure, measured, seats
+from pipeline.balancing.core.aims import Aim, Measure, measured
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.balancing.cycles import Bisection, longest_load
@@ -50,7 +50,7 @@ class Preferences:
             order.append(Measure.SQUARED_LOADS)
         if self.today:
             order.insert(len(order) if self.even and self.max_moves is not None else 0, Measure.MOVES)
-            if line.crew and seats(self.today):
+            if line.crew and self.today.seats:
                 order.append(Measure.RESEATED)
         return order
 

@@ -11,10 +11,10 @@ from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, 
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
-from pipeline.line import Balance, InvalidBalance, Layout, Line, percent_improvement
+from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Zoning, percent_improvement
 from pipeline.line import check as check_balance
 from pipeline.line.loads import needed_cycle_times
-from pipeline.line.numbers import plain
+from pipeline.line.numbers import LARGEST, plain
 from pipeline.line.today import fixed_balance, layout_of, unpinned
 
 if TYPE_CHECKING:
@@ -109,9 +109,11 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
     from pipeline.balancing.description import efficiency_and_smoothness
 
     try:
+        balance = _staffed(line, balance, layout)
         cost = check_balance(line, balance, layout)
     except InvalidBalance as error:
-        return {"valid": False, "layout": layout, "fault": str(error)}
+        remedy = "; --max-workplaces allows more" if "max_workplaces" in str(error) else ""
+        return {"valid": False, "layout": layout, "fault": f"{error}{remedy}"}
     cycle_time = plain(line.takt or max(needed_cycle_times(line, balance).values())) or 1
     best = solve(line, layout, cycle_time=cycle_time, time_limit=time_limit, start=balance)
     efficiency, smoothness = efficiency_and_smoothness(line, balance, cycle_time)
@@ -125,6 +127,19 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
     }
     saving = percent_improvement(cost, cost if best.cost is None else best.cost)
     return {"valid": True, "layout": layout, **figures, "best": best.to_dict(), "saving": saving}
+
+
+def _staffed(line: Line, balance: Balance, layout: Layout) -> Balance:
+    """A balance that names nobody is judged with the operators in their best places."""
+    if not line.crew or any(assignment.crew for assignment in balance.assignments):
+        return balance
+    from pipeline.staffing.placing import with_operators
+
+    check_balance(replace(line, operators=(), cycle_time=LARGEST, zoning=Zoning()), balance, layout)
+    try:
+        return with_operators(line, balance)
+    except InputError as error:
+        raise InvalidBalance(str(error)) from None
 
 
 def _show(figures: dict[str, Any]) -> None:

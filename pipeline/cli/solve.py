@@ -107,7 +107,7 @@ def solve(
             for result in results:
                 print(json.dumps(result.to_dict()), flush=True)
         else:
-            show_results(line, results, by_cycle_time=options["stations"] is not None)
+            show_results(line, results, options["stations"] is not None, today.balance if today else None)
         for result in results:
             if result.note or not result.balance:
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")

@@ -34,12 +34,14 @@ class Ticker:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def show_results(line: Line, results: list[Result], by_cycle_time: bool) -> None:
+def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: Balance | None = None) -> None:
     for result in results:
         if result.balance:
             _show_stations(line, result, result.balance)
         if result.moves:
             _show_moves(line, result)
+        if result.balance and today:
+            _show_new_places(result, result.balance, today)
         if result.balance and len(line.models) > 1:
             _show_models(line, result, result.balance)
     rows = [
@@ -102,6 +104,15 @@ def _show_moves(line: Line, result: Result) -> None:
         task = " ".join(filter(None, (move.task, line.tasks_by_id[move.task].name)))
         rows.append([task, place(move.from_station, move.from_side), place(move.station, move.side)])
     show_table(["task", "from station", "to station"], rows, title=f"moves, {result.layout}")
+
+
+def _show_new_places(result: Result, balance: Balance, today: Balance) -> None:
+    was, now = today.seats, balance.seats
+    rows = [
+        [name, number(was.get(name)), number(now.get(name))] for name in was | now if was.get(name) != now.get(name)
+    ]
+    if was and rows:
+        show_table(["operator", "from station", "to station"], rows, title=f"changes of place, {result.layout}")
 
 
 def _show_models(line: Line, result: Result, balance: Balance) -> None:

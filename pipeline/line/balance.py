@@ -89,6 +89,11 @@ class Balance:
         return dict(sorted({a.station: a.workplaces for a in self.assignments if a.workplaces > 1}.items()))
 
     @property
+    def seats(self) -> dict[str, int]:
+        """Each operator's station."""
+        return {name: assignment.station for assignment in self.assignments for name in assignment.crew}
+
+    @property
     def loads(self) -> dict[int, Fraction]:
         """The exact work at each station."""
         loads: dict[int, Fraction] = defaultdict(Fraction)

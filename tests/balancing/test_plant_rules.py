@@ -7,7 +7,6 @@ from dataclasses import replace
 import pytest
 
 from pipeline import solve
-from pipeline.balancing.core.aims import seats
 from pipeline.balancing.general import search
 from pipeline.line import LAYOUTS
 from pipeline.line.loads import workplace_loads
@@ -19,9 +18,9 @@ WISHES = ("even", "from", "max-moves", "stations")
 
 
 def figures_of(line, result, today):
-    balance, was = result.balance, seats(today) if today else {}
+    balance, was = result.balance, today.seats if today else {}
     loads = [load for steps in balance.by_station.values() for load in workplace_loads(line, steps)]
-    reseated = sum(was.get(name, station) != station for name, station in seats(balance).items())
+    reseated = -sum(was.get(name) == station for name, station in balance.seats.items())
     extra, squares = balance.workplaces - balance.stations, sum(load**2 for load in loads)
     return Figures(result.cost, balance.workplaces, extra, max(loads), squares, result.moved or 0, reseated)
 

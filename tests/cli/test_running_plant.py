@@ -81,3 +81,21 @@ def test_the_checker_names_each_broken_rule(rule, steps, fault):
     pipeline.check(line, balance, "u")
     with pytest.raises(InvalidBalance, match=fault):
         pipeline.check(replace(line, **rule), balance, "u")
+
+
+@pytest.mark.parametrize("solver", ["auto", "cp-sat"])
+def test_todays_people_keep_their_stations_though_others_are_as_good(solver):
+    people = Operator("P", pace=1), Operator("Q"), Operator("R"), Operator("S")
+    today = Balance((replace(APART[0], operator="S"), replace(APART[1], operator="R")))
+    line = Line((A, B), cycle_time=5, operators=people, station_limits={"strain": 6})
+    assert pipeline.solve(line, solver=solver, from_balance=today).balance == today
+
+
+def test_todays_table_may_lack_times_and_people_and_have_a_task_that_is_gone(linelab, examples, tmp_path):
+    rows = [row.rpartition(",")[0] for row in (examples / "kettle-today.csv").read_text().splitlines()]
+    (today := tmp_path / "today.csv").write_text("\n".join(rows))
+    status, _, err = linelab("check", examples / "kettle.yaml", "--balance", today)
+    assert (status, "operators were placed" in err) == (0, True)
+    today.write_text("\n".join([*rows[:8], "glue,4", *rows[8:]]))
+    status, out, err = linelab("solve", examples / "kettle.yaml", "--from", today, "--json")
+    assert (json.loads(out)["moved"], "left out: 'glue'" in err) == (0, True)

@@ -20,7 +20,7 @@ class Measure(Enum):
     MOVES = "the number of tasks that move"
     EXTRA_WORKPLACES = "the number of parallel workplaces"
     SQUARED_LOADS = "the unevenness of the loads"
-    RESEATED = "the number of operators who change station"
+    RESEATED = "the number of operators who leave their station"
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,8 @@ def measured(problem: Problem, balance: Balance, measure: Measure, today: Balanc
     assert today is not None
     if measure is Measure.MOVES:
         return len(balance.moves_from(today))
-    was = seats(today)
-    return sum(was.get(name, station) != station for name, station in seats(balance).items())
-
-
-def seats(balance: Balance) -> dict[str, int]:
-    """Each operator's station."""
-    return {name: assignment.station for assignment in balance.assignments for name in assignment.crew}
+    now = balance.seats
+    return sum(now.get(name) != station for name, station in today.seats.items() if name in problem.line.crew)
 
 
 def load_step(problem: Problem) -> Fraction:

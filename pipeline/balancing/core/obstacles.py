@@ -18,7 +18,7 @@ def obstacle(problem: Problem) -> str | None:
     if reason := _zoning_obstacle(problem) or _pin_obstacle(problem):
         return reason
     if problem.line.crew and fewest_workplaces(problem) > len(problem.line.crew):
-        return f"there is more work than the {len(problem.line.crew)} operators can do in a cycle"
+        return f"there is more work than all operators ({len(problem.line.crew)}) can do in a cycle"
     needed = fewest_assistants(problem)
     if needed > problem.assistant_stock:
         return f"at least {needed} stations need an assistant, and the stock is {problem.assistant_stock}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from pipeline.balancing.core.aims import Measure, load_step, seats
+from pipeline.balancing.core.aims import Measure, load_step
 from pipeline.balancing.core.plans import ASSISTANT
 from pipeline.balancing.general.model import Model, Sum
 from pipeline.line import Balance
@@ -34,12 +34,11 @@ def _moves(model: Model, today: Balance) -> Sum:
 
 
 def _reseated(model: Model, today: Balance) -> Sum:
-    was = seats(today)
+    was = today.seats
     return sum(
-        is_there
+        1 - sum(seat[was[person.name] - 1 : was[person.name]])  # their station may be gone
         for person, seat in zip(model.crew.people, model.seat, strict=True)
-        for station, is_there in enumerate(seat, start=1)
-        if was.get(person.name, station) != station
+        if person.name in was
     )
 
 

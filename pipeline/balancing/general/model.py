@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.aims import seats
 from pipeline.balancing.core.crew import CANNOT, Crew
 from pipeline.balancing.core.plans import Manning
 from pipeline.balancing.core.positions import Positions
@@ -66,7 +65,7 @@ class Model:
             if a.task in number:
                 for position, literal in self.at[number[a.task]].items():
                     self.cp.add_hint(literal, position == self.positions.at(a.station - 1, a.side == "back"))
-        seated = seats(balance)
+        seated = balance.seats
         for person, own in zip(self.crew.people, self.seat, strict=True):
             for station, literal in enumerate(own):
                 self.cp.add_hint(literal, seated.get(person.name) == station + 1)

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from pipeline.balancing.core.aims import Aim, Measure, load_step, seats
+from pipeline.balancing.core.aims import Aim, Measure, load_step
 from pipeline.balancing.core.crew import CANNOT, Crew
 from pipeline.balancing.core.plans import Manning
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.problem import ALLOWED_STATIONS, PINS, Problem
-from pipeline.balancing.general.tallies import LONGEST_MOVE, TOTALS, Shop, State
+from pipeline.balancing.general.tallies import LONGEST_MOVE, RESEATED, TOTALS, Shop, State
 from pipeline.balancing.heuristics.anneal_run import Workshop
 from pipeline.line import Balance
 
@@ -29,7 +29,7 @@ def general_shop(workshop: Workshop, crew: Crew, aim: Aim) -> Shop:
     ]
     was = {a.task: (a.station - 1, a.side == "back") for a in aim.today.assignments} if aim.today else {}
     today = [was.get(task.id, (-1, 0)) for task in problem.tasks] if aim.minds(Measure.MOVES) else []
-    seated = seats(aim.today) if aim.today and aim.minds(Measure.RESEATED) else {}
+    seated = aim.today.seats if aim.today and aim.minds(Measure.RESEATED) else {}
     has_places = any(person.stations or person.qualified is not None for person in crew.people)
     return Shop(
         predecessors=known.predecessors,
@@ -75,6 +75,7 @@ class Run:
             unqualified=np.array(unqualified, dtype=np.int64).reshape(-1, workplaces),
         )
         self.state = self._fresh_state(workshop.random)
+        self.state.totals[RESEATED] = np.count_nonzero(shop.seat >= 0)
         self.best = np.zeros((5, max(self._problem.size, workplaces)), dtype=np.int64)
         if start:
             self._copy(start)

@@ -181,8 +181,8 @@ def _count_manning(shop: Shop, state: State, first: int, end: int, sign: int) ->
         state.totals[EXTRA_WORKPLACES] += sign * state.joined[workplace]
         if len(shop.unqualified):
             state.totals[FAULTS] += sign * shop.unqualified[operator, number]
-        if len(shop.seat) and shop.seat[operator] >= 0 and shop.seat[operator] != number:
-            state.totals[RESEATED] += sign
+        if len(shop.seat) and shop.seat[operator] == number:
+            state.totals[RESEATED] -= sign  # it starts with all who have a station today
 
 
 @kernel

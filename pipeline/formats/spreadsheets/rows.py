@@ -107,7 +107,7 @@ class Judge:
                 DOUBT, "its id is unlike the others and its time is the sum of rows above, so it may be a total"
             )
         if summed >= _CONVINCING_SUM or (
-            len(self._rows) > _CONVINCING_SUM and equal(2 * (row.time or 0), self._all_work)
+            len(self._rows) > _CONVINCING_SUM and self._all_work and equal(2 * (row.time or 0), self._all_work)
         ):
             is_likely_a_task = self._fits(row) and (self._is_ours or not self._has_arcs)
             reason = "its time is the sum of other rows and no arc touches it, so it may be a total"

@@ -169,7 +169,7 @@ def _heads_no_person(heading: str) -> bool:
     words = words_of(heading).split()
     if len(heading) <= 3 and heading not in ("SAM", "SMV", "#", "Σ"):
         return len(heading) > 1 and is_word(heading, "number", "total")
-    kinds = "figure", "total", "remark", "level", "least", "skills"
+    kinds = "figure", "total", "remark", "level", "least", "skills", "kind of time", "trait of a task"
     return bool(key_of(heading)) or is_count(heading) or all(is_word(word, *kinds) for word in words)
 
 

@@ -47,6 +47,7 @@ WORDS = {
         "zaman, waktu, durasi, thời gian, время, длительность, продолжительность, трудоемкость, 时间, 時間, 工时, "
         "工時, 工数, 시간, เวลา",
     },
+    "trait of a task": {"en": "critical, priority, difficulty, mandatory, safety, target, reference, baseline"},
     "kind of time": {
         "en": "processing, standard, std, work, performance, assembly, avg, average, mean, est, estimated, normal, "
         "observed, required, execution, proc, original, planned",

@@ -36,8 +36,8 @@ def skills(line):
         {
             "Sheet2": [
                 ["Skill matrix: times (min)"],
-                ["No.", "Description", "Standard time", "Ann", "Bob", "Remarks"],
-                [1, "Load", 20, "x", 0, "heavy"],
+                ["No.", "Description", "Standard time", "Ann", "Bob", "Remarks", "Standard", "Critical"],
+                [1, "Load", 20, "x", 0, "heavy", 20, "yes"],
                 [2, "Press", 30, "x", "0,55"],
                 [3, "Test", 40, "no", "x"],
             ],
