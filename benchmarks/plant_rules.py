@@ -3,6 +3,7 @@
 python benchmarks/plant_rules.py [RULE...] [--tasks 100] [--time-limit 60] [--kinds plain resources]
 
 The lines are of Kara's design at a cycle time of 45. A plain one keeps each task's first time and no resources.
+A straight line has no crossover, so that rule takes a sided U in its place.
 """
 
 import argparse
@@ -92,7 +93,7 @@ RULES = {rule.__name__: rule for rule in (parallel, operators, limits, allowed, 
 def measure(rule, kind, ratio, layout, options):
     prepare("auto")
     load_general_method()
-    layout = "u" if rule == "crossover" else layout
+    layout = "u-sided" if rule == "crossover" and layout == "straight" else layout
     rng = random.Random(f"{options.seed} {ratio} {layout}")
     line, wishes = RULES[rule](generated(kind, options.tasks, ratio, options.seed), layout, rng)
     seen = []

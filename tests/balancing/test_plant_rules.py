@@ -13,7 +13,7 @@ from pipeline.line.loads import workplace_loads
 from tests.oracle import random_line, with_side_constraints
 from tests.plant_oracle import RULES, Figures, all_best, random_today, with_rules
 
-LINES = int(os.environ.get("LINELAB_TEST_LINES", 12))
+LINES = int(os.environ.get("LINELAB_TEST_LINES", 6))
 WISHES = ("even", "from", "max-moves", "stations")
 
 

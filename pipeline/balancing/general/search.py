@@ -23,6 +23,7 @@ Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the
 _FIRST_MOVES = 300  # a task
 _FIRST_EXACT_EFFORT = 0.2  # CP-SAT's deterministic time, which is near seconds
 _FEW_CHOICES, _MOST_CHOICES = 600, 100_000  # of a model that needs no help, and of one that is worth building
+_PROVABLE_CHOICES = 2500  # with resources
 _POOLED_STEPS = 15  # a round
 _LAST_GROWTH = 9  # rounds
 
@@ -47,6 +48,8 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         annealing.improve(_FIRST_MOVES * 2 ** min(number + 1, _LAST_GROWTH))
         # A large model waits until its round is long enough to be worth building it.
         choices, effort = exact.choices(progress, crew), _FIRST_EXACT_EFFORT * 2**number
+        if RESOURCES in problem.features and choices > _PROVABLE_CHOICES and progress.balance:
+            effort /= 4  # a proof is then far off, and annealing finds more in the same time
         is_due = choices <= min(_MOST_CHOICES, 10_000 * effort) or (progress.balance is None and number > 1)
         if can_prove and is_due and not progress.finished:
             try:
@@ -56,8 +59,11 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
 
 
 def solve_exactly(problem: Problem, progress: Progress, solver: cp_model.CpSolver) -> None:
-    """The exact model alone."""
+    """The exact model alone. As one question of many, it must leave time for the others."""
+    if progress.max_rounds < NO_PLAN:
+        solver.parameters.max_deterministic_time = _FIRST_EXACT_EFFORT * 2 ** min(progress.max_rounds + 1, 30)
     exact.improve(progress, Crew(problem), solver)
+    progress.out_of_rounds = not progress.finished
 
 
 def _solver(threads: int, effort: float) -> cp_model.CpSolver:
