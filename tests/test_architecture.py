@@ -10,7 +10,7 @@ ROOT = Path(__file__).parent.parent
 METHODS = ["balancing", "simulation", "staffing", "sequencing"]
 LAYERS = [["line"], ["locking"], ["startup", "cache", "interpreted"], ["deferred"], ["compiled"]]
 LAYERS += [["kernels", "versions"], ["formats"]]
-LAYERS += [*([name] for name in METHODS), ["analysis"], ["report"], ["study"], ["cli", "__init__"]]
+LAYERS += [*([name] for name in METHODS), ["analysis"], ["report"], ["study", "workbench"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.

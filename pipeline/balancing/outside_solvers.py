@@ -15,6 +15,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from pipeline import formats
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress, Solver
@@ -162,10 +164,21 @@ def _output_of(arguments: list[str], instance: Path, progress: Progress) -> str 
                         raise SolverError(f"solver {arguments[0]} printed nothing, and ended with {ending}")
                     return str(printed)
         finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)  # with all that it started
+            _kill(process)
     progress.note = "the program was killed at the time limit"
     return None
+
+
+def _kill(process: "subprocess.Popen[str]") -> None:
+    """With all that it started."""
+    if sys.platform == "win32":  # which has no process groups
+        with contextlib.suppress(psutil.Error):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
+        process.kill()
+    else:
+        with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS gives the second for a dead group
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def _environment_for(program: str) -> dict[str, str]:

@@ -7,13 +7,19 @@ from fractions import Fraction
 
 from pipeline.balancing.goals import without_costs
 from pipeline.balancing.solving import solve
-from pipeline.line import Balance, Layout, Line, Operator, Resource, Zoning
+from pipeline.line import Balance, Layout, Line, Operator, Resource, Result, Zoning
 from pipeline.line.numbers import DECIMALS, LARGEST, exact, plain
 from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.units import with_unit
 
 _SECONDS_A_QUESTION = 1
 _MOST_RESOURCES = 30
+
+
+def with_remedies(line: Line, result: Result, today: Balance | None = None) -> Result:
+    """If it is infeasible, its note names them."""
+    cures = "; or with ".join(remedies(line, result.layout, today)) if result.status == "infeasible" else ""
+    return replace(result, note=f"{result.note}. It works with {cures}") if cures else result
 
 
 def remedies(line: Line, layout: Layout, today: Balance | None = None) -> list[str]:

@@ -14,7 +14,7 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import check, compare, convert, flex, sequence, simulate, solve, study
+from pipeline.cli import check, compare, convert, flex, sequence, simulate, solve, study, workbench
 from pipeline.cli.streams import outlive_readers
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
@@ -37,6 +37,7 @@ def _linelab(
     """Design straight and U-shaped assembly lines, and run experiments on them."""
 
 
+workbench.register(app)
 solve.register(app)
 check.register(app)
 convert.register(app)

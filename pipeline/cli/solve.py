@@ -23,7 +23,7 @@ from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result
-from pipeline.line.today import fixed_balance, layout_of, unpinned, without_operators
+from pipeline.line.today import as_it_runs, layout_of, without_operators
 from pipeline.startup import quick_imports
 
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
@@ -145,8 +145,7 @@ def _as_it_runs(
     with naming(file):
         if not any(task.station for task in line.tasks):
             raise InputError("--from: no task has a station, so the file holds no balance")
-        free = unpinned(line)
-        balance = fixed_balance(replace(line, max_workplaces=free.max_workplaces))
+        free, balance = as_it_runs(line)
     return free, _Today(balance, layout_of(balance))
 
 
@@ -188,7 +187,7 @@ def _note_unused(
 
 def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str, Any]) -> list[Result]:
     from pipeline import balancing
-    from pipeline.balancing.remedies import remedies
+    from pipeline.balancing.remedies import with_remedies
 
     with quick_imports():
         balancing.load(options["solver"])
@@ -204,9 +203,7 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
             ticker.clear()
         if results[-1].note == balancing.INTERRUPTED:
             break
-        if results[-1].status == "infeasible" and not options["stations"]:
+        if not options["stations"]:
             today = None if options["max_moves"] is None else options["from_balance"]
-            cures = "; or with ".join(remedies(line, layout, today))
-            if cures:
-                results[-1] = replace(results[-1], note=f"{results[-1].note}. It works with {cures}")
+            results[-1] = with_remedies(line, results[-1], today)
     return results

@@ -31,7 +31,7 @@ from pipeline.formats.writing import differences, write_line
 from pipeline.line import InputError, Line
 from pipeline.line.adjusting import Time, adjusted
 
-__all__ = ["READ_SUFFIXES", "SUFFIXES", "from_document", "read", "read_as", "to_document", "write"]
+__all__ = ["READ_SUFFIXES", "SUFFIXES", "from_document", "read", "read_as", "read_quietly", "to_document", "write"]
 
 SUFFIXES = (".json", ".yaml", ".yml", ".xlsx", ".csv", ".tsv", ".txt", ".alb", ".in2")  # read and written
 READ_SUFFIXES = tuple(dict.fromkeys([*SUFFIXES, *WORKBOOK_SUFFIXES]))
@@ -72,15 +72,20 @@ def read(
 def read_as(file: Path, reading: Reading) -> Line:
     """`reading` brings the user's choices, and is left with the account of the file."""
     try:
-        line = _read(file, reading)
-        if len(line.tasks) > 1 and not any(task.after for task in line.tasks):
-            reading.warnings.append("the line has no precedence at all, so its tasks may go in any order")
-        return line
+        return read_quietly(file, reading)
     finally:
         for note in reading.notes:
             _log.info("%s", printable(f"{file}: note: {note}"))
         for warning in reading.warnings[:_MOST_FAULTS]:
             _log.warning("%s", printable(f"{file}: warning: {warning}"))
+
+
+def read_quietly(file: Path, reading: Reading) -> Line:
+    """Its notes, warnings and faults are left in `reading`."""
+    line = _read(file, reading)
+    if len(line.tasks) > 1 and not any(task.after for task in line.tasks):
+        reading.warnings.append("the line has no precedence at all, so its tasks may go in any order")
+    return line
 
 
 def write(line: Line, path: str | PathLike[str]) -> list[str]:
@@ -117,7 +122,7 @@ def _document(file: Path, reading: Reading) -> Any:
         raise InputError(f"the decimal mark must be . or , and not {reading.decimal!r}")
     if suffix in WORKBOOK_SUFFIXES:
         _warn_of_idle_options(reading, "a workbook", "encoding", "skip_sections")
-        grids = workbook_grids(read_bytes(file))
+        grids = _edited(workbook_grids(read_bytes(file)), reading)
         return table_document(grids, reading, _precedence_grids(reading, grids))
     if suffix in (".json", ".yaml", ".yml"):
         parsed = (parse_json if suffix == ".json" else parse_yaml)(read_text(file, reading.encoding))
@@ -136,7 +141,16 @@ def _document(file: Path, reading: Reading) -> Any:
         _warn_of_idle_options(reading, "an .in2 file", "sheet", "skip_sections", *_TABLE_OPTIONS)
         return parse_in2(text)
     _warn_of_idle_options(reading, "a text table", "sheet", "skip_sections")
-    return table_document([delimited_grid(text, reading)], reading, _precedence_grids(reading, []))
+    return table_document(_edited([delimited_grid(text, reading)], reading), reading, _precedence_grids(reading, []))
+
+
+def _edited(grids: list[Grid], reading: Reading) -> list[Grid]:
+    for grid in grids:
+        for (sheet, row, column), text in reading.edits.items():
+            if sheet == grid.sheet:
+                grid.put(row, column, text)
+    reading.grids = grids
+    return grids
 
 
 def _precedence_grids(reading: Reading, sheets: list[Grid]) -> list[Grid] | None:
@@ -149,6 +163,8 @@ def _precedence_grids(reading: Reading, sheets: list[Grid]) -> list[Grid] | None
         return named
     if source == "none":
         return []
+    if not reading.may_read_others:
+        raise InputError(f"precedence: there is no sheet {source!r}")
     file = reading.precedence = Path(source)
     try:
         if file.suffix.lower() in WORKBOOK_SUFFIXES:

@@ -32,8 +32,12 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > limits.FILE_BYTES:
-        raise InputError(f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+        raise InputError(too_large())
     return data
+
+
+def too_large() -> str:
+    return f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB"
 
 
 def read_text(path: Path, encoding: str | None = None, note: Callable[[str], None] | None = None) -> str:

@@ -36,10 +36,14 @@ class Reading:
     precedence: str | Path | None = None
     skip_sections: bool = False
     time_unit: str | None = None
+    edits: Mapping[tuple[str | None, int, int], str] = field(default_factory=dict)  # by sheet, row and column from 0
+    may_read_others: bool = True  # whether `precedence` may name a file
     notes: dict[str, None] = field(default_factory=dict)  # a set that keeps its order
     warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     account: Account = field(default_factory=Account)
+    grids: list[Any] = field(default_factory=list)  # of a workbook or a text table, with the edits
+    task_grid: Any = None
 
     def note(self, assumption: str) -> None:
         self.notes[assumption] = None

@@ -4,17 +4,17 @@ Each rule is one function that yields its faults. Those in `_STATION_RULES` need
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipeline.line.balance import LAYOUTS, Balance, Layout, position_of
+from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, position_of
 from pipeline.line.errors import InputError, InvalidBalance
 from pipeline.line.loads import Steps, limited_loads, operator_loads, standard_mode
 from pipeline.line.model import Line
 from pipeline.line.numbers import exact, plain, ranges
-from pipeline.line.tasks import Resource
+from pipeline.line.tasks import Resource, Task
 from pipeline.line.zoning import joined
 
 
@@ -40,9 +40,20 @@ def faults(line: Line, balance: Balance, layout: Layout) -> Iterator[Fault]:
         yield from mismatches  # the other rules would make no sense of it
         return
     yield from _legs_and_numbers(balance, layout)
-    yield from _precedence(line, balance)
+    yield from order_faults(line.tasks, {assignment.task: assignment for assignment in balance.assignments})
     for steps in balance.by_station.values():
         yield from station_faults(line, steps)
+    yield from faults_across_stations(line, balance, layout)
+
+
+def order_faults(tasks: Iterable[Task], assignments: Mapping[str, Assignment]) -> Iterator[Fault]:
+    for task in tasks:
+        for predecessor in task.after:
+            if position_of(assignments[predecessor]) > position_of(assignments[task.id]):
+                yield Fault(f"task {task.id!r} comes before its predecessor {predecessor!r}", (task.id, predecessor))
+
+
+def faults_across_stations(line: Line, balance: Balance, layout: Layout) -> Iterator[Fault]:
     yield from _together(line, balance)
     yield from _one_station_each(line, balance)
     yield from _stock(line, balance, layout)
@@ -104,14 +115,6 @@ def _legs_and_numbers(balance: Balance, layout: Layout) -> Iterator[Fault]:
             yield Fault(f"task {a.task!r} is on side {a.side!r}, which a {layout} line does not have", (a.task,))
     if {a.station for a in balance.assignments} != set(range(1, balance.stations + 1)):
         yield Fault("stations must be numbered from 1 with no gaps")
-
-
-def _precedence(line: Line, balance: Balance) -> Iterator[Fault]:
-    position = {assignment.task: position_of(assignment) for assignment in balance.assignments}
-    for task in line.tasks:
-        for predecessor in task.after:
-            if position[predecessor] > position[task.id]:
-                yield Fault(f"task {task.id!r} comes before its predecessor {predecessor!r}", (task.id, predecessor))
 
 
 def _places(line: Line, station: int, steps: Steps) -> Iterator[Fault]:

@@ -1,6 +1,8 @@
 """Precedence graphs, given as a mapping from each task to its direct predecessors."""
 
 import heapq
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 Predecessors = Mapping[str, Sequence[str]]
@@ -57,3 +59,21 @@ def flexibility_ratio(after: Predecessors) -> float:
     index = {task: i for i, task in enumerate(order)}
     ancestors = reachable([[index[p] for p in after[task]] for task in order], range(len(order)))
     return 1 - sum(bits.bit_count() for bits in ancestors) / (len(order) * (len(order) - 1) / 2)
+
+
+def rows_by_depth(after: Predecessors, most: int) -> list[list[str]]:
+    """For drawing: each task near its predecessors. A depth with more than `most` tasks takes several rows."""
+    depth: dict[str, int] = {}
+    across: dict[str, float] = {}
+    layers = defaultdict(list)
+    for task in topological_order(after):
+        depth[task] = 1 + max((depth[other] for other in after[task]), default=0)
+        layers[depth[task]].append(task)
+    rows = []
+    for _, layer in sorted(layers.items()):
+        layer.sort(key=lambda task: sum(across[other] for other in after[task]) / max(1, len(after[task])))
+        parts = math.ceil(len(layer) / most)
+        for part in range(parts):
+            rows.append(layer[part::parts])
+            across |= {task: place - len(rows[-1]) / 2 for place, task in enumerate(rows[-1])}
+    return rows

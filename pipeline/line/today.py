@@ -32,6 +32,12 @@ def fixed_balance(line: Line) -> Balance:
     return Balance(tuple(assignments))
 
 
+def as_it_runs(line: Line) -> tuple[Line, Balance]:
+    """The line without its pins, and the balance that they were."""
+    free = unpinned(line)
+    return free, fixed_balance(replace(line, max_workplaces=free.max_workplaces))
+
+
 def layout_of(balance: Balance) -> Layout:
     return "u" if any(a.side == "back" for a in balance.assignments) else "straight"
 

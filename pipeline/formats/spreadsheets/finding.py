@@ -53,7 +53,7 @@ def locate_table(
     if unknown := [key for key in reading.columns if key not in keys and not is_load_key(key)]:
         raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(keys)}")
     grid, header = _choose_sheet(_candidates(grids, reading), reading, needed)
-    place = grid.place(max(0, header.row))
+    reading.task_grid, place = grid, grid.place(max(0, header.row))
     _require_one_task_a_row(grid, header, reading)
     for wish in (wish for wishes in reading.columns.values() for wish in wishes):
         if wish != "none" and not is_letter(wish) and wish.casefold() not in map(str.casefold, header.headings):

@@ -52,6 +52,12 @@ class Grid:
     def cell(self, row: int, column: int | None) -> Cell:
         return self.rows[row][column] if column is not None and column < len(self.rows[row]) else Cell()
 
+    def put(self, row: int, column: int, text: str) -> None:
+        self.rows += [[] for _ in range(len(self.rows), row + 1)]
+        cells = self.rows[row] + [Cell()] * (column + 1 - len(self.rows[row]))
+        cells[column] = Cell(tidy(text), indent=cells[column].indent)
+        self.rows[row] = cells
+
 
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,8 +1,6 @@
 """The precedence graph of a balance, coloured by station."""
 
-import math
 import textwrap
-from collections import defaultdict
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
@@ -17,28 +15,9 @@ _NODE_WIDTH = 0.9  # of a column
 _TEXT_LINE, _GAP, _HEAD_LENGTH, _HEAD_WIDTH = 0.125, 0.32, 0.085, 0.055  # in inches
 
 
-def _graph_rows(line: Line) -> list[list[str]]:
-    """Tasks in rows by their depth, each near its predecessors. A crowded depth takes several rows."""
-    after = line.predecessors
-    depth: dict[str, int] = {}
-    across: dict[str, float] = {}
-    layers = defaultdict(list)
-    for task in graph.topological_order(after):
-        depth[task] = 1 + max((depth[other] for other in after[task]), default=0)
-        layers[depth[task]].append(task)
-    rows = []
-    for _, layer in sorted(layers.items()):
-        layer.sort(key=lambda task: sum(across[other] for other in after[task]) / max(1, len(after[task])))
-        parts = math.ceil(len(layer) / _NODES_A_ROW)
-        for part in range(parts):
-            rows.append(layer[part::parts])
-            across |= {task: place - len(rows[-1]) / 2 for place, task in enumerate(rows[-1])}
-    return rows
-
-
 def precedence_graph(line: Line, balance: Balance) -> Figure:
     """It is drawn in inches, so that the arrowheads keep their shape."""
-    rows = _graph_rows(line)
+    rows = graph.rows_by_depth(line.predecessors, _NODES_A_ROW)
     across = max(5, *map(len, rows))
     room, column = 140 // across, 11 / across
     names = {task.id: _name_lines(task.name or "", room) for task in line.tasks}

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from pipeline.formats.files import write_atomically
+from pipeline.report.machinery import templating
 from pipeline.report.machinery.style import inline_svg
 from pipeline.report.machinery.tables import Table
 
@@ -52,13 +52,7 @@ class Page:
         write_atomically(path, self.to_html())
 
     def to_html(self) -> str:
-        environment = Environment(
-            loader=PackageLoader("pipeline.report.machinery"),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
+        environment = templating.environment()
         environment.tests["table"] = lambda block: isinstance(block, Table)
         environment.tests["chart"] = lambda block: isinstance(block, Chart)
         environment.filters["svg"] = lambda chart: inline_svg(chart.figure, chart.name)

@@ -1,0 +1,178 @@
+"""The edits that a page can ask for. Each makes a new draft, and has a label for Undo."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pipeline.formats import limits
+from pipeline.formats.reading import PASSED_OVER, ranges
+from pipeline.formats.spreadsheets.grids import Grid, column_letters
+from pipeline.line import InputError, Side
+from pipeline.line.plant import MOST_TO_CHOOSE
+from pipeline.workbench import arranging
+from pipeline.workbench.draft import CellEdit, Choices, Draft, Frozen, Goal, Manning, Seat, Shape
+from pipeline.workbench.questions import question_of
+from pipeline.workbench.sheet import Sheet
+from pipeline.workbench.sheet_view import MOST_COLUMNS, grid_named
+from pipeline.workbench.standing import Standing
+
+Step = tuple[Draft, str]
+Row = Annotated[int, Field(ge=0, le=limits.CELLS)]
+Column = Annotated[int, Field(ge=0, lt=MOST_COLUMNS)]
+
+
+class Choose(Frozen):
+    kind: Literal["choose"]
+    choices: Choices
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        return draft.but(choices=self.choices), "the change of reading"
+
+
+class NameColumn(Frozen):
+    """`key` None leaves it unused. `further` adds it to the key's columns, as for another model's time."""
+
+    kind: Literal["column"]
+    sheet: str | None
+    column: Column
+    key: str | None
+    further: bool = False
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        grid, letters = _grid(sheet, self.sheet), column_letters(self.column)
+        taken = sheet.reading.account.columns if grid is sheet.task_grid else {}
+        wishes: dict[str, list[str]] = {}
+        for key, wish in draft.choices.columns:
+            wishes.setdefault(key, []).append(wish)
+        for key, own in [*wishes.items(), *taken.items()]:
+            if letters in own and key != self.key:
+                wishes[key] = [other for other in own if other != letters] or ["none"] * (self.key is None)
+        if self.key:
+            wishes[self.key] = list(dict.fromkeys([*taken.get(self.key, []) * self.further, letters]))
+        columns = tuple((key, wish) for key, own in wishes.items() for wish in own)
+        return draft.but(choices=_on(grid, sheet, draft).but(columns=columns)), f"the use of column {letters}"
+
+
+class NameRow(Frozen):
+    kind: Literal["row"]
+    sheet: str | None
+    row: Row
+    use: Literal["task", "header", "passed over"]
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        grid, label = _grid(sheet, self.sheet), f"the use of row {self.row + 1}"
+        choices, uses = _on(grid, sheet, draft), sheet.reading.account.rows
+        if self.use == "header":
+            return draft.but(choices=choices.but(header_row=self.row + 1, rows=None)), label
+        if self.use == "task" and uses.get(self.row + 1, ("",))[0] == "header":
+            return draft.but(choices=choices.but(header_row=0, rows=None)), label
+        # Summary tasks stay, as their links pass to their parts.
+        left_out = {row - 1 for row, (use, why) in uses.items() if use == PASSED_OVER and "summary" not in (why or "")}
+        header = max((row for row, (use, _) in uses.items() if use == "header"), default=0)
+        rows = {row for row in grid.filled_rows() if row >= header} - left_out - {self.row}
+        if self.use == "task":
+            rows.add(self.row)
+        later = f"{max([self.row, *grid.filled_rows()]) + 2}-"  # for tasks that are typed in below
+        return draft.but(choices=choices.but(rows=",".join(filter(None, (ranges(list(rows)), later))))), label
+
+
+class EditCell(Frozen):
+    kind: Literal["cell"]
+    sheet: str | None
+    row: Row
+    column: Column
+    text: str = Field(max_length=32_767)  # as in Excel
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        grid = _grid(sheet, self.sheet)
+        if self.row > len(grid.rows):
+            raise InputError(f"the sheet has no row {self.row + 1}")
+        edit = CellEdit(grid.sheet, self.row, self.column, self.text)
+        others = (cell for cell in draft.cells if cell[:3] != edit[:3])
+        return draft.but(cells=(*others, edit)), f"the edit of {column_letters(self.column)}{self.row + 1}"
+
+
+class SetGoal(Frozen):
+    kind: Literal["goal"]
+    goal: Goal
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        question_of(sheet, self.goal, "straight", {})
+        return draft.but(goal=self.goal), "the change of goal"
+
+
+class MoveTask(Frozen):
+    kind: Literal["move"]
+    shape: Shape
+    task: str
+    station: int
+    side: Side
+    mode: int | None = None
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        standing = Standing(sheet, draft, self.shape)
+        line, arrangement, old = standing.question.line, standing.required_arrangement(), seat_of(standing, self.task)
+        seat = Seat(self.station, self.side, old.mode if self.mode is None else self.mode)
+        has_leg = self.shape == "u" or self.side == "front"
+        if not (has_leg and 1 <= self.station <= arranging.last_station(arrangement) + 1):
+            raise InputError(f"the line has no station {self.station} with a {self.side} leg")
+        if not 0 <= seat.mode < len(line.tasks_by_id[self.task].modes):
+            raise InputError(f"task {self.task!r} has no mode {seat.mode + 1}")
+        arrangement = arranging.moved(line, arrangement, self.task, seat)
+        return draft.with_panel(self.shape, arrangement=arrangement, origin=None), f"the move of task {self.task}"
+
+
+class ManStation(Frozen):
+    kind: Literal["man"]
+    shape: Shape
+    station: int
+    workplaces: int = Field(ge=1, le=MOST_TO_CHOOSE)
+    operators: tuple[str, ...]
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        manning = Manning(self.workplaces, tuple(dict.fromkeys(self.operators))[: self.workplaces])
+        arrangement = arranging.manned(Standing(sheet, draft, self.shape).required_arrangement(), self.station, manning)
+        label = f"the manning of station {self.station}"
+        return draft.with_panel(self.shape, arrangement=arrangement, origin=None), label
+
+
+class Pin(Frozen):
+    """Pins the tasks where they stand, or frees them."""
+
+    kind: Literal["pin"]
+    shape: Shape
+    tasks: tuple[str, ...]
+    pinned: bool
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        standing = Standing(sheet, draft, self.shape)
+        pins = standing.panel.pins | {id: seat_of(standing, id)[:2] if self.pinned else None for id in self.tasks}
+        fixed = {task.id for task in sheet.line.tasks if task.station or task.side} if sheet.line else set()
+        pins = {id: place for id, place in pins.items() if place or id in fixed}
+        question_of(sheet, draft.goal, self.shape, pins)  # it may be outside the task's allowed stations
+        return draft.with_panel(self.shape, pins=pins), "the pin" if self.pinned else "the freeing of tasks"
+
+
+LineChange = Choose | NameColumn | NameRow | EditCell | SetGoal
+PanelChange = MoveTask | ManStation | Pin
+Change = Annotated[LineChange | PanelChange, Field(discriminator="kind")]
+
+
+def seat_of(standing: Standing, task: str) -> Seat:
+    seats = standing.required_arrangement().seats
+    if task not in seats:
+        raise InputError(f"the line has no task {task[:40]!r}")
+    return seats[task]
+
+
+def _grid(sheet: Sheet, name: str | None) -> Grid:
+    grid = grid_named(sheet, name)
+    if grid is None or grid.sheet != name:
+        raise InputError("the file has no such sheet")
+    return grid
+
+
+def _on(grid: Grid, sheet: Sheet, draft: Draft) -> Choices:
+    """A correction on one of several sheets says that the tasks are there."""
+    is_open = sheet.task_grid is None and len(sheet.reading.grids) > 1
+    return draft.choices.but(sheet=grid.sheet) if is_open else draft.choices

@@ -1,0 +1,95 @@
+"""A layout as it stands on the page: its balance, the checker's verdict, and its figures."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from pipeline.line import Balance, InputError, Result, checker
+from pipeline.line.checker import Fault
+from pipeline.line.loads import needed_cycle_times
+from pipeline.line.numbers import plain
+from pipeline.workbench import arranging
+from pipeline.workbench.draft import Arrangement, Draft, Panel, Shape
+from pipeline.workbench.questions import Question, question_of
+from pipeline.workbench.sheet import Sheet
+from pipeline.workbench.store import Optimum
+
+
+@dataclass(frozen=True)
+class Standing:
+    sheet: Sheet
+    draft: Draft
+    shape: Shape
+
+    @property
+    def panel(self) -> Panel:
+        return self.draft.panels[self.shape]
+
+    @cached_property
+    def question(self) -> Question:
+        return question_of(self.sheet, self.draft.goal, self.shape, self.panel.pins)
+
+    @cached_property
+    def free_question(self) -> Question:
+        """Without the pins that were set on the page. Its optimum is the one that a balance is measured by."""
+        freed = dict.fromkeys(self.panel.pins)
+        return question_of(self.sheet, self.draft.goal, self.shape, freed)
+
+    @cached_property
+    def arrangement(self) -> Arrangement | None:
+        return arranging.shown(self.question, self.panel)
+
+    def required_arrangement(self) -> Arrangement:
+        if self.arrangement is None:
+            raise InputError("this layout has no balance yet; solve it first")
+        return self.arrangement
+
+    @cached_property
+    def balance(self) -> Balance:
+        return arranging.balance_of(self.question.line, self.required_arrangement())
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        faults = list(checker.faults(self.question.rules, self.balance, self.shape))
+        if (most := self.question.stations) and self.balance.workplaces > most:
+            faults.append(Fault(f"the line has {self.balance.workplaces} workplaces, and you asked for {most}"))
+        return faults
+
+    @cached_property
+    def needed(self) -> dict[int, Fraction]:
+        """By station, the shortest cycle time that it allows."""
+        return needed_cycle_times(self.question.line, self.balance)
+
+    @property
+    def longest(self) -> float:
+        return plain(max(self.needed.values()))
+
+    @property
+    def cycle_time(self) -> float:
+        takt = self.question.line.takt
+        return self.longest if self.question.stations or takt is None else plain(takt)
+
+    @cached_property
+    def cost(self) -> float:
+        return checker.cost_of(self.question.line, self.balance, self.shape)
+
+    @property
+    def value(self) -> float:
+        """What the goal minimises."""
+        return self.longest if self.question.stations else self.cost
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether it is just as a solve of this very question left it."""
+        return self.panel.origin is not None and self.panel.origin.question == self.question.key
+
+    def result(self, optimum: Optimum | None) -> Result:
+        """As if from a solve, so only of a balance that passes the checker."""
+        if self.faults:
+            raise InputError(f"mend or repair this balance first: {self.faults[0].text}")
+        line, bound = self.question.line, optimum.bound if optimum else None
+        is_optimal = bound is not None and self.value <= bound
+        solver = "auto" if self.is_solved else "by hand"
+        figures = self.cost, bound, self.cycle_time, 0, self.balance
+        status = "optimal" if is_optimal else "feasible"
+        return Result(line.name, self.shape, solver, status, *figures, time_unit=line.time_unit)  # type: ignore[arg-type]

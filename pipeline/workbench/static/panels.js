@@ -1,0 +1,129 @@
+// The two layouts: each one's figures, verdict, chart, downloads and commands.
+
+import { counted, element, fill, find, number, refill } from "./dom.js";
+import { floorPlan } from "./floor.js";
+import { precedenceGraph } from "./graph.js";
+import { act, address, change, onChange, panelOf, request, state, time, update, warn } from "./state.js";
+import { yamazumi } from "./yamazumi.js";
+
+const TITLES = { straight: "Straight", u: "U" };
+const CHARTS = { yamazumi, floor: floorPlan, graph: precedenceGraph };
+const DOWNLOADS = { balance: "The balance, as a workbook", line: "The line with its pins", report: "The offline report", before: "The balance before" };
+const MOST_FAULTS = 50;
+const drawn = {};
+
+export const sections = Object.fromEntries(Object.keys(TITLES).map((shape) => [shape, makeSection(shape)]));
+
+function makeSection(shape) {
+  const section = find("#panel").content.firstElementChild.cloneNode(true);
+  const onClick = (name, action) => (find(name, section).onclick = action);
+  section.dataset.shape = shape;
+  find("h2", section).textContent = TITLES[shape];
+  onClick(".widen", () => update({ widened: state.widened ? null : shape }));
+  onClick(".repair", () => act(`solve?shape=${shape}&way=repair`));
+  onClick(".improve", () => act(`solve?shape=${shape}&way=improve`));
+  onClick(".free", () => change({ kind: "pin", shape, tasks: panelOf(shape).pins.map((pin) => pin.task), pinned: false }));
+  onClick(".simulate", () => {
+    const percent = find(".cv", section).value;
+    act(`${shape}/simulate${percent === "" ? "" : `?cv=${percent / 100}`}`);
+  });
+  onClick(".downloads", () => (find("details", section).open = false));
+  return find("#panels").appendChild(section);
+}
+
+onChange(() => {
+  for (const [shape, section] of Object.entries(sections)) {
+    const panel = panelOf(shape);
+    section.hidden = !panel || (state.widened !== null && state.widened !== shape);
+    if (section.hidden || state.tab !== "line") continue;
+    showHead(section, panel);
+    const source = JSON.stringify([state.chart, state.view.line, panel.stations, panel.faults, panel.pins, panel.cycle_time]);
+    if (source !== drawn[shape]) refill(find(".chart", section), chart(panel));
+    drawn[shape] = source;
+    fill(find(".commands", section), panel.commands?.map((own) => command(shape, own)));
+  }
+  if (state.view) showProgress(state.view.solving);
+});
+
+function chart(panel) {
+  if (panel.stations || state.chart === "graph") return CHARTS[state.chart](panel);
+  return element("p.empty", {}, "Solve gives a balance, whose tasks you can then move.");
+}
+
+function showHead(section, panel) {
+  const [hasBalance, isValid] = [Boolean(panel.stations), panel.faults?.length === 0];
+  find(".figures", section).textContent = hasBalance ? figures(panel) : "";
+  find(".widen", section).textContent = state.widened ? "Side by side" : "Widen";
+  find(".repair", section).disabled = !hasBalance || isValid;
+  find(".improve", section).disabled = find(".simulate", section).disabled = !hasBalance;
+  Object.assign(find(".free", section), { hidden: panel.pins.length === 0, textContent: `Free ${counted(panel.pins.length, "pin")}` });
+  fill(find(".downloads", section), downloads(panel.shape, isValid));
+  fill(find(".verdict", section),
+    panel.faults?.length > 0 && element("ul.faults", {}, panel.faults.slice(0, MOST_FAULTS).map((fault) => element("li", {}, fault.text))),
+    panel.distance && element(isValid ? "p.distance.valid" : "p.distance", {}, panel.distance),
+    panel.message && panel.message !== panel.distance && element("p.message", {}, panel.message),
+    panel.simulation && element("p.simulation", {}, simulation(panel.simulation)),
+  );
+}
+
+function figures(panel) {
+  const stations = panel.stations.filter((station) => station.tasks.length > 0).length;
+  const workplaces = panel.workplaces === stations ? "" : ` of ${panel.workplaces} workplaces`;
+  const cost = panel.cost === panel.workplaces ? "" : `, cost ${number(panel.cost)}`;
+  return `${counted(stations, "station")}${workplaces}${cost}, longest load ${time(panel.longest)}`;
+}
+
+function simulation({ is_running, error, output, planned, hours, bottleneck, notes }) {
+  if (is_running) return "Simulating…";
+  if (error) return `It cannot be simulated: ${error}`;
+  const margin = output.high - output.mean >= 0.05 ? ` ± ${(output.high - output.mean).toFixed(1)}` : "";
+  const day = `${number(Number(output.mean.toPrecision(4)))}${margin} units a day of ${number(hours)} h`;
+  return [element("strong", {}, day), `, against ${number(Number(planned.toPrecision(4)))} planned. Bottleneck: ${bottleneck}. `, notes.join("; ")];
+}
+
+export function showProgress(solving) {
+  for (const [shape, section] of Object.entries(sections)) {
+    const now = solving[shape];
+    const goal = state.view.line?.stations ? "cycle time" : "cost";
+    const parts = now && [
+      now.value !== undefined && `${goal} ${number(now.value)}, bound ${number(now.bound)}`,
+      Number.isInteger(now.moved) && `${now.moved} moved`,
+      `${now.seconds.toFixed(0)} s`,
+      now.note,
+    ];
+    const closed = element("progress", { value: now?.value ? now.bound / now.value : null });
+    fill(find(".progress", section), now && [closed, `Solving: ${parts.filter(Boolean).join(", ")}`]);
+  }
+}
+
+function downloads(shape, isValid) {
+  const button = (kind) => element("button.link", { disabled: kind !== "line" && !isValid, onclick: () => save(shape, kind) }, DOWNLOADS[kind]);
+  const sheets = "A sheet for each station, to print";
+  return [
+    ["balance", "line", "report"].map(button),
+    isValid
+      ? element("a", { href: address(`${shape}/downloads/stations`), target: "_blank" }, sheets)
+      : [element("button.link", { disabled: true }, sheets), element("p.muted", {}, "These need a balance that breaks no rule.")],
+  ];
+}
+
+function command(shape, { text, needs, may_differ }) {
+  const files = needs.map((kind, index) => [index > 0 && " and ", element("button.link", { onclick: () => save(shape, kind) }, DOWNLOADS[kind].toLowerCase())]);
+  const remarks = [files.length > 0 && ["It reads ", files, ". "], may_differ && "This solve ended before its proof, so another run may end elsewhere."];
+  return [element("code", {}, text), element("p.muted", {}, remarks)];
+}
+
+// Through a request of our own, so that a refusal shows on the page.
+async function save(shape, kind) {
+  document.body.classList.add("waiting");
+  try {
+    const response = await request(address(`${shape}/downloads/${kind}`));
+    const download = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
+    const href = URL.createObjectURL(await response.blob());
+    element("a", { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } catch (error) {
+    warn(error.message);
+  }
+  document.body.classList.remove("waiting");
+}

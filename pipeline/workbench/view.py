@@ -1,0 +1,136 @@
+"""What the page shows, as JSON."""
+
+from typing import Any
+
+from pipeline.line import InputError, Line, Mode, percent_improvement
+from pipeline.line.graph import rows_by_depth
+from pipeline.line.loads import crossing_time, limited_loads
+from pipeline.line.numbers import plain
+from pipeline.workbench import commands
+from pipeline.workbench.arranging import last_station
+from pipeline.workbench.bench import Bench
+from pipeline.workbench.distance import distance
+from pipeline.workbench.draft import SHAPES
+from pipeline.workbench.sheet_view import reading_view
+from pipeline.workbench.standing import Standing
+from pipeline.workbench.trying import simulation_view
+
+_NODES_A_ROW = 6
+
+
+def pulse(bench: Bench) -> dict[str, Any]:
+    """Pages ask for this often, and for the whole view when the revision has changed."""
+    solving = {}
+    for shape, solve in bench.solves.items():
+        solving[shape] = {"seconds": solve.job.seconds, "note": solve.job.note}
+        if solved := solve.job.latest:
+            result = solved.result
+            value = result.cycle_time if solve.question.stations else result.cost
+            solving[shape] |= {"moved": result.moved}
+            solving[shape] |= {} if solved.is_exploring else {"value": value, "bound": result.bound}
+    return {"revision": bench.history.revision, "solving": solving}
+
+
+def view(bench: Bench) -> dict[str, Any]:
+    history = bench.history
+    shown, draft = pulse(bench), history.draft()
+    sheet, (undo, redo) = bench.sheet_of(draft), history.labels()
+    shown |= {"id": history.id, "name": history.name, "undo": undo, "redo": redo, "goal": draft.goal.model_dump()}
+    shown |= {"reading": reading_view(sheet, draft), "line": None, "panels": [], "saving": None, "problem": None}
+    standings = [Standing(sheet, draft, shape) for shape in SHAPES]
+    try:
+        shown["line"] = _line(standings[0].free_question.line, standings[0].free_question.stations)
+    except InputError as error:
+        return shown | {"problem": str(error)}
+    shown["panels"] = [_panel(bench, standing) for standing in standings]
+    if all(panel.get("faults") == [] for panel in shown["panels"]):
+        shown["saving"] = percent_improvement(*(standing.value for standing in standings))
+    return shown
+
+
+def _line(line: Line, stations: int | None) -> dict[str, Any]:
+    tasks = [
+        {"id": task.id, "name": task.name, "after": task.after, "modes": [_mode(line, mode) for mode in task.modes]}
+        for task in line.tasks
+    ]
+    return {
+        "tasks": tasks,
+        "graph": rows_by_depth(line.predecessors, _NODES_A_ROW),
+        "unit": line.time_unit,
+        "cycle_time": None if stations or not line.takt else plain(line.takt),
+        "stations": stations,
+        "working_time": line.working_time,
+        "max_workplaces": line.max_workplaces,
+        "operators": list(line.crew),
+        "limits": list(line.station_limits.items()),
+    }
+
+
+def _mode(line: Line, mode: Mode) -> dict[str, Any]:
+    return {"time": plain(line.time_of(mode.time)), "equipment": mode.equipment, "assistant": mode.assistant}
+
+
+def _panel(bench: Bench, standing: Standing) -> dict[str, Any]:
+    shape = standing.shape
+    panel: dict[str, Any] = {"shape": shape, "message": bench.messages.get(shape), "pins": [], "stations": None}
+    try:
+        line = standing.question.line
+    except InputError as error:  # an edit has put a pin outside its task's allowed stations
+        pinned = [id for id, place in standing.panel.pins.items() if place]
+        return panel | {"message": f"{error}. Free the pins.", "pins": [{"task": id} for id in pinned]}
+    panel["pins"] = [{"task": t.id, "station": t.station, "side": t.side} for t in line.tasks if t.station or t.side]
+    panel["commands"] = commands.commands(standing, bench.tries[shape][0] if shape in bench.tries else None)
+    if standing.arrangement is None:
+        return panel
+    return panel | {
+        "stations": _stations(standing),
+        "faults": [fault._asdict() for fault in standing.faults],
+        "cost": standing.cost,
+        "workplaces": standing.balance.workplaces,
+        "cycle_time": standing.cycle_time,
+        "longest": standing.longest,
+        "distance": _distance(bench, standing),
+        "simulation": _simulation(bench, standing),
+    }
+
+
+def _stations(standing: Standing) -> list[dict[str, Any]]:
+    line, arrangement = standing.question.line, standing.required_arrangement()
+    by_station, stations = standing.balance.by_station, []
+    for number in range(1, last_station(arrangement) + 1):
+        steps = by_station.get(number, [])
+        tasks = [{"id": a.task, "side": a.side, "time": a.time, "mode": arrangement.seats[a.task].mode} for a in steps]
+        stations.append(
+            {
+                "number": number,
+                "tasks": tasks,
+                "load": float(standing.needed.get(number, 0)),
+                "walk": float(crossing_time(line, steps)),
+                "workplaces": steps[0].workplaces if steps else 1,
+                "operators": steps[0].crew if steps else [],
+                "limits": [float(load) for load in limited_loads(line, steps).values()] if line.station_limits else [],
+            }
+        )
+    return stations
+
+
+def _distance(bench: Bench, standing: Standing) -> str:
+    free, pinned = standing.free_question.key, standing.question.key
+    if optimum := bench.history.optimum(free):
+        return distance(standing, optimum, bench.history.optimum(pinned) if pinned != free else None)
+    bench.measure(standing)
+    _, job = bench.measuring.get(standing.shape, (None, None))
+    if job is None or not job.has_ended:
+        return "Looking for the optimum…"
+    if job.latest and job.latest.result.status == "infeasible":
+        return f"No balance exists: {job.latest.result.note}."
+    return f"The optimum is not known: {job.error or 'a short search found no balance'}."
+
+
+def _simulation(bench: Bench, standing: Standing) -> dict[str, Any] | None:
+    tried, job = bench.tries.get(standing.shape, (None, None))
+    if tried is None or job is None or not tried.is_of(standing):
+        return None
+    if not job.has_ended:
+        return {"is_running": True}
+    return {"error": job.error} if job.error else simulation_view(standing, job.latest) | {"cv": tried.cv}
