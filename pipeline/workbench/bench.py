@@ -40,14 +40,18 @@ class Bench:
         self.measuring: dict[Shape, tuple[str, Job]] = {}  # quiet solves, only to know the optimum
         self.tries: dict[Shape, tuple[Try, Job]] = {}
         self.messages: dict[Shape, str] = {}
+        self._standings: dict[Shape, Standing] = {}
         self._has_step = False  # whether the running solves have made their step, which Undo takes back as one
 
     def sheet_of(self, draft: Draft) -> Sheet:
         return understood(self.history.copy, self.history.name, draft.choices, draft.cells)
 
-    def standing(self, shape: Shape) -> Standing:
-        draft = self.history.draft()
-        return Standing(self.sheet_of(draft), draft, shape)
+    def standing(self, shape: Shape, draft: Draft | None = None) -> Standing:
+        draft = draft or self.history.draft()
+        sheet = self.sheet_of(draft)
+        if shape not in self._standings or not self._standings[shape].holds_for(sheet, draft):
+            self._standings[shape] = Standing(sheet, draft, shape)
+        return self._standings[shape]
 
     def change(self, change: Change) -> None:
         shapes = [change.shape] if isinstance(change, PanelChange) else SHAPES

@@ -54,7 +54,7 @@ def _question(sheet: Sheet, goal: Goal, shape: Shape, pins: tuple[tuple[str, Pla
     line = _with_pins(_with_goal(line, goal, sheet.name), shape, dict(pins))
     if goal.kind == "stations":
         return Question(line, shape, _whole(goal.value), today)
-    stations = None if line.takt else line.number_of_stations or (today and today.workplaces)
+    stations = None if line.takt else line.number_of_stations or (today.workplaces if today else None)
     if not line.takt and not stations:
         raise InputError("the file has no cycle time; set one, or the demand, or the stations")
     return Question(line, shape, stations, today)

@@ -48,7 +48,7 @@ def _reading(choices: Choices, cells: tuple[CellEdit, ...]) -> Reading:
     for key, heading in choices.columns:
         columns.setdefault(key, []).append(heading)
     edits = {(cell.sheet, cell.row, cell.column): cell.text for cell in cells}
-    return Reading(**choices.model_dump() | {"columns": columns}, edits=edits, may_read_others=False)
+    return Reading(**choices.model_dump(exclude={"columns"}), columns=columns, edits=edits, may_read_others=False)
 
 
 def _line(file: Path, reading: Reading) -> Line | None:

@@ -15,7 +15,7 @@ from pipeline.workbench.sheet import Sheet
 from pipeline.workbench.store import Optimum
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Standing:
     sheet: Sheet
     draft: Draft
@@ -24,6 +24,10 @@ class Standing:
     @property
     def panel(self) -> Panel:
         return self.draft.panels[self.shape]
+
+    def holds_for(self, sheet: Sheet, draft: Draft) -> bool:
+        """A change to one layout leaves the other standing."""
+        return sheet is self.sheet and draft.goal == self.draft.goal and draft.panels[self.shape] == self.panel
 
     @cached_property
     def question(self) -> Question:

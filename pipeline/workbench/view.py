@@ -1,5 +1,6 @@
 """What the page shows, as JSON."""
 
+import functools
 from typing import Any
 
 from pipeline.line import InputError, Line, Mode, percent_improvement
@@ -11,6 +12,7 @@ from pipeline.workbench.arranging import last_station
 from pipeline.workbench.bench import Bench
 from pipeline.workbench.distance import distance
 from pipeline.workbench.draft import SHAPES
+from pipeline.workbench.questions import Question
 from pipeline.workbench.sheet_view import reading_view
 from pipeline.workbench.standing import Standing
 from pipeline.workbench.trying import simulation_view
@@ -37,9 +39,9 @@ def view(bench: Bench) -> dict[str, Any]:
     sheet, (undo, redo) = bench.sheet_of(draft), history.labels()
     shown |= {"id": history.id, "name": history.name, "undo": undo, "redo": redo, "goal": draft.goal.model_dump()}
     shown |= {"reading": reading_view(sheet, draft), "line": None, "panels": [], "saving": None, "problem": None}
-    standings = [Standing(sheet, draft, shape) for shape in SHAPES]
+    standings = [bench.standing(shape, draft) for shape in SHAPES]
     try:
-        shown["line"] = _line(standings[0].free_question.line, standings[0].free_question.stations)
+        shown["line"] = _line(standings[0].free_question)
     except InputError as error:
         return shown | {"problem": str(error)}
     shown["panels"] = [_panel(bench, standing) for standing in standings]
@@ -48,7 +50,9 @@ def view(bench: Bench) -> dict[str, Any]:
     return shown
 
 
-def _line(line: Line, stations: int | None) -> dict[str, Any]:
+@functools.lru_cache(maxsize=4)
+def _line(question: Question) -> dict[str, Any]:
+    line, stations = question.line, question.stations
     tasks = [
         {"id": task.id, "name": task.name, "after": task.after, "modes": [_mode(line, mode) for mode in task.modes]}
         for task in line.tasks
@@ -94,6 +98,7 @@ def _panel(bench: Bench, standing: Standing) -> dict[str, Any]:
     }
 
 
+@functools.lru_cache(maxsize=4)
 def _stations(standing: Standing) -> list[dict[str, Any]]:
     line, arrangement = standing.question.line, standing.required_arrangement()
     by_station, stations = standing.balance.by_station, []

@@ -24,10 +24,29 @@ export function fill(node, ...children) {
 }
 
 // Like `fill`, but the keyboard stays on the element with the same `data-key`.
-export function refill(node, ...children) {
+export const refill = (node, ...children) => keepingFocus(node, () => fill(node, children));
+
+// A child that is drawn again only when `from` differs. On a long line, a move then costs two stations.
+export const part = (from, draw) => ({ source: JSON.stringify(from), draw });
+
+export function redraw(node, parts) {
+  keepingFocus(node, () => {
+    const old = [...node.children];
+    parts.forEach(({ source, draw }, index) => {
+      if (old[index]?.source === source) return;
+      const child = Object.assign(draw(), { source });
+      if (old[index]) old[index].replaceWith(child);
+      else node.append(child);
+    });
+    old.slice(parts.length).forEach((child) => child.remove());
+  });
+}
+
+function keepingFocus(node, action) {
   const key = node.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
-  fill(node, children);
-  if (key !== undefined) findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true });
+  action();
+  if (key === undefined || node.contains(document.activeElement)) return;
+  findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true });
 }
 
 // `options` are pairs of a value, which may be anything, and its label.

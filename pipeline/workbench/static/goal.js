@@ -10,6 +10,7 @@ let saved = Promise.resolve(true);
 
 onChange(() => {
   const view = state.view;
+  find("#charts").hidden = state.tab !== "line";
   if (!view) return;
   const source = JSON.stringify([view.id, view.goal, view.line?.cycle_time, view.line?.stations, view.line?.max_workplaces]);
   if (source !== filledFrom) fillForm(view);

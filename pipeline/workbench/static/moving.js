@@ -103,7 +103,7 @@ for (const name of ["pointerup", "pointercancel"]) {
 
 function select(event) {
   const task = taskAt(event);
-  if (task) update({ selected: { shape: task.shape, id: task.id } });
+  if (task && (task.shape !== state.selected?.shape || task.id !== state.selected.id)) update({ selected: { shape: task.shape, id: task.id } });
 }
 document.addEventListener("focusin", select);
 document.addEventListener("pointerdown", select); // Safari gives a button no focus

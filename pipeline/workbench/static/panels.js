@@ -1,6 +1,6 @@
 // The two layouts: each one's figures, verdict, chart, downloads and commands.
 
-import { counted, element, fill, find, number, refill } from "./dom.js";
+import { counted, element, fill, find, number, part, redraw } from "./dom.js";
 import { floorPlan } from "./floor.js";
 import { precedenceGraph } from "./graph.js";
 import { act, address, change, onChange, panelOf, request, state, time, update, warn } from "./state.js";
@@ -10,7 +10,6 @@ const TITLES = { straight: "Straight", u: "U" };
 const CHARTS = { yamazumi, floor: floorPlan, graph: precedenceGraph };
 const DOWNLOADS = { balance: "The balance, as a workbook", line: "The line with its pins", report: "The offline report", before: "The balance before" };
 const MOST_FAULTS = 50;
-const drawn = {};
 
 export const sections = Object.fromEntries(Object.keys(TITLES).map((shape) => [shape, makeSection(shape)]));
 
@@ -37,9 +36,8 @@ onChange(() => {
     section.hidden = !panel || (state.widened !== null && state.widened !== shape);
     if (section.hidden || state.tab !== "line") continue;
     showHead(section, panel);
-    const source = JSON.stringify([state.chart, state.view.line, panel.stations, panel.faults, panel.pins, panel.cycle_time]);
-    if (source !== drawn[shape]) refill(find(".chart", section), chart(panel));
-    drawn[shape] = source;
+    find(".chart", section).className = `chart ${state.chart} ${shape}`;
+    redraw(find(".chart", section), chart(panel));
     fill(find(".commands", section), panel.commands?.map((own) => command(shape, own)));
   }
   if (state.view) showProgress(state.view.solving);
@@ -47,7 +45,7 @@ onChange(() => {
 
 function chart(panel) {
   if (panel.stations || state.chart === "graph") return CHARTS[state.chart](panel);
-  return element("p.empty", {}, "Solve gives a balance, whose tasks you can then move.");
+  return [part("empty", () => element("p.empty", {}, "Solve gives a balance, whose tasks you can then move."))];
 }
 
 function showHead(section, panel) {
@@ -58,7 +56,12 @@ function showHead(section, panel) {
   find(".improve", section).disabled = find(".simulate", section).disabled = !hasBalance;
   Object.assign(find(".free", section), { hidden: panel.pins.length === 0, textContent: `Free ${counted(panel.pins.length, "pin")}` });
   fill(find(".downloads", section), downloads(panel.shape, isValid));
-  fill(find(".verdict", section),
+  const { faults, distance, message } = panel;
+  redraw(find(".verdict", section), [part([faults, distance, message, panel.simulation], () => verdict(panel, isValid))]);
+}
+
+function verdict(panel, isValid) {
+  return element("div", {},
     panel.faults?.length > 0 && element("ul.faults", {}, panel.faults.slice(0, MOST_FAULTS).map((fault) => element("li", {}, fault.text))),
     panel.distance && element(isValid ? "p.distance.valid" : "p.distance", {}, panel.distance),
     panel.message && panel.message !== panel.distance && element("p.message", {}, panel.message),

@@ -3,19 +3,28 @@
 import { element, number } from "./dom.js";
 import { state, time } from "./state.js";
 
-// Gives a function that draws the tasks of this panel.
-export function taskDrawer(panel) {
+// The stations with all that a chart shows of them, and one more to drop a task on.
+export function stationsOf(panel) {
   const pinned = new Set(panel.pins.map((pin) => pin.task));
-  const broken = new Set(panel.faults?.flatMap((fault) => fault.tasks));
-  return (own, style, detail = number(own.time)) => {
-    const { id, name } = state.tasks.get(own.id);
-    const classes = ["button.task", own.side, pinned.has(id) && "pinned", broken.has(id) && "broken"].filter(Boolean);
-    const title = `${id}${name ? ` ${name}` : ""}, ${time(own.time)}${pinned.has(id) ? ", pinned" : ""}`;
-    return element(classes.join("."), { "data-key": id, title, style },
-      element("span.label", {}, element("b", {}, id), name && ` ${name}`),
-      element("span.time", {}, detail),
-    );
-  };
+  const brokenTasks = new Set(panel.faults.flatMap((fault) => fault.tasks));
+  const brokenStations = new Set(panel.faults.map((fault) => fault.station));
+  const stations = panel.stations.map((station) => ({
+    ...station,
+    tasks: station.tasks.map((own) => ({ ...own, name: state.tasks.get(own.id).name, isPinned: pinned.has(own.id), isBroken: brokenTasks.has(own.id) })),
+    details: details(station),
+    kind: brokenStations.has(station.number) ? "broken" : "",
+    unit: state.view.line.unit,
+  }));
+  return [...stations, { number: stations.length + 1, tasks: [], details: [], load: 0, walk: 0, workplaces: 1, kind: "new" }];
+}
+
+export function task({ id, name, side, time: taken, isPinned, isBroken }, style, detail = number(taken)) {
+  const classes = ["button.task", side, isPinned && "pinned", isBroken && "broken"].filter(Boolean);
+  const title = `${id}${name ? ` ${name}` : ""}, ${time(taken)}${isPinned ? ", pinned" : ""}`;
+  return element(classes.join("."), { "data-key": id, title, style },
+    element("span.label", {}, element("b", {}, id), name && ` ${name}`),
+    element("span.time", {}, detail),
+  );
 }
 
 export function place(station, side, ...children) {
@@ -23,15 +32,8 @@ export function place(station, side, ...children) {
 }
 
 export const legsOf = (panel) => (panel.shape === "u" ? ["front", "back"] : ["front"]);
-export const brokenStations = (panel) => new Set(panel.faults.map((fault) => fault.station));
 
-// One more than the line has, to drop a task on.
-export const withNewStation = (panel) => [
-  ...panel.stations,
-  { number: panel.stations.length + 1, tasks: [], load: 0, walk: 0, workplaces: 1, operators: [], limits: [], isNew: true },
-];
-
-export function stationDetails(station) {
+function details(station) {
   const limits = station.limits.map((load, index) => {
     const [name, limit] = state.view.line.limits[index];
     return `${name} ${number(load)} of ${number(limit)}`;
