@@ -1,7 +1,7 @@
 """The manual's commands, examples and links, taken from the Markdown itself.
 
-Every `linelab` command of the README and the tutorials runs, but for `ui`, which never ends, and `run`, which starts
-Ray. Of the studies only the plain smoke study runs, without MLflow; the others must have a valid config.
+Every `linelab` command of the README and the tutorials runs, but for `ui` and `open`, which never end, and `run`, which
+starts Ray. Of the studies only the plain smoke study runs, without MLflow; the others must have a valid config.
 """
 
 import re
@@ -46,7 +46,7 @@ def test_the_commands_work(page, linelab, fresh_folder):
         _, command, *arguments = shlex.split(line, comments=True)
         if command == "run" and arguments != ["study=smoke"]:
             load_config(arguments)
-        elif command != "ui":
+        elif command not in ("ui", "open"):
             status, out, err = linelab(command, *arguments, *(["tracking.uri=null"] if command == "run" else []))
             assert status == 0, f"{line}\n{out}\n{err}"
 

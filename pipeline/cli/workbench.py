@@ -27,10 +27,10 @@ def open_workbench(
     from pipeline.workbench.store import default_folder
 
     server = Server(default_folder(), file, port)
-    say(server.link)
-    tell(f"Ctrl-C ends it. Your edits are kept in {default_folder()}, and your file stays as it is.")
-    if browser:
-        threading.Thread(target=webbrowser.open, args=(server.link,), daemon=True).start()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too keeps what solves have found
     with suppress(KeyboardInterrupt):
+        say(server.link)
+        tell(f"Ctrl-C ends it. Your edits are kept in {default_folder()}, and your file stays as it is.")
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(server.link,), daemon=True).start()
         server.run()

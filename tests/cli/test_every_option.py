@@ -220,6 +220,7 @@ CASES = [
     refused(f"{RUN} --cfg job", "--dry-run"),
     Case("report study", "--tracking-uri sqlite:///other.db"),
     refused("ui store.db", "--port {busy_port}"),
+    refused("open table.csv", "--port {busy_port}"),
     Case(COMPARE, "--solver one-each"),
     Case(COMPARE, "--report page.html"),
     Case(f"{COMPARE} --solver auto --solver one-each", "--fail-on-regression"),
@@ -228,6 +229,8 @@ CASES = [
     *(noted(base, words) for base in READERS for _, words in FOR_TABLES),
     *(Case(re.sub(r"\S+\.yaml", "latin.yaml", base), "--encoding cp1252") for base in READERS),
 ]
+
+TESTED_ELSEWHERE = {("open", "--browser")}  # in tests/workbench, as the command does not end by itself
 
 
 class Outcome(NamedTuple):
@@ -291,7 +294,7 @@ def bases():
 
 def test_every_option_has_a_case():
     root = get_command(app)
-    covered, missing = {case.covers for case in CASES}, []
+    covered, missing = {case.covers for case in CASES} | TESTED_ELSEWHERE, []
     for name, command in {"": root, **root.commands}.items():
         for option in command.params:
             spellings = [*option.opts, *option.secondary_opts]

@@ -15,7 +15,7 @@ export const sections = Object.fromEntries(Object.keys(TITLES).map((shape) => [s
 
 function makeSection(shape) {
   const section = find("#panel").content.firstElementChild.cloneNode(true);
-  const onClick = (name, action) => (find(name, section).onclick = action);
+  const onClick = (name, action) => find(name, section).addEventListener("click", action);
   section.dataset.shape = shape;
   find("h2", section).textContent = TITLES[shape];
   onClick(".widen", () => update({ widened: state.widened ? null : shape }));

@@ -1,0 +1,151 @@
+"""Reading, moving and taking away, through the server's routes."""
+
+import json
+import random
+import shlex
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+
+import pipeline
+from pipeline.line import checker
+from pipeline.workbench import arranging
+from pipeline.workbench.draft import Arrangement, Draft, Seat
+from pipeline.workbench.sheet import Sheet
+from pipeline.workbench.standing import Standing
+from pipeline.workbench.targets import targets
+from tests.oracle import random_line, with_side_constraints
+
+TODAY = b"Cycle time,10\nTask,Time,Predecessors,Station\na,6,,1\nb,3,a,2\nc,5,b,3\nd,4,c,3\n"
+# As version 1 stores it.
+STORED = """{"choices": {"columns": [["time", "C"]]}, "cells": [[null, 2, 1, "7"]], "goal": {"kind": "stations",
+"value": "2"}, "panels": {"straight": {}, "u": {"arrangement": {"seats": {"a": [1, "back", 0]},
+"manning": {"1": [2, ["P", "Q"]]}}, "origin": {"question": "0", "was_cut_short": false},
+"pins": {"a": [1, "back"]}}}}"""
+
+
+def places(panel):
+    return {task["id"]: (station["number"], task["side"]) for station in panel["stations"] for task in station["tasks"]}
+
+
+def move(client, task, station):
+    return client.change("move", shape="straight", task=task, station=station, side="front")["panels"][0]
+
+
+def run_shown(linelab, client, command):
+    """As a user would: in a folder with the downloads that it names."""
+    for kind in command["needs"]:
+        download = client.get(f"straight/downloads/{kind}")
+        Path(unquote(download.headers["Content-Disposition"].partition("''")[2])).write_bytes(download.content)
+    status, out, err = linelab(*shlex.split(command["text"])[1:], "--json")
+    assert status == 0, err
+    return json.loads(out)
+
+
+def test_faults_stand_at_their_cells_until_they_are_mended(client):
+    view = client.upload("t.csv", b"Cycle time,10\nTask,Time,Predecessors\na,6,\nb,x3,a\nc,5,z\n")
+    assert {(fault["row"], fault["column"]) for fault in view["reading"]["faults"]} == {(3, "B"), (4, "C")}
+    client.change("cell", sheet=None, row=3, column=1, text="3")
+    client.change("cell", sheet=None, row=4, column=2, text="a, b")
+    view = client.change("row", sheet=None, row=4, use="passed over")
+    assert [task["id"] for task in view["line"]["tasks"]] == ["a", "b"]
+    client.change("row", sheet=None, row=4, use="task")
+    for column, text in enumerate(["d", "2", "c"]):
+        view = client.change("cell", sheet=None, row=5, column=column, text=text)
+    assert [task["after"] for task in view["line"]["tasks"]] == [[], ["a"], ["a", "b"], ["c"]]
+    view = client.change("column", sheet=None, column=2, key=None)
+    assert not any(task["after"] for task in view["line"]["tasks"])
+
+
+def test_a_line_in_yaml_has_cells_too(client, examples):
+    before = client.upload("kettle.yaml", (examples / "kettle.yaml").read_bytes())["line"]
+    after = client.change("cell", sheet="Tasks", row=1, column=2, text="15")["line"]
+    before["tasks"][0]["modes"][0]["time"] = 15
+    assert after == before
+
+
+def test_todays_line_is_measured_moved_repaired_and_simulated(client, linelab, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    client.upload("today.csv", TODAY)
+    view = client.until(lambda view: "Looking" not in view["panels"][0]["distance"])
+    assert view["panels"][0]["distance"] == "50.0% above the optimum, which has 2 stations."
+    panel = move(client, "b", 1)
+    assert (len(panel["stations"]), panel["distance"]) == (2, "Optimal: no line costs less.")
+    assert run_shown(linelab, client, panel["commands"][0])["balance"]["stations"] == 2
+
+    panel = move(client, "c", 1)
+    assert [fault["text"] for fault in panel["faults"]] == ["station 1 has a load of 14, over the cycle time 10"]
+    assert "repair this balance first" in client.get("straight/downloads/balance").json()["error"]
+    client.post("straight/simulate")
+    simulated = client.until(lambda view: "is_running" not in view["panels"][0]["simulation"])["panels"][0]
+    assert simulated["simulation"]["output"]["mean"] == pytest.approx(8 * 3600 / 14, abs=1)  # with no second workplace
+    assert simulated["simulation"]["bottleneck"] == "workplace 1"
+
+    panel = client.solve(shape="straight", way="repair")["panels"][0]
+    assert (panel["faults"], panel["message"], panel["simulation"]) == ([], "1 task moved.", None)
+    again = run_shown(linelab, client, panel["commands"][0])
+    assert {a["task"]: (a["station"], a["side"]) for a in again["assignments"]} == places(panel)
+
+
+def test_a_restart_loses_no_edit_and_the_file_stays(serving, tmp_path):
+    (file := tmp_path / "t.csv").write_bytes(TODAY)
+    with serving(file) as client:
+        client.change("goal", goal={"kind": "demand", "value": "300", "working_time": "1h"})
+        client.change("cell", sheet=None, row=2, column=1, text="7")
+        move(client, "d", 4)
+        client.post("history/undo")
+    with serving(file) as client:
+        view = client.post("history/redo")
+    assert (view["line"]["cycle_time"], view["line"]["tasks"][0]["modes"][0]["time"]) == (12, 7)
+    assert (places(view["panels"][0])["d"], view["undo"]) == ((4, "front"), "the move of task d")
+    assert file.read_bytes() == TODAY
+
+
+def test_a_stored_draft_of_version_1_opens():
+    draft = Draft.model_validate_json(STORED)
+    assert draft.panels["u"].arrangement.manning[1].operators == ("P", "Q")
+    assert (draft.cells[0].text, draft.panels["u"].pins) == ("7", {"a": (1, "back")})
+
+
+def test_stop_keeps_the_best_so_far(client):
+    rng = random.Random(1)  # tasks of about a third of a cycle, whose proof is out of reach
+    rows = [f"t{k},{rng.randint(250, 450)},{f't{rng.randrange(k)}' if k > 200 else ''}" for k in range(400)]
+    client.upload("long.csv", "\n".join(["Cycle time,1000", "Task,Time,Predecessors", *rows]).encode())
+    client.post("solve", shape="straight")
+    seen = client.until(lambda view: view["solving"]["straight"].get("value"))["solving"]["straight"]
+    panel = client.post("stop")["panels"][0]
+    assert (panel["faults"], panel["message"]) == ([], "Stopped; this is the best so far.")
+    assert seen["bound"] <= panel["cost"] <= seen["value"]
+
+
+def test_a_wrong_goal_is_refused_and_changes_nothing(client):
+    client.upload("t.csv", b"Task,Time\na,1\n")
+    for goal, cause in (
+        ({"kind": "cycle_time", "value": "fast"}, "is no number"),
+        ({"kind": "cycle_time", "value": "nan"}, "cycle_time"),
+        ({"kind": "demand", "value": "5"}, "needs a working time"),
+        ({"kind": "stations", "value": "1.5"}, "whole number"),
+        ({"time_limit": 0}, "time limit"),
+    ):
+        assert cause in client.change("goal", goal=goal)["error"]
+    assert client.get("view").json()["undo"] is None
+
+
+def test_a_place_is_free_just_if_the_checker_accepts_the_move():
+    verdicts = set()
+    for seed in range(20):
+        line = with_side_constraints(random_line(seed, max_tasks=6, min_tasks=4), seed)
+        balance = pipeline.solve(line, "u").balance
+        if balance is None or line.has_fixed_stations:
+            continue
+        sheet, arrangement = Sheet("line", line, None, True), arranging.arrangement_of(line, balance)
+        standing = Standing(sheet, Draft().with_panel("u", arrangement=arrangement), "u")
+        for task, seat in arrangement.seats.items():
+            for target in targets(standing, task):
+                seats = arrangement.seats | {task: Seat(target["station"], target["side"], seat.mode)}
+                moved = arranging.balance_of(line, Arrangement(seats=seats))
+                faults = [f for f in checker.faults(line, moved, "u") if "no gaps" not in f.text]
+                assert (target["verdict"] == "free") == (not faults), (seed, task, target)
+                verdicts.add(target["verdict"])
+    assert verdicts == {"free", "rule", "order"}
