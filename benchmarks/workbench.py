@@ -4,19 +4,21 @@ python benchmarks/workbench.py [--tasks 300] [--drops 40] [--picture FILE.png]
 """
 
 import argparse
+import os
 import random
 import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
-import threading
 from dataclasses import replace
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 from plant_rules import generated
 from playwright.sync_api import sync_playwright
 
 import pipeline
-from pipeline.workbench.serving import Server
 
 VERBS = "Fit", "Screw on", "Clip in", "Check", "Grease", "Press in"
 PARTS = "bracket", "cable", "cover", "shaft", "bearing", "seal", "sensor", "spring"
@@ -53,12 +55,13 @@ def measure(browser, kind, options):
     rng = random.Random(1)
     with tempfile.TemporaryDirectory() as folder:
         pipeline.write(named_line(kind, options.tasks, rng), Path(folder, "line.xlsx"))
-        server = Server(Path(folder, "kept"), Path(folder, "line.xlsx"))
-        (thread := threading.Thread(target=server.run)).start()
+        command = [sys.executable, "-m", "pipeline.cli", "open", Path(folder, "line.xlsx"), "--no-browser"]
+        environment = os.environ | {"LINELAB_DATA_DIR": folder}
+        server = subprocess.Popen(command, env=environment, stdout=PIPE, stderr=DEVNULL, text=True)
         try:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.set_default_timeout(120_000)
-            page.goto(server.link)
+            page.goto(server.stdout.readline())
             page.get_by_text("Go on to the line").click()
             page.fill("[name=time_limit]", "3")
             page.click("#solve")
@@ -73,8 +76,8 @@ def measure(browser, kind, options):
                 print(f"{kind}, {chart}: {figures}, {sum(time <= 100 for time in times)} of {len(times)} within 100 ms")
             page.close()
         finally:
-            server.stop()
-            thread.join()
+            server.terminate()
+            server.wait()
 
 
 def main():

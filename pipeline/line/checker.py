@@ -4,7 +4,7 @@ Each rule is one function that yields its faults. Those in `_STATION_RULES` need
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -33,8 +33,10 @@ def check(line: Line, balance: Balance, layout: Layout) -> float:
     return cost_of(line, balance, layout)
 
 
-def faults(line: Line, balance: Balance, layout: Layout) -> Iterator[Fault]:
-    """Every rule that `balance` breaks."""
+def faults(
+    line: Line, balance: Balance, layout: Layout, of_station: Callable[[Steps], Iterable[Fault]] | None = None
+) -> Iterator[Fault]:
+    """Every rule that `balance` breaks. `of_station` is for a caller that remembers what `station_faults` said."""
     require_layout(layout)
     if mismatches := list(_each_task_once(line, balance)) or list(_known_modes(line, balance)):
         yield from mismatches  # the other rules would make no sense of it
@@ -42,7 +44,7 @@ def faults(line: Line, balance: Balance, layout: Layout) -> Iterator[Fault]:
     yield from _legs_and_numbers(balance, layout)
     yield from order_faults(line.tasks, {assignment.task: assignment for assignment in balance.assignments})
     for steps in balance.by_station.values():
-        yield from station_faults(line, steps)
+        yield from of_station(steps) if of_station else station_faults(line, steps)
     yield from faults_across_stations(line, balance, layout)
 
 

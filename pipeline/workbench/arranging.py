@@ -1,11 +1,15 @@
 """Between an arrangement and a balance, and moving a task by hand. Nothing here judges: that is the checker's."""
 
-from pipeline.line import Assignment, Balance, Line, Task
+from functools import lru_cache
+
+from pipeline.line import Assignment, Balance, Line
 from pipeline.line.balance import position_of
 from pipeline.line.loads import standard_mode, time_for
 from pipeline.line.today import layout_of
 from pipeline.workbench.draft import Arrangement, Manning, Panel, Seat
 from pipeline.workbench.questions import Question
+
+_ALONE = Manning()
 
 
 def arrangement_of(line: Line, balance: Balance) -> Arrangement:
@@ -40,16 +44,18 @@ def fitted(question: Question, arrangement: Arrangement) -> Arrangement | None:
     return _closed_up(question.line, arrangement.but(seats=seats))
 
 
-def balance_of(line: Line, arrangement: Arrangement) -> Balance:
+def balance_of(question: Question, arrangement: Arrangement) -> Balance:
     """Of a fitted arrangement, whose tasks are in the order of precedence."""
     assignments = [
-        assignment_of(line, line.tasks_by_id[id], seat, arrangement.manning.get(seat.station, Manning()))
+        assignment_of(question, id, seat, arrangement.manning.get(seat.station, _ALONE))
         for id, seat in arrangement.seats.items()
     ]
     return Balance(tuple(sorted(assignments, key=position_of)))
 
 
-def assignment_of(line: Line, task: Task, seat: Seat, manning: Manning) -> Assignment:
+@lru_cache(maxsize=16_384)
+def assignment_of(question: Question, id: str, seat: Seat, manning: Manning) -> Assignment:
+    line, task = question.line, question.line.tasks_by_id[id]
     mode, crew = task.modes[seat.mode], [name for name in manning.operators if name in line.crew]
     operator = crew[0] if crew else None
     how = time_for(line, task, mode, operator), mode.equipment, mode.assistant
@@ -95,7 +101,9 @@ def _closed_up(line: Line, arrangement: Arrangement) -> Arrangement:
     pins = [task.station for task in line.tasks if task.station == arrangement.seats[task.id].station]
     if any(number[station] != station for station in pins if station):
         number = {station: station for station in used}
-    seats = {id: Seat(number[seat.station], seat.side, seat.mode) for id, seat in arrangement.seats.items()}
+    seats = arrangement.seats
+    if number[used[-1]] != used[-1]:
+        seats = {id: seat._replace(station=number[seat.station]) for id, seat in seats.items()}
     manning = {number[station]: own for station, own in arrangement.manning.items() if station in number}
     return arrangement.but(seats=seats, manning=manning)
 

@@ -60,6 +60,5 @@ def _before(standing: Standing) -> Result:
     arrangement = arranging.fitted(standing.question, origin.before) if origin and origin.before else None
     if arrangement is None:
         raise InputError("this balance did not start from another")
-    return Result(
-        line.name, standing.shape, "", "unknown", None, None, None, 0, arranging.balance_of(line, arrangement)
-    )
+    balance = arranging.balance_of(standing.question, arrangement)
+    return Result(line.name, standing.shape, "", "unknown", None, None, None, 0, balance)

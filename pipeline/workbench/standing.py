@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from pipeline.line import Balance, InputError, Result, checker
+from pipeline.line import Assignment, Balance, InputError, Result, Status, checker
 from pipeline.line.checker import Fault
-from pipeline.line.loads import needed_cycle_times
+from pipeline.line.loads import Steps, workplace_loads
 from pipeline.line.numbers import plain
 from pipeline.workbench import arranging
 from pipeline.workbench.draft import Arrangement, Draft, Panel, Shape
@@ -50,11 +51,14 @@ class Standing:
 
     @cached_property
     def balance(self) -> Balance:
-        return arranging.balance_of(self.question.line, self.required_arrangement())
+        return arranging.balance_of(self.question, self.required_arrangement())
 
     @cached_property
     def faults(self) -> list[Fault]:
-        faults = list(checker.faults(self.question.rules, self.balance, self.shape))
+        def remembered(steps: Steps) -> list[Fault]:
+            return _judged(self.question, tuple(steps)).faults
+
+        faults = list(checker.faults(self.question.rules, self.balance, self.shape, remembered))
         if (most := self.question.stations) and self.balance.workplaces > most:
             faults.append(Fault(f"the line has {self.balance.workplaces} workplaces, and you asked for {most}"))
         return faults
@@ -62,7 +66,7 @@ class Standing:
     @cached_property
     def needed(self) -> dict[int, Fraction]:
         """By station, the shortest cycle time that it allows."""
-        return needed_cycle_times(self.question.line, self.balance)
+        return {k: _judged(self.question, tuple(steps)).needed for k, steps in self.balance.by_station.items()}
 
     @property
     def longest(self) -> float:
@@ -95,5 +99,16 @@ class Standing:
         is_optimal = bound is not None and self.value <= bound
         solver = "auto" if self.is_solved else "by hand"
         figures = self.cost, bound, self.cycle_time, 0, self.balance
-        status = "optimal" if is_optimal else "feasible"
-        return Result(line.name, self.shape, solver, status, *figures, time_unit=line.time_unit)  # type: ignore[arg-type]
+        status: Status = "optimal" if is_optimal else "feasible"
+        return Result(line.name, self.shape, solver, status, *figures, time_unit=line.time_unit)
+
+
+class _Judgement(NamedTuple):
+    faults: list[Fault]
+    needed: Fraction
+
+
+@lru_cache(maxsize=4096)
+def _judged(question: Question, steps: tuple[Assignment, ...]) -> _Judgement:
+    """A move changes two stations, and the others need not be checked again."""
+    return _Judgement(list(checker.station_faults(question.rules, steps)), max(workplace_loads(question.line, steps)))

@@ -90,6 +90,7 @@ class History:
 
     def __init__(self, store: Store, id: str, name: str) -> None:
         self._store, self.id, self.name = store, id, name
+        self._last = b"", Draft()  # as packed and unpacked, which takes a while for a long line
         suffix = PurePath(name).suffix.lower()
         self.copy = store.folder / (id + suffix * (suffix in READ_SUFFIXES))
 
@@ -102,7 +103,10 @@ class History:
     def draft(self) -> Draft:
         query = "SELECT draft FROM steps JOIN files ON id = file AND step = number WHERE id = ?"
         with self._store.transaction() as database:
-            return Draft.model_validate_json(zlib.decompress(_one(database, query, self.id)[0]))
+            packed = _one(database, query, self.id)[0]
+        if packed != self._last[0]:
+            self._last = packed, Draft.model_validate_json(zlib.decompress(packed))
+        return self._last[1]
 
     def labels(self) -> tuple[str | None, str | None]:
         """Of the steps that can be undone and redone."""
@@ -113,13 +117,14 @@ class History:
         return near[0] if -1 in near else None, near.get(1)
 
     def push(self, draft: Draft, label: str, amend: bool = False) -> None:
+        self._last = _packed(draft), draft
         with self._store.transaction() as database:
             update = "UPDATE files SET step = step + ?, revision = revision + 1, opened = ? WHERE id = ?"
             database.execute(update, (not amend, time.time(), self.id))
             step = _one(database, "SELECT step FROM files WHERE id = ?", self.id)[0]
             outdated = "DELETE FROM steps WHERE file = ? AND number NOT BETWEEN ? AND ?"
             database.execute(outdated, (self.id, step - _MOST_STEPS, step - 1))
-            database.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (self.id, step, label, _packed(draft)))
+            database.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (self.id, step, label, self._last[0]))
 
     def go(self, steps: int) -> None:
         """Back or forward, if there is such a step. 0 only raises the revision."""

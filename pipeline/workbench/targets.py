@@ -30,7 +30,7 @@ def targets(standing: Standing, id: str) -> list[dict[str, Any]]:
     places = []
     for station, side in product(range(1, arranging.last_station(arrangement) + 2), legs):
         manning = arranging.manning_at(line, arrangement, station)
-        there = arranging.assignment_of(line, task, seat._replace(station=station, side=side), manning)
+        there = arranging.assignment_of(standing.question, id, seat._replace(station=station, side=side), manning)
         disorder = (own for own in checker.order_faults(related, others | {id: there}) if id in own.tasks)
         if fault := next(disorder, None):
             verdict = "order"

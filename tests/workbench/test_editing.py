@@ -144,7 +144,7 @@ def test_a_place_is_free_just_if_the_checker_accepts_the_move():
         for task, seat in arrangement.seats.items():
             for target in targets(standing, task):
                 seats = arrangement.seats | {task: Seat(target["station"], target["side"], seat.mode)}
-                moved = arranging.balance_of(line, Arrangement(seats=seats))
+                moved = arranging.balance_of(standing.question, Arrangement(seats=seats))
                 faults = [f for f in checker.faults(line, moved, "u") if "no gaps" not in f.text]
                 assert (target["verdict"] == "free") == (not faults), (seed, task, target)
                 verdicts.add(target["verdict"])

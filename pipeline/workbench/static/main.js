@@ -52,13 +52,17 @@ async function openFromAddress() {
   update({ id, view, tab: isUnderWay ? "line" : "sheet" });
 }
 
+async function catchUp() {
+  if (state.view) update({ view: await ask(address("view")) });
+}
+
+// Outside the queue, so that no edit waits for it.
 async function keepUp() {
-  await inTurn(async () => {
-    if (!state.view || document.hidden) return;
-    const pulse = await ask(address("pulse"));
-    if (pulse.revision !== state.view.revision) update({ view: await ask(address("view")) });
-    else showProgress(pulse.solving);
-  });
+  if (state.view && !document.hidden) {
+    const pulse = await ask(address("pulse")).catch(() => null);
+    if (state.view && pulse?.revision === state.view.revision) showProgress(pulse.solving);
+    else await inTurn(() => (pulse?.revision <= state.view?.revision ? null : catchUp()));
+  }
   setTimeout(keepUp, PULSE_MS);
 }
 

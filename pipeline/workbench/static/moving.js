@@ -21,14 +21,15 @@ function pickUp(shape, id) {
   mark();
 }
 
-function release(isDropped) {
+async function release(isDropped) {
   const { shape, id, over, ghost } = held;
   const seat = seatOf(shape, id);
-  ghost?.remove();
-  held = press = null;
-  mark();
   const isElsewhere = over && seat && (over.station !== seat.station.number || over.side !== seat.side);
-  if (isDropped && isElsewhere) change({ kind: "move", shape, task: id, ...over });
+  held = press = null;
+  // The marks go when the answer comes, so that the browser paints once.
+  if (isDropped && isElsewhere) await change({ kind: "move", shape, task: id, ...over });
+  ghost?.remove();
+  mark();
 }
 
 const placeOf = (node) => node && { station: Number(node.dataset.station), side: node.dataset.side };
@@ -38,7 +39,6 @@ function mark() {
   const targets = new Map(held?.targets.map((target) => [keyOf(target), target]));
   for (const [shape, section] of Object.entries(sections)) {
     const isMoving = held?.shape === shape;
-    section.classList.toggle("moving", isMoving);
     for (const node of findAll(isMoving ? ".place" : ".place[data-verdict]", section)) {
       const key = keyOf(placeOf(node));
       node.classList.toggle("over", isMoving && key === keyOf(held.over));
@@ -48,7 +48,8 @@ function mark() {
   }
   const target = targets.get(keyOf(held?.over));
   const where = target && `Station ${target.station}${held.shape === "u" ? `, ${target.side} leg` : ""}`;
-  find("#hint").textContent = target ? `${where}: ${target.reason ?? "breaks no rule"}.` : held ? LEGEND : HELP;
+  const hint = target ? `${where}: ${target.reason ?? "breaks no rule"}.` : held ? LEGEND : HELP;
+  if (find("#hint").textContent !== hint) find("#hint").textContent = hint;
 }
 
 onChange(mark);
@@ -59,7 +60,7 @@ function taskAt(event) {
 }
 
 function follow() {
-  const node = document.elementFromPoint(press.x, press.y)?.closest(".moving .place");
+  const node = document.elementFromPoint(press.x, press.y)?.closest(".place[data-verdict]");
   held.ghost.style.transform = `translate(${press.x + 10}px, ${press.y + 10}px)`;
   if (keyOf(placeOf(node)) === keyOf(held.over)) return;
   held.over = placeOf(node);

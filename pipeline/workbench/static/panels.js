@@ -36,9 +36,9 @@ onChange(() => {
     section.hidden = !panel || (state.widened !== null && state.widened !== shape);
     if (section.hidden || state.tab !== "line") continue;
     showHead(section, panel);
+    redraw(find(".commands", section), (panel.commands ?? []).map((own) => part(own, () => command(shape, own))));
     find(".chart", section).className = `chart ${state.chart} ${shape}`;
     redraw(find(".chart", section), chart(panel));
-    fill(find(".commands", section), panel.commands?.map((own) => command(shape, own)));
   }
   if (state.view) showProgress(state.view.solving);
 });
@@ -113,7 +113,7 @@ function downloads(shape, isValid) {
 function command(shape, { text, needs, may_differ }) {
   const files = needs.map((kind, index) => [index > 0 && " and ", element("button.link", { onclick: () => save(shape, kind) }, DOWNLOADS[kind].toLowerCase())]);
   const remarks = [files.length > 0 && ["It reads ", files, ". "], may_differ && "This solve ended before its proof, so another run may end elsewhere."];
-  return [element("code", {}, text), element("p.muted", {}, remarks)];
+  return element("div", {}, element("code", {}, text), element("p.muted", {}, remarks));
 }
 
 // Through a request of our own, so that a refusal shows on the page.

@@ -1,6 +1,6 @@
 // A stack of tasks for each station, against the cycle time. A long line wraps into several rows.
 
-import { element, number, part } from "./dom.js";
+import { element, fill, number, part } from "./dom.js";
 import { legsOf, place, stationsOf, task } from "./parts.js";
 import { time } from "./state.js";
 
@@ -26,7 +26,8 @@ function column(panel, station, { cycle, height, details }) {
   const tasks = station.tasks.map((own) => {
     const pixels = Math.max(3, own.time * scale);
     const lines = Math.floor((pixels - 1) / (LINE - 2));
-    return task(own, { height: `${pixels}px`, "--lines": Math.max(1, lines), "--text": lines > 0 ? "visible" : "hidden" });
+    const node = task(own, { height: `${pixels}px`, "--lines": lines });
+    return lines > 0 ? node : fill(node); // no room for text
   });
   const walk = element("div.walk", { title: `Crossing the U, ${time(station.walk)}`, style: { height: `${station.walk * scale}px` } });
   const caption = station.kind === "new" ? element("b", {}, "New") : [element("b", {}, `Station ${station.number}`), element("span.load", {}, number(station.load))];
