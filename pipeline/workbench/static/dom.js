@@ -46,7 +46,8 @@ function keepingFocus(node, action) {
   const key = node.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
   action();
   if (key === undefined || node.contains(document.activeElement)) return;
-  findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true });
+  // After all other drawing, since it makes the browser lay out the page.
+  queueMicrotask(() => findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true }));
 }
 
 // `options` are pairs of a value, which may be anything, and its label.

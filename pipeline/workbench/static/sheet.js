@@ -30,6 +30,7 @@ async function draw() {
   refill(find("#grid"), grid && table(reading.faults.filter((fault) => fault.sheet === grid.name)));
   fill(find("#pages"), grid && grid.rows.length < grid.count && pager());
   refill(find("#account"), account(reading));
+  await null; // until `refill` has put the focus back
   if (typed && cellAt(typed.key)) edit(cellAt(typed.key), typed.text);
 }
 
