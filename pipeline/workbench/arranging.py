@@ -26,7 +26,7 @@ def shown(question: Question, panel: Panel) -> Arrangement | None:
     if panel.arrangement:
         return fitted(question, panel.arrangement)
     if question.today and layout_of(question.today) == question.shape:
-        return arrangement_of(question.line, question.today)
+        return fitted(question, arrangement_of(question.line, question.today))
     return None
 
 

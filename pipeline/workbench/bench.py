@@ -9,7 +9,7 @@ from typing import Literal
 
 from pipeline.line import Result
 from pipeline.workbench import arranging, works
-from pipeline.workbench.changes import Change, PanelChange
+from pipeline.workbench.changes import Change, EditCell, PanelChange, with_new_places
 from pipeline.workbench.draft import SHAPES, Arrangement, Draft, Origin, Shape
 from pipeline.workbench.jobs import Job
 from pipeline.workbench.questions import Question
@@ -58,6 +58,8 @@ class Bench:
         self.stop(shapes)
         draft = self.history.draft()
         changed, label = change.apply(self.sheet_of(draft), draft)
+        if isinstance(change, EditCell):
+            changed = with_new_places(changed, self.sheet_of(draft), self.sheet_of(changed))
         self._forget_messages(shapes)
         if changed != draft:
             self.history.push(changed, label)

@@ -41,6 +41,8 @@ class NameColumn(Frozen):
     def apply(self, sheet: Sheet, draft: Draft) -> Step:
         grid, letters = _grid(sheet, self.sheet), column_letters(self.column)
         taken = sheet.reading.account.columns if grid is sheet.task_grid else {}
+        if self.key is None and taken.get("time") == [letters]:
+            raise InputError("the tasks need times; choose 'time' above another column instead")
         wishes: dict[str, list[str]] = {}
         for key, wish in draft.choices.columns:
             wishes.setdefault(key, []).append(wish)
@@ -156,6 +158,17 @@ class Pin(Frozen):
 LineChange = Choose | NameColumn | NameRow | EditCell | SetGoal
 PanelChange = MoveTask | ManStation | Pin
 Change = Annotated[LineChange | PanelChange, Field(discriminator="kind")]
+
+
+def with_new_places(draft: Draft, before: Sheet, after: Sheet) -> Draft:
+    """A station that is edited in today's balance moves its task, also where others have been moved by hand."""
+    was = before.today
+    shape: Shape = "u" if any(side == "back" for _, side in after.today.values()) else "straight"
+    moved = {id: Seat(*place, 0) for id, place in after.today.items() if was and was.get(id) != place}
+    arrangement = draft.panels[shape].arrangement
+    if not (moved and arrangement):
+        return draft
+    return draft.with_panel(shape, arrangement=arrangement.but(seats=arrangement.seats | moved), origin=None)
 
 
 def seat_of(standing: Standing, task: str) -> Seat:

@@ -14,10 +14,13 @@ from pipeline.workbench.trying import Try
 ENDINGS = {
     "line": "line.xlsx",
     "balance": "balance.xlsx",
+    "draft": "draft.csv",
     "before": "before.csv",
     "report": "report.html",
     "stations": "stations.html",
 }
+_CUT_SHORT = "This solve ended before its proof, so another run may end elsewhere."
+_AT_ITS_OWN = "It checks the rules, and compares the cost at this line's own cycle time."
 
 
 def file_name(standing: Standing, kind: str) -> str:
@@ -33,24 +36,28 @@ def commands(standing: Standing, tried: Try | None) -> list[dict[str, Any]]:
     line = ["./" * name.startswith("-") + name, *_reading_options(standing.draft.choices), *_goal_options(goal)]
     line, needs = (line, []) if is_the_files else ([file_name(standing, "line")], ["line"])
     balance = ["--balance", file_name(standing, "balance")]
+    solve = ["solve", *line, "--layout", standing.shape, *["--even"] * goal.even]
+    solve += _option("--stations", question.stations)
+    solve += _option("--time-limit", None if goal.time_limit == Goal().time_limit else f"{goal.time_limit:g}")
     if standing.arrangement and not standing.is_solved:
-        listed = [_command(["check", *line, *balance, *_cycle_time(standing)], [*needs, "balance"])]
+        kind = "draft" if standing.faults else "balance"
+        check = ["check", *line, "--balance", file_name(standing, kind), *_cycle_time(standing)]
+        listed = [_command(check, [*needs, kind], _AT_ITS_OWN if question.stations else "")]
+        listed += [_command(solve, needs, "It gives the shortest cycle time.")] if question.stations else []
     else:
-        words = ["solve", *line, "--layout", standing.shape, *["--even"] * goal.even]
-        words += _option("--stations", question.stations)
-        words += _option("--time-limit", None if goal.time_limit == Goal().time_limit else f"{goal.time_limit:g}")
         if origin and origin.before:
-            words += ["--from", file_name(standing, "before"), *_option("--max-moves", origin.max_moves)]
-        listed = [_command(words, needs + ["before"] * ("--from" in words), bool(origin and origin.was_cut_short))]
+            solve += ["--from", file_name(standing, "before"), *_option("--max-moves", origin.max_moves)]
+        remark = _CUT_SHORT if origin and origin.was_cut_short else ""
+        listed = [_command(solve, needs + ["before"] * ("--from" in solve), remark)]
     if tried and standing.arrangement and tried.is_of(standing) and not standing.faults:
         words = ["simulate", *line, *balance, *_cycle_time(standing), "--staffing", "stations"]
         listed.append(_command([*words, *_option("--cv", tried.cv)], [*needs, "balance"]))
     return listed
 
 
-def _command(words: list[str], needs: list[str], may_differ: bool = False) -> dict[str, Any]:
+def _command(words: list[str], needs: list[str], remark: str = "") -> dict[str, Any]:
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return {"text": join(["linelab", *words]), "needs": needs, "may_differ": may_differ}
+    return {"text": join(["linelab", *words]), "needs": needs, "remark": remark}
 
 
 def _option(name: str, value: object) -> list[str]:
@@ -63,7 +70,7 @@ def _cycle_time(standing: Standing) -> list[str]:
 
 def _reading_options(choices: Choices) -> list[str]:
     words = [word for key, heading in choices.columns for word in ("--column", f"{key}={heading}")]
-    for name, value in choices.model_dump(exclude={"columns"}).items():
+    for name, value in choices.model_dump(exclude={"columns", "stations"}).items():
         words += _option(f"--{name.replace('_', '-')}", value)
     return words
 

@@ -8,14 +8,14 @@ from typing import Literal
 
 from pipeline.formats.balances import write_balances
 from pipeline.formats.writing import write_line
-from pipeline.line import InputError, Result
+from pipeline.line import Balance, InputError, Result
 from pipeline.workbench import arranging
 from pipeline.workbench.commands import ENDINGS
 from pipeline.workbench.draft import SHAPES
 from pipeline.workbench.standing import Standing
 from pipeline.workbench.store import History
 
-Kind = Literal["line", "balance", "before", "report", "stations"]
+Kind = Literal["line", "balance", "draft", "before", "report", "stations"]
 
 
 def content(kind: Kind, standing: Standing, history: History) -> bytes:
@@ -26,8 +26,10 @@ def content(kind: Kind, standing: Standing, history: History) -> bytes:
             write_line(replace(line, cycle_time=None, number_of_stations=stations) if stations else line, file)
         elif kind == "balance":
             write_balances(line, [_result(standing, history)], file)
-        elif kind == "before":
-            write_balances(line, [_before(standing)], file)
+        elif kind in ("draft", "before"):
+            balance = standing.balance if kind == "draft" else _before(standing)
+            unjudged = Result(line.name, standing.shape, "by hand", "unknown", None, None, None, 0, balance)
+            write_balances(line, [unjudged], file)
         elif kind == "stations":
             from pipeline.report.lines.station_sheets import write_station_sheets
 
@@ -54,11 +56,10 @@ def _side_by_side(standing: Standing, history: History) -> list[Result]:
     return [results[shape] for shape in SHAPES if shape in results]
 
 
-def _before(standing: Standing) -> Result:
-    """What a repair started from. It claims nothing."""
-    origin, line = standing.panel.origin, standing.question.line
+def _before(standing: Standing) -> Balance:
+    """What a repair started from."""
+    origin = standing.panel.origin
     arrangement = arranging.fitted(standing.question, origin.before) if origin and origin.before else None
     if arrangement is None:
         raise InputError("this balance did not start from another")
-    balance = arranging.balance_of(standing.question, arrangement)
-    return Result(line.name, standing.shape, "", "unknown", None, None, None, 0, balance)
+    return arranging.balance_of(standing.question, arrangement)

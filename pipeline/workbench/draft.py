@@ -29,6 +29,7 @@ class Choices(Frozen):
     decimal: str | None = None
     encoding: str | None = None
     time_unit: str | None = None
+    stations: Literal["today's balance", "pins"] | None = None  # what the tasks' own are; no option of the commands
 
 
 class CellEdit(NamedTuple):

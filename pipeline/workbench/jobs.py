@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import os
 import signal
 import threading
 import time
@@ -80,9 +81,16 @@ class _Notes(logging.Handler):
 
 def _run(work: Work, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
     logging.getLogger("linelab").addHandler(_Notes(sender))
     with suppress(BrokenPipeError):  # the server is gone
         try:
             sender.send(("end", work(lambda progress: sender.send(("progress", progress)))))
         except (InputError, NoBalance) as error:
             sender.send(("error", str(error)))
+
+
+def _end_with_the_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)

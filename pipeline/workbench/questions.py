@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from pipeline.formats import to_document
 from pipeline.line import Balance, InputError, Line, graph
 from pipeline.line.adjusting import Time, adjusted
+from pipeline.line.checker import Fault
 from pipeline.line.numbers import LARGEST
 from pipeline.line.today import as_it_runs
 from pipeline.line.units import seconds_of
@@ -22,7 +24,7 @@ class Question:
     line: Line
     shape: Shape
     stations: int | None  # if the goal is the shortest cycle time
-    today: Balance | None  # of a file that gives every task a station, which are then no pins
+    today: Balance | None  # where the file's stations are today's, and no pins
 
     @cached_property
     def key(self) -> str:
@@ -33,6 +35,10 @@ class Question:
     def rules(self) -> Line:
         """For the checker. With a number of stations, no load is too long."""
         return replace(self.line, cycle_time=LARGEST) if self.stations else self.line
+
+    def goal_faults(self, balance: Balance) -> Iterator[Fault]:
+        if self.stations and balance.workplaces > self.stations:
+            yield Fault(f"the line has {balance.workplaces} workplaces, and you asked for {self.stations}")
 
     @cached_property
     def order(self) -> list[str]:
@@ -49,7 +55,7 @@ def _question(sheet: Sheet, goal: Goal, shape: Shape, pins: tuple[tuple[str, Pla
     if sheet.line is None:
         raise InputError("the file has faults; mend them on the sheet")
     line, today = sheet.line, None
-    if line.has_fixed_stations and all(len(task.modes) == 1 for task in line.tasks):
+    if sheet.is_today:
         line, today = as_it_runs(line)
     line = _with_pins(_with_goal(line, goal, sheet.name), shape, dict(pins))
     if goal.kind == "stations":

@@ -11,7 +11,7 @@ from pipeline.formats.spreadsheets.grids import Grid
 from pipeline.formats.writing import write_line
 from pipeline.line import InputError, Line
 from pipeline.line.adjusting import adjusted
-from pipeline.workbench.draft import CellEdit, Choices
+from pipeline.workbench.draft import CellEdit, Choices, Place
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,12 @@ class Sheet:
     line: Line | None  # None if it has faults
     reading: Reading
     is_table: bool  # or else it is shown as the workbook that linelab would write
+    is_today: bool = False  # whether the tasks' stations are the line as it runs, or else pins
+
+    @property
+    def today(self) -> dict[str, Place]:
+        tasks = self.line.tasks if self.line and self.is_today else ()
+        return {task.id: (task.station, task.side or "front") for task in tasks if task.station}
 
     @property
     def task_grid(self) -> Grid | None:
@@ -40,7 +46,12 @@ def understood(copy: Path, name: str, choices: Choices, cells: tuple[CellEdit, .
         line = line and adjusted(line, Path(name), choices.time_unit, None, None, None)
     except InputError as error:
         line, reading.faults = None, str(error).splitlines()
-    return Sheet(name, line, reading, is_table)
+    placed = [task for task in line.tasks if task.station] if line else []
+    if line is None or not placed or any(len(task.modes) > 1 for task in placed) or choices.stations == "pins":
+        return Sheet(name, line, reading, is_table)
+    # A task that is typed in without a station does not turn all others into pins.
+    was_today = bool(cells) and understood(copy, name, choices, ()).is_today
+    return Sheet(name, line, reading, is_table, line.has_fixed_stations or was_today or choices.stations is not None)
 
 
 def _reading(choices: Choices, cells: tuple[CellEdit, ...]) -> Reading:
@@ -48,7 +59,7 @@ def _reading(choices: Choices, cells: tuple[CellEdit, ...]) -> Reading:
     for key, heading in choices.columns:
         columns.setdefault(key, []).append(heading)
     edits = {(cell.sheet, cell.row, cell.column): cell.text for cell in cells}
-    return Reading(**choices.model_dump(exclude={"columns"}), columns=columns, edits=edits, may_read_others=False)
+    return Reading(**choices.model_dump(exclude={"columns", "stations"}), columns=columns, edits=edits, may_read_others=False)
 
 
 def _line(file: Path, reading: Reading) -> Line | None:

@@ -18,6 +18,8 @@ def reading_view(sheet: Sheet, draft: Draft) -> dict[str, Any]:
     reading = sheet.reading
     return {
         "faults": [_located(sheet, fault) for fault in reading.faults[:_MOST_FAULTS]],
+        "tasks": len(sheet.line.tasks) if sheet.line else None,
+        "has_stations": bool(sheet.line and any(task.station for task in sheet.line.tasks)),
         "warnings": reading.warnings[:_MOST_FAULTS],
         "notes": list(reading.notes),
         "sheets": [grid.sheet for grid in reading.grids],

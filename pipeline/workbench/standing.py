@@ -58,10 +58,8 @@ class Standing:
         def remembered(steps: Steps) -> list[Fault]:
             return _judged(self.question, tuple(steps)).faults
 
-        faults = list(checker.faults(self.question.rules, self.balance, self.shape, remembered))
-        if (most := self.question.stations) and self.balance.workplaces > most:
-            faults.append(Fault(f"the line has {self.balance.workplaces} workplaces, and you asked for {most}"))
-        return faults
+        broken = checker.faults(self.question.rules, self.balance, self.shape, remembered)
+        return [*broken, *self.question.goal_faults(self.balance)]
 
     @cached_property
     def needed(self) -> dict[int, Fraction]:

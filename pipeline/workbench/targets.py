@@ -22,7 +22,8 @@ def targets(standing: Standing, id: str) -> list[dict[str, Any]]:
     def faults_beyond_order(there: Assignment) -> Iterator[Fault]:
         at_the_station = checker.station_faults(line, [*by_station.get(there.station, ()), there])
         whole = Balance((*others.values(), there))
-        for fault in chain(at_the_station, checker.faults_across_stations(line, whole, standing.shape)):
+        across = checker.faults_across_stations(line, whole, standing.shape)
+        for fault in chain(at_the_station, across, standing.question.goal_faults(whole)):
             if fault.text not in known:
                 yield fault
 

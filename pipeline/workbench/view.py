@@ -1,6 +1,7 @@
 """What the page shows, as JSON."""
 
 import functools
+import math
 from typing import Any
 
 from pipeline.line import InputError, Line, Mode, percent_improvement
@@ -105,13 +106,18 @@ def _stations(standing: Standing) -> list[dict[str, Any]]:
     for number in range(1, last_station(arrangement) + 1):
         steps = by_station.get(number, [])
         tasks = [{"id": a.task, "side": a.side, "time": a.time, "mode": arrangement.seats[a.task].mode} for a in steps]
+        load, walk = float(standing.needed.get(number, 0)), float(crossing_time(line, steps))
+        workplaces, work = steps[0].workplaces if steps else 1, sum(a.time for a in steps) + walk
+        goes_by_model = len(line.models) > 1 and not math.isclose(load * workplaces, work)
         stations.append(
             {
                 "number": number,
                 "tasks": tasks,
-                "load": float(standing.needed.get(number, 0)),
-                "walk": float(crossing_time(line, steps)),
-                "workplaces": steps[0].workplaces if steps else 1,
+                "load": load,
+                "mean": work / workplaces if goes_by_model else None,
+                "beyond": load * workplaces - work if goes_by_model else 0,
+                "walk": walk,
+                "workplaces": workplaces,
                 "operators": steps[0].crew if steps else [],
                 "limits": [float(load) for load in limited_loads(line, steps).values()] if line.station_limits else [],
             }

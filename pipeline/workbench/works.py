@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pipeline.line import Balance, Layout, Line, Result
+from pipeline.line import Balance, InputError, Layout, Line, Result
 from pipeline.line.numbers import LARGEST
 from pipeline.startup import quick_imports
 from pipeline.workbench.jobs import Report
@@ -36,11 +36,22 @@ def repair(line: Line, layout: Layout, options: dict[str, Any], report: Report) 
         report(Solved(now, is_exploring=True))
 
     stations, today = options["stations"], options["from_balance"]
-    free = without_costs(replace(line, cycle_time=LARGEST) if stations else line)
+    free = without_costs(_within(line, stations) if stations else line)
     fewest = balancing.solve(free, layout, from_balance=today, time_limit=options["time_limit"] / 2, on_progress=show)
-    if fewest.balance and fewest.balance.workplaces <= (stations or LARGEST):
+    if fewest.balance:
         options = options | {"max_moves": fewest.moved, "start": fewest.balance}
     return solve(line, layout, options, report)
+
+
+def _within(line: Line, stations: int) -> Line:
+    """The line on which any load fits, and no task goes beyond so many stations."""
+    tasks = []
+    for task in line.tasks:
+        allowed = tuple(filter(task.may_be_at, range(1, min(stations, len(line.tasks)) + 1)))
+        if not allowed:
+            raise InputError(f"task {task.id!r} may be at none of the first {stations} stations")
+        tasks.append(replace(task, allowed_stations=allowed))
+    return replace(line, tasks=tuple(tasks), cycle_time=LARGEST, max_workplaces=1)
 
 
 def simulate(line: Line, layout: Layout, balance: Balance, report: Report) -> dict[str, Any]:

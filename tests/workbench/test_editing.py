@@ -88,6 +88,20 @@ def test_todays_line_is_measured_moved_repaired_and_simulated(client, linelab, t
     assert {a["task"]: (a["station"], a["side"]) for a in again["assignments"]} == places(panel)
 
 
+def test_todays_line_takes_a_new_task_and_a_new_station_and_is_repaired_to_fewer(client):
+    client.upload("today.csv", TODAY)
+    for column, text in enumerate(["e", "1", "d"]):
+        view = client.change("cell", sheet=None, row=6, column=column, text=text)
+    assert (view["panels"][0]["pins"], places(view["panels"][0])["e"]) == ([], (3, "front"))
+    move(client, "e", 4)
+    view = client.change("cell", sheet=None, row=4, column=3, text="2")
+    assert [station for station, _ in places(view["panels"][0]).values()] == [1, 2, 2, 3, 4]
+    client.change("goal", goal={"kind": "stations", "value": "3"})
+    assert client.solve(shape="straight", way="repair")["panels"][0]["message"] == "1 task moved."
+    new = client.get("straight/targets", task="e").json()[-1]
+    assert (new["station"], new["reason"]) == (4, "the line has 4 workplaces, and you asked for 3")
+
+
 def test_a_restart_loses_no_edit_and_the_file_stays(serving, tmp_path):
     (file := tmp_path / "t.csv").write_bytes(TODAY)
     with serving(file) as client:

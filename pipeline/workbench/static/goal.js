@@ -1,7 +1,7 @@
 // The bar above the layouts: what to solve for, and which chart to show.
 
 import { find, findAll } from "./dom.js";
-import { act, change, onChange, state, update } from "./state.js";
+import { act, change, onChange, state, time, update } from "./state.js";
 
 const form = find("#goal");
 const fields = form.elements;
@@ -40,13 +40,15 @@ function fillForm({ goal, line }) {
 
 function showKind() {
   find("#day").hidden = fields.kind.value !== "demand";
+  const { goal, line } = state.view;
+  find("#takt").textContent = goal.kind === "demand" && line ? `: a cycle time of ${time(line.cycle_time)}` : "";
   find("#unit").textContent = fields.kind.value === "cycle_time" ? (state.view.line?.unit ?? "") : "";
 }
 
 // What was left as the file has it stays the file's.
 function goalOfForm() {
   const { goal, line } = state.view;
-  const [kind, value] = [fields.kind.value, fields.value.value.trim()];
+  const [kind, value] = [fields.kind.value, fields.value.value.trim().replace(/^(\d+),(\d\d?)$/, "$1.$2")];
   const isTheFiles = value === "" || (!goal.kind && value === String(line?.[kind]));
   const workplaces = fields.max_workplaces.value === "" ? null : Number(fields.max_workplaces.value);
   return {

@@ -8,7 +8,7 @@ import { yamazumi } from "./yamazumi.js";
 
 const TITLES = { straight: "Straight", u: "U" };
 const CHARTS = { yamazumi, floor: floorPlan, graph: precedenceGraph };
-const DOWNLOADS = { balance: "The balance, as a workbook", line: "The line with its pins", report: "The offline report", before: "The balance before" };
+const DOWNLOADS = { balance: "The balance, as a workbook", line: "The line with its pins", report: "The offline report", before: "The balance before", draft: "This draft" };
 const MOST_FAULTS = 50;
 
 export const sections = Object.fromEntries(Object.keys(TITLES).map((shape) => [shape, makeSection(shape)]));
@@ -38,6 +38,7 @@ onChange(() => {
     showHead(section, panel);
     redraw(find(".commands", section), (panel.commands ?? []).map((own) => part(own, () => command(shape, own))));
     find(".chart", section).className = `chart ${state.chart} ${shape}`;
+    find(".chart", section).style.setProperty("--stations", (panel.stations?.length ?? 0) + 1);
     redraw(find(".chart", section), chart(panel));
   }
   if (state.view) showProgress(state.view.solving);
@@ -63,8 +64,8 @@ function showHead(section, panel) {
 function verdict(panel, isValid) {
   return element("div", {},
     panel.faults?.length > 0 && element("ul.faults", {}, panel.faults.slice(0, MOST_FAULTS).map((fault) => element("li", {}, fault.text))),
-    panel.distance && element(isValid ? "p.distance.valid" : "p.distance", {}, panel.distance),
-    panel.message && panel.message !== panel.distance && element("p.message", {}, panel.message),
+    panel.distance && !panel.message?.startsWith("No balance exists") && element(isValid ? "p.distance.valid" : "p.distance", {}, panel.distance),
+    panel.message && element("p.message", {}, panel.message),
     panel.simulation && element("p.simulation", {}, simulation(panel.simulation)),
   );
 }
@@ -110,9 +111,9 @@ function downloads(shape, isValid) {
   ];
 }
 
-function command(shape, { text, needs, may_differ }) {
+function command(shape, { text, needs, remark }) {
   const files = needs.map((kind, index) => [index > 0 && " and ", element("button.link", { onclick: () => save(shape, kind) }, DOWNLOADS[kind].toLowerCase())]);
-  const remarks = [files.length > 0 && ["It reads ", files, ". "], may_differ && "This solve ended before its proof, so another run may end elsewhere."];
+  const remarks = [files.length > 0 && ["It reads ", files, ". "], remark];
   return element("div", {}, element("code", {}, text), element("p.muted", {}, remarks));
 }
 

@@ -15,7 +15,7 @@ export function stationsOf(panel) {
     kind: brokenStations.has(station.number) ? "broken" : "",
     unit: state.view.line.unit,
   }));
-  return [...stations, { number: stations.length + 1, tasks: [], details: [], load: 0, walk: 0, workplaces: 1, kind: "new" }];
+  return [...stations, { number: stations.length + 1, tasks: [], details: [], load: 0, walk: 0, beyond: 0, workplaces: 1, kind: "new" }];
 }
 
 export function task({ id, name, side, time: taken, isPinned, isBroken }, style, detail = number(taken)) {
@@ -38,5 +38,6 @@ function details(station) {
     const [name, limit] = state.view.line.limits[index];
     return `${name} ${number(load)} of ${number(limit)}`;
   });
-  return [station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), ...limits].filter(Boolean);
+  const mean = station.mean !== null && `mean ${time(station.mean)}`;
+  return [mean, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), ...limits].filter(Boolean);
 }

@@ -1,6 +1,6 @@
 // The file as it was understood, with its cells to edit and its reading to correct.
 
-import { counted, element, fill, find, number, refill, select } from "./dom.js";
+import { counted, element, fill, find, refill, select } from "./dom.js";
 import { address, ask, change, inTurn, onChange, state, update } from "./state.js";
 
 const FURTHER = "time of a further model";
@@ -12,7 +12,7 @@ let grid = null;
 onChange(() => {
   if (state.tab !== "sheet" || !state.view) return;
   if (place.id !== state.id) place = { id: state.id, sheet: null, row: 0 };
-  const wanted = JSON.stringify([place, state.view.reading.version]);
+  const wanted = JSON.stringify([place, state.view.reading.version, state.view.goal.kind]);
   if (wanted !== drawn) inTurn(draw);
   drawn = wanted;
 });
@@ -80,23 +80,23 @@ function rowChoice(row, use) {
 }
 
 function account(reading) {
-  const tasks = state.tasks.size;
   const list = (name, items) => items.length > 0 && element(`ul.${name}`, {}, items.map((item) => element("li", {}, item)));
   const located = (fault) => (fault.row === null ? fault.text : element("button.link", { onclick: () => goTo(fault) }, fault.text));
   return [
     reading.faults.length > 0
       ? element("h2.bad", {}, counted(reading.faults.length, "fault"))
-      : [element("h2", {}, tasks ? `${number(tasks)} tasks, no faults` : "No faults"), element("button.primary", { onclick: () => update({ tab: "line" }) }, "Go on to the line")],
+      : [element("h2", {}, `${counted(reading.tasks, "task")}, no faults`), element("button.primary", { onclick: () => update({ tab: "line" }) }, "Go on to the line")],
     list("faults", reading.faults.map(located)),
     list("warnings", reading.warnings),
     grid && element("p.muted", {}, "Click a cell to edit it. Your own file stays as it is."),
     grid && !reading.is_table && element("p.muted", {}, "This file is no table, so it is shown as the workbook that linelab would write."),
+    state.view.goal.kind && element("p.message", {}, "The goal that you set for the line replaces this file's cycle time. Empty its field to go back."),
     element("div.choices", {}, choices(reading)),
     list("notes", reading.notes),
   ];
 }
 
-function choices({ choices, sheets, is_table }) {
+function choices({ choices, sheets, is_table, has_stations }) {
   const choose = (changes) => change({ kind: "choose", choices: { ...choices, ...changes } });
   const field = (label, key, values, also = {}) =>
     element("label", {}, label, select(label, [[null, "as found"], ...values.map((value) => [value, value])], choices[key], (value) => choose({ [key]: value, ...also })));
@@ -106,6 +106,7 @@ function choices({ choices, sheets, is_table }) {
     is_table && named.length > 1 && [field("Tasks on sheet", "sheet", named, afresh), field("Precedence on sheet", "precedence", [...named, "none"])],
     is_table && field("Decimal mark", "decimal", [".", ","]),
     named.length === 0 && field("Encoding", "encoding", ["utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949"]),
+    has_stations && field("Its stations are", "stations", ["today's balance", "pins"]),
     field("Time unit", "time_unit", ["s", "min", "h", "tmu"]),
     (choices.columns.length > 0 || choices.rows || choices.header_row !== null) && element("button", { onclick: () => choose(afresh) }, "Find rows and columns afresh"),
   ];

@@ -1,6 +1,6 @@
 // A stack of tasks for each station, against the cycle time. A long line wraps into several rows.
 
-import { element, fill, number, part } from "./dom.js";
+import { element, fill, part } from "./dom.js";
 import { legsOf, place, stationsOf, task } from "./parts.js";
 import { time } from "./state.js";
 
@@ -14,25 +14,30 @@ export function yamazumi(panel) {
   const sizes = { cycle, height: cycleHeight(panel, cycle), details: Math.max(...stations.map((own) => own.details.length)) };
   const legs = panel.shape === "u" && [element("i.front"), "front leg", element("i.back"), "back leg"];
   const line = `cycle time ${time(panel.cycle_time)}`;
+  const keys = [["walk", "crossing"], ["beyond", "heaviest model"]].filter(([key]) => stations.some((own) => own[key] > 0));
   return [
-    part(line, () => element("p.legend", {}, element("i.cycle"), line, legs)),
+    part([line, keys], () => element("p.legend", {}, element("i.cycle"), line, legs, keys.map(([key, text]) => [element(`i.${key}`), text]))),
     ...stations.map((station) => part([station, sizes], () => column(panel, station, sizes))),
   ];
 }
 
 function column(panel, station, { cycle, height, details }) {
-  // A parallel station is drawn as each workplace has it. A gross overload is squeezed, to stay on the screen.
-  const scale = height / Math.max(cycle, station.load / 2) / station.workplaces;
+  // A parallel station is drawn as each workplace has it. Beyond two cycles, a stack grows ever more slowly.
+  const cycles = station.load / cycle;
+  const squeeze = cycles > 2 ? (2 + Math.log(cycles - 1)) / cycles : 1;
+  const scale = (squeeze * height) / cycle / station.workplaces;
   const tasks = station.tasks.map((own) => {
     const pixels = Math.max(3, own.time * scale);
     const lines = Math.floor((pixels - 1) / (LINE - 2));
-    const node = task(own, { height: `${pixels}px`, "--lines": lines });
+    const node = task(own, { height: `${pixels}px`, "--lines": lines > 3 ? lines - 1 : lines });
+    node.classList.toggle("tall", lines > 3); // its time gets a line of its own
     return lines > 0 ? node : fill(node); // no room for text
   });
   const walk = element("div.walk", { title: `Crossing the U, ${time(station.walk)}`, style: { height: `${station.walk * scale}px` } });
-  const caption = station.kind === "new" ? element("b", {}, "New") : [element("b", {}, `Station ${station.number}`), element("span.load", {}, number(station.load))];
+  const caption = station.kind === "new" ? element("b", {}, "New") : [element("b.number", { title: "Station" }, String(station.number)), element("span.load", { title: "Load" }, time(station.load))];
+  const beyond = element("div.beyond", { title: "What the heaviest model adds", style: { height: `${station.beyond * scale}px` } });
   return element(`div.station.${station.kind}`, { style: { "--cycle": `${height}px`, "--details": details } },
-    element("div.stack", {}, tasks, station.walk > 0 && walk, legsOf(panel).map((side) => place(station.number, side, panel.shape === "u" && side))),
+    element("div.stack", {}, tasks, station.walk > 0 && walk, station.beyond > 0 && beyond, legsOf(panel).map((side) => place(station.number, side, panel.shape === "u" && side))),
     element("div.caption", {}, caption),
     element("div", {}, station.details.map((text) => element("div.detail", { title: text }, text))),
   );
