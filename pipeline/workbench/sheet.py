@@ -59,7 +59,9 @@ def _reading(choices: Choices, cells: tuple[CellEdit, ...]) -> Reading:
     for key, heading in choices.columns:
         columns.setdefault(key, []).append(heading)
     edits = {(cell.sheet, cell.row, cell.column): cell.text for cell in cells}
-    return Reading(**choices.model_dump(exclude={"columns", "stations"}), columns=columns, edits=edits, may_read_others=False)
+    return Reading(
+        **choices.model_dump(exclude={"columns", "stations"}), columns=columns, edits=edits, may_read_others=False
+    )
 
 
 def _line(file: Path, reading: Reading) -> Line | None:
