@@ -100,5 +100,6 @@ def load_code(
             balancing.prepare(solver.runnable_name())
     if general:
         importlib.import_module("pipeline.balancing.general")
+        importlib.import_module("pipeline.balancing.workers")
     if simulates:
         import pipeline.staffing.hybrid  # noqa: F401
