@@ -18,7 +18,12 @@ study: install
 	$(BIN)/linelab run $(ARGS)
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not long" $(ARGS)
+
+# The slowest tests of clusters and of MLflow's pages, and the plant's rules against brute force on more lines.
+long: install
+	$(BIN)/pytest -m long $(ARGS)
+	LINELAB_TEST_LINES=100 $(BIN)/pytest tests/balancing/test_plant_rules.py --timeout 1200 $(ARGS)
 
 # A real Slurm, and two hosts whose link is cut. They need root; see docs/slurm.md.
 trials: install

@@ -154,6 +154,7 @@ def test_nodes_may_be_busy_join_die_and_lack_things(cluster, tmp_path):
     assert len(stored_keys(folder)) == len(costs) == 24
 
 
+@pytest.mark.long
 def test_a_study_runs_through_ray_job_submit(cluster, tmp_path):
     if len(cluster.nodes) == 1:
         cluster.add_node()
@@ -212,6 +213,7 @@ def test_a_study_that_no_node_can_hold_says_so_also_after_a_local_one(cluster, t
     assert f"cluster.patience: for 3 s the study has waited for {awaited}" in run.stdout
 
 
+@pytest.mark.long
 def test_the_smoke_study_makes_an_empty_cluster_grow(shared, tmp_path):
     apart = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]  # all that it starts ends with it
     if not shutil.which("ip") or subprocess.run([*apart, "true"], stderr=subprocess.DEVNULL).returncode:

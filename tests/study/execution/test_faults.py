@@ -20,6 +20,7 @@ from tests.study.tracking.kit import runs_in
 KILLS = int(os.environ.get("LINELAB_TEST_KILLS", 3))
 
 
+@pytest.mark.timeout(600)  # it starts Ray four times
 def test_killing_the_driver_loses_and_repeats_nothing(tmp_path):
     folder, rng, jobs = tmp_path / "study", random.Random(0), 20 * KILLS  # so that solving outlasts the kills
     arguments = [*study(folder, jobs, slow="settings:{seconds:0.3}"), "tracking.uri=sqlite:///mlflow.db"]
@@ -176,6 +177,7 @@ def solve(line, layout, time_limit, seed):
 """
 
 
+@pytest.mark.long
 def test_the_only_node_is_tried_again_after_four_failed_starts(tmp_path):
     marks = tmp_path / "marks"
     (tmp_path / "reluctant.py").write_text(RELUCTANT.format(marks=marks, failures=4))

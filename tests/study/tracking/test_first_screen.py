@@ -16,6 +16,7 @@ def cells(page, column):
     return page.locator(f'.ag-cell[col-id="{column}"]')
 
 
+@pytest.mark.long
 def test_the_first_screen_has_every_study_with_its_figures(browser, tmp_path):
     design = ["solver=[rpw]", "simulation=none", "generator.tasks=10", "generator.draws=6"]
     assert finish(start("run", "--multirun", *design, "label=before,after", cwd=tmp_path))[0] == 0
