@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 BYTECODE := --compile-bytecode
 
-.PHONY: install study test trials lint lock
+.PHONY: install study test long trials lint lock
 
 install: $(INSTALLED)
 

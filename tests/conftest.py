@@ -8,7 +8,7 @@ from pipeline.cli import main
 
 ROOT = Path(__file__).parent.parent
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-SLOWEST = ("test_cluster.py", "test_faults.py", "test_first_screen.py", "test_run.py", "test_postgres.py")
+SLOWEST = ("test_cluster.py", "test_faults.py", "test_run.py", "test_postgres.py")
 
 
 def pytest_collection_modifyitems(items):

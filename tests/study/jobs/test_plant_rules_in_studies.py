@@ -67,7 +67,7 @@ def test_a_stored_study_keeps_its_hashes_and_its_mlflow_run():
 
 
 def test_the_crossover_study_sets_blind_balances_against_the_others(tmp_path):
-    small = ["generator.tasks=8", "generator.flexibility_ratio=[0.25,0.5]", "generator.cycle_time=30"]
+    small = ["generator.tasks=15", "generator.flexibility_ratio=[0.25,0.5]", "generator.cycle_time=30"]
     _, results, _ = run(tmp_path / "study", "study=crossover", *small, "generator.crossover_time=[1,25]")
     costs = results.query("layout == 'u'").groupby(["solver", "crossover_time"])["cost"].sum()
     assert costs["blind", 1] == costs["blind", 25] < costs["auto", 25]
