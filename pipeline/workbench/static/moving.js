@@ -47,8 +47,8 @@ function mark() {
     }
   }
   const target = targets.get(keyOf(held?.over));
-  const where = target && `Station ${target.station}${held.shape === "u" ? `, ${target.side} leg` : ""}`;
-  const hint = target ? `${where}: ${target.reason ?? "breaks no rule"}.` : held ? LEGEND : HELP;
+  const where = target && `At station ${target.station}${held.shape === "u" ? `, ${target.side} leg,` : ""}`;
+  const hint = target ? `${where} it breaks ${target.reason ? `a rule: ${target.reason}` : "no rule"}.` : held ? LEGEND : HELP;
   if (find("#hint").textContent !== hint) find("#hint").textContent = hint;
 }
 
