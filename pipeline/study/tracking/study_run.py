@@ -4,6 +4,7 @@ import math
 import shlex
 import socket
 import time
+from contextlib import suppress
 
 import pandas as pd
 import yaml
@@ -20,7 +21,7 @@ from pipeline.study.tracking.children import Children
 from pipeline.study.tracking.connection import Store
 from pipeline.study.tracking.library import Metric, Run
 from pipeline.study.tracking.news import News
-from pipeline.study.tracking.stores import STUDY_TAG, StoreFault
+from pipeline.study.tracking.stores import STUDY_TAG, StoreFault, store_of
 from pipeline.study.tracking.values import changed_metrics, milliseconds, readable
 from pipeline.versions import digest
 
@@ -94,13 +95,32 @@ class StudyRun:
         self._upload_files()
 
     def _find_or_create(self, start: float) -> Run:
-        tags = {STUDY_TAG: _identity(self._plan)}
-        condition = f"tags.`{STUDY_TAG}` = '{tags[STUDY_TAG]}'"
-        run = next(self._store.search(condition), None)
-        if run is None and (run := next(self._store.search(condition, deleted=True), None)):
+        original, of_a_copy = _identities(self._plan, self._folder)
+        run = self._find(of_a_copy) or self._find(original)
+        identity = original
+        if run and run.data.tags[STUDY_TAG] == original and self._is_of_another_folder(run):
+            run, identity = None, of_a_copy
+        if run and run.info.lifecycle_stage == "deleted":
             self._client.restore_run(run.info.run_id)  # its jobs' runs may be left, and a new run would double them
-        tags |= self._place()  # at once, so that the run can be closed whenever it is abandoned
+        tags = {STUDY_TAG: identity} | self._place()  # at once, so that the run can be closed whenever it is abandoned
         return run or self._client.create_run(self._store.id, milliseconds(start), tags, self._plan.title[:250])
+
+    def _find(self, identity: str) -> Run | None:
+        condition = f"tags.`{STUDY_TAG}` = '{identity}'"
+        return next(self._store.search(condition), None) or next(self._store.search(condition, deleted=True), None)
+
+    def _is_of_another_folder(self, run: Run) -> bool:
+        """Whether ours is a copy of the run's folder, which still writes to this store, and was not moved."""
+        other = StudyFolder(run.data.tags.get("folder") or self._folder.path)
+        with suppress(InputError, OSError, StoreFault):
+            plan = Plan.load(other)
+            if (
+                plan.folder_id == self._plan.folder_id
+                and plan.tracking.uri
+                and not other.path.samefile(self._folder.path)
+            ):
+                return store_of(plan.tracking.uri, other) == self._plan.tracking.uri
+        return False
 
     def _place(self) -> dict[str, str]:
         return {"folder": str(self._folder.path), "host": socket.gethostname(), _FOLDER_ID_TAG: self._plan.folder_id}
@@ -167,7 +187,7 @@ class StudyRun:
         """A study whose machine went down could not say so."""
         for run in list(self._store.search(f"tags.`{STUDY_TAG}` != '' and attributes.status = 'RUNNING'")):
             tags = run.data.tags
-            if tags[STUDY_TAG] == _identity(self._plan):
+            if tags[STUDY_TAG] in _identities(self._plan, self._folder):
                 continue
             is_from_here = tags.get("host") == socket.gethostname() or ("host" not in tags and self._store.engine)
             if tags.get(_FOLDER_ID_TAG) == self._plan.folder_id and not is_from_here:
@@ -202,9 +222,15 @@ def _identity(plan: Plan) -> str:
     return digest(design)
 
 
+def _identities(plan: Plan, folder: StudyFolder) -> tuple[str, str]:
+    """The tag of the study's run, and the tag that it gets if the folder is a copy of another."""
+    identity = _identity(plan)
+    return identity, digest([identity, str(folder.path)])
+
+
 def _is_running(path: str, identity: str) -> bool:
     folder = StudyFolder(path)
     try:
-        return folder.plan.exists() and folder.is_running() and _identity(Plan.load(folder)) == identity
+        return folder.plan.exists() and folder.is_running() and identity in _identities(Plan.load(folder), folder)
     except (InputError, OSError):  # another user's folder, say: we cannot tell
         return True

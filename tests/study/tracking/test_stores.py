@@ -128,6 +128,22 @@ def test_a_u_gets_its_pi_when_the_straight_line_ends_later():
     assert u.data.metrics["pi"] == round(100 - 100 * u.data.metrics["cost"] / straight.data.metrics["cost"], 2)
 
 
+def test_a_copied_folder_gets_a_run_of_its_own_and_a_moved_one_keeps_its_run(project):
+    def progress_by_folder():
+        client = runs_in(URI)[0]
+        runs = client.search_runs([client.get_experiment_by_name("linelab").experiment_id], "tags.folder != ''")
+        return sorted((run.data.tags["folder"].rpartition("/")[2], run.data.metrics["progress"]) for run in runs)
+
+    study = Study().run(jobs=2)
+    shutil.copytree(study.folder.path, project / "outputs/copy")
+    reporting.report_study(study.run().folder.path)
+    for _ in range(2):
+        reporting.report_study(project / "outputs/copy")
+    assert progress_by_folder() == [("copy", 25), ("smoke", 100)]
+    reporting.report_study(study.folder.path.rename(project / "outputs/moved"))
+    assert progress_by_folder() == [("copy", 25), ("moved", 100)]
+
+
 def test_the_runs_of_jobs_can_be_turned_off():
     reporting.report_study(Study("tracking.jobs=false").run().folder.path)
     _, studies, jobs = runs_in(URI)
