@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 from pipeline.line import InputError
 from pipeline.study.design.plan import Plan
-from pipeline.study.execution.progress import Pace
+from pipeline.study.execution.progress import Pace, StudyStatus
 from pipeline.study.record.folder import StudyFolder
-from pipeline.study.status import status_of
 from pipeline.study.tracking import stores
 
 if TYPE_CHECKING:
@@ -35,15 +34,15 @@ def compare_studies(
     folders = [StudyFolder(a), StudyFolder(b)]
     plans = [Plan.load(folder) for folder in folders]
     label_a, label_b = (solvers[0], solvers[-1]) if solvers else (None, None)
-    name_a, rows_a = _solves_of(plans[0], folders[0], label_a)
-    name_b, rows_b = _solves_of(plans[1], folders[1], label_b)
+    name_a, rows_a, status_a = _solves_of(plans[0], folders[0], label_a)
+    name_b, rows_b, status_b = _solves_of(plans[1], folders[1], label_b)
     if name_a == name_b:
         name_a, name_b = f"{name_a} in {a}", f"{name_b} in {b}"
     comparison = compare_solves(rows_a, rows_b, name_a, name_b)
     if len({Pace.load(folder).workers for folder in folders}) > 1:
         comparison.warnings.append("the numbers of workers differ, and busy neighbours slow a core")
-    for side, plan, folder in zip("AB", plans, folders, strict=True):
-        if (status := status_of(plan, folder)).done < status.total:
+    for side, status in (("A", status_a), ("B", status_b)):
+        if status.done < status.total:
             comparison.warnings.insert(0, f"{side} is unfinished: {status.done:,} of {status.total:,} jobs are done")
     about = {
         name: " against ".join(dict.fromkeys(plan.about.get(name, "unknown") for plan in plans))
@@ -61,13 +60,12 @@ def compare_studies(
     return comparison
 
 
-def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame"]:
+def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame", StudyStatus]:
     from pipeline.analysis.solvers import planned_solves, ranked_solvers
-    from pipeline.study.convergence import Histories
-    from pipeline.study.export import stored_tables
+    from pipeline.study.export import read_study
 
-    histories = Histories()
-    results = stored_tables(plan, folder, histories=histories)["results"]
+    tables, histories, status = read_study(plan, folder)
+    results = tables["results"]
     if results.empty:
         raise InputError(f"{folder.path}: no solve has finished yet")
     labels = ranked_solvers(results)
@@ -75,4 +73,4 @@ def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str,
         raise InputError(f"{folder.path}: has no solver {label!r}; choose from {', '.join(labels)}")
     solves = results[results["solver"] == (label or labels[0])]
     solves = solves.assign(history=solves["key"].map(histories.by_key.get))
-    return f"{plan.title}: {label or labels[0]}", planned_solves(solves)
+    return f"{plan.title}: {label or labels[0]}", planned_solves(solves), status

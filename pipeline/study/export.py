@@ -3,12 +3,13 @@
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import pandas as pd
 
 from pipeline.study.convergence import Histories
 from pipeline.study.design.plan import Plan
+from pipeline.study.execution.progress import Pace, StudyStatus, Tally
 from pipeline.study.jobs.listing import all_judged
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder, replacing
@@ -20,20 +21,29 @@ _ROWS_AT_A_TIME = 10_000
 _NOT_OF_THE_BALANCE = ("history", "started_at", "ended_at")
 
 
-def stored_tables(
-    plan: Plan, folder: StudyFolder, balances: TextIO | None = None, histories: Histories | None = None
-) -> dict[str, pd.DataFrame]:
-    """The jobs stored so far, as tables by name. Each solve is also printed to `balances` and added to `histories`."""
+class Stored(NamedTuple):
+    """What one walk through a study's journal yields."""
+
+    tables: dict[str, pd.DataFrame]  # by name
+    histories: Histories
+    status: StudyStatus
+
+
+def read_study(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> Stored:
+    """Read the jobs that are stored so far. Each solve is also printed to `balances`."""
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)  # far smaller than the same rows as dicts
+    histories, tally = Histories(), Tally(Pace.load(folder))
     for job, outcome in all_judged(plan, Journal(folder.journal)):
+        tally.expect(job)
         if outcome is None:
             continue
+        tally.record(job, outcome)
         rows[job.table] += job.rows(outcome)
         if len(rows[job.table]) >= _ROWS_AT_A_TIME:
             parts[job.table].append(as_table(job.table, rows[job.table], plan.factors))
             rows[job.table] = []
-        if histories and isinstance(job, SolveJob):
+        if isinstance(job, SolveJob):
             histories.add(job, outcome)
         if balances and isinstance(job, SolveJob) and not has_failed(outcome):
             names = {"version": VERSION, "key": job.key, "name": job.instance.name, "solver": job.solver.label}
@@ -43,19 +53,18 @@ def stored_tables(
     for name, rest in rows.items():
         last = [as_table(name, rest, plan.factors)] if rest or not parts[name] else []
         tables[name] = as_table(name, pd.concat([*parts[name], *last], ignore_index=True), plan.factors)
-    return tables
+    return Stored(tables, histories, tally.status(running=folder.is_running()))
 
 
-def export_results(plan: Plan, folder: StudyFolder) -> dict[str, pd.DataFrame]:
-    """Write the Parquet tables and balances.jsonl, and return the tables by name."""
-    histories = Histories()
+def export_results(plan: Plan, folder: StudyFolder) -> Stored:
+    """Write the Parquet tables and balances.jsonl. The tables that are returned include the convergence."""
     with replacing(folder.balances) as draft, draft.open("w", encoding="utf-8") as balances:
-        tables = stored_tables(plan, folder, balances, histories)
+        stored = read_study(plan, folder, balances)
     for name in TABLES:
-        _store(tables.get(name), folder.table(name))
-    tables["convergence"] = histories.table()
-    _store(tables["convergence"] if histories.by_key else None, folder.table("convergence"))
-    return tables
+        _store(stored.tables.get(name), folder.table(name))
+    stored.tables["convergence"] = stored.histories.table()
+    _store(stored.tables["convergence"] if stored.histories.by_key else None, folder.table("convergence"))
+    return stored
 
 
 def _store(table: pd.DataFrame | None, file: Path) -> None:

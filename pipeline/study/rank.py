@@ -19,11 +19,9 @@ from pipeline.line import InputError
 from pipeline.report.machinery.bundle import write_bundle
 from pipeline.report.machinery.page import Page
 from pipeline.report.studies.ranking import contradiction_sections, ranking_sections, record_sections
-from pipeline.study.convergence import Histories
 from pipeline.study.design.plan import Plan
-from pipeline.study.export import stored_tables
+from pipeline.study.export import Stored, read_study
 from pipeline.study.record.folder import StudyFolder
-from pipeline.study.status import status_of
 from pipeline.study.tracking import stores
 
 _log = logging.getLogger("linelab")
@@ -49,8 +47,9 @@ def rank_studies(paths: Sequence[Path], by: Sequence[str] = (), output: Path | N
     output = output or folders[-1].ranking
     if output.is_file() or StudyFolder(output).journal.exists():
         raise InputError(f"--output {output}: must be a folder, and not a study's, whose report would be overwritten")
-    results, convergence = _solves_of(plans, folders)
-    warnings = [*_warnings(results, plans, folders), *_disputed_references(results)]
+    studies = [read_study(plan, folder) for plan, folder in zip(plans, folders, strict=True)]
+    results, convergence = _solves_of(plans, folders, studies)
+    warnings = [*_warnings(results, plans, studies), *_disputed_references(results)]
     results = _judged_together(results) if len(folders) > 1 else results
     ranking = rank_solvers(results, _columns(by, plans))
     if ranking is None:
@@ -75,22 +74,23 @@ def rank_studies(paths: Sequence[Path], by: Sequence[str] = (), output: Path | N
     return ranked
 
 
-def _solves_of(plans: list[Plan], folders: list[StudyFolder]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _solves_of(
+    plans: list[Plan], folders: list[StudyFolder], studies: list[Stored]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The results and the convergence of all, with lines known by their content and solvers by a name of their own."""
     uses = Counter(solver.label for plan in plans for solver in plan.solvers)
     places = [folder.path.name for folder in folders]
     places = places if len(set(places)) == len(places) else [str(folder.path) for folder in folders]
     tables, curves = [], []
-    for number, (plan, folder, place) in enumerate(zip(plans, folders, places, strict=True)):
-        histories = Histories()
-        results = stored_tables(plan, folder, histories=histories)["results"]
+    for number, (plan, folder, place, study) in enumerate(zip(plans, folders, places, studies, strict=True)):
+        results = study.tables["results"]
         if results.empty:
             raise InputError(f"{folder.path}: no solve has finished, and only solves can be ranked")
         lines = {instance.name: f"{instance.hash} {instance.twin}" for instance in plan.instances}
         names = {s.label: s.label if uses[s.label] == 1 else f"{s.label} ({place})" for s in plan.solvers}
         own = {"line": results["instance"].map(lines), "solver": results["solver"].map(names), "study_folder": place}
         tables.append(results.assign(**own, key=f"{number} " + results["key"]))
-        curves.append(histories.table().assign(key=lambda table, number=number: f"{number} " + table["key"]))
+        curves.append(study.histories.table().assign(key=lambda table, number=number: f"{number} " + table["key"]))
     return pd.concat(tables, ignore_index=True), pd.concat(curves, ignore_index=True)
 
 
@@ -130,10 +130,9 @@ def _columns(by: Sequence[str], plans: list[Plan]) -> list[str]:
     return [known[name] for name in dict.fromkeys(by)]
 
 
-def _warnings(results: pd.DataFrame, plans: list[Plan], folders: list[StudyFolder]) -> list[str]:
+def _warnings(results: pd.DataFrame, plans: list[Plan], studies: list[Stored]) -> list[str]:
     warnings = []
-    for plan, folder in zip(plans, folders, strict=True):
-        status = status_of(plan, folder)
+    for plan, (_, _, status) in zip(plans, studies, strict=True):
         if status.done < status.total:
             warnings.append(f"{plan.title} is unfinished: {status.done:,} of {status.total:,} jobs are done")
         if status.failures:

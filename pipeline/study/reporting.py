@@ -10,8 +10,9 @@ from pipeline.formats.files import printable, write_atomically
 from pipeline.line import InputError
 from pipeline.study.design.plan import Plan
 from pipeline.study.execution.progress import Pace
+from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import StudyFolder
-from pipeline.study.status import status_of
+from pipeline.study.record.journal import Journal
 from pipeline.study.tracking import stores
 from pipeline.versions import digest
 
@@ -63,8 +64,8 @@ def mark_outdated(plan: Plan, folder: StudyFolder) -> None:
 
 
 def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
-    state, status = _state(plan, folder), status_of(plan, folder)
-    if not status.done:
+    state = _state(plan, folder)
+    if not _has_outcomes(plan, folder):
         cause = "; the budget is too short" if time.time() + 20 > ends_at else ""
         raise InputError(f"{folder.path}: no job has finished yet{cause}")
 
@@ -74,7 +75,7 @@ def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
     from pipeline.study.records import write_records
 
     _log.info("Writing the report")
-    tables = export_results(plan, folder)
+    tables, _, status = export_results(plan, folder)
     results, convergence = tables.pop("results"), tables.pop("convergence")
     write_records(results, plan, folder)
     about = {
@@ -100,6 +101,11 @@ def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
         _log.info("note: %s is from before this run; `linelab rank` writes it anew", folder.ranking)
     with suppress(OSError):
         folder.reported.write_text(state)
+
+
+def _has_outcomes(plan: Plan, folder: StudyFolder) -> bool:
+    journal = Journal(folder.journal)
+    return any(journal.get(job.key) for job in first_jobs(plan))
 
 
 def _announce(lead: str, texts: list[str]) -> None:

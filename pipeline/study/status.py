@@ -12,13 +12,9 @@ from pipeline.study.record.journal import Journal
 def study_status(folder: str | Path) -> StudyStatus:
     """The progress and the failures of the study in `folder`, whether or not it is running."""
     study = StudyFolder(folder)
-    return status_of(Plan.load(study), study)
-
-
-def status_of(plan: Plan, folder: StudyFolder) -> StudyStatus:
-    tally = Tally(Pace.load(folder))
-    for job, outcome in all_judged(plan, Journal(folder.journal)):
+    plan, tally = Plan.load(study), Tally(Pace.load(study))
+    for job, outcome in all_judged(plan, Journal(study.journal)):
         tally.expect(job)
         if outcome is not None:
             tally.record(job, outcome)
-    return tally.status(running=folder.is_running())
+    return tally.status(running=study.is_running())

@@ -75,7 +75,7 @@ def _verify_table(plan: Plan, folder: StudyFolder, journal: Journal, found: Veri
     """The table may lag behind the journal, but is never ahead of it."""
     import pandas as pd
 
-    from pipeline.study.export import stored_tables
+    from pipeline.study.export import read_study
     from pipeline.study.reporting import is_reported
 
     if not folder.results.exists():
@@ -88,7 +88,7 @@ def _verify_table(plan: Plan, folder: StudyFolder, journal: Journal, found: Veri
         if not is_reported(plan, folder):
             found.notes.append(f"{folder.results} was not compared: the plan or the journal has changed since")
             return
-        expected = stored_tables(plan, folder)["results"]
+        expected = read_study(plan, folder).tables["results"]
         columns += [name for name in ("value", "deviation") if name in stored and name not in plan.instances[0].factors]
         if stored[columns].astype(expected[columns].dtypes).equals(expected[columns]):
             return

@@ -17,14 +17,14 @@ def test_histories_go_to_their_own_table_and_a_journal_may_lack_them(tmp_path):
     plan, journal = Plan.load(folder), Journal(folder.journal)
     plan.tracking = plan.tracking.model_copy(update={"uri": None})
     plan.save(folder)
-    names, balances = list(export_results(plan, folder)), folder.balances.read_text()
+    names, balances = list(export_results(plan, folder).tables), folder.balances.read_text()
     assert not folder.table("convergence").exists()
     assert compare_studies(folder.path, folder.path).primal_integral.pairs == 0
 
     job = next(first_jobs(plan))
     added = {"history": [[0.5, None, 2], [1, 3, 3]], "started_at": 7, "ended_at": 9}
     journal.append(job.key, journal.get(job.key) | added)
-    assert (list(export_results(plan, folder)), folder.balances.read_text()) == (names, balances)
+    assert (list(export_results(plan, folder).tables), folder.balances.read_text()) == (names, balances)
     table = pd.read_parquet(folder.table("convergence"))
     solve = {"key": job.key, "instance": job.instance.name, "layout": "straight", "solver": job.solver.label}
     assert json.loads(table.to_json(orient="records")) == [

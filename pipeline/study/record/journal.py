@@ -11,6 +11,7 @@ from pipeline.study.record.folder import confirm_claim
 
 VERSION = 1
 ALTERED = "its entry in the journal was changed after it was written"
+_BEFORE_THE_OUTCOME = b', "outcome": '
 
 Outcome = dict[str, Any]
 """What a job returned, as JSON values. A failed job's outcome is {"status": "failed", "error": cause}."""
@@ -25,14 +26,14 @@ def has_failed(outcome: Outcome) -> bool:
 
 
 def _entry(key: str, outcome: Outcome) -> bytes:
-    text = json.dumps(outcome)
-    head = json.dumps({"version": VERSION, "key": key, "checksum": _checksum(key, text)})
-    return f'{head[:-1]}, "outcome": {text}}}\n'.encode()
+    text = json.dumps(outcome).encode()
+    head = json.dumps({"version": VERSION, "key": key, "checksum": _checksum(key, text)}).encode()
+    return head[:-1] + _BEFORE_THE_OUTCOME + text + b"}\n"
 
 
-def _checksum(key: str, outcome: str) -> str:
+def _checksum(key: str, outcome: bytes) -> str:
     """It shows an edit or damage. It is no signature: whoever wants to can make one. Old entries have none."""
-    return f"{zlib.crc32((key + outcome).encode()):08x}"
+    return f"{zlib.crc32(key.encode() + outcome):08x}"
 
 
 class Journal:
@@ -50,9 +51,11 @@ class Journal:
         """An entry that has been changed counts as a failure, so that it enters no table and its job runs again."""
         if key not in self._offsets:
             return None
-        entry = self._read(key)
-        is_intact = entry.get("checksum") in (None, _checksum(key, json.dumps(entry["outcome"])))
-        return entry["outcome"] if is_intact else failure(ALTERED)
+        with self._path.open("rb") as file:
+            file.seek(self._offsets[key])
+            text = file.readline()
+        entry, as_written = json.loads(text), text.partition(_BEFORE_THE_OUTCOME)[2].rstrip()[:-1]
+        return entry["outcome"] if entry.get("checksum") in (None, _checksum(key, as_written)) else failure(ALTERED)
 
     def append(self, key: str, outcome: Outcome) -> None:
         self.extend({key: outcome})
@@ -72,11 +75,6 @@ class Journal:
             os.fsync(file.fileno())
         self._torn = False
         self._offsets |= offsets
-
-    def _read(self, key: str) -> dict[str, Any]:
-        with self._path.open("rb") as file:
-            file.seek(self._offsets[key])
-            return json.loads(file.readline())
 
     def catch_up(self) -> list[str]:
         """Take in the entries that have been added since the last call, and give their keys."""

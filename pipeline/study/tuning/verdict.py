@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeline.analysis.means import ALPHA, graph_interval
-from pipeline.analysis.rank_tests import wilcoxon
+from pipeline.analysis.rank_tests import duels
 from pipeline.study.tuning.problems import NO_BALANCE, Problems
 from pipeline.study.tuning.space import Settings
 
@@ -63,17 +63,17 @@ def judge(best: Settings, held_out: Problems) -> Verdict:
     )
     differences = table["difference"] = (table["tuned"] - table["defaults"]).round(7)
     low, high = graph_interval(differences, table["graph"])
-    untied = differences[differences != 0]
+    (duel,) = duels(pd.DataFrame({"tuned": differences, "defaults": 0.0}))
     figures = {
         "defaults_deviation": float(table["defaults"].mean()),
         "tuned_deviation": float(table["tuned"].mean()),
         "difference": float(differences.mean()),
         "difference_low": low,
         "difference_high": high,
-        "wins": int((differences < 0).sum()),
-        "ties": int((differences == 0).sum()),
-        "losses": int((differences > 0).sum()),
-        "p": wilcoxon(untied)[1] if len(untied) else 1.0,
+        "wins": duel.wins,
+        "ties": duel.ties,
+        "losses": duel.losses,
+        "p": duel.p,
         "defaults_unsolved": _unsolved({}, held_out),
         "tuned_unsolved": _unsolved(best, held_out),
     }
