@@ -50,7 +50,8 @@ def repeated_key_faults(document: Any) -> Iterator[str]:
                 yield _fault(document, (*location, key), location, f"the key {key!r} is given more than once")
         children = value.items() if isinstance(value, dict) else enumerate(value)
         for step, child in children:
-            yield from visit(child, (*location, step))
+            if isinstance(child, dict | list):
+                yield from visit(child, (*location, step))
 
     return visit(document, ())
 

@@ -5,7 +5,6 @@ Each rule is one function that yields its faults. Those in `_STATION_RULES` need
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, position
 from pipeline.line.errors import InputError, InvalidBalance
 from pipeline.line.loads import Steps, limited_loads, operator_loads, standard_mode
 from pipeline.line.model import Line
-from pipeline.line.numbers import exact, plain, ranges
+from pipeline.line.numbers import exact, plain, ranges, total
 from pipeline.line.tasks import Resource, Task
 from pipeline.line.zoning import joined
 
@@ -68,8 +67,8 @@ def station_faults(line: Line, steps: Steps) -> Iterator[Fault]:
 
 def cost_of(line: Line, balance: Balance, layout: Layout) -> float:
     """Whether or not the balance is valid."""
-    bought = sum((exact(resource.cost) * count for _, resource, count in _bought(line, balance, layout)), Fraction())
-    return plain(exact(line.station_cost) * balance.workplaces + bought)
+    bought = [exact(resource.cost) * count for _, resource, count in _bought(line, balance, layout) if count]
+    return plain(total([exact(line.station_cost) * balance.workplaces, *bought]))
 
 
 def check_operators(line: Line, stations: Balance, operators: Balance) -> None:

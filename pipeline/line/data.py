@@ -130,17 +130,17 @@ class LineData:
         That is its mean time and, with a flexibility factor, each model's time over that factor. The `unweighted`
         limit has one load: the plain mean of the models' times, over the factor.
         """
+        if not self.flexibility_factor and self.load_limit != "unweighted":
+            return (self.time_of(mode.time),)
         factor = exact(self.flexibility_factor or 1)
         if self.load_limit == "unweighted":
             times = [self.time_of(mode.time, model) for model in self.built_models] or [self.time_of(mode.time)]
             return (sum(times, Fraction()) / len(times) / factor,)
-        if not self.flexibility_factor:
-            return (self.time_of(mode.time),)
         return self.time_of(mode.time), *(self.time_of(mode.time, model) / factor for model in self.built_models)
 
     def time_of(self, time: Time, model: str | None = None) -> Fraction:
         """The exact time for a model or, without one, the mean weighted by demand."""
-        if not isinstance(time, Mapping):
+        if isinstance(time, int | float) or not isinstance(time, Mapping):  # the first test is many times quicker
             return exact(time)
         if model is not None:
             return exact(time[model])

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import pytest
@@ -5,7 +6,11 @@ import pytest
 import pipeline
 from pipeline import InputError, Line, Mode, Resource, Task
 from pipeline.balancing import SOLVERS, is_feasible
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import Limits
+from pipeline.balancing.heuristics import rpw
 from pipeline.line import LAYOUTS
+from pipeline.line.checker import cost_of
 from tests.effort import cases
 from tests.oracle import brute_force, random_line
 
@@ -119,3 +124,14 @@ def test_feasibility_sees_stock_and_layout():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         pipeline.solve(chain(1, cycle_time=5), **options)
+
+
+@pytest.mark.parametrize("layout", ["straight", "u", "u-sided"])
+def test_a_plans_cost_is_the_checkers(layout):
+    compared = 0
+    for seed in range(cases(40)):
+        problem = Problem(random_line(seed), layout)
+        for plan in rpw.plans(problem, Limits(math.inf, 0)) if all(problem.options) else ():
+            assert problem.cost_of(plan) == problem.whole_cost(cost_of(problem.line, problem.balance_of(plan), layout))
+            compared += 1
+    assert compared > 20

@@ -32,6 +32,7 @@ RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fi
 STATION_LIMITS, ALLOWED_STATIONS, CROSSOVER = "station limits", "allowed stations", "a crossover time"
 PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
 CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)  # what options and pins alone can express
+_FEW_TASKS = 30  # up to which a loop is quicker than NumPy
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 
@@ -101,8 +102,8 @@ class Problem:
     def _count_time(self, takt: Fraction) -> None:
         line, walks = self.line, units.walk_by_operator(self.line, self.layout)
         # By task, and last for the walk: all the loads that it can add.
-        loads = [{load for mode in task for work in set(mode) for load in work or ()} for task in self.work]
-        loads.append({load for walk in walks for load in walk})
+        loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self.work]
+        loads.append([load for walk in walks for load in walk])
         unit, paces = common_unit(load for own in loads for load in own), units.paces(line)
         most_work = max(unit, total([max(own, default=Fraction()) for own in loads]))
         room = min(takt * max(paces) * self.widest, most_work)
@@ -199,11 +200,18 @@ class Problem:
     def whole_cost(self, cost: float) -> int:
         return round(exact(cost) / self.cost_unit)
 
+    def cost_of(self, plan: Plan) -> int:
+        """What the plan costs with one workplace at each station, whether or not it is valid."""
+        helped = {p.station for p in plan if p.option.assistant}
+        pieces = {(p.station, p.back and self.is_sided, p.option.equipment) for p in plan}
+        equipment = sum(self.equipment_cost[kind] for _, _, kind in pieces if kind != NO_EQUIPMENT)
+        return Size(len({p.station for p in plan}), len(helped)).cost(self) + equipment
+
     def option_for(self, task: int, mode: Mode) -> Option:
         """Of a task that some operator can do."""
         own = self.tasks[task]
-        able = [work for work in self.work[task][own.modes.index(mode)] if work]
-        time, *more = units.in_units(map(min, zip(*set(able), strict=True)), self.time_unit)
+        able = _distinct(self.work[task][own.modes.index(mode)])
+        time, *more = units.in_units(map(min, zip(*able, strict=True)), self.time_unit)
         for name, (unit, limit) in self._limits.items():
             more.append(units.as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit))
         return Option(time, self._equipment_number[mode.equipment], mode.assistant, mode, tuple(more))
@@ -271,5 +279,15 @@ class Problem:
         return all(self.stock[resource] for resource in option.resources)
 
     def _work_with(self, related: list[int]) -> list[int]:
+        if self.size <= _FEW_TASKS:
+            return [
+                sum(t for k, t in enumerate(self.fastest) if (bits | 1 << own) >> k & 1)
+                for own, bits in enumerate(related)
+            ]
         times = np.array(self.fastest)
         return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
+
+
+def _distinct(works: list[units.Work | None]) -> list[units.Work]:
+    """Of the operators who can do a task. Most share one object, and fractions are slow to hash."""
+    return list({id(work): work for work in works if work}.values())

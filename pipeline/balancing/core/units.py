@@ -17,9 +17,9 @@ Work = tuple[Fraction, ...]  # for each of a station's loads that must fit the c
 
 def common_unit(values: Iterable[float | Fraction]) -> Fraction:
     """The largest number of which every value is a whole multiple."""
-    fractions = [exact(value) for value in set(values)]
-    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
-    return Fraction(math.gcd(*(int(fraction * denominator) for fraction in fractions)) or 1, denominator)
+    ratios = {(value if isinstance(value, Fraction) else exact(value)).as_integer_ratio() for value in values}
+    denominator = math.lcm(*(below for _, below in ratios))
+    return Fraction(math.gcd(*(above * denominator // below for above, below in ratios)) or 1, denominator)
 
 
 def in_units(work: Iterable[Fraction], unit: Fraction) -> tuple[int, ...]:

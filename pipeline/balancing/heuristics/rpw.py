@@ -13,9 +13,11 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 from enum import Enum
+from operator import add, itemgetter
 
 from pipeline.balancing.core import pins
-from pipeline.balancing.core.plans import ASSISTANT, Option, Placement, Plan
+from pipeline.balancing.core.aims import Measure
+from pipeline.balancing.core.plans import ASSISTANT, NO_EQUIPMENT, Option, Placement, Plan
 from pipeline.balancing.core.problem import CROSSOVER, RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.line import InvalidBalance
@@ -30,11 +32,10 @@ class Spending(Enum):
 
 
 def solve(problem: Problem, progress: Progress) -> None:
-    offered: list[Plan] = []  # the ways of spending often agree, and checking a plan costs as much as making it
     for plan in plans(problem, progress.limits):
         try:
-            if plan not in offered:
-                offered.append(plan)
+            # Checking a plan costs as much as making it, and most are no cheaper than the one before.
+            if progress.aim.measure is not Measure.COST or problem.cost_of(plan) < progress.cost:
                 progress.offer(plan)
         except InvalidBalance:
             if not problem.pins:  # with them, splitting a station can overdraw the stock or part a group
@@ -111,27 +112,32 @@ class _Station:
         return not self.tasks or self._rescue_stranded()
 
     def _to_buy(self, option: Option, back: bool) -> list[tuple[int, bool]]:
+        if option.equipment == NO_EQUIPMENT and not option.assistant:
+            return []
         needs = [(r, back and self.problem.is_sided and r != ASSISTANT) for r in option.resources]
         return [need for need in needs if need not in self.installed]
 
     def _ranked_options(self, task: int, back: bool, urgent: bool = False) -> list[Option]:
-        assistant_cost = 0 if self.spending is Spending.ASSISTED else self.problem.assistant_cost
-        ranked = []
-        for option in self.problem.options[task]:
-            bought = [resource for resource, _ in self._to_buy(option, back)]
-            if all(self.stock[resource] for resource in bought):
-                cost = sum(assistant_cost if r == ASSISTANT else self.problem.equipment_cost[r] for r in bought)
+        problem, ranked = self.problem, []
+        assistant_cost = 0 if self.spending is Spending.ASSISTED else problem.assistant_cost
+        for option in problem.options[task]:
+            cost = 0
+            for resource, _ in self._to_buy(option, back):
+                if not self.stock[resource]:
+                    break
+                cost += assistant_cost if resource == ASSISTANT else problem.equipment_cost[resource]
+            else:
                 ranked.append((cost, option))
-        ranked.sort(key=lambda pair: pair[0])  # options come fastest first
+        ranked.sort(key=itemgetter(0))  # options come fastest first
         if self.spending is Spending.FRUGAL and self.tasks and not urgent:
             ranked = ranked[:1]
         return [option for _, option in ranked if self._fits(task, back, option)]
 
     def _loads_with(self, back: bool, option: Option) -> tuple[int, ...]:
-        parts = [self.loads, option.loads]
+        loads = map(add, self.loads, option.loads)
         if CROSSOVER in self.problem.features and {placed.back for placed in self.tasks.values()} == {not back}:
-            parts.append(self.problem.crossing)
-        return tuple(map(sum, zip(*parts, strict=True)))
+            loads = map(add, loads, self.problem.crossing)
+        return tuple(loads)
 
     def _fits(self, task: int, back: bool, option: Option) -> bool:
         problem = self.problem

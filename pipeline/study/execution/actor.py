@@ -61,22 +61,25 @@ def actor_class() -> Any:
             import time
 
             done: list[Done] = []
-            began, is_spoilt = time.perf_counter(), False
+            began, is_spoilt, armed_for = time.perf_counter(), False, None
             with open(os.devnull, "w") as nowhere:  # noqa: PTH123
-                for work, deadline in batch:
-                    start = time.perf_counter()
-                    if done and (is_spoilt or start > began + seconds):
-                        break
-                    # This timer needs no GIL, so it ends the process even if native code hangs with it.
-                    faulthandler.dump_traceback_later(deadline, file=nowhere, exit=True)
-                    try:
-                        outcome, error = work(), None
-                    except Exception as raised:
-                        outcome, error = None, f"{type(raised).__name__}: {raised}"
-                    finally:
-                        faulthandler.cancel_dump_traceback_later()
-                    done.append((outcome, error, time.perf_counter() - start))
-                    is_spoilt = any(thread.name == "linelab-solver" for thread in threading.enumerate())
+                try:
+                    for work, deadline in batch:
+                        start = time.perf_counter()
+                        if done and (is_spoilt or start > began + seconds):
+                            break
+                        if deadline != armed_for:  # it starts a thread, so one serves all jobs that begin in time
+                            # This timer needs no GIL, so it ends the process even if native code hangs with it.
+                            faulthandler.dump_traceback_later(deadline + seconds, file=nowhere, exit=True)
+                            armed_for = deadline
+                        try:
+                            outcome, error = work(), None
+                        except Exception as raised:
+                            outcome, error = None, f"{type(raised).__name__}: {raised}"
+                        done.append((outcome, error, time.perf_counter() - start))
+                        is_spoilt = any(thread.name == "linelab-solver" for thread in threading.enumerate())
+                finally:
+                    faulthandler.cancel_dump_traceback_later()
             return done, is_spoilt
 
     return ray.remote(num_cpus=1)(Worker)
