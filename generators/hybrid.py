@@ -1,13 +1,11 @@
 """Zülch's hybrid U line, as a design of one instance."""
 
-from pathlib import Path
-
-from pipeline.formats import read
+from pipeline import printed
 from pipeline.line.design import Instance
 
 
 def generate() -> list[Instance]:
-    line = read(Path(__file__).parent / "cases" / "hybrid-u.yaml")
+    line = printed.line("zulch")
     factors = {
         "tasks": len(line.tasks),
         "flexibility_ratio": line.flexibility_ratio,

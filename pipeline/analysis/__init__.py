@@ -4,5 +4,5 @@ Start at `summary`, a study in a few numbers. `pairs` and `simulations` set a U 
 and `comparison` set solvers against each other, with the gaps of `convergence`. `ranking` sets many solvers
 side by side, with `rank_tests` and `anytime`; `claims` and `findings` say what cannot be true, and what is a record.
 `seeds`, `anova`, `means` and `levels` are the statistical tools, and
-`printed` holds published results to show beside ours.
+`printed` keys Kara's results by a study's factors.
 """

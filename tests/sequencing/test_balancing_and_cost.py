@@ -6,7 +6,7 @@ import pytest
 import pipeline
 from pipeline import Assignment, Balance, InvalidBalance
 from pipeline.balancing.milp.even_load import unevenness
-from pipeline.line.loads import model_loads
+from pipeline.printed import table
 from pipeline.sequencing.unit_cost import most_profitable, priced, sweep
 from tests.effort import cases
 from tests.oracle import random_line, with_side_constraints
@@ -15,16 +15,6 @@ from tests.oracle import random_line, with_side_constraints
 @pytest.fixture(scope="module")
 def case(examples):
     return pipeline.read(examples / "mixed-model.yaml")
-
-
-def test_the_printed_balance(case):
-    balance = pipeline.solve(case, solver="paper").balance
-    assert [{a.task for a in balance.assignments if a.station == k} for k in (1, 2, 3)] == [
-        {"1", "4"},
-        {"2", "3", "5"},
-        {"6", "7", "8"},
-    ]
-    assert [90 - sum(loads) for loads in model_loads(case, balance).values()] == [3, 10, 25]
 
 
 def every_balance(line, layout, stations):
@@ -57,24 +47,15 @@ def test_the_load_is_the_most_even_and_never_worse_than_the_printed_methods(layo
     assert choices >= cases(10) // 8
 
 
-@pytest.mark.parametrize(
-    ("setting", "printed"),
-    [
-        ((20, 1, 24, 0.125, 262), (360000, 4.00, 0.83, 0.09, 0.67, 5.59, 2.41)),
-        ((25, 1, 20, 0.025, 316), (288000, 4.17, 0.17, 0.13, 0.83, 5.31, 2.69)),
-        ((30, 1, 15, 0.025, 168), (240000, 3.75, 0.16, 0.09, 1.00, 5.00, 3.00)),
-        ((35, 1, 13, 0, 186), (205714, 3.79, 0.00, 0.12, 1.17, 5.08, 2.92)),
-        ((40, 1, 10, 0.075, 55), (180000, 3.33, 0.42, 0.05, 1.33, 5.13, 2.87)),
-        ((20, 1.05, 24, 0.025, 257), (342857, 4.20, 0.18, 0.09, 0.70, 5.17, 2.83)),
-        ((40, 1.05, 10, 0.075, 46), (171428, 3.50, 0.44, 0.04, 1.40, 5.38, 2.62)),
-        ((20, 1.15, 24, 0, 256), (313043, 4.60, 0.00, 0.10, 0.77, 5.47, 2.53)),
-        ((40, 1.15, 10, 0, 33), (156521, 3.83, 0.00, 0.03, 1.53, 5.40, 2.60)),
-    ],
-)
-def test_the_rows_of_table_22(case, setting, printed):
-    row = priced(case.economics, case.working_time, *setting)
-    costs = (row.operating, row.completion, row.lost_production, row.overhead, row.cost, row.profit)
-    assert (int(row.output), *costs) == pytest.approx(printed, abs=0.00501)
+def test_the_rows_of_table_22(case):
+    rows = {name: row for name, row in table("tambe", "Table 22").rows.items() if not name.startswith("1.1:")}
+    assert len(rows) == 15
+    for name, row in rows.items():
+        factor, cycle_time = map(float, name.split(": "))
+        stations, incomplete, idle_time, *expected = map(float, row.values())
+        own = priced(case.economics, case.working_time, cycle_time, factor, stations, incomplete / 100, idle_time)
+        costs = (own.operating, own.completion, own.lost_production, own.overhead, own.cost, own.profit)
+        assert (int(own.output), *costs) == pytest.approx(expected, abs=0.00501), name
 
 
 def test_the_sweep_counts_incomplete_work_and_idle_time(case):

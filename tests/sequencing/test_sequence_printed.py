@@ -1,17 +1,15 @@
-"""Chapter 4 of the thesis, and the command."""
+"""Chapter 4 of the thesis, and the command. tests/papers holds the methods against the printed tables."""
 
 import json
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from pipeline import InputError, Mode, Model, NoBalance, Task, read, sequence
 from pipeline.cli import app
 from pipeline.sequencing.batches import inserted_from
-from pipeline.sequencing.greedy import printed_rule
 from pipeline.sequencing.levels import part_levels
 from pipeline.sequencing.mix import mix_of
 
@@ -22,32 +20,6 @@ LINE = replace(read(EXAMPLE), economics=None, cycle_units=None)
 def with_demands(*demands):
     models = {name: replace(model, demand=d) for (name, model), d in zip(LINE.models.items(), demands, strict=True)}
     return replace(LINE, models=models)
-
-
-def test_part_demands_of_table_14():
-    demands = [(np.array([10, 8, 6]) @ level.usage).tolist() for level in part_levels(LINE)]
-    assert [sorted(level) for level in demands] == [[6, 8, 10], [10, 24, 24], [24, 34, 34, 96], [58, 130, 130]]
-
-
-def test_stage_scores_of_table_15():
-    scores = np.zeros((2, 3))
-    printed_rule(mix_of(LINE, 24), scores)
-    assert scores.ravel() == pytest.approx([9.1207, 3.4523, 55.3395, 22.5547, 15.476, 32.005], abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("weights", "row"),
-    [
-        ((1, 1, 1, 1), "223112312231123112312231"),
-        ((0, 1, 1, 1), "223122311231123122311231"),
-        ((1, 1, 1, 0), "223112312231123112312231"),
-        ((1, 0, 0, 0), "123121321321123121321321"),
-        ((0, 0, 1, 1), "223122311231222312231123"),
-        ((0, 0, 0, 1), "223122312231123122231223"),
-    ],
-)
-def test_rows_of_table_16(weights, row):
-    assert "".join(sequence(replace(LINE, level_weights=weights), solver="paper", cycle_units=24).sequence) == row
 
 
 def test_the_printed_rule_misses_demand():

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import pipeline
-from pipeline import Floor, Line, Mode, Operator, Task, Variability, formats
+from pipeline import Floor, Line, Mode, Operator, Task, Variability, formats, printed
 from pipeline.staffing import best
 from pipeline.staffing.forms import PAPER_FORMS
 
@@ -23,12 +23,9 @@ def posts(staffing, form):
     return {" ".join(post.workplaces): post.load for post in staffing.forms[form].operators}
 
 
-def test_the_papers_static_plan(case):
+def test_the_assignments_behind_the_papers_static_plan(case):
+    """tests/papers holds the plan against the printed tables."""
     plan = pipeline.staff(case, PAPER_FORMS, replications=1)
-    assert (plan.workplaces, plan.operators, plan.manual_work) == (13, 4, 84.55)
-    assert (round(plan.station_utilisation, 3), round(plan.staff_utilisation, 3)) == (0.950, 0.815)
-    printed = [84.55, 77.60, 70.80, 64.10, 57.15, 50.65, 45.525, 53.40, 60.35, 66.85, 73.35, 79.35, 84.55]
-    assert list(plan.weights.values()) == printed
     assert posts(plan, "opposing") == {"1 2 11 12": 24.95, "3 9 10": 19.70, "4 5 8": 20.40, "6 7a 7b": 19.50}
     assert list(posts(plan, "adjacent")) == ["1 2 3", "4 5 6", "7a 7b 8", "9 10 11 12"]
     assert list(posts(plan, "mixed")) == ["1 2 11 12", "3 4 5", "6 7a 7b", "8 9 10"]
@@ -39,13 +36,13 @@ def test_the_papers_simulated_outputs(case):
     def output(form, walking):
         return pipeline.simulate(case, form, walking=walking).output_per_day.mean
 
-    assert output("unrestricted", True) == pytest.approx(992, rel=0.02)
-    assert output("one-piece", False) == pytest.approx(995, rel=0.02)
-    assert 0.95 * 823 <= output("one-piece", True) <= 851.5
+    table = printed.table("zulch", "Table 3").rows
+    assert output("unrestricted", True) == pytest.approx(table["unrestricted"]["No walking: Output"], rel=0.02)
+    assert output("one-piece", False) == pytest.approx(table["one-piece"]["No walking: Output"], rel=0.02)
+    assert 0.95 * table["one-piece"]["Walking: Output"] <= output("one-piece", True) <= 851.5
 
 
-def test_the_study_and_the_example_hold_the_same_case(case, examples):
-    assert pipeline.read(examples.parent / "generators/cases/hybrid-u.yaml") == case
+def test_the_case_survives_a_round_trip(case):
     assert formats.from_document(json.loads(json.dumps(formats.to_document(case)))) == case
 
 

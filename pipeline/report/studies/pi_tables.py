@@ -124,11 +124,10 @@ def _duncan_table(pairs: pd.DataFrame, levels: pd.DataFrame, fit: Anova | None, 
 def _t_test_table(pairs: pd.DataFrame, suffix: str) -> Table:
     measures = [("Pairs", COUNT), ("Mean cost", DECIMAL), ("Std. deviation", DECIMAL), ("t", DECIMAL), ("p", P_VALUE)]
     straight, u = pairs["straight_cost"], pairs["u_cost"]
-    test, quoted_test, blank = paired_t_test(straight, u), (printed.PAIRED_T, "<0.01"), ("", "")
-    quoted = {layout: (printed.PAIRS, *costs) for layout, costs in printed.COSTS.items()}
+    test, blank = paired_t_test(straight, u), ("", "")
     rows = [
-        ["Straight", len(pairs), straight.mean(), straight.std(), *test, *quoted["straight"], *quoted_test],
-        ["U", len(pairs), u.mean(), u.std(), *blank, *quoted["u"], *blank],
+        ["Straight", len(pairs), straight.mean(), straight.std(), *test, *printed.COSTS["straight"]],
+        ["U", len(pairs), u.mean(), u.std(), *blank, *printed.COSTS["u"], *blank],
     ]
     columns = [Column("Layout"), *_ours(*measures), *_printed(*measures)]
     note = "Two-sided. The test needs cost differences that vary between pairs."
