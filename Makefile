@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 PROPERTY_TESTS = $(shell grep -rlE 'import cases|LINELAB_TEST_(UNITS|COVERAGE)' tests --include 'test_*.py')
 
-.PHONY: install study test long trials lint lock
+.PHONY: install study papers test long trials lint lock
 
 install: $(INSTALLED)
 
@@ -20,6 +20,9 @@ $(INSTALLED): pyproject.toml requirements.lock
 
 study: install
 	$(BIN)/linelab run $(ARGS)
+
+papers: install
+	$(BIN)/linelab reproduce $(ARGS)
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not long" $(ARGS)

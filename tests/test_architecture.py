@@ -11,8 +11,15 @@ import pytest
 ROOT = Path(__file__).parent.parent
 METHODS = ["balancing", "simulation", "staffing", "sequencing"]
 LAYERS = [["line"], ["locking"], ["startup", "cache", "interpreted"], ["deferred"], ["compiled"]]
-LAYERS += [["kernels", "versions"], ["formats"]]
-LAYERS += [*([name] for name in METHODS), ["analysis"], ["report"], ["study", "workbench"], ["cli", "__init__"]]
+LAYERS += [["kernels", "versions"], ["formats"], ["printed"]]
+LAYERS += [
+    *([name] for name in METHODS),
+    ["analysis"],
+    ["report"],
+    ["study", "workbench"],
+    ["papers"],
+    ["cli", "__init__"],
+]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.

@@ -14,7 +14,20 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli import check, compare, convert, flex, rank, sequence, simulate, solve, study, tune, workbench
+from pipeline.cli import (
+    check,
+    compare,
+    convert,
+    flex,
+    rank,
+    reproduce,
+    sequence,
+    simulate,
+    solve,
+    study,
+    tune,
+    workbench,
+)
 from pipeline.cli.streams import outlive_readers
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
@@ -45,6 +58,7 @@ simulate.register(app)
 flex.register(app)
 sequence.register(app)
 study.register(app)
+reproduce.register(app)
 compare.register(app)
 rank.register(app)
 tune.register(app)

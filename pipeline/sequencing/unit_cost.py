@@ -96,21 +96,16 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
         if result.note == balancing.INTERRUPTED:
             raise KeyboardInterrupt
         if result.balance:
-            incomplete, idle_time = _incomplete_and_idle(paced, result.balance)
-            rows.append(
-                priced(
-                    replace(line.economics, hour=line.hour),
-                    line.working_time or 0,
-                    cycle_time,
-                    factor,
-                    result.balance.workplaces,
-                    incomplete,
-                    idle_time,
-                )
-            )
+            rows.append(setting_of(paced, result.balance, line.economics))
         else:
             rows.append(Unbalanced(cycle_time, factor, result.status, result.note or "no balance was found"))
     return rows
+
+
+def setting_of(line: Line, balance: Balance, economics: Economics) -> Setting:
+    """Price a unit that this balance makes, at the line's cycle time and flexibility factor."""
+    pace = line.working_time or 0, plain(line.takt or Fraction()), line.flexibility_factor or 1
+    return priced(replace(economics, hour=line.hour), *pace, balance.workplaces, *_incomplete_and_idle(line, balance))
 
 
 def most_profitable(settings: list[Setting]) -> Setting | None:

@@ -66,11 +66,11 @@ def rank_studies(paths: Sequence[Path], by: Sequence[str] = (), output: Path | N
     tracking = plans[-1].tracking
     with stores.as_a_view(tracking.uri, "Run this command again to record the ranking."):
         if tracking.uri:
-            from pipeline.study.tracking.runs import track_ranking
+            from pipeline.study.tracking.runs import track_findings
 
             tracking = tracking.model_copy(update={"uri": stores.store_of(tracking.uri, folders[-1])})
             metrics = ranking_metrics(ranking, with_proofs=True) | {"contradictions": len(ranked.contradictions)}
-            track_ranking(tracking, title, metrics, about | {"warnings": "; ".join(warnings)}, files)
+            track_findings(tracking, title, metrics, about | {"warnings": "; ".join(warnings)}, files)
     return ranked
 
 

@@ -9,10 +9,13 @@ from pathlib import Path
 from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import load_config
+from pipeline.study.design.plan import Plan
 from pipeline.study.execution.budget import Budget
 from pipeline.study.execution.cluster import Connect, connected, kept_connection, with_room_for
 from pipeline.study.execution.signals import terminate_as_interrupt
+from pipeline.study.jobs.listing import first_jobs, walk
 from pipeline.study.record.folder import StudyFolder
+from pipeline.study.record.journal import Journal, has_failed
 from pipeline.study.reporting import is_reported, mark_outdated, write_report
 from pipeline.study.tracking.live import LiveTracking
 
@@ -29,8 +32,16 @@ def run_study(overrides: Sequence[str] = (), *, config_dir: str | Path | None = 
         return _run(config, config_dir, connected)
 
 
-def run_sweep(configs: Sequence[StudyConfig], config_dir: Path | None, on_finish: Callable[[Path], None]) -> None:
-    """Run the studies in turn, on one start of Ray. One that cannot run does not keep the others from it."""
+def run_sweep(
+    configs: Sequence[StudyConfig],
+    config_dir: Path | None,
+    on_finish: Callable[[Path], None],
+    lender: StudyFolder | None = None,
+) -> None:
+    """Run the studies in turn, on one start of Ray. One that cannot run does not keep the others from it.
+
+    Jobs that the study in `lender` has finished are copied from there.
+    """
     from pipeline.study.prepare import check_config
 
     for config in configs:
@@ -46,7 +57,7 @@ def run_sweep(configs: Sequence[StudyConfig], config_dir: Path | None, on_finish
             for config in studies:
                 _log.info("Study %d of %d: %s", configs.index(config) + 1, len(configs), config.output_dir)
                 try:
-                    on_finish(_run(config, config_dir, connect))
+                    on_finish(_run(config, config_dir, connect, lender))
                 except InputError as error:
                     _log.warning("warning: %s", error)
                     faults.append(f"{config.output_dir} did not finish: {error}")
@@ -54,7 +65,9 @@ def run_sweep(configs: Sequence[StudyConfig], config_dir: Path | None, on_finish
         raise InputError("\n".join(faults))
 
 
-def _run(config: StudyConfig, config_dir: str | Path | None, connect: Connect) -> Path:
+def _run(
+    config: StudyConfig, config_dir: str | Path | None, connect: Connect, lender: StudyFolder | None = None
+) -> Path:
     folder = StudyFolder(config.output_dir)
     budget = Budget(config.budget, folder.spent if config.budget and config.budget_spans_runs else None)
     with folder.claimed(), folder.storing(), budget.accounted(), LiveTracking(folder, config.tracking) as live:
@@ -64,6 +77,8 @@ def _run(config: StudyConfig, config_dir: str | Path | None, connect: Connect) -
 
         _log.info("Preparing instances and solvers")
         plan = make_plan(config, folder, config_dir)
+        if lender:
+            _borrow(plan, folder, lender)
         mark_outdated(plan, folder)
         live.begin()
         try:
@@ -76,3 +91,16 @@ def _run(config: StudyConfig, config_dir: str | Path | None, connect: Connect) -
             write_report(plan, folder, budget.ends_at or math.inf)
         live.finish(budget.report_by)
     return folder.path
+
+
+def _borrow(plan: Plan, folder: StudyFolder, lender: StudyFolder) -> None:
+    """Equal keys are equal jobs, so the lender's outcomes hold here too. Its folder is only read."""
+    own, lent = Journal(folder.journal), Journal(lender.journal)
+    borrowed = {
+        job.key: outcome
+        for job, outcome in walk(first_jobs(plan), lent)
+        if outcome and not has_failed(outcome) and own.get(job.key) is None
+    }
+    if borrowed:
+        own.extend(borrowed)
+        _log.info("Took %d finished jobs from %s", len(borrowed), lender.path)

@@ -278,6 +278,7 @@ CASES = [
 COMMANDS = get_command(app)
 TESTED_ELSEWHERE = {("open", "--browser")}  # in tests/workbench, as the command does not end by itself
 TESTED_ELSEWHERE |= {("tune", "--json"), ("tune", "--config-dir")}  # in tests/study/tuning, as they need Ray
+TESTED_ELSEWHERE |= {("reproduce", "--json"), ("reproduce", "--output")}  # likewise in tests/papers
 
 
 @pytest.fixture(scope="module")

@@ -63,14 +63,14 @@ def write_flexible_report(design: FlexibleLine, path: Path) -> None:
     for number, scenario in enumerate(design.scenarios):
         cycle_time = with_unit(f"{scenario.cycle_time:.4g}", design.time_unit)
         title = f"{scenario.name}: {scenario.operators} operators at a cycle time of {cycle_time}"
-        blocks.append(Chart(f"u-{number}", title, _u_figure(design, scenario)))
+        blocks.append(Chart(f"u-{number}", title, u_figure(design, scenario)))
     layout = [[station, ", ".join(tasks)] for station, tasks in enumerate(tasks_by_station(design.balance), start=1)]
     table = Table("layout", "Tasks by workstation", [Column("Workstation", COUNT), Column("Tasks")], layout)
     sections += [Section("Scenarios", blocks), Section("Layout", [table])]
     Page(f"{design.name}: a flexible U", sections).write(path)
 
 
-def _u_figure(design: FlexibleLine, scenario: ScenarioStaffing) -> Figure:
+def u_figure(design: FlexibleLine, scenario: ScenarioStaffing) -> Figure:
     steps, workstations = {a.task: a for a in scenario.balance.assignments}, tasks_by_station(design.balance)
     across = math.ceil(len(workstations) / 2)
     tallest = max(sum(steps[task].time for task in tasks) for tasks in workstations) or 1

@@ -1,5 +1,6 @@
 """Pictures of a cell: its floor plan with the operators' routes, and a Gantt chart of a simulation."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -20,8 +21,11 @@ MOST_ROWS = 60  # of resources in one chart
 _MOST_NAMED_OPERATORS = 10
 
 
-def floor_plan(cell: Cell, crew: Crew) -> Figure:
-    """Stations as boxes outside their spots, the flow as arrows, and each operator's spots joined by a line."""
+def floor_plan(cell: Cell, crew: Crew, captions: Sequence[str] = ()) -> Figure:
+    """Stations as boxes outside their spots, the flow as arrows, and each operator's spots joined by a line.
+
+    `captions` stand at the spots, in the order of the stages.
+    """
     spots = cell.spots
     step = float(np.median(np.hypot(*np.diff(spots, axis=0).T))) if len(spots) > 1 else 1.0
     step = step or 1.0
@@ -40,6 +44,8 @@ def floor_plan(cell: Cell, crew: Crew) -> Figure:
         label = stage.name.split()[0].split(".")[0] + (f" ×{stage.workplaces}" if stage.workplaces > 1 else "")
         frame = {"boxstyle": "round,pad=0.55", "facecolor": "white", "edgecolor": MUTED}
         axes.text(box[0], box[1], label, ha="center", va="center", fontsize=size, color=INK, bbox=frame, zorder=4)
+    for caption, spot in zip(captions, spots, strict=False):
+        axes.text(spot[0], spot[1], caption, ha="center", va="center", fontsize=size, color=INK)
     side = np.array([0.75 * step, 0])
     exit_side = side if np.ptp(spots[:, 1]) == 0 else -side
     for source, target in pairwise([boxes[0] - side, *boxes, boxes[-1] + exit_side]):

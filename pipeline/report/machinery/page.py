@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from pipeline.formats.files import write_atomically
 from pipeline.report.machinery import templating
 from pipeline.report.machinery.style import inline_svg
-from pipeline.report.machinery.tables import Table
+from pipeline.report.machinery.tables import Styled, Table
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Page:
     sections: list[Section]
     about: dict[str, str] = field(default_factory=dict)
     alerts: list[str] = field(default_factory=list)  # what a reader must know before any figure
+    links: dict[str, str] = field(default_factory=dict)  # to other pages, by their names
 
     def tables(self) -> list[Table]:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
@@ -58,6 +59,7 @@ class Page:
     def to_html(self) -> str:
         environment = templating.environment()
         environment.tests["table"] = lambda block: isinstance(block, Table)
+        environment.tests["styled"] = lambda value: isinstance(value, Styled)
         environment.tests["chart"] = lambda block: isinstance(block, Chart)
         environment.filters["svg"] = lambda chart: inline_svg(chart.figure, chart.name)
         environment.filters["csv_link"] = lambda table: "data:text/csv;charset=utf-8," + quote(table.to_csv())

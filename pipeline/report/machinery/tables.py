@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from numbers import Real
 from typing import Any
@@ -16,6 +16,16 @@ TEXT, COUNT, DECIMAL, P_VALUE = "text", ",.0f", ",.2f", "p"
 
 
 @dataclass(frozen=True)
+class Styled:
+    """A cell that looks unlike its column."""
+
+    value: Any
+    style: str | None = None
+    mark: str = ""  # its class on the page
+    link: str = ""
+
+
+@dataclass(frozen=True)
 class Column:
     heading: str
     style: str = TEXT  # TEXT, P_VALUE or a format specification for numbers
@@ -24,6 +34,8 @@ class Column:
     is_key: bool = False  # names its row: the page shows a repeated value once
 
     def show(self, value: Any) -> str:
+        if isinstance(value, Styled):
+            return replace(self, style=value.style or self.style).show(value.value)
         if pd.isna(value):
             return "" if self.style == TEXT else "–"
         if isinstance(value, str) or self.style == TEXT:
@@ -73,6 +85,8 @@ class Table:
 
 
 def _csv_cell(value: Any) -> str:
+    if isinstance(value, Styled):
+        value = value.value
     if pd.isna(value):
         return ""
     if isinstance(value, Real):

@@ -17,6 +17,7 @@ _ESCAPES = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "−": "$-$",
     "×": r"$\times$",
     "≥": r"$\geq$",
+    "′": "$'$",
 }
 
 

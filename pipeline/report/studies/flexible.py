@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from pipeline import printed
 from pipeline.analysis.rank_tests import wilcoxon
 from pipeline.analysis.simulations import auto_first
 from pipeline.analysis.summary import proven_cases
@@ -13,7 +14,8 @@ from pipeline.report.machinery.page import Block, Card, Chart, Section
 from pipeline.report.machinery.style import add_legend, label_levels, new_figure, series_style
 from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
 
-PRINTED_AT_BOUND = "33 of 50, by the ants"
+_AT_BOUND = printed.table("simaria", "Section 5").rows["Scenarios at the bound"]["Value"]
+PRINTED_AT_BOUND = f"{_AT_BOUND} of 50, by the ants"
 
 
 def flexible_sections(scenarios: pd.DataFrame, factors: list[str]) -> list[Section]:

@@ -13,11 +13,16 @@ from pipeline.study.record.journal import Outcome
 from pipeline.versions import digest
 
 
-def _flex(line: Line, **options: Any) -> Outcome:
-    from pipeline.staffing.flexible import flex
+def _flex(line: Line, *, solver: str, **options: Any) -> Outcome:
+    from pipeline.staffing.flexible import first_ants, flex
 
-    design = flex(line, **options).to_dict()
+    found = flex(line, solver=solver, **options)
+    design = found.to_dict()
     scenarios = design["scenarios"]
+    for scenario, first in zip(scenarios, first_ants(found, **options) if solver == "ants" else (), strict=False):
+        scenario |= {
+            f"first_{name}": getattr(first, name) for name in ("efficiency", "imbalance", "operators_per_station")
+        }
     proven = all(part["status"] == "optimal" for part in (design, *scenarios))
     rows = [
         scenario

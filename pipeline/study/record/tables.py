@@ -45,6 +45,7 @@ _STAFFED = (
     "imbalance",
     "operators_per_station",
 )
+_OF_THE_FIRST_ANT = ("first_efficiency", "first_imbalance", "first_operators_per_station")
 _SEQUENCED = (
     "stations",
     "meets_demand",
@@ -83,7 +84,9 @@ TABLES = {
         metrics=(*_SEQUENCED, "job_seconds"),
     ),
     "scenarios": TableFormat(
-        _OF_COMMANDS | {"scenario": _TEXT} | dict.fromkeys(("demand", "scenario_cycle_time", *_STAFFED), _NUMBER),
+        _OF_COMMANDS
+        | {"scenario": _TEXT}
+        | dict.fromkeys(("demand", "scenario_cycle_time", *_STAFFED, *_OF_THE_FIRST_ANT), _NUMBER),
         title=("instance", "solver", "seed"),
         parameters=("instance", "graph", "solver", "solver_version", "seed"),
         metrics=(*_STAFFED, "job_seconds"),

@@ -43,10 +43,10 @@ def track_comparison(tracking: TrackingConfig, comparison: "Comparison", about: 
     store.client.log_artifact(run.info.run_id, str(page))
 
 
-def track_ranking(
+def track_findings(
     tracking: TrackingConfig, title: str, metrics: dict[str, float], tags: dict[str, str], files: list[Path]
 ) -> None:
-    """`files` are the page, and then those in its folders."""
+    """Record what was found across studies, as by a ranking. `files` are the page, and then those in its folders."""
     store = Store(tracking)
     run = _comparison_run(store, title, digest([title, metrics]))
     store.log(run, {}, changed_metrics(run.data.metrics, {k: readable(v) for k, v in metrics.items()}), tags)
