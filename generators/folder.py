@@ -13,7 +13,7 @@ from generators.factors import cells, file_safe, tidy
 from generators.published import Published
 from pipeline.formats import READ_SUFFIXES, read
 from pipeline.formats.references import Reference
-from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES
+from pipeline.formats.spreadsheets.grids.books import WORKBOOK_SUFFIXES
 from pipeline.line import InputError, Line
 from pipeline.line.design import Instance
 from pipeline.line.graph import shape_of

@@ -27,6 +27,7 @@ FORMAT_BASICS = ["limits", "files", "syntax", "reading", "faults", "fields", "pl
 PARTS = {
     "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
+    "formats/spreadsheets": [["grids"], ["words"], ["beside"], ["layout"], ["tasks", "writing"]],
     "report": [["machinery"], ["lines", "studies"]],
     "study": [["record"], ["design"], ["jobs"], ["execution", "tracking"], ["prepare"], ["tuning"]],
 }
@@ -71,13 +72,14 @@ def test_every_package_has_a_layer():
 def test_imports_point_one_way_within_a_package(package):
     rank = {part: rank for rank, layer in enumerate(PARTS[package]) for part in layer}
     assert {file.parent.name for file in (ROOT / "pipeline" / package).glob("*/__init__.py")} <= rank.keys()
+    home = ["pipeline", *package.split("/")]
     for module, file in MODULES.items():
-        part = module.removeprefix(f"pipeline.{package}.").split(".")[0]
+        part = module.removeprefix(".".join([*home, ""])).split(".")[0]
         if part not in rank:
             continue
         for path in imports(file):
-            if path[:2] == ["pipeline", package] and path[2] != part:
-                assert rank.get(path[2], len(rank)) < rank[part], f"{file} imports {path[2]}"
+            if path[: len(home)] == home and (other := path[len(home)]) != part:
+                assert rank.get(other, len(rank)) < rank[part], f"{file} imports {other}"
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -93,7 +95,7 @@ def test_each_package_says_where_to_start_reading():
 PRIVATE_PARTS = {  # how each shows, the one module that may use it, and whether a cap must guard it
     "ray": (r"\bray\._|\._actor_id", "study/execution/ray_internals.py", False),
     "numba": (r"numba\.core|dispatcher\._|_nrt=", "compiled.py", True),
-    "openpyxl": (r"\._worksheet_path", "formats/spreadsheets/openpyxl_internals.py", True),
+    "openpyxl": (r"\._worksheet_path", "formats/spreadsheets/grids/openpyxl_internals.py", True),
     "mlflow": (r"run_uuid|alembic_version", "study/tracking/database.py", False),
 }
 

@@ -50,7 +50,7 @@ def convert(
 def template(file: Annotated[Path, typer.Argument(metavar="FILE.xlsx", help="The workbook to write.")]) -> None:
     """Write a commented workbook to fill in."""
     from pipeline.formats.files import require_output
-    from pipeline.formats.spreadsheets.template import write_template
+    from pipeline.formats.spreadsheets.writing.template import write_template
 
     require_output(file, (".xlsx",), [])
     if file.exists():

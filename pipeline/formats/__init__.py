@@ -20,9 +20,9 @@ from pipeline.formats.document import from_document, to_document
 from pipeline.formats.files import printable, read_bytes, read_text, require_output
 from pipeline.formats.in2 import parse_in2
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES, workbook_grids
-from pipeline.formats.spreadsheets.finding import delimited_grid
-from pipeline.formats.spreadsheets.grids import Grid
+from pipeline.formats.spreadsheets.grids.books import WORKBOOK_SUFFIXES, workbook_grids
+from pipeline.formats.spreadsheets.grids.grid import Grid
+from pipeline.formats.spreadsheets.layout.finding import delimited_grid
 from pipeline.formats.spreadsheets.records import foreign_document
 from pipeline.formats.spreadsheets.workbook import table_document
 from pipeline.formats.syntax import parse_json, parse_yaml

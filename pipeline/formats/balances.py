@@ -13,11 +13,11 @@ from pydantic import BaseModel, ValidationError
 from pipeline.formats.files import printable, read_bytes, read_text, write_atomically
 from pipeline.formats.reading import Reading
 from pipeline.formats.spreadsheets.assignments import in_mode, modes_for, table_assignments
-from pipeline.formats.spreadsheets.books import WORKBOOK_SUFFIXES, workbook_grids
-from pipeline.formats.spreadsheets.export import delimited, workbook
-from pipeline.formats.spreadsheets.finding import delimited_grid, locate_table
-from pipeline.formats.spreadsheets.side_rows import list_text
-from pipeline.formats.spreadsheets.task_table import TaskTable
+from pipeline.formats.spreadsheets.grids.books import WORKBOOK_SUFFIXES, workbook_grids
+from pipeline.formats.spreadsheets.layout.finding import delimited_grid, locate_table
+from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
+from pipeline.formats.spreadsheets.writing.export import delimited, workbook
+from pipeline.formats.spreadsheets.writing.side_rows import list_text
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.shapes import described
 from pipeline.line.units import headed

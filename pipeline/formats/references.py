@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.formats.files import printable, read_text
-from pipeline.formats.spreadsheets.grids import Grid, text_grid
+from pipeline.formats.spreadsheets.grids.grid import Grid
+from pipeline.formats.spreadsheets.grids.text import text_grid
 from pipeline.line import LAYOUTS, InputError
 
 _REQUIRED = ("name", "best")

@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
-from pipeline.formats.spreadsheets.export import line_as_delimited, line_as_workbook
+from pipeline.formats.spreadsheets.writing.export import line_as_delimited, line_as_workbook
 from pipeline.line import Line, Mode, Task, graph
 from pipeline.line.numbers import plain
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, ranges
-from pipeline.formats.spreadsheets.grids import Grid, column_letters
+from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters
 from pipeline.line import InputError, Side
 from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.workbench import arranging

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from pipeline import formats
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets.grids import Grid
+from pipeline.formats.spreadsheets.grids.grid import Grid
 from pipeline.formats.writing import write_line
 from pipeline.line import InputError, Line
 from pipeline.line.adjusting import adjusted

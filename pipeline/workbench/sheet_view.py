@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from pipeline.formats.spreadsheets.grids import Grid, column_letters
-from pipeline.formats.spreadsheets.headers import KEYS
+from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters
+from pipeline.formats.spreadsheets.words.headings import KEYS
 from pipeline.workbench.draft import Draft
 from pipeline.workbench.sheet import Sheet
 

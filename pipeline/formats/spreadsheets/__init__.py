@@ -1,9 +1,7 @@
 """Workbooks and delimited text, as people keep them.
 
-Start with `workbook`, which turns a file's `grids` (from text, or from `books`) into a document. `finding` locates the
-table by its `headers`, in the words of `vocabulary`, and by the `evidence` of its content. `task_table` says which
-rows are tasks, with `rows` and `outlines`. `task_entries` reads them, with `cells`, `times`, `stations` and `loads`.
-`links` and `precedence` read arcs that stand elsewhere, and `side_sheets` the rest of a line. `skills` reads who can do
-what, from a `skill_matrix` and its `skill_marks`. `records` takes JSON as a table. `export`, `side_rows` and `template`
-write.
+Start with `workbook`, which takes a file through the stages, and then `layout/habits`, the table that decides what each
+sheet, column and row is. The stages are `grids` (a file as cells), `words` (what one cell says), `beside` (the other
+sheets), `layout` (where the tasks stand) and `tasks` (what they say). `writing` goes the other way. `records` takes
+JSON as a table, and `assignments` a table as a balance.
 """

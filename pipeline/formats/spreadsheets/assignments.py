@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.skill_matrix import is_same_person, says_operator
-from pipeline.formats.spreadsheets.task_entries import TaskEntries
-from pipeline.formats.spreadsheets.task_table import TaskTable
-from pipeline.formats.spreadsheets.vocabulary import is_word, words_of
+from pipeline.formats.spreadsheets.beside.skill_matrix import is_same_person, says_operator
+from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
+from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
+from pipeline.formats.spreadsheets.words.lists import is_none, listed, whole_id
+from pipeline.formats.spreadsheets.words.vocabulary import is_word, words_of
 from pipeline.line import Assignment, Line, Mode, Task
 from pipeline.line.loads import time_for
 
@@ -99,20 +99,20 @@ class _Staffing:
     def _names(self, text: str) -> list[str]:
         if name := self._known(text):
             return [name]
-        if not text or cells.is_none(text):
+        if not text or is_none(text):
             return []
-        typed = cells.listed(text if text.startswith("[") else re.sub(r"[&+/]| and ", ";", text))
+        typed = listed(text if text.startswith("[") else re.sub(r"[&+/]| and ", ";", text))
         return [self._known(str(name)) or str(name) for name in typed]
 
     def _known(self, text: str) -> str | None:
         if text in self._line.crew:
             return text
-        alike = [name for name in self._line.crew if is_same_person(name, cells.whole_id(text))]
+        alike = [name for name in self._line.crew if is_same_person(name, whole_id(text))]
         return alike[0] if len(alike) == 1 else None
 
     def _count(self, row: int) -> int | None:
         for column in self._workplaces:
-            text = cells.whole_id(self._grid.cell(row, column).text)
+            text = whole_id(self._grid.cell(row, column).text)
             if re.fullmatch("[1-9][0-9]{0,3}", text):
                 return int(text)
             if text not in ("", "-"):

@@ -6,12 +6,13 @@ from typing import Any
 
 from pipeline.formats.reading import Reading
 from pipeline.formats.schema import LineEntry, TaskEntry
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import LISTS, key_of
-from pipeline.formats.spreadsheets.loads import LOAD
-from pipeline.formats.spreadsheets.precedence import says_precedence
-from pipeline.formats.spreadsheets.vocabulary import is_word
+from pipeline.formats.spreadsheets.beside.precedence import says_precedence
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
+from pipeline.formats.spreadsheets.layout.loads import LOAD
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import LISTS, key_of
+from pipeline.formats.spreadsheets.words.settings import setting_key
+from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.formats.spreadsheets.workbook import table_document
 from pipeline.formats.syntax import SourceMapping
 
@@ -39,7 +40,7 @@ def foreign_document(
     grids = [_grid(key, list(map(_with_load_columns, records))), *links]
     document = table_document(grids, reading, precedence(), list(limits) if isinstance(limits, dict) else [])
     for name, value in top.items():
-        ours = "name" if is_word(name, "name") else cells.setting_key(name)
+        ours = "name" if is_word(name, "name") else setting_key(name)
         if is_word(name, "column of units") and isinstance(value, str) and cells.is_unit(value):
             ours = "time_unit"
         if name == key or name in [grid.entries for grid in links]:

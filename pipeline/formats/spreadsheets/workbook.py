@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
-from pipeline.formats.spreadsheets import cells, side_sheets
-from pipeline.formats.spreadsheets.finding import locate_table
-from pipeline.formats.spreadsheets.grids import Cell, Grid, too_many_rows
-from pipeline.formats.spreadsheets.headers import find_header
-from pipeline.formats.spreadsheets.links import Links
-from pipeline.formats.spreadsheets.skill_matrix import says_skills
-from pipeline.formats.spreadsheets.skills import read_skills
-from pipeline.formats.spreadsheets.task_entries import TaskEntries
-from pipeline.formats.spreadsheets.task_table import TaskTable
-from pipeline.formats.spreadsheets.times import Times
+from pipeline.formats.spreadsheets.beside import side_sheets
+from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
+from pipeline.formats.spreadsheets.beside.skills import read_skills
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid, too_many_rows
+from pipeline.formats.spreadsheets.layout.finding import locate_table
+from pipeline.formats.spreadsheets.layout.headers import find_header
+from pipeline.formats.spreadsheets.tasks.links import Links
+from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
+from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
+from pipeline.formats.spreadsheets.tasks.times import Times
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.settings import LIMIT, limit_named, setting_among
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.units import unit_named
 
@@ -95,7 +97,7 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
     """A row above or below the tasks may give one."""
     grid, rows = table.grid, reading.account.rows
     above = [row for row in grid.filled_rows() if row <= table.header.row and row + 1 not in rows and not grid.entries]
-    settings = {row: cells.setting_among(grid.rows[row]) for row in above + table.settings}
+    settings = {row: setting_among(grid.rows[row]) for row in above + table.settings}
     named = [filled[1].text for key, filled in filter(None, settings.values()) if key == "time_unit"]
     unit = table.unit or unit_named(str(document.get("time_unit") or next(iter(named), reading.time_unit or "")))
     for row, setting in settings.items():
@@ -103,7 +105,7 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
         key, filled = setting
-        limit = cells.limit_named(key)
+        limit = limit_named(key)
         name = f"limit {limit!r}" if limit else key.replace("_", " ")
         try:
             if key in document or limit in document.get("station_limits", ()):
@@ -132,7 +134,7 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
 def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
-    if key == "max_workplaces" or key.startswith(cells.LIMIT):
+    if key == "max_workplaces" or key.startswith(LIMIT):
         return cells.number(value, times.mark)
     if key == "working_time" and (seconds := cells.day_seconds(value)):
         label, value = Cell(), Cell(f"{seconds:f} s")

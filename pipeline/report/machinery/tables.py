@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.formats.spreadsheets.grids import as_safe_text
+from pipeline.formats.spreadsheets.grids.grid import as_safe_text
 
 TEXT, COUNT, DECIMAL, P_VALUE = "text", ",.0f", ",.2f", "p"
 

@@ -5,7 +5,7 @@ import pytest
 import pipeline
 from pipeline.formats import read_as
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
 from pipeline.line import InputError
 
 TASKS = [["Task", "Name", "Time (s)", "After"], [1, "Load", 20], [2, "Press", 30, 1], [3, "Test", 40, 2]]

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import UNUSABLE, Cell
+from pipeline.formats.spreadsheets.grids.grid import UNUSABLE, Cell
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.lists import is_none, whole_id
 
 _ROMAN = [
     "X" * tens + ones for tens in range(4) for ones in ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
@@ -40,7 +41,7 @@ def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
 
 def allowed_labels(cell: Cell) -> list[list[str]]:
     """Each station of a cell such as `2-4, 7`, or the two ends of a range. None at all allows every station."""
-    text = cells.whole_id(cell.text)
+    text = whole_id(cell.text)
     if cell.kind == UNUSABLE:
         raise ValueError(text)
     if cells.is_date(cell) and not _is_label(text):
@@ -51,7 +52,7 @@ def allowed_labels(cell: Cell) -> list[list[str]]:
         raise ValueError(
             f"{text} is no station; Excel may have turned {meant} into a decimal. Write it with semicolons"
         )
-    if not text or cells.is_none(text) or text.casefold() in ("any", "all", "alle", "*"):
+    if not text or is_none(text) or text.casefold() in ("any", "all", "alle", "*"):
         return []
     text = re.sub(r"""[\[\](){}"']""", "", text)
     parts = [part.strip() for part in re.split(r"[,;|/&+\n]| (?:and|or|und|oder) |(?<=\d) +(?=\d)", text)]

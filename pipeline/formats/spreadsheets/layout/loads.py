@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import Header
-from pipeline.formats.spreadsheets.vocabulary import words_of
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
+from pipeline.formats.spreadsheets.layout.headers import Header
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.settings import limit_named
+from pipeline.formats.spreadsheets.words.vocabulary import words_of
 
 LOAD = "load: "  # and the name of its limit, as a column's key and as the heading that linelab writes
 
@@ -20,7 +21,7 @@ def is_load_key(key: str) -> bool:
 def limits_on(grids: Iterable[Grid]) -> list[str]:
     """The names of the station limits that rows of these grids give."""
     labels = (next((cell.text for cell in row if cell.text), "") for grid in grids for row in grid.rows)
-    names = (cells.limit_named(label) for label in labels)
+    names = (limit_named(label) for label in labels)
     return [re.sub(r" *[:=] *\d[\d.,]*$", "", name) for name in names if name]  # one cell may hold the value too
 
 

@@ -1,19 +1,13 @@
-"""Tables as grids of cells, which keep what Excel knows about each value; and delimited text as such a grid."""
+"""Tables as grids of cells, which keep what Excel knows about each value."""
 
-import contextlib
-import csv
-import io
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from pipeline.formats import limits
-from pipeline.line import InputError
 
 TEXT, NUMBER, DATE, SECONDS, HOURS_AND_MINUTES, UNUSABLE = range(6)
-_END = "\x03"
 
 
 class Cell(NamedTuple):
@@ -78,46 +72,3 @@ def indent_of(text: str) -> int:
 
 def too_many_rows() -> str:
     return f"has more than {limits.ROWS:,} rows, and the limit is {limits.TASKS:,} tasks"
-
-
-def text_grid(text: str, score: Callable[[Grid], float]) -> Grid:
-    """The grid under the delimiter whose first rows `score` likes best."""
-    if text.count("\n") > limits.ROWS:
-        if next(islice(re.finditer(r"\w.*", text), limits.ROWS, None), None):
-            raise InputError(too_many_rows())
-        text = text.rstrip(",;\t| \n")  # Excel can write a million empty rows
-    declared = re.match(r'"?sep=(.)"?\r?\n', text)
-    delimiters = [declared[1]] if declared else ["\t", ";", ",", "|", "  ", " "]
-    grids = [_split(text[:50_000], delimiter, strict=False) for delimiter in delimiters]
-    return _split(text, max(grids, key=score).delimiter, strict=True)
-
-
-def _split(text: str, delimiter: str, strict: bool) -> Grid:
-    rows: list[list[str]] = []
-    if delimiter == "  ":  # columns lined up with spaces
-        rows = [re.split(r" {2,}", line.strip()) for line in text.splitlines()]
-    else:
-        try:
-            lines = io.StringIO(f"{text}\n{_END}", newline=None)
-            rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-            if rows.pop() != [_END]:  # it has become part of a quoted cell
-                raise csv.Error("a cell runs to the end of the file")
-        except csv.Error as error:
-            if strict:
-                raise InputError(f"row {len(rows) + 1}: {error}; is a quotation mark left open?") from None
-    if sum(map(len, rows)) > limits.CELLS:
-        raise InputError(f"has more than {limits.CELLS:,} cells")
-    unescape = re.compile(r"""^'(?='*\s*[=+\-@])|^="(.*)"$""")
-    grid = Grid(None, [[Cell(tidy(unescape.sub(r"\1", value))) for value in row] for row in rows], delimiter)
-    if strict and delimiter.strip(" ") and "  " in text:
-        _keep_indents(grid, text)
-    return grid
-
-
-def _keep_indents(grid: Grid, text: str) -> None:
-    """The first reading skips spaces, in case a quotation mark follows them."""
-    with contextlib.suppress(csv.Error):
-        for row, values in zip(grid.rows, csv.reader(io.StringIO(text, None), delimiter=grid.delimiter), strict=False):
-            for k, (cell, value) in enumerate(zip(row, values, strict=False)):
-                if indent_of(value) and tidy(value) == cell.text:
-                    row[k] = cell._replace(indent=indent_of(value))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pipeline.formats.spreadsheets.rows import Row, equal
+from pipeline.formats.spreadsheets.layout.rows import Row, equal
 
 _INDENT = 2  # spaces; one is a slip of the hand
 

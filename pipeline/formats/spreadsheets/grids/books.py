@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
 
 from pipeline.formats import limits
-from pipeline.formats.spreadsheets.grids import (
+from pipeline.formats.spreadsheets.grids.grid import (
     DATE,
     HOURS_AND_MINUTES,
     NUMBER,
@@ -23,7 +23,7 @@ from pipeline.formats.spreadsheets.grids import (
     tidy,
     too_many_rows,
 )
-from pipeline.formats.spreadsheets.openpyxl_internals import part_of
+from pipeline.formats.spreadsheets.grids.openpyxl_internals import part_of
 from pipeline.line import InputError
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")

@@ -8,10 +8,11 @@ from typing import Any
 
 from pipeline.formats.fields import CANNOT
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import UNUSABLE, Cell
-from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER, Matrix, Unclear, is_ours
-from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
+from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER, Matrix, Unclear, is_ours
+from pipeline.formats.spreadsheets.grids.grid import UNUSABLE, Cell
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.lists import whole_id
+from pipeline.formats.spreadsheets.words.vocabulary import pattern, words_of
 
 CAN = "can"  # at their own pace
 _CROSSES, _TICKS = {"x", "×"}, {"✓", "✔", "✔️", "☑", "✅", "√"}
@@ -90,7 +91,7 @@ class Marks:
             return f"levels, of which {stated.text} and above can do a task"
         if others & _LEVELS.keys():
             raise Unclear("it holds skill levels; add a row such as 'Minimum level | U' to say who can do a task")
-        if set(map(cells.whole_id, others)) <= {"0", "1"}:
+        if set(map(whole_id, others)) <= {"0", "1"}:
             self._least_level = 1
             return "marks, where 1 is can and 0 is cannot"
         return self._settle_numbers()

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.formats.reading import HEADER, PASSED_OVER, Reading
-from pipeline.formats.spreadsheets import cells, side_sheets
-from pipeline.formats.spreadsheets.evidence import Evidence, header_by_content, settle_bare_columns
-from pipeline.formats.spreadsheets.grids import Grid, column_letters, text_grid, too_many_rows
-from pipeline.formats.spreadsheets.headers import KEYS, LISTS, Header, find_header, header_at, is_letter, key_of
-from pipeline.formats.spreadsheets.loads import is_load_key, limits_on, take_load_columns
-from pipeline.formats.spreadsheets.precedence import most_arcs, says_precedence
-from pipeline.formats.spreadsheets.skill_matrix import says_skills
+from pipeline.formats.spreadsheets.beside import side_sheets
+from pipeline.formats.spreadsheets.beside.precedence import most_arcs, says_precedence
+from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
+from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters, too_many_rows
+from pipeline.formats.spreadsheets.grids.text import text_grid
+from pipeline.formats.spreadsheets.layout.evidence import Evidence, header_by_content, settle_bare_columns
+from pipeline.formats.spreadsheets.layout.headers import Header, find_header, header_at, is_letter
+from pipeline.formats.spreadsheets.layout.loads import is_load_key, limits_on, take_load_columns
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import KEYS, LISTS, key_of
 from pipeline.line import InputError
 
 _HEADINGS_SHOWN = 15

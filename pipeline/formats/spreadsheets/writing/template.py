@@ -4,8 +4,8 @@ from pathlib import Path
 
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
-from pipeline.formats.spreadsheets.export import line_as_workbook
-from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.writing.export import line_as_workbook
 from pipeline.line import Line, Mode, Resource, Task
 
 _EXAMPLE = Line(

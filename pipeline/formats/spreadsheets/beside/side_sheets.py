@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import NUMBER, TEXT, UNUSABLE, Cell, Grid
-from pipeline.formats.spreadsheets.vocabulary import words_of
+from pipeline.formats.spreadsheets.grids.grid import NUMBER, TEXT, UNUSABLE, Cell, Grid
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.lists import listed, task_list
+from pipeline.formats.spreadsheets.words.settings import LIMIT, setting_in, setting_key
+from pipeline.formats.spreadsheets.words.vocabulary import words_of
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.plant import FASTEST_PACE, SLOWEST_PACE
 
@@ -80,7 +82,7 @@ def is_ours(grid: Grid, kind: str) -> bool:
     rows = [{_column_key(cell.text, kind) for cell in row} for row in grid.rows[:100]]
     headings = next((own for own in rows if len(own & set(HEADINGS[kind])) >= 2), None)
     if headings is None:
-        return kind == "Settings" and any(map(cells.setting_in, grid.rows[:100]))
+        return kind == "Settings" and any(map(setting_in, grid.rows[:100]))
     if kind == "Operators" and headings & set(HEADINGS[kind]) == {"name", "pace"}:
         return _holds_paces(grid, rows.index(headings))
     return all(headings & set(choices.split("|")) for choices in _REQUIRED.get(kind, HEADINGS[kind][:1]))
@@ -100,7 +102,7 @@ def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
     """A time that names its own unit is given in `unit`, that of the tasks."""
     if cell.kind == UNUSABLE:
         raise ValueError(cell.text)
-    if key.startswith(cells.LIMIT):
+    if key.startswith(LIMIT):
         return cells.number(cell, mark)
     if key == "pace":
         return cells.pace(cell)
@@ -109,12 +111,12 @@ def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
         became_a_decimal = cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")
         if cell.kind not in (TEXT, NUMBER) or became_a_decimal:
             raise ValueError("Excel has turned this list into a date or a decimal; write it with semicolons")
-        return cells.listed(cell.text)
+        return listed(cell.text)
     return cell.text if name in _TEXTS else cells.duration(cell, mark, unit or "")
 
 
 def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
-    *groups, key = dotted.split(".", 1 if dotted.startswith(cells.LIMIT) else -1)  # a limit's name may have dots
+    *groups, key = dotted.split(".", 1 if dotted.startswith(LIMIT) else -1)  # a limit's name may have dots
     for group in groups:
         if not isinstance(mapping.get(group), dict):
             mapping[group] = SourceMapping(line=place)
@@ -127,7 +129,7 @@ def put(mapping: Document, dotted: str, value: Any, place: str) -> None:
 
 def _column_key(heading: str, kind: str) -> str:
     """On the sheet Models, `Model` and `Model name` head the names too."""
-    key, thing = cells.setting_key(heading), kind.lower().rstrip("s")
+    key, thing = setting_key(heading), kind.lower().rstrip("s")
     return "name" if "name" in HEADINGS[kind] and key in (thing, f"{thing}_name") else key
 
 
@@ -152,9 +154,9 @@ def _records(
             cell = grid.cell(row, column)
             if name not in HEADINGS[kind] or not cell.text:
                 continue
-            key = cells.setting_key(record.get("setting", "")) if name == "value" else name
+            key = setting_key(record.get("setting", "")) if name == "value" else name
             try:
-                value = cells.task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark, unit)
+                value = task_list(cell, ids) if name == "tasks" else value_of(key, cell, mark, unit)
                 put(record, name, value, grid.place(row, column if name == "pace" else None))
             except ValueError as error:
                 reading.fault(grid.place(row, column), str(error))
@@ -180,7 +182,7 @@ def _enter(document: SourceMapping, kind: str, record: SourceMapping, place: str
         return parent.setdefault(key, SourceMapping(line=place))
 
     if kind == "Settings":
-        key = cells.setting_key(record["setting"])
+        key = setting_key(record["setting"])
         if key.split(".")[0] in KEYS_WITH_A_SHEET:
             raise ValueError(f"{key} has a sheet of its own")
         if "value" in record:

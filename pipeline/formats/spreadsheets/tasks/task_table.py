@@ -7,13 +7,16 @@ from itertools import product
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
-from pipeline.formats.spreadsheets.headers import LISTS, Header
-from pipeline.formats.spreadsheets.outlines import summary_parts
-from pipeline.formats.spreadsheets.precedence import Arc, require_plain_links
-from pipeline.formats.spreadsheets.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row
-from pipeline.formats.spreadsheets.times import Times
+from pipeline.formats.spreadsheets.beside.precedence import Arc, require_plain_links
+from pipeline.formats.spreadsheets.grids.grid import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
+from pipeline.formats.spreadsheets.layout.headers import Header
+from pipeline.formats.spreadsheets.layout.outlines import summary_parts
+from pipeline.formats.spreadsheets.layout.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row
+from pipeline.formats.spreadsheets.tasks.times import Times
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import LISTS
+from pipeline.formats.spreadsheets.words.lists import numbers_in, task_list, whole_id
+from pipeline.formats.spreadsheets.words.settings import setting_in
 from pipeline.line import InputError
 
 SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
@@ -61,8 +64,8 @@ class TaskTable:
         if "id" not in self.header.columns:
             return {row: str(number) for number, row in enumerate(rows, start=1)}
         ids = {row: text for row in rows if (text := self.cell(row, "id").text)}
-        if len(set(map(cells.whole_id, ids.values()))) == len(set(ids.values())):
-            return {row: cells.whole_id(id) for row, id in ids.items()}
+        if len(set(map(whole_id, ids.values()))) == len(set(ids.values())):
+            return {row: whole_id(id) for row, id in ids.items()}
         return ids
 
     def _ids_by_alias(self) -> dict[str, str]:
@@ -71,7 +74,7 @@ class TaskTable:
         for row, id in self.rows.items():
             name = self.cell(row, "name").text
             aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
-        aliases |= {(number, id) for id, number in cells.numbers_in(self.rows.values()).items()}
+        aliases |= {(number, id) for id, number in numbers_in(self.rows.values()).items()}
         counts = Counter(alias for alias, _ in aliases)
         unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
         own = {id: id for id in self.rows.values()}
@@ -120,7 +123,7 @@ class TaskTable:
         if self.header.is_counted or rest(row) not in ({}, rest(first)) or self._named_by(row) == self._named_by(first):
             return False
         try:
-            named = [id for k in self._list_columns for id in cells.task_list(self.grid.cell(row, k), self.ids)]
+            named = [id for k in self._list_columns for id in task_list(self.grid.cell(row, k), self.ids)]
         except ValueError:
             return False
         return bool(named) and all(id in self.ids or re.fullmatch(r"\S*\d|\w", id) for id in named)
@@ -194,7 +197,7 @@ class TaskTable:
             has_time |= bool(id and re.fullmatch(r"[\d.,]+ ?[^\W\d]+\??", time.text))  # such as `2 days`, to be refused
             has_time |= bool(id and time.text and not self.times.columns)  # a balance may have only stations
             names_a_task = any(other in self.ids or re.search(r"\d", other) for other in lists[row])
-            level = cells.whole_id(self.cell(row, "outline level").text)
+            level = whole_id(self.cell(row, "outline level").text)
             facts.append(
                 Row(
                     number=row,
@@ -209,7 +212,7 @@ class TaskTable:
                     has_time=has_time or self.is_continued(row),
                     is_linked=id in mentioned or id in self._known or (names_a_task and bool(id or has_time)),
                     follows_a_gap=row > 0 and not any(cell.text for cell in grid.rows[row - 1]),
-                    is_setting=cells.setting_in(grid.rows[row]) is not None,
+                    is_setting=setting_in(grid.rows[row]) is not None,
                     outline=self.cell(row, "outline number").text,
                     level=int(level) if re.fullmatch("[0-9]{1,3}", level) else None,
                     indent=self.cell(row, "name" if "name" in self.header.columns else "id").indent,
@@ -223,7 +226,7 @@ class TaskTable:
         named = []
         for line, column in product([row, *self.further_lines.get(row, ())], self._list_columns):
             try:
-                named += cells.task_list(self.grid.cell(line, column), self.ids)
+                named += task_list(self.grid.cell(line, column), self.ids)
             except ValueError:
                 named.append(self.grid.cell(line, column).text)
         return named

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.formats.spreadsheets.vocabulary import is_word, pattern, words_of
+from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern, words_of
 
 _CONVINCING_SUM = 4  # rows; the sum of fewer is often a task's time by chance
 _LONGEST_SECTION = 50

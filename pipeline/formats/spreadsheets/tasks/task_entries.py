@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Cell
-from pipeline.formats.spreadsheets.loads import amount, load_columns
-from pipeline.formats.spreadsheets.stations import allowed_labels, allowed_ranges, station_numbers
-from pipeline.formats.spreadsheets.task_table import SPILLING, TaskTable
+from pipeline.formats.spreadsheets.grids.grid import Cell
+from pipeline.formats.spreadsheets.layout.loads import amount, load_columns
+from pipeline.formats.spreadsheets.tasks.task_table import SPILLING, TaskTable
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
+from pipeline.formats.spreadsheets.words.stations import allowed_labels, allowed_ranges, station_numbers
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError
 
@@ -89,7 +90,7 @@ class TaskEntries:
         numbers = station_numbers([label for label in labels if label[-1].isdigit()], is_complete=False) | numbers
         for task in limited:
             task["allowed_stations"] = allowed_ranges(task["allowed_stations"], numbers)
-        if renamed := [f"{label} = {number}" for label, number in numbers.items() if cells.whole_id(label) != number]:
+        if renamed := [f"{label} = {number}" for label, number in numbers.items() if whole_id(label) != number]:
             self._reading.note(f"stations are numbered: {', '.join(renamed[:10])}{', ...' if renamed[10:] else ''}")
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
@@ -138,8 +139,8 @@ class TaskEntries:
             columns += self._table.spilt(row)
         related = []
         for column in columns:
-            related += self._read(row, column, lambda cell: cells.task_list(cell, self._table.ids), [])
+            related += self._read(row, column, lambda cell: task_list(cell, self._table.ids), [])
         for line in self._table.further_lines.get(row, ()):
             for column in self._header.columns.get(key, ()):
-                related += cells.task_list(self._grid.cell(line, column), self._table.ids)
+                related += task_list(self._grid.cell(line, column), self._table.ids)
         return related

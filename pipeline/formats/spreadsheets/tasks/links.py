@@ -6,11 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pipeline.formats.reading import PASSED_OVER, Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.finding import Located, option_for
-from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import LISTS
-from pipeline.formats.spreadsheets.precedence import (
+from pipeline.formats.spreadsheets.beside.precedence import (
     Arc,
     Found,
     find_precedence,
@@ -18,6 +14,10 @@ from pipeline.formats.spreadsheets.precedence import (
     says_other_pairs,
     says_precedence,
 )
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
+from pipeline.formats.spreadsheets.layout.finding import Located, option_for
+from pipeline.formats.spreadsheets.words.headings import LISTS
+from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
 
 
 class Links:
@@ -140,11 +140,11 @@ class Links:
         grid, header, body, _ = self._table
         arcs = set()
         for row in body:
-            id = ids.get(cells.whole_id(grid.cell(row, header.column("id")).text), "")
+            id = ids.get(whole_id(grid.cell(row, header.column("id")).text), "")
             for key in LISTS:
                 for column in header.columns.get(key, ()):
                     with contextlib.suppress(ValueError):
-                        others = cells.task_list(grid.cell(row, column), ids)
+                        others = task_list(grid.cell(row, column), ids)
                         arcs |= {(other, id) if key == "predecessors" else (id, other) for other in others}
         return arcs
 

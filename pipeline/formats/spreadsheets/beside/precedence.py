@@ -7,10 +7,10 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import LISTS, key_of
-from pipeline.formats.spreadsheets.vocabulary import is_count, is_word, pattern, words_of
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
+from pipeline.formats.spreadsheets.words.headings import LISTS, key_of
+from pipeline.formats.spreadsheets.words.lists import is_none, is_other_link, task_list, whole_id
+from pipeline.formats.spreadsheets.words.vocabulary import is_count, is_word, pattern, words_of
 
 Ids = Mapping[str, str]  # each way to name a task, to its id
 Arc = tuple[str, str]  # before, after
@@ -69,7 +69,7 @@ def require_plain_links(grid: Grid, headings: Sequence[str], rows: Iterable[int]
         if words_of(headings[column]) != "type" or any(
             re.fullmatch("(?i)fs|finish.to.start", t) for t in texts.values()
         ):
-            for row in (row for row in rows if cells.is_other_link(texts[row])):
+            for row in (row for row in rows if is_other_link(texts[row])):
                 cause = f"the link {texts[row]!r} is not finish to start, the only kind that a line has"
                 reading.fault(grid.place(row, column), cause)
     for column in lags:
@@ -88,7 +88,7 @@ def most_arcs(grids: Sequence[Grid], ids: Ids) -> int:
 
 
 def _id(cell: Cell, ids: Ids) -> str | None:
-    return ids.get(cell.text) or ids.get(cells.whole_id(cell.text))
+    return ids.get(cell.text) or ids.get(whole_id(cell.text))
 
 
 def _headed_pairs(grid: Grid, ids: Ids, reading: Reading) -> Found | None:
@@ -144,7 +144,7 @@ def _by_content(grid: Grid, top: int, ends: list[tuple[int, int]]) -> list[tuple
     if len(ends) == 2 and ends[0][1] == ends[1][0]:
         # Some task has no predecessor. So if every row has both, the rows are links, and the id is the link's.
         pair = ends[0][0], ends[1][1]
-        if not any(cells.is_none(grid.cell(row, k).text) for row in rows for k in pair):
+        if not any(is_none(grid.cell(row, k).text) for row in rows for k in pair):
             return [pair]
     last = max(ends[-1])
     if key_of(grid.cell(top, last).text) not in LISTS:
@@ -158,13 +158,13 @@ def _goes_on(grid: Grid, top: int, rows: list[int], column: int) -> bool:
     """Whether a column with no heading holds more of the lists on its left, which only the longer ones reach."""
     filled = [row for row in rows if grid.cell(row, column).text]
     is_short = all(len(grid.cell(row, column).text.split()) == 1 for row in filled)  # else it has remarks
-    follows = not any(cells.is_none(grid.cell(row, column - 1).text) for row in filled)
+    follows = not any(is_none(grid.cell(row, column - 1).text) for row in filled)
     return not grid.cell(top, column).text and 0 < len(filled) < len(rows) and is_short and follows
 
 
 def _listed(grid: Grid, row: int, column: int, ids: Ids, reading: Reading) -> list[str]:
     try:
-        return cells.task_list(grid.cell(row, column), ids)
+        return task_list(grid.cell(row, column), ids)
     except ValueError as error:
         reading.fault(grid.place(row, column), str(error))
         return []
@@ -179,7 +179,7 @@ def _bare_lists(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
     lists: dict[str, list[str]] = {}
     for first, *others in rows:
         try:
-            named = [id for cell in others for id in cells.task_list(cell, ids)]
+            named = [id for cell in others for id in task_list(cell, ids)]
         except ValueError:
             return None
         task = _id(first, ids)

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Grid
-from pipeline.formats.spreadsheets.headers import LISTS, Header, Named, header_at, holds_only_units
-from pipeline.formats.spreadsheets.vocabulary import is_count
+from pipeline.formats.spreadsheets.grids.grid import Grid
+from pipeline.formats.spreadsheets.layout.headers import Header, Named, header_at, holds_only_units
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import LISTS
+from pipeline.formats.spreadsheets.words.lists import numbers_in, task_list, whole_id
+from pipeline.formats.spreadsheets.words.settings import setting_in
+from pipeline.formats.spreadsheets.words.vocabulary import is_count
 
 _ROWS_SAMPLED = 300
 _MOST_COLUMNS = 40
@@ -32,7 +35,7 @@ class Evidence:
         ids: dict[str, str] = {}
         for row in self._rows:
             for text in filter(None, (self._grid.cell(row, k).text for k in columns)):
-                for alias in (text, cells.whole_id(text), text.lower(), text.upper(), text.lstrip("0")):
+                for alias in (text, whole_id(text), text.lower(), text.upper(), text.lstrip("0")):
                     ids.setdefault(alias, str(row))
         ids.pop("", None)
         return ids
@@ -44,7 +47,7 @@ class Evidence:
         for row in self._sample:
             cell = self._grid.cell(row, column)
             try:
-                named = cells.task_list(cell, marked)
+                named = task_list(cell, marked)
             except ValueError:
                 named = [cell.text]
             if named:
@@ -71,7 +74,7 @@ class Evidence:
         return self._header.row >= 0 and cells.is_unit(self._grid.cell(self._header.row, column).text)
 
     def counts_up(self, column: int) -> bool:
-        texts = [cells.whole_id(self._grid.cell(row, column).text) for row in self._sample]
+        texts = [whole_id(self._grid.cell(row, column).text) for row in self._sample]
         numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 10]
         return len(numbers) > len(texts) / 2 and numbers == sorted(set(numbers))
 
@@ -111,7 +114,7 @@ class Evidence:
             return False
         places = {str(row - top): str(row) for row in self._rows}
         has_zeros = any("0" in re.findall(r"\d+", text) for k in lists for text in self._texts(k))  # counted from 0
-        return not (has_zeros or cells.numbers_in(ids)) and all(self.points_up(k, places) for k in lists)
+        return not (has_zeros or numbers_in(ids)) and all(self.points_up(k, places) for k in lists)
 
     def _texts(self, column: int | None) -> list[str]:
         return [text for row in self._sample if (text := self._grid.cell(row, column).text)]
@@ -198,13 +201,13 @@ def header_by_content(grid: Grid, named: Named, needed: str = "time") -> Header 
 
     filled = grid.filled_rows(100)
     widest = max(map(width, filled), default=0)
-    first = next((row for row in filled if is_data(row) and not cells.setting_in(grid.rows[row])), None)
+    first = next((row for row in filled if is_data(row) and not setting_in(grid.rows[row])), None)
     if first is None:
         return None
     above = max((row for row in filled if row < first), default=None)
     if above is not None and holds_only_units(grid, above):
         return header_at(grid, above, named, has_headings=False)
-    if above is not None and width(above) >= max(2, width(first)) and not cells.setting_in(grid.rows[above]):
+    if above is not None and width(above) >= max(2, width(first)) and not setting_in(grid.rows[above]):
         return header_at(grid, above, named)
     return header_at(grid, first - 1, named, has_headings=False)
 

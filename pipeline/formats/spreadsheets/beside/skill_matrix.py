@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Cell, Grid
-from pipeline.formats.spreadsheets.headers import key_of
-from pipeline.formats.spreadsheets.precedence import says_precedence
-from pipeline.formats.spreadsheets.vocabulary import is_count, is_word, pattern, words_of
+from pipeline.formats.spreadsheets.beside.precedence import says_precedence
+from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import key_of
+from pipeline.formats.spreadsheets.words.lists import whole_id
+from pipeline.formats.spreadsheets.words.vocabulary import is_count, is_word, pattern, words_of
 
 OUR_CORNER = "task (time, x or cannot)"  # a matrix that has it is linelab's own, and nothing in it is guessed
 _SEARCHED = 12  # the rows and columns in which the tasks' ids are looked for
@@ -110,7 +111,7 @@ def _with_tasks(grid: Grid, is_turned: bool, labels: int, ids: Mapping[str, str]
     matrix = Matrix(grid, is_turned, labels, {})
     for row in range(matrix.size()[0]):
         text = matrix.cell(row, labels).text
-        if id := ids.get(text) or ids.get(cells.whole_id(text)) or ids.get(text.lower()):
+        if id := ids.get(text) or ids.get(whole_id(text)) or ids.get(text.lower()):
             matrix.tasks[row] = id
     return matrix
 
@@ -130,7 +131,7 @@ def _find_people(matrix: Matrix) -> None:
 
     def people_in(row: int) -> dict[int, str]:
         texts = {k: matrix.cell(row, k).text for k in range(matrix.labels + 1, matrix.size()[1])}
-        return {k: cells.whole_id(text) for k, text in texts.items() if text and not _heads_no_person(text)}
+        return {k: whole_id(text) for k, text in texts.items() if text and not _heads_no_person(text)}
 
     def likeness(row: int) -> tuple[bool, bool, int, int]:
         heading, names = matrix.cell(row, matrix.labels).text, set(people_in(row).values())

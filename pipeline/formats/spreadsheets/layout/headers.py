@@ -1,30 +1,15 @@
 """Finding the header row of a task table, and what its columns hold by their headings."""
 
-import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Grid, column_letters
-from pipeline.formats.spreadsheets.vocabulary import pattern, words_of
+from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.headings import LISTS, OUTLINES, key_of, patterns
+from pipeline.formats.spreadsheets.words.vocabulary import words_of
 
-KEYS = (
-    "id",
-    "name",
-    "manual_time",
-    "time",
-    "predecessors",
-    "successors",
-    "equipment",
-    "assistant",
-    "station",
-    "side",
-    "allowed_stations",
-)
-LISTS = ("predecessors", "successors")
-OUTLINES = ("outline number", "outline level", "summary")
 Named = Mapping[str, Sequence[str]]  # by key, the headings or letters that the user gave
 _ROWS_SEARCHED = 100
 _MOST_COLUMNS = 500
@@ -73,42 +58,6 @@ class Header:
         if not (self.has(needed) and self.known_words):
             return 0
         return 100 * ("id" in self.columns) + len(self.columns) + len(self.by_model)
-
-
-@functools.cache
-def _patterns() -> dict[str, list[re.Pattern[str]]]:
-    """For each key, the surest first. `task` is the id where there is no better column for it, else the name."""
-    task, number, name, time, unit = map(pattern, ("task", "number", "name", "time", "unit"))
-    of_task = rf"(?: ?(?:of|de|de la|del|da|di|der|des)? ?{task})?"
-    qualifier = pattern("task", "kind of time")
-
-    def relation(kind: str) -> str:
-        opening, closing = pattern("direct", "task"), pattern("task", "number", "direct", "relation")
-        return rf"(?:{opening} ?){{0,2}}{pattern(kind)}(?: ?{closing}){{0,3}}(?: s)?(?: ?\d+)?"
-
-    patterns = {
-        **{key: [pattern(key)] for key in OUTLINES},
-        "id": [rf"(?:{task} ?)?{number}", rf"{number}{of_task}"],
-        "task": [task, "item"],
-        "name": [rf"(?:{task} ?)?{name}", rf"{name}{of_task}"],
-        "manual_time": [pattern("manual_time")],
-        "time": [
-            rf"(?:{qualifier} ?){{0,2}}{time}(?: required| operatoire| estandar)?",
-            pattern("time, if no other", "unit"),
-            rf"(?:{qualifier} ?){{0,2}}{time}(?: ?(?:per|of|de|de la|da|di)? ?{qualifier}){{1,2}}",
-            rf"(?:{qualifier} ?){{1,2}}{pattern('time, if no other', 'unit')}",
-        ],
-        "successors": [relation("successors")],
-        "predecessors": [relation("predecessors"), rf"{task} that must precede", rf"{task} must follow .*"],
-        **{key: [pattern(key)] for key in ("equipment", "assistant", "station", "side", "allowed_stations")},
-    }
-    patterns["successors"][0] = rf"(?!{task} that must precede){patterns['successors'][0]}"
-    return {key: [re.compile(rf"(?:{own})(?:(?: in| en)? ?{unit})?") for own in owns] for key, owns in patterns.items()}
-
-
-def key_of(heading: str) -> str | None:
-    words = words_of(heading)
-    return next((key for key, own in _patterns().items() if any(one.fullmatch(words) for one in own)), None)
 
 
 def find_header(grid: Grid, named: Named, needed: str = "time") -> Header | None:
@@ -166,8 +115,8 @@ def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> 
             header.by_model.setdefault("manual_time" if found[1] else "time", {})[found[2]] = column
             header.known_words += 1
             del free[column]
-    for key, patterns in _patterns().items():
-        for one in patterns:
+    for key, choices in patterns().items():
+        for one in choices:
             columns = [k for k, words in free.items() if one.fullmatch(words)]
             if columns and not header.has(key) and "none" not in named.get(key, ()):
                 header.columns[key] = columns

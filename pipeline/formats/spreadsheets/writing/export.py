@@ -6,12 +6,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.formats.spreadsheets import side_rows, side_sheets
-from pipeline.formats.spreadsheets.cells import LIMIT, SETTINGS_BESIDE_THE_TABLE
-from pipeline.formats.spreadsheets.grids import as_safe_text
-from pipeline.formats.spreadsheets.loads import LOAD
-from pipeline.formats.spreadsheets.side_sheets import Document, Rows
-from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.beside import side_sheets
+from pipeline.formats.spreadsheets.beside.side_sheets import Document, Rows
+from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.grids.grid import as_safe_text
+from pipeline.formats.spreadsheets.layout.loads import LOAD
+from pipeline.formats.spreadsheets.words.settings import LIMIT, SETTINGS_BESIDE_THE_TABLE
+from pipeline.formats.spreadsheets.writing import side_rows
 from pipeline.line.numbers import ranges
 
 _TIMES = ("time", "manual_time")

@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from pipeline.formats.fields import CANNOT
-from pipeline.formats.spreadsheets.side_sheets import HEADINGS, KEYED, KEYS_WITH_A_SHEET, LISTED, Document, Rows
-from pipeline.formats.spreadsheets.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.beside.side_sheets import HEADINGS, KEYED, KEYS_WITH_A_SHEET, LISTED, Document, Rows
+from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
 
 
 def list_text(items: list[Any]) -> str:

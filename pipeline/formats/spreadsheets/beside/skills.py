@@ -8,10 +8,8 @@ from typing import Any
 
 from pipeline.formats.fields import CANNOT
 from pipeline.formats.reading import PASSED_OVER, Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import Grid
-from pipeline.formats.spreadsheets.skill_marks import CAN, Marks
-from pipeline.formats.spreadsheets.skill_matrix import (
+from pipeline.formats.spreadsheets.beside.skill_marks import CAN, Marks
+from pipeline.formats.spreadsheets.beside.skill_matrix import (
     Matrix,
     Unclear,
     find_matrix,
@@ -19,6 +17,8 @@ from pipeline.formats.spreadsheets.skill_matrix import (
     is_same_person,
     says_skills,
 )
+from pipeline.formats.spreadsheets.grids.grid import Grid
+from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.plant import FASTEST_PACE, SLOWEST_PACE
 from pipeline.line.units import unit_named

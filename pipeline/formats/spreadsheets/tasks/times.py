@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets import cells
-from pipeline.formats.spreadsheets.grids import TEXT, Grid
-from pipeline.formats.spreadsheets.headers import Header
-from pipeline.formats.spreadsheets.vocabulary import is_word, pattern
+from pipeline.formats.spreadsheets.grids.grid import TEXT, Grid
+from pipeline.formats.spreadsheets.layout.headers import Header
+from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern
 from pipeline.line.units import SECONDS_IN
 
 

@@ -1,0 +1,1 @@
+"""A file as grids of cells. Start with `grid`; `text` fills one from delimited text, and `books` from a workbook."""

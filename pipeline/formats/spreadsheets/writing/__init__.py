@@ -1,0 +1,1 @@
+"""Writing workbooks and delimited text. Start with `export`, which `side_rows` and `template` serve."""
