@@ -23,7 +23,18 @@ LAYERS += [
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.
-FORMAT_BASICS = ["limits", "files", "syntax", "reading", "faults", "fields", "plant_schema", "schema", "document"]
+FORMAT_BASICS = [
+    "limits",
+    "files",
+    "syntax",
+    "reading",
+    "settled",
+    "faults",
+    "fields",
+    "plant_schema",
+    "schema",
+    "document",
+]
 PARTS = {
     "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],

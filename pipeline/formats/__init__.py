@@ -2,7 +2,8 @@
 
 Start with `read` and `write` below, and then `schema`, which is the instance format. Imports point one way:
 
-1. What all formats share: `limits`, `files`, `syntax`, `reading`, `faults`, `fields`, the schemas and `document`.
+1. What all formats share: `limits`, `files`, `syntax`, `reading`, `settled`, `faults`, `fields`, the schemas
+   and `document`.
 2. The formats besides JSON and YAML: `spreadsheets`, `alb`, `in2` and `worker_times`.
 3. `writing` for a line in any format, and `balances` and `sequences` for results.
 """
@@ -20,7 +21,7 @@ from pipeline.formats.document import from_document, to_document
 from pipeline.formats.files import printable, read_bytes, read_text, require_output
 from pipeline.formats.in2 import parse_in2
 from pipeline.formats.reading import Reading
-from pipeline.formats.spreadsheets.grids.books import WORKBOOK_SUFFIXES, workbook_grids
+from pipeline.formats.spreadsheets.grids.books import WORKBOOK_SUFFIXES, is_workbook, workbook_grids
 from pipeline.formats.spreadsheets.grids.grid import Grid
 from pipeline.formats.spreadsheets.layout.finding import delimited_grid
 from pipeline.formats.spreadsheets.records import foreign_document
@@ -116,6 +117,8 @@ def _read(file: Path, reading: Reading) -> Line:
 
 def _document(file: Path, reading: Reading) -> Any:
     suffix = file.suffix.lower()
+    if not suffix and not file.is_dir():  # as standard sets are published
+        suffix = ".xlsx" if is_workbook(read_bytes(file)) else ".txt"
     if suffix not in READ_SUFFIXES and not file.is_dir():
         raise InputError(f"unknown file type; the name must end in one of {', '.join(READ_SUFFIXES)}")
     if reading.decimal not in (None, ".", ","):
@@ -137,18 +140,30 @@ def _document(file: Path, reading: Reading) -> Any:
     if suffix == ".txt" and looks_like_worker_times(text):
         _warn_of_idle_options(reading, "a file of workers' times", "sheet", "skip_sections", *_TABLE_OPTIONS)
         return parse_worker_times(text)
-    if suffix == ".in2" or (suffix == ".txt" and re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text)):
+    if suffix == ".in2" or (suffix == ".txt" and _is_in2(text, reading)):
         _warn_of_idle_options(reading, "an .in2 file", "sheet", "skip_sections", *_TABLE_OPTIONS)
         return parse_in2(text)
     _warn_of_idle_options(reading, "a text table", "sheet", "skip_sections")
     return table_document(_edited([delimited_grid(text, reading)], reading), reading, _precedence_grids(reading, []))
 
 
+def _is_in2(text: str, reading: Reading) -> bool:
+    """A list of times alone, whose precedence stands in another file, has no count in front."""
+    if not re.match(r"\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n", text):
+        return False
+    first, *others = text.split()
+    if reading.precedence is None or not all(re.fullmatch(r"\d+(\.\d+)?", word) for word in others):
+        return True
+    if int(first[:9]) == len(others):
+        raise InputError("line 1: this may be the number of tasks or the first time; delete it, or put 'time' above it")
+    return False
+
+
 def _edited(grids: list[Grid], reading: Reading) -> list[Grid]:
     for grid in grids:
         for (sheet, row, column), text in reading.edits.items():
             if sheet == grid.sheet:
-                grid.put(row, column, text)
+                grid.type_in(row, column, text)
     reading.grids = grids
     return grids
 
@@ -158,7 +173,7 @@ def _precedence_grids(reading: Reading, sheets: list[Grid]) -> list[Grid] | None
     source = reading.precedence
     if source is None:
         return None
-    if named := [grid for grid in sheets if str(grid.sheet).casefold() == str(source).casefold()]:
+    if named := [grid for grid in sheets if grid.is_named(str(source))]:
         reading.precedence = named[0].sheet
         return named
     if source == "none":

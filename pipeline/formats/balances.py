@@ -112,7 +112,7 @@ def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading,
     grid, header, body, _ = locate_table(named or grids, reading, "station")
     for key in ("predecessors", "successors"):  # the line has its own
         header.columns.pop(key, None)
-    table = TaskTable(grid, header, body, reading, lambda _: [], known=line.tasks_by_id)
+    table = TaskTable(grid, header, body, reading, lambda _: {}, known=line.tasks_by_id)
     column = next((k for k in header.ignored if header.heading(k) == "layout"), None)
     layouts = {table.grid.cell(row, column).text for row in table.rows}
     if len(layouts) > 1:

@@ -1,10 +1,10 @@
 """One reading of a file: the user's choices, what was assumed, what became of each row, and the faults so far."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pipeline.line import InputError, numbers
 
@@ -23,6 +23,7 @@ class Account:
 
 
 TASK, SETTING, HEADER, PASSED_OVER = "task", "setting", "header", "passed over"
+Answer = TypeVar("Answer")
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Reading:
     skip_sections: bool = False
     time_unit: str | None = None
     edits: Mapping[tuple[str | None, int, int], str] = field(default_factory=dict)  # by sheet, row and column from 0
+    settled: dict[str, Any] = field(default_factory=dict)  # each guess, by its question; see `settle`
     may_read_others: bool = True  # whether `precedence` may name a file
     notes: dict[str, None] = field(default_factory=dict)  # a set that keeps its order
     warnings: list[str] = field(default_factory=list)
@@ -44,6 +46,16 @@ class Reading:
     account: Account = field(default_factory=Account)
     grids: list[Any] = field(default_factory=list)  # of a workbook or a text table, with the edits
     task_grid: Any = None
+    time_columns: list[int] = field(default_factory=list)  # on that grid
+
+    def settle(self, question: str, guess: Callable[[], Answer]) -> Answer:
+        """The answer that an earlier reading of this file found, or else a new guess. Answers are JSON values.
+
+        The workbench hands them back after an edit, so that an edit changes no guess about any other cell.
+        """
+        if question not in self.settled:
+            self.settled[question] = guess()
+        return self.settled[question]
 
     def note(self, assumption: str) -> None:
         self.notes[assumption] = None

@@ -11,7 +11,7 @@ from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
 from pipeline.formats.spreadsheets.layout.loads import LOAD
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.headings import LISTS, key_of
-from pipeline.formats.spreadsheets.words.settings import setting_key
+from pipeline.formats.spreadsheets.words.settings import SETTINGS_BESIDE_THE_TABLE, setting_key
 from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.formats.spreadsheets.workbook import table_document
 from pipeline.formats.syntax import SourceMapping
@@ -39,7 +39,7 @@ def foreign_document(
     limits = top.get("station_limits")
     grids = [_grid(key, list(map(_with_load_columns, records))), *links]
     document = table_document(grids, reading, precedence(), list(limits) if isinstance(limits, dict) else [])
-    for name, value in top.items():
+    for name, value in _with_blocks_opened(top, key).items():
         ours = "name" if is_word(name, "name") else setting_key(name)
         if is_word(name, "column of units") and isinstance(value, str) and cells.is_unit(value):
             ours = "time_unit"
@@ -50,6 +50,16 @@ def foreign_document(
         else:
             reading.warnings.append(f"the key {name!r} is not known, and is passed over")
     return document
+
+
+def _with_blocks_opened(top: dict[str, Any], tasks: str) -> dict[str, Any]:
+    """A block such as `settings` or `config` may hold the cycle time."""
+    opened: dict[str, Any] = {}
+    for name, value in top.items():
+        is_foreign = isinstance(value, dict) and name != tasks and setting_key(name) not in LineEntry.model_fields
+        is_a_block = is_foreign and any(setting_key(str(inner)) in SETTINGS_BESIDE_THE_TABLE for inner in value)
+        opened = value | opened if is_a_block else opened | {name: value}
+    return opened
 
 
 def _holds_tasks(name: str, value: Any) -> bool:

@@ -1,23 +1,26 @@
 """A workbook or a delimited text file as a document. Every sheet, and every row beside the tasks, is accounted for."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
+from typing import Any
 
 from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
 from pipeline.formats.spreadsheets.beside import side_sheets
 from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.beside.skills import read_skills
 from pipeline.formats.spreadsheets.grids.grid import Cell, Grid, too_many_rows
-from pipeline.formats.spreadsheets.layout.finding import locate_table
+from pipeline.formats.spreadsheets.layout.finding import locate_table, products_on
 from pipeline.formats.spreadsheets.layout.headers import find_header
 from pipeline.formats.spreadsheets.tasks.links import Links
+from pipeline.formats.spreadsheets.tasks.names import is_ours
 from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
 from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
 from pipeline.formats.spreadsheets.tasks.times import Times
 from pipeline.formats.spreadsheets.words import cells
-from pipeline.formats.spreadsheets.words.settings import LIMIT, limit_named, setting_among
+from pipeline.formats.spreadsheets.words.settings import HOURLY_RATE, LIMIT, limit_named, setting_among
 from pipeline.formats.syntax import SourceMapping
-from pipeline.line.units import unit_named
+from pipeline.line.numbers import exact, plain
+from pipeline.line.units import SECONDS_IN, unit_named
 
 
 def table_document(
@@ -38,13 +41,18 @@ def table_document(
     )
     table = TaskTable(located.grid, located.header, links.body, reading, links.arcs)
     document = SourceMapping([("tasks", TaskEntries(table, reading).tasks())])
+    _require_work(document, table, reading)
     reading.use_sheet(table.grid.sheet, "tasks")
+    removed = table.removed_ids
     for kind, grid in ours:
         side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
         reading.use_sheet(grid.sheet, kind.lower())
+    _drop_from_zoning(document.get("zoning", {}), removed)
     _read_settings(document, table, reading)
     _settle_unit(document, table, reading)
-    skills = read_skills(document, [grid for grid in others if grid.sheet not in links.used], table.ids, reading)
+    skills = read_skills(
+        document, [grid for grid in others if grid.sheet not in links.used], table.ids, removed, reading
+    )
     for sheet, reason in reasons.items():
         if sheet in links.used and not isinstance(reading.precedence, Path):
             reading.use_sheet(sheet, "precedence", links.used[sheet])
@@ -55,9 +63,32 @@ def table_document(
     if models and "models" not in document:
         document["models"] = {model: {} for model in models}
         reading.note("no demand is given, so the models have equal shares")
+    if models and len(models) > 1:
+        reading.note(
+            f"where a task's time is shown as one, it is the mean over the models {', '.join(models)}, by their shares"
+        )
     if any("station" in task for task in document["tasks"]):
         reading.note("tasks with a station are fixed to it; --column station=none frees them")
     return document
+
+
+def _require_work(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
+    times = [mode["time"] for task in document["tasks"] for mode in task["modes"]]
+    values = [own for time in times for own in (time.values() if isinstance(time, dict) else [time])]
+    if values and not any(map(float, values)) and not (reading.faults or is_ours(table.header)):
+        reading.fault(
+            table.grid.place(max(0, table.header.row)), "every time is 0, so this is a blank form; fill it in"
+        )
+
+
+def _drop_from_zoning(zoning: dict[str, Any], removed: Set[str]) -> None:
+    for rule in ("together", "apart") if removed else ():
+        lists = [[id for id in tasks if id not in removed] for tasks in zoning.get(rule, ())]
+        zoning[rule] = [tasks for tasks in lists if len(tasks) > 1]
+    for name, tasks in list(zoning.get("groups", {}).items()):
+        zoning["groups"][name] = [id for id in tasks if id not in removed]
+        if tasks and not zoning["groups"][name]:
+            del zoning["groups"][name]
 
 
 def _lists_tasks(grid: Grid) -> bool:
@@ -72,6 +103,8 @@ def _why_unused(grid: Grid, reading: Reading) -> str:
         return "it is empty"
     if grid.is_hidden:
         return "it is hidden"
+    if products_on(grid) and not side_sheets.sheet_kind(grid):
+        return "it lists products, and a line has one cycle time for all"
     if kind := side_sheets.sheet_kind(grid):
         return f"it lacks the headings of linelab's sheet of that name: {', '.join(side_sheets.HEADINGS[kind])}"
     if find_header(grid, reading.columns):
@@ -100,17 +133,18 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
     settings = {row: setting_among(grid.rows[row]) for row in above + table.settings}
     named = [filled[1].text for key, filled in filter(None, settings.values()) if key == "time_unit"]
     unit = table.unit or unit_named(str(document.get("time_unit") or next(iter(named), reading.time_unit or "")))
-    for row, setting in settings.items():
+    for row, setting in sorted(settings.items(), key=lambda own: bool(own[1] and own[1][0] == HOURLY_RATE)):
         if setting is None:
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
-        key, filled = setting
+        given, filled = setting
+        key = "cycle_time" if given == HOURLY_RATE else given
         limit = limit_named(key)
         name = f"limit {limit!r}" if limit else key.replace("_", " ")
         try:
             if key in document or limit in document.get("station_limits", ()):
                 raise ValueError("that is already given")
-            value = filled[1].text if key == "time_unit" else _setting(key, filled, table.times, unit)
+            value = filled[1].text if key == "time_unit" else _setting(given, filled, table.times, unit)
             side_sheets.put(document, key, value, grid.place(row))
         except ValueError as error:
             if limit:  # its column would be left without one
@@ -134,12 +168,18 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
 def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
+    if key == HOURLY_RATE:
+        if not tasks_unit:
+            raise ValueError("it counts by the hour, and the heading of the times has no unit; see --time-unit")
+        if (rate := exact(float(cells.number(value, times.mark)))) <= 0:
+            raise ValueError("it must be above 0")
+        return str(plain(SECONDS_IN["h"] / SECONDS_IN[tasks_unit] / rate))
     if key == "max_workplaces" or key.startswith(LIMIT):
         return cells.number(value, times.mark)
     if key == "working_time" and (seconds := cells.day_seconds(value)):
         label, value = Cell(), Cell(f"{seconds:f} s")
     after = [cell.text for cell in filled[2:3] if cells.is_unit(cell.text.partition(" ")[0]) and label.text]
-    unit = cells.unit_of(" ".join([label.text, value.text, *after]))
+    unit = cells.unit_of(" ".join([label.text, cells.shown(value), *after]))
     if unit and not tasks_unit and times.has_strange_unit:
         raise ValueError("the unit of the tasks' times is not known; give it in that unit, without naming one")
     if unit is None or cells.is_clock(value):

@@ -7,13 +7,15 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from pipeline.formats.reading import Reading
+from pipeline.formats.settled import MATRIX_TASKS
 from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
 from pipeline.formats.spreadsheets.words.headings import LISTS, key_of
-from pipeline.formats.spreadsheets.words.lists import is_none, is_other_link, task_list, whole_id
+from pipeline.formats.spreadsheets.words.lists import id_named, is_none, is_other_link, task_list
 from pipeline.formats.spreadsheets.words.vocabulary import is_count, is_word, pattern, words_of
 
 Ids = Mapping[str, str]  # each way to name a task, to its id
 Arc = tuple[str, str]  # before, after
+Arcs = dict[Arc, str]  # each with its place
 _MARKS, _BLANKS = (
     {"1", "1.0", "x", "yes", "y", "true", "+", "✓", "✔", "•"},
     {"", "0", "0.0", "-", "-1", ".", "false", "no"},
@@ -22,10 +24,11 @@ _ROWS_SEARCHED, _COLUMNS_SEARCHED = 20, 20
 
 
 class Found(NamedTuple):
-    arcs: list[Arc]
+    arcs: Arcs
     form: str  # for people
     is_sure: bool  # its headings or its sheet's name say that it is precedence
     doubt: str | None = None
+    reversed_form: str | None = None  # where only the order of the tasks tells the direction
 
 
 def says_precedence(grid: Grid) -> bool:
@@ -38,7 +41,7 @@ def find_precedence(grid: Grid, ids: Ids, order: Mapping[str, int], reading: Rea
     return (
         _matrix(grid, ids, order)
         or _headed_pairs(grid, ids, reading)
-        or _bare_matrix(grid, order)
+        or _bare_matrix(grid, ids, order, reading)
         or _bare_lists(grid, ids, order)
         or _bare_pairs(grid, ids, order)
         or _pairs_in_cells(grid, ids, order)
@@ -88,7 +91,7 @@ def most_arcs(grids: Sequence[Grid], ids: Ids) -> int:
 
 
 def _id(cell: Cell, ids: Ids) -> str | None:
-    return ids.get(cell.text) or ids.get(whole_id(cell.text))
+    return id_named(cell.text, ids)
 
 
 def _headed_pairs(grid: Grid, ids: Ids, reading: Reading) -> Found | None:
@@ -96,20 +99,20 @@ def _headed_pairs(grid: Grid, ids: Ids, reading: Reading) -> Found | None:
         ends = _ends([cell.text for cell in grid.rows[top][:200]])
         if not ends or all(_id(grid.cell(top, column), ids) for column in ends[0]):  # I and J may be tasks
             continue
-        ends = _by_content(grid, top, ends)
-        arcs = []
+        ends, tasks = _by_content(grid, top, ends), set(ids.values())
+        arcs: Arcs = {}
         for row in range(top + 1, len(grid.rows)):
             for first, second in ends:
                 before, after = (_listed(grid, row, column, ids, reading) for column in (first, second))
-                arcs += [(a, b) for a in before for b in after]
+                arcs |= {(a, b): grid.place(row, max(first, second)) for a in before for b in after}
                 if before and after:
                     for column, named in ((first, before), (second, after)):
-                        for id in (id for id in named if id not in ids):
+                        for id in (id for id in named if id not in tasks):
                             reading.fault(grid.place(row, column), f"there is no task {id!r}")
         headings = [cell.text for cell in grid.rows[top][:200]]
         require_plain_links(grid, headings, range(top + 1, len(grid.rows)), reading)
         earlier, later = (grid.cell(top, column).text for column in ends[0])
-        known = [(a, b) for a, b in arcs if a in ids and b in ids]
+        known = {arc: place for arc, place in arcs.items() if tasks.issuperset(arc)}
         return Found(known, f"pairs, {earlier!r} before {later!r}", is_sure=True)
     return None
 
@@ -172,12 +175,13 @@ def _listed(grid: Grid, row: int, column: int, ids: Ids, reading: Reading) -> li
 
 def _bare_lists(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
     """Rows of a task and its list, in one cell or several, under headings that say nothing, or none."""
-    rows = [[cell for cell in grid.rows[row] if cell.text] for row in grid.filled_rows()]
-    headings = rows.pop(0) if rows and not any(_id(cell, ids) for cell in rows[0]) else []
+    rows = {row: [cell for cell in grid.rows[row] if cell.text] for row in grid.filled_rows()}
+    headings = rows.pop(min(rows)) if rows and not any(_id(cell, ids) for cell in rows[min(rows)]) else []
     if any(map(_heads_other_things, headings)):
         return None
     lists: dict[str, list[str]] = {}
-    for first, *others in rows:
+    arcs: Arcs = {}
+    for row, (first, *others) in rows.items():
         try:
             named = [id for cell in others for id in task_list(cell, ids)]
         except ValueError:
@@ -186,10 +190,10 @@ def _bare_lists(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
         if task is None or task in lists or task in named or not all(id in order for id in named):
             return None
         lists[task] = named
+        arcs |= {(task, other): grid.place(row) for other in named}
     lengths = set(map(len, lists.values()))
     if len(lengths) < 2 or max(lengths) < 2:  # pairs, perhaps with a number beside each
         return None
-    arcs = [(task, other) for task, named in lists.items() for other in named]
     found = _directed(arcs, order, "lists, the left before the right", "lists, the right before the left")
     return found._replace(is_sure=says_precedence(grid))
 
@@ -210,9 +214,11 @@ def _bare_pairs(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
             continue
         if len(both) == 1 and len(rows) > 2:  # a row of ids that heads something else
             continue
-        arcs = [(a, b) for a, b in pairs[has_headings:] if a and b and a != b]
-        unread = len(pairs) - has_headings - len(arcs)
-        if arcs and unread <= len(arcs) / 4:
+        read = [
+            ((a, b), grid.place(row, column + 1)) for row, (a, b) in zip(both, pairs, strict=True) if a and b and a != b
+        ]
+        arcs, unread = dict(read), len(pairs) - has_headings - len(read)
+        if arcs and unread <= len(read) / 4:
             found = _directed(arcs, order, "pairs, the left before the right", "pairs, the right before the left")
             doubt = f"{unread} of its pairs are not of two tasks" if unread else found.doubt
             return found._replace(is_sure=says_precedence(grid), doubt=doubt)
@@ -231,24 +237,26 @@ def _pairs_in_cells(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | N
     if any(len(chain) == 1 for chain in chains[1:]):  # only the first may be a heading
         return None
     pairs = [[Cell(a), Cell(b)] for chain in chains for a, b in pairwise(chain)]
-    return _bare_pairs(replace(grid, rows=pairs), ids, order)
+    found = _bare_pairs(replace(grid, rows=pairs), ids, order)
+    places = [grid.place(row) for row, chain in zip(grid.filled_rows(), chains, strict=True) for _ in chain[1:]]
+    meant = {grid.place(index, 1): place for index, place in enumerate(places)}
+    return found and found._replace(arcs={arc: meant[place] for arc, place in found.arcs.items()})
 
 
-def _bare_matrix(grid: Grid, order: Mapping[str, int]) -> Found | None:
+def _bare_matrix(grid: Grid, ids: Ids, order: Mapping[str, int], reading: Reading) -> Found | None:
     """Only marks, in a row and a column for each task, in the order of the tasks."""
-    rows, tasks = grid.filled_rows(), list(order)
+    rows, tasks = grid.filled_rows(), [ids.get(id, id) for id in reading.settled.get(MATRIX_TASKS, order)]
     if len(rows) != len(tasks) or len(tasks) < 3 or max(len(grid.rows[row]) for row in rows) != len(tasks):
         return None
-    marks = {
-        (a, b): cell.text.casefold()
-        for a, row in zip(tasks, rows, strict=True)
-        for b, cell in zip(tasks, grid.rows[row], strict=False)
-    }
-    return _marked({(a, b): mark for (a, b), mark in marks.items() if a != b}, order)
+    places = {(a, b): (row, k) for a, row in zip(tasks, rows, strict=True) for k, b in enumerate(tasks) if a != b}
+    if found := _marked(grid, places, order):
+        reading.settle(MATRIX_TASKS, lambda: tasks)
+    return found
 
 
-def _marked(marks: Mapping[Arc, str], order: Mapping[str, int]) -> Found | None:
-    arcs = [arc for arc, mark in marks.items() if mark not in _BLANKS]
+def _marked(grid: Grid, places: Mapping[Arc, tuple[int, int]], order: Mapping[str, int]) -> Found | None:
+    marks = {arc: grid.cell(*place).text.casefold() for arc, place in places.items()}
+    arcs = {arc: grid.place(*places[arc]) for arc, mark in marks.items() if mark not in _BLANKS}
     signs = {marks[arc] for arc in arcs}
     is_one_sign = len(signs) == 1 and re.fullmatch(r"\D", min(signs))  # of the owner's choice
     if not arcs or not (signs <= _MARKS or is_one_sign):
@@ -267,13 +275,8 @@ def _matrix(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | None:
             down = {row: id for row in range(top + 1, len(grid.rows)) if (id := _id(grid.cell(row, left), ids))}
             if len(down) < 3 or not _overlap(set(down.values()), set(across.values())):
                 continue
-            marks = {
-                (a, b): grid.cell(row, k).text.casefold()
-                for row, a in down.items()
-                for k, b in across.items()
-                if a != b
-            }
-            if found := _marked(marks, order):
+            places = {(a, b): (row, k) for row, a in down.items() for k, b in across.items() if a != b}
+            if found := _marked(grid, places, order):
                 return found
     return None
 
@@ -282,10 +285,16 @@ def _overlap(some: set[str], others: set[str]) -> bool:
     return len(some & others) >= max(len(some), len(others)) / 2
 
 
-def _directed(arcs: list[Arc], order: Mapping[str, int], as_given: str, reversed_: str) -> Found:
+def _directed(arcs: Arcs, order: Mapping[str, int], as_given: str, reversed_: str) -> Found:
     """Plants list their tasks in an order in which they can be done, which tells the direction."""
-    forward = sum(order[before] < order[after] for before, after in arcs)
-    if forward == 0:
-        return Found([(after, before) for before, after in arcs], reversed_, is_sure=False)
-    doubt = None if forward == len(arcs) else f"it may hold {as_given}, or {reversed_.partition(', ')[2]}"
-    return Found(arcs, as_given, is_sure=False, doubt=doubt)
+    known = [(order[before], order[after]) for before, after in arcs if before in order and after in order]
+    forward = sum(before < after for before, after in known)
+    doubt = f"it may hold {as_given}, or {reversed_.partition(', ')[2]}" if 0 < forward < len(known) else None
+    found = Found(arcs, as_given, False, doubt, reversed_)
+    return found if forward else turned(found)
+
+
+def turned(found: Found) -> Found:
+    """The same table, read in the other direction."""
+    arcs = {(after, before): place for (before, after), place in found.arcs.items()}
+    return found._replace(arcs=arcs, form=found.reversed_form or found.form, reversed_form=found.form)

@@ -8,11 +8,13 @@ from typing import Any
 
 from pipeline.formats.fields import CANNOT
 from pipeline.formats.reading import Reading
+from pipeline.formats.settled import SKILLS
 from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER, Matrix, Unclear, is_ours
 from pipeline.formats.spreadsheets.grids.grid import UNUSABLE, Cell
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import whole_id
 from pipeline.formats.spreadsheets.words.vocabulary import pattern, words_of
+from pipeline.line.plant import FASTEST_PACE, SLOWEST_PACE
 
 CAN = "can"  # at their own pace
 _CROSSES, _TICKS = {"x", "×"}, {"✓", "✔", "✔️", "☑", "✅", "√"}
@@ -34,6 +36,8 @@ _CANNOT = (cells.NO - {"0"}) | {
     "❌",
 }
 _LEVELS = {sign: level for level, signs in enumerate(["○", "i◔", "l◑", "u◕", "o●"]) for sign in signs}
+Standard = float | dict[str, float]  # a task's own time, or one for each product model
+_EFFICIENCIES = "efficiencies, so that a time is the task's own over that share, to five digits"
 _HIGHEST_LEVEL = 5
 _QUARTERS = {0, 25, 50, 75, 100}
 _WAYS_OUT = "for levels, add a row such as 'Minimum level | 3'; for times, put 'Times' in its title"
@@ -42,7 +46,7 @@ _WAYS_OUT = "for levels, add a row such as 'Minimum level | 3'; for times, put '
 class Marks:
     """Raises `Unclear` where the numbers could be levels as well as times."""
 
-    def __init__(self, matrix: Matrix, standard: Mapping[str, float], unit: str | None, reading: Reading) -> None:
+    def __init__(self, matrix: Matrix, standard: Mapping[str, Standard], unit: str | None, reading: Reading) -> None:
         """`standard` has each task's own time, in `unit`."""
         self._matrix, self._standard, self._unit = matrix, standard, unit or "s"
         self._is_ours = is_ours(matrix.grid)
@@ -54,7 +58,12 @@ class Marks:
         self._captions = " ".join(map(words_of, captions))
         self._least_level: float | None = None
         self.is_guessed = False
-        self.meaning = "times and marks" if self._is_ours else self._settle()
+        settled, sheet = reading.settle(SKILLS, dict), str(matrix.grid.sheet)
+        if sheet in settled and not self._stated_level():
+            self.meaning, self._least_level, self.is_guessed = settled[sheet]
+        else:
+            self.meaning = "times and marks" if self._is_ours else self._settle()
+            settled[sheet] = [self.meaning, self._least_level, self.is_guessed]
 
     def skill(self, task: str, cell: Cell) -> Any:
         """CAN, CANNOT or a time. Raises ValueError for anything else."""
@@ -63,13 +72,17 @@ class Marks:
             return CAN if text in _CAN else CANNOT
         if self._least_level is not None:
             return CAN if _level(cell) >= self._least_level else CANNOT
+        if self.meaning == _EFFICIENCIES:
+            return _at_efficiency(self._standard[task], cell)
+        if self.meaning == "marks":
+            raise ValueError(f"{cell.text[:40]!r} is no mark such as x or cannot")
         if text.startswith("{"):  # a time for each product model
             with contextlib.suppress(ValueError, RecursionError):
                 return json.loads(cell.text)
         if cell.kind != UNUSABLE and not cells.is_time(cell) and not cells.is_date(cell):
             raise ValueError(f"{cell.text[:40]!r} is neither a time nor a mark such as x or cannot")
         time = self._time(cell)
-        return CANNOT if time == 0 and self._standard.get(task) and not self._is_ours else time
+        return CANNOT if time == 0 and _longest(self._standard[task]) and not self._is_ours else time
 
     def _time(self, cell: Cell) -> float:
         time = cells.duration(cell, self._mark, f"({self._own_unit or self._unit})")
@@ -91,10 +104,22 @@ class Marks:
             return f"levels, of which {stated.text} and above can do a task"
         if others & _LEVELS.keys():
             raise Unclear("it holds skill levels; add a row such as 'Minimum level | U' to say who can do a task")
+        if self._holds_efficiencies():
+            return _EFFICIENCIES
         if set(map(whole_id, others)) <= {"0", "1"}:
             self._least_level = 1
             return "marks, where 1 is can and 0 is cannot"
         return self._settle_numbers()
+
+    def _holds_efficiencies(self) -> bool:
+        """Percentages are, unless they are the quarters of a scale of skill. Bare numbers need a title that says so."""
+        given = [cell for _, cell in self._cells if cell.text.casefold() not in _CAN | _CANNOT]
+        if self._says("level"):
+            return False
+        if self._says("pace") and not self._says("time"):
+            return all(cells.percentage(cell) is not None or cells.is_time(cell) for cell in given)
+        shares = [cells.percentage(cell) for cell in given]
+        return None not in shares and not {round(100 * (share or 0), 6) for share in shares} <= _QUARTERS
 
     def _settle_numbers(self) -> str:
         numbers, near = [], []
@@ -102,7 +127,7 @@ class Marks:
             with contextlib.suppress(ValueError):  # it is reported with its place when it is read
                 if time := self._time(cell):
                     numbers.append(float(cells.duration(cell, self._mark, "")))
-                    near.append(self._standard[task] / 2 <= time <= 2 * self._standard[task])
+                    near.append(_longest(self._standard[task]) / 2 <= time <= 2 * _longest(self._standard[task]))
         is_near = sum(near) >= 0.8 * len(near)
         is_a_scale = all(n.is_integer() and n <= _HIGHEST_LEVEL for n in numbers) or set(numbers) <= _QUARTERS
         says_times = bool(self._own_unit) or self._says("time")
@@ -133,6 +158,23 @@ class Marks:
                     raise Unclear(f"its minimum level: {error}") from None
                 return Cell(parts[1])
         return None
+
+
+def _longest(standard: Standard) -> float:
+    return max(standard.values()) if isinstance(standard, dict) else standard
+
+
+def _at_efficiency(standard: Standard, cell: Cell) -> Any:
+    """At 80%, a task takes a quarter longer. Five digits keep the times from having no common unit."""
+    share = cells.percentage(cell)
+    share = float(cells.pace(cell)) if share is None else share
+    if not share:
+        return CANNOT
+    if not SLOWEST_PACE <= share <= FASTEST_PACE:
+        raise ValueError(f"{cells.shown(cell)[:40]!r} is no efficiency, such as 85%")
+    if isinstance(standard, dict):
+        return {model: float(f"{time / share:.5g}") for model, time in standard.items()}
+    return float(f"{standard / share:.5g}")
 
 
 def _may_be_ratings(numbers: list[float]) -> bool:

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 
 from pipeline.formats.spreadsheets.beside.precedence import says_precedence
 from pipeline.formats.spreadsheets.grids.grid import Cell, Grid
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.headings import key_of
-from pipeline.formats.spreadsheets.words.lists import whole_id
+from pipeline.formats.spreadsheets.words.lists import id_named, whole_id
 from pipeline.formats.spreadsheets.words.vocabulary import is_count, is_word, pattern, words_of
 
 OUR_CORNER = "task (time, x or cannot)"  # a matrix that has it is linelab's own, and nothing in it is guessed
@@ -46,6 +46,11 @@ class Matrix:
     top: int = 0  # the row that names the people
     people: dict[int, str] = field(default_factory=dict)  # by column
     pace_row: int | None = None
+    dropped: set[int] = field(default_factory=set)  # the rows of tasks that were removed
+
+    def drop(self, ids: Set[str]) -> None:
+        self.dropped = {row for row, id in self.tasks.items() if id in ids}
+        self.tasks = {row: id for row, id in self.tasks.items() if id not in ids}
 
     def cell(self, row: int, column: int) -> Cell:
         row, column = (column, row) if self.is_turned else (row, column)
@@ -69,20 +74,20 @@ class Matrix:
         rows = []
         for row in range(self.top + 1, self.size()[0]):
             label = self.cell(row, self.labels).text
-            if row in self.tasks or row == self.pace_row or not label or _heads_no_person(label):
+            if row in self.tasks or row in (*self.dropped, self.pace_row) or not label or _heads_no_person(label):
                 continue
             if any(self.cell(row, column).text for column in self.people):
                 rows.append(row)
         return rows
 
 
-def find_matrix(grid: Grid, ids: Mapping[str, str]) -> Matrix | None:
+def find_matrix(grid: Grid, ids: Mapping[str, str], is_known: bool = False) -> Matrix | None:
     """None where no row or column names most of the tasks. Raises `Unclear` if the rest cannot be told."""
     if is_ours(grid):
         return _our_matrix(grid, ids)
     ways = [_with_tasks(grid, is_turned, labels, ids) for is_turned in (False, True) for labels in range(_SEARCHED)]
     best = max(ways, key=_evidence)
-    if 2 * len(set(best.tasks.values())) <= len(set(ids.values())):
+    if 2 * len(set(best.tasks.values())) <= (0 if is_known else len(set(ids.values()))):
         return None
     if any(way.is_turned != best.is_turned and _evidence(way) == _evidence(best) for way in ways):
         raise Unclear("its rows and its columns could both be the tasks; head the tasks' ids 'Task'")
@@ -111,7 +116,7 @@ def _with_tasks(grid: Grid, is_turned: bool, labels: int, ids: Mapping[str, str]
     matrix = Matrix(grid, is_turned, labels, {})
     for row in range(matrix.size()[0]):
         text = matrix.cell(row, labels).text
-        if id := ids.get(text) or ids.get(whole_id(text)) or ids.get(text.lower()):
+        if id := id_named(text, ids) or ids.get(text.lower()):
             matrix.tasks[row] = id
     return matrix
 

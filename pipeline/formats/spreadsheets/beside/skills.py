@@ -3,12 +3,13 @@
 A plant's own matrix is read whole or passed over, as its workbook is still a line without it. Only ours has faults.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 from pipeline.formats.fields import CANNOT
 from pipeline.formats.reading import PASSED_OVER, Reading
-from pipeline.formats.spreadsheets.beside.skill_marks import CAN, Marks
+from pipeline.formats.settled import SKILLS
+from pipeline.formats.spreadsheets.beside.skill_marks import CAN, Marks, Standard
 from pipeline.formats.spreadsheets.beside.skill_matrix import (
     Matrix,
     Unclear,
@@ -28,15 +29,18 @@ _NAMES_SHOWN = 10
 
 
 def read_skills(
-    document: SourceMapping, grids: list[Grid], ids: Mapping[str, str], reading: Reading
+    document: SourceMapping, grids: list[Grid], ids: Mapping[str, str], removed: Set[str], reading: Reading
 ) -> dict[str | None, Use]:
     """By sheet, what became of those that look like a skill matrix."""
     uses: dict[str | None, Use] = {}
     found: list[tuple[Matrix, Marks, list[SourceMapping]]] = []
     kept = {task["id"] for task in document["tasks"]}
-    ids = {alias: id for alias, id in ids.items() if id in kept}  # without summary tasks
+    ids = {alias: id for alias, id in ids.items() if id in kept or id in removed}  # without summary tasks
+
+    known = set(reading.settled.get(SKILLS, ()))  # were read before an edit, which must not drop them
 
     def pass_over(grid: Grid, reason: str) -> None:
+        reading.settled.get(SKILLS, {}).pop(grid.sheet, None)
         uses[grid.sheet] = PASSED_OVER, reason
         reading.warnings.append(f"sheet {grid.sheet!r} is not taken as a skill matrix: {reason}")
 
@@ -44,7 +48,9 @@ def read_skills(
         if grid.is_hidden or not says_skills(grid):
             continue
         try:
-            matrix = find_matrix(grid, ids)
+            matrix = find_matrix(grid, ids, grid.sheet in known)
+            if matrix:
+                matrix.drop(removed)
             if matrix and matrix.people:
                 unit = unit_named(str(document.get("time_unit") or reading.time_unit or ""))
                 marks = Marks(matrix, _standard_times(document), unit, reading)
@@ -54,7 +60,7 @@ def read_skills(
             elif grid.filled_rows(1):
                 uses[grid.sheet] = PASSED_OVER, "it is no skill matrix, which has people against most of the tasks"
         except Unclear as error:
-            if is_ours(grid):
+            if is_ours(grid) or grid.sheet in known:
                 reading.faults += str(error).split("\n")
             else:
                 pass_over(grid, str(error).split("\n")[0])
@@ -67,11 +73,13 @@ def read_skills(
     return uses
 
 
-def _standard_times(document: SourceMapping) -> dict[str, float]:
-    standard = {}
+def _standard_times(document: SourceMapping) -> dict[str, Standard]:
+    standard: dict[str, Standard] = {}
     for task in document["tasks"]:
         time = task["modes"][0]["time"] or 0
-        standard[task["id"]] = max(map(float, time.values())) if isinstance(time, dict) else float(time)
+        standard[task["id"]] = (
+            {model: float(own) for model, own in time.items()} if isinstance(time, dict) else float(time)
+        )
     return standard
 
 

@@ -1,1 +1,4 @@
-"""A file as grids of cells. Start with `grid`; `text` fills one from delimited text, and `books` from a workbook."""
+"""A file as grids of cells.
+
+Start with `grid`. `text` fills one from delimited text, and `books` from a workbook, through `xlsx`, `xls` or `ods`.
+"""

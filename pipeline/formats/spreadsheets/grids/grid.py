@@ -1,13 +1,14 @@
 """Tables as grids of cells, which keep what Excel knows about each value."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
 from pipeline.formats import limits
 
 TEXT, NUMBER, DATE, SECONDS, HOURS_AND_MINUTES, UNUSABLE = range(6)
+PERCENT, WITH_HOURS = "%", "h:mm:ss"  # formats of a cell, beside the units of time
 
 
 class Cell(NamedTuple):
@@ -17,6 +18,8 @@ class Cell(NamedTuple):
     kind: int = TEXT
     is_continued: bool = False  # it is merged with the cell above, and repeats that
     indent: int = 0  # in spaces, which show a planner's outline
+    unit: str = ""  # which its format shows beside the number
+    is_typed: bool = False  # in the workbench
 
 
 @dataclass
@@ -28,6 +31,10 @@ class Grid:
     is_too_long: bool = False  # then its rows were not read
     file: str | None = None  # where it is not the one being read
     entries: str | None = None  # the key of the list in a JSON or YAML file, whose entries are rows 1 and on
+    hidden_rows: set[int] = field(default_factory=set)  # also those that a filter hides
+
+    def is_named(self, name: str) -> bool:
+        return tidy(str(self.sheet)).casefold() == tidy(name).casefold()
 
     def filled_rows(self, most: int | None = None) -> list[int]:
         return list(islice((row for row, cells in enumerate(self.rows) if any(cell.text for cell in cells)), most))
@@ -46,11 +53,19 @@ class Grid:
     def cell(self, row: int, column: int | None) -> Cell:
         return self.rows[row][column] if column is not None and column < len(self.rows[row]) else Cell()
 
-    def put(self, row: int, column: int, text: str) -> None:
+    def put(self, row: int, column: int, cell: Cell) -> None:
         self.rows += [[] for _ in range(len(self.rows), row + 1)]
-        cells = self.rows[row] + [Cell()] * (column + 1 - len(self.rows[row]))
-        cells[column] = Cell(tidy(text), indent=cells[column].indent)
-        self.rows[row] = cells
+        self.rows[row] += [Cell()] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = cell
+
+    def type_in(self, row: int, column: int, text: str) -> None:
+        """As in Excel, the cell keeps its format, and a merged one changes in all its rows."""
+        old = self.cell(row, column) if row < len(self.rows) else Cell()
+        is_a_number = old.unit != WITH_HOURS and re.fullmatch(r"[\d.,]+", tidy(text))
+        new = Cell(tidy(text), indent=old.indent, unit=old.unit if is_a_number else "", is_typed=True)
+        self.put(row, column, new._replace(text=f"{new.text}%", unit="") if new.unit == PERCENT else new)
+        while (row := row + 1) < len(self.rows) and not old.is_continued and self.cell(row, column).is_continued:
+            self.put(row, column, new._replace(is_continued=bool(new.text)))
 
 
 def column_letters(column: int) -> str:

@@ -1,41 +1,77 @@
 """What a table's content says about its columns, where the headings say too little."""
 
+import contextlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
+from pipeline.formats.spreadsheets.beside.precedence import most_arcs
 from pipeline.formats.spreadsheets.grids.grid import Grid
 from pipeline.formats.spreadsheets.layout.headers import Header, Named, header_at, holds_only_units
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.headings import LISTS
-from pipeline.formats.spreadsheets.words.lists import numbers_in, task_list, whole_id
+from pipeline.formats.spreadsheets.words.lists import narrow, numbers_in, task_list, whole_id
 from pipeline.formats.spreadsheets.words.settings import setting_in
-from pipeline.formats.spreadsheets.words.vocabulary import is_count
+from pipeline.formats.spreadsheets.words.vocabulary import is_count, is_word
 
 _ROWS_SAMPLED = 300
 _MOST_COLUMNS = 40
 
 
+class Surroundings(NamedTuple):
+    """What is known of a table from outside it."""
+
+    named: Named
+    needed: str  # the key of the column that it must have
+    apart: Sequence[Grid]  # which may hold its precedence
+    products: Sequence[str]  # that another sheet lists
+
+
 class Evidence:
     """Judges by the rows that have a time, or a number anywhere if it is not known where the times are."""
 
-    def __init__(self, grid: Grid, header: Header, rows: Sequence[int]) -> None:
-        self._grid, self._header = grid, header
-        times = [*header.columns.get("time", []), *header.by_model.get("time", {}).values()]
-        self._rows = [row for row in rows if any(cells.is_time(grid.cell(row, k)) for k in times or self._all(row))]
-        self._sample = self._rows[:_ROWS_SAMPLED]
+    def __init__(self, grid: Grid, header: Header, rows: Sequence[int], surroundings: Surroundings) -> None:
+        self.grid, self.header, self._body = grid, header, rows
+        self.named, self.needed, self.apart, self.products = surroundings
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.find_timed_rows()
+
+    def find_timed_rows(self) -> None:
+        self.rows = list(filter(self._is_timed, self._body))
+        self.sample = self.rows[:_ROWS_SAMPLED]
+
+    def _is_timed(self, row: int) -> bool:
+        return any(cells.is_time(self.grid.cell(row, k)) for k in self.header.time_columns or self._all(row))
+
+    @property
+    def has_lists(self) -> bool:
+        return any(key in self.header.columns for key in LISTS)
+
+    def numbers(self, column: int) -> list[float | None]:
+        """The column's, for each row of the sample."""
+
+        def number(row: int) -> float | None:
+            with contextlib.suppress(ValueError):
+                return float(cells.duration(self.grid.cell(row, column), mark, ""))
+            return None
+
+        mark = cells.decimal_mark((self.grid.cell(row, column) for row in self.sample), self.grid.delimiter)
+        return list(map(number, self.sample))
 
     def _all(self, row: int) -> range:
-        return range(min(len(self._grid.rows[row]), _MOST_COLUMNS))
+        return range(min(len(self.grid.rows[row]), _MOST_COLUMNS))
 
     def filled_columns(self) -> list[int]:
-        return sorted({k for row in self._sample for k in self._all(row) if self._grid.cell(row, k).text})
+        return sorted({k for row in self.sample for k in self._all(row) if self.grid.cell(row, k).text})
 
     def ids_in(self, *columns: int | None) -> dict[str, str]:
         """Each way to name a row by these columns; a row's id is its number in the grid."""
         ids: dict[str, str] = {}
-        for row in self._rows:
-            for text in filter(None, (self._grid.cell(row, k).text for k in columns)):
-                for alias in (text, whole_id(text), text.lower(), text.upper(), text.lstrip("0")):
+        for row in self.rows:
+            for text in filter(None, (self.grid.cell(row, k).text for k in columns)):
+                for alias in (text, whole_id(text), text.lower(), text.upper(), text.lstrip("0"), narrow(text)):
                     ids.setdefault(alias, str(row))
         ids.pop("", None)
         return ids
@@ -44,8 +80,8 @@ class Evidence:
         """For each row that lists something in the column: the rows that it names, or None if one is unknown."""
         found: list[tuple[int, list[int] | None]] = []
         marked = {alias: f"\0{row}" for alias, row in ids.items()}
-        for row in self._sample:
-            cell = self._grid.cell(row, column)
+        for row in self.sample:
+            cell = self.grid.cell(row, column)
             try:
                 named = task_list(cell, marked)
             except ValueError:
@@ -64,28 +100,28 @@ class Evidence:
     def is_distinct(self, column: int) -> bool:
         """Whether nearly each row has a value of its own. Totals and spare rows may have none."""
         texts = self._texts(column)
-        return len(set(texts)) == len(texts) and len(texts) > len(self._sample) / 2
+        return len(set(texts)) == len(texts) and len(texts) > len(self.sample) / 2
 
     def holds_numbers(self, column: int) -> bool:
-        numbers = sum(cells.is_time(self._grid.cell(row, column)) for row in self._sample)
-        return numbers >= 0.8 * len(self._sample) > 0
+        numbers = sum(cells.is_time(self.grid.cell(row, column)) for row in self.sample)
+        return numbers >= 0.8 * len(self.sample) > 0
 
     def is_under_a_unit(self, column: int) -> bool:
-        return self._header.row >= 0 and cells.is_unit(self._grid.cell(self._header.row, column).text)
+        return self.header.row >= 0 and cells.is_unit(self.grid.cell(self.header.row, column).text)
 
     def counts_up(self, column: int) -> bool:
-        texts = [whole_id(self._grid.cell(row, column).text) for row in self._sample]
+        texts = [whole_id(self.grid.cell(row, column).text) for row in self.sample]
         numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 10]
         return len(numbers) > len(texts) / 2 and numbers == sorted(set(numbers))
 
     def points_up(self, column: int, ids: Mapping[str, str]) -> bool:
         """Whether the column reads as predecessors: it names rows above, and is empty for some."""
         links = self.links(column, ids)
-        return 0 < len(links) < len(self._sample) and all(named and max(named) < row for row, named in links)
+        return 0 < len(links) < len(self.sample) and all(named and max(named) < row for row, named in links)
 
     def settle_id(self) -> None:
         """The id is the column that the lists name. With no lists, it is the first that tells the rows apart."""
-        header = self._header
+        header = self.header
         lists = [k for key in LISTS for k in header.columns.get(key, ())]
         headed = header.columns.get("id", [])
         others = [*header.columns.get("name", []), *header.columns.get("outline number", []), *header.ignored]
@@ -109,35 +145,41 @@ class Evidence:
 
     def _names_places(self, lists: Sequence[int]) -> bool:
         """Whether the lists count the rows from 1, as a planner's do when it is copied without its ids."""
-        top, ids = self._header.row, self._texts(self._header.column("id"))
-        if self._rows != list(range(top + 1, top + 1 + len(self._rows))) or not all(map(_is_description, ids)):
+        ids, places = self._texts(self.header.column("id")), self._places()
+        if not places:
             return False
-        places = {str(row - top): str(row) for row in self._rows}
         has_zeros = any("0" in re.findall(r"\d+", text) for k in lists for text in self._texts(k))  # counted from 0
         return not (has_zeros or numbers_in(ids)) and all(self.points_up(k, places) for k in lists)
 
+    def _places(self) -> dict[str, str]:
+        """The rows by their place below the header, if they have no ids and nothing stands between them."""
+        top = self.header.row
+        rows = range(top + 1, max(self.rows, default=top) + 1)  # also those that the user leaves out
+        is_counted = all(map(self._is_timed, rows)) and _are_descriptions(self._texts(self.header.column("id")))
+        return {str(row - top): str(row) for row in rows} if is_counted else {}
+
     def _texts(self, column: int | None) -> list[str]:
-        return [text for row in self._sample if (text := self._grid.cell(row, column).text)]
+        return [text for row in self.sample if (text := self.grid.cell(row, column).text)]
 
     def _drop_id(self) -> None:
-        header = self._header
+        header = self.header
         if "id" in header.columns:
             header.columns.setdefault("name", header.columns.pop("id"))
 
     def number_repeated_names(self) -> None:
         """Elements such as `Pick` recur, and sections may each count from 1. With no lists, those are no ids."""
-        header = self._header
+        header = self.header
         texts, name = self._texts(header.column("id")), header.column("name")
         needs_ids = any(key in header.columns for key in (*LISTS, "equipment", "assistant"))
-        is_merged = any(self._grid.cell(row, header.column("id")).is_continued for row in self._sample)
+        is_merged = any(self.grid.cell(row, header.column("id")).is_continued for row in self.sample)
         if needs_ids or is_merged or len(set(texts)) == len(texts):
             return
-        if all(map(_is_description, texts)) if name is None else texts.count("1") > 1 and self.is_distinct(name):
+        if _are_descriptions(texts) if name is None else texts.count("1") > 1 and self.is_distinct(name):
             self._drop_id()
 
     def widen_lists(self) -> None:
         """A heading may span several columns, with one task in each."""
-        header = self._header
+        header = self.header
         ids = self.ids_in(header.column("id"), header.column("name"))
         for columns in (header.columns[key] for key in LISTS if key in header.columns):
             while not header.heading(column := columns[-1] + 1) and (links := self.links(column, ids)):
@@ -146,16 +188,19 @@ class Evidence:
                     break
                 columns.append(column)
 
-    def settle_id_by(self, count_arcs: Callable[[Mapping[str, str]], int]) -> None:
+    def settle_id_by_arcs(self) -> None:
         """Where the precedence stands apart, the id is the column by whose values it has the most arcs."""
-        header = self._header
+        header, count_arcs = self.header, partial(most_arcs, [grid for grid in self.apart if grid is not self.grid])
         arcs = count_arcs(self.ids_in(header.column("id"), header.column("name")))
         others = {k: count_arcs(self.ids_in(k)) for k in header.ignored[:_MOST_COLUMNS] if self.is_distinct(k)}
         if max(others.values(), default=0) > arcs:
             self.make_id(max(others, key=others.__getitem__))
+        elif not arcs and not numbers_in(self._texts(header.column("id"))) and count_arcs(self._places()):
+            self._drop_id()
+            header.is_counted = True
 
     def make_id(self, column: int) -> None:
-        header, before = self._header, self._header.columns.get("id", [])
+        header, before = self.header, self.header.columns.get("id", [])
         header.assign("id", column)
         descriptions = [k for k in before if k != column and not self.holds_numbers(k)]
         if descriptions and "name" not in header.columns:
@@ -163,17 +208,18 @@ class Evidence:
 
     def possible_lists(self) -> list[int]:
         """The unused columns in which something names another row."""
-        header = self._header
+        header = self.header
         keys = [
             k for k in [header.column("id"), header.column("name"), *header.ignored[:_MOST_COLUMNS]] if k is not None
         ]
         namings = {k: self.ids_in(k) for k in keys if k not in header.ignored or self.is_distinct(k)}
         if header.column("id") is None:
-            namings[-1] = {str(number): str(row) for number, row in enumerate(self._rows, start=1)}
+            namings[-1] = {str(number): str(row) for number, row in enumerate(self.rows, start=1)}
         return [
             column
             for column in header.ignored[:_MOST_COLUMNS]
             if not is_count(header.heading(column))
+            and not is_word(header.heading(column), "station, in a balance")
             and any(
                 named and row not in named
                 for key, ids in namings.items()
@@ -181,6 +227,11 @@ class Evidence:
                 for row, named in self.links(column, ids)
             )
         ]
+
+
+def _are_descriptions(texts: list[str]) -> bool:
+    """One here and there may look like a code."""
+    return sum(map(_is_description, texts)) >= 0.75 * len(texts)
 
 
 def _is_description(text: str) -> bool:
@@ -210,24 +261,3 @@ def header_by_content(grid: Grid, named: Named, needed: str = "time") -> Header 
     if above is not None and width(above) >= max(2, width(first)) and not setting_in(grid.rows[above]):
         return header_at(grid, above, named)
     return header_at(grid, first - 1, named, has_headings=False)
-
-
-def settle_bare_columns(header: Header, evidence: Evidence, named: Named) -> None:
-    """For a table with no headings. If several columns could be the time, they are left as rivals."""
-    used = {k for own in header.columns.values() for k in own} | set(header.by_model.get("time", {}).values())
-    header.ignored = [k for k in evidence.filled_columns() if k not in used]
-    if "id" not in header.columns and len(header.ignored) + header.has("time") > 1:
-        evidence.settle_id()
-    id = header.column("id")
-    if not any(key in named for key in LISTS):
-        lists = [k for k in header.ignored if id is not None and evidence.points_up(k, evidence.ids_in(id))]
-        if len(lists) == 1:
-            header.assign("predecessors", lists[0])
-    times = [k for k in header.ignored if evidence.holds_numbers(k)]
-    times = [k for k in times if evidence.is_under_a_unit(k)] or times
-    if times and not header.has("time"):
-        header.columns["time"] = times
-        header.ignored = [k for k in header.ignored if k not in times]
-    texts = [k for k in header.ignored if evidence.is_distinct(k) and not evidence.holds_numbers(k)]
-    if "name" not in header.columns and (texts := [k for k in texts if k not in evidence.possible_lists()]):
-        header.assign("name", texts[0])

@@ -1,23 +1,27 @@
 """Finding the table of tasks among a file's sheets, and settling what its columns hold."""
 
 import re
-import shlex
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import NamedTuple
 
 from pipeline.formats.reading import HEADER, PASSED_OVER, Reading
+from pipeline.formats.settled import COLUMNS, TABLE
 from pipeline.formats.spreadsheets.beside import side_sheets
-from pipeline.formats.spreadsheets.beside.precedence import most_arcs, says_precedence
-from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters, too_many_rows
 from pipeline.formats.spreadsheets.grids.text import text_grid
-from pipeline.formats.spreadsheets.layout.evidence import Evidence, header_by_content, settle_bare_columns
+from pipeline.formats.spreadsheets.layout import habits
+from pipeline.formats.spreadsheets.layout.evidence import Evidence, Surroundings, header_by_content
+from pipeline.formats.spreadsheets.layout.habits import Candidate
 from pipeline.formats.spreadsheets.layout.headers import Header, find_header, header_at, is_letter
 from pipeline.formats.spreadsheets.layout.loads import is_load_key, limits_on, take_load_columns
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.headings import KEYS, LISTS, key_of
+from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern, words_of
 from pipeline.line import InputError
 
+LEFT_OUT = "not among --rows"
+_USES = ("columns", "by_model", "ignored", "is_counted", "is_spread")  # of a header
 _HEADINGS_SHOWN = 15
 
 
@@ -55,17 +59,20 @@ def locate_table(
     keys = (*KEYS, "operator", "load", "load:NAME")
     if unknown := [key for key in reading.columns if key not in keys and not is_load_key(key)]:
         raise InputError(f"--column: unknown key {unknown[0]!r}; choose from {', '.join(keys)}")
-    grid, header = _choose_sheet(_candidates(grids, reading), reading, needed)
+    grid, header = _found_or_settled(grids, reading, needed)
     reading.task_grid, place = grid, grid.place(max(0, header.row))
-    _require_one_task_a_row(grid, header, reading)
+    if TABLE not in reading.settled:
+        _require_one_task_a_row(grid, header, reading)
     for wish in (wish for wishes in reading.columns.values() for wish in wishes):
-        if wish != "none" and not is_letter(wish) and wish.casefold() not in map(str.casefold, header.headings):
+        is_missing = (
+            wish != "none" and not is_letter(wish) and wish.casefold() not in map(str.casefold, header.headings)
+        )
+        if is_missing and COLUMNS not in reading.settled:
             raise InputError(f"{place}: no column is headed {wish!r}; {_seen(header)}")
-    named = reading.named_rows(len(grid.rows))
-    below = [row for row in grid.filled_rows() if row > header.row]
-    body = below if named is None else sorted(set(below) & set(named))
-    for row in set(below) - set(body):
-        reading.account.rows[row + 1] = PASSED_OVER, "not among --rows"
+    body = _body(grid, header, reading)
+    is_settled = COLUMNS in reading.settled
+    if is_settled:
+        vars(header).update(deepcopy(reading.settled[COLUMNS]["header"]))
     if needed == "time":
         settings = [other for other in grids if side_sheets.is_ours(other, "Settings")]
         take_load_columns(grid, header, list(dict.fromkeys([*limits, *limits_on([grid, *settings])])), reading)
@@ -73,27 +80,60 @@ def locate_table(
         header.columns = {
             key: own for key, own in header.columns.items() if key != "allowed_stations" and not is_load_key(key)
         }
-    evidence = Evidence(grid, header, body)
-    if not header.headings:
-        settle_bare_columns(header, evidence, reading.columns)
-    elif "id" not in reading.columns:
-        evidence.settle_id()
-    if "id" not in reading.columns and not any(key in header.columns for key in LISTS):
-        evidence.settle_id_by(lambda ids: most_arcs([other for other in apart if other is not grid], ids))
-    if header.headings and "id" not in reading.columns and needed == "time":
-        evidence.number_repeated_names()
-    if header.headings and not reading.columns.keys() & LISTS:
-        evidence.widen_lists()
-    if not header.has(needed):
-        raise InputError(f"{place}: {_what_is_missing(header, evidence, needed)}")
+    products = [name for other in grids if other is not grid for name in products_on(other)]
+    evidence = Evidence(grid, header, body, Surroundings(reading.columns, needed, apart, products))
+    for apply in () if is_settled else habits.senses(habits.COLUMNS, evidence):
+        apply(evidence)
+    _account_for_columns(header, reading)
+    _require_clear_columns(evidence, place)
+    uses = {name: deepcopy(getattr(header, name)) for name in _USES}
+    found = reading.settle(COLUMNS, lambda: {"header": uses, "notes": evidence.notes, "warnings": evidence.warnings})
+    reading.settle(TABLE, lambda: [grid.sheet, header.row, bool(header.headings)])
+    _note_columns(grid, header, reading)
+    reading.notes |= dict.fromkeys(found["notes"])
+    reading.warnings += found["warnings"]
+    return Located(grid, header, body, evidence)
+
+
+def _found_or_settled(grids: list[Grid], reading: Reading, needed: str) -> tuple[Grid, Header]:
+    if TABLE not in reading.settled:
+        return _choose_sheet(_candidates(grids, reading), reading, needed)
+    sheet, row, has_headings = reading.settled[TABLE]
+    grid = next(grid for grid in grids if grid.sheet == sheet)
+    return grid, header_at(grid, row, reading.columns, has_headings)
+
+
+def _body(grid: Grid, header: Header, reading: Reading) -> list[int]:
+    named = reading.named_rows(len(grid.rows))
+    below = [row for row in grid.filled_rows() if row > header.row]
+    body = below if named is None else sorted(set(below) & set(named))
+    for row in set(below) - set(body):
+        reading.account.rows[row + 1] = PASSED_OVER, LEFT_OUT
+    return body
+
+
+def _require_clear_columns(evidence: Evidence, place: str) -> None:
+    header = evidence.header
+    if not header.has_needed(evidence.needed):
+        raise InputError(f"{place}: {_what_is_missing(header, evidence, evidence.needed)}")
     if rivals := header.rivals():
         raise InputError("\n".join(f"{place}: {_rivalry(header, key)}" for key in rivals))
-    if "id" not in header.columns and not header.is_counted and any(key in header.columns for key in LISTS):
+    if "id" not in header.columns and not header.is_counted and evidence.has_lists:
         raise InputError(
             f"{place}: no column has the ids that the lists name; give --column id=HEADING. {_seen(header)}"
         )
-    _note_columns(grid, header, reading)
-    return Located(grid, header, body, evidence)
+
+
+def products_on(grid: Grid) -> list[str]:
+    """The names on a sheet that lists products, with their cycle times or demands, and so no tasks."""
+    for row in grid.filled_rows(10) if grid.sheet is not None else ():
+        headings = {k: cell.text for k, cell in enumerate(grid.rows[row][:50]) if cell.text}
+        keys = {key_of(text) for text in headings.values() if not is_word(text, "cycle time")}
+        first = min(headings, default=0)
+        names = re.sub(rf" ?{pattern('name', 'number')}$", "", words_of(headings.get(first, "")))
+        if len(headings) > 1 and is_word(names, "product") and not keys & {"id", "task", "time", *LISTS}:
+            return [text for below in grid.filled_rows() if below > row and (text := grid.cell(below, first).text)]
+    return []
 
 
 def _require_one_task_a_row(grid: Grid, header: Header, reading: Reading) -> None:
@@ -113,7 +153,9 @@ def _require_one_task_a_row(grid: Grid, header: Header, reading: Reading) -> Non
 def _candidates(grids: list[Grid], reading: Reading) -> list[list[Grid]]:
     """In the order in which to look at them."""
     if reading.sheet is not None and grids[0].sheet is not None:
-        named = [grid for grid in grids if str(grid.sheet).casefold() == reading.sheet.casefold()]
+        named = [grid for grid in grids if grid.sheet == reading.sheet] or [
+            grid for grid in grids if grid.is_named(reading.sheet)
+        ]
         if not named:
             names = ", ".join(repr(grid.sheet) for grid in grids)
             raise InputError(f"there is no sheet {reading.sheet!r}; the sheets are {names}")
@@ -121,32 +163,33 @@ def _candidates(grids: list[Grid], reading: Reading) -> list[list[Grid]]:
             raise InputError(f"sheet {named[0].sheet!r}: {too_many_rows()}")
         return [named]
     free = [grid for grid in grids if not side_sheets.sheet_kind(grid) and grid.sheet != reading.precedence]
-    return [[grid for grid in free if not grid.is_hidden], free, grids]
+    tiers = [[grid for grid in free if not grid.is_hidden], free, grids]
+    return [[grid for grid in tier if not products_on(grid)] for tier in tiers] if len(grids) > 1 else tiers
 
 
 def _choose_sheet(candidates: list[list[Grid]], reading: Reading, needed: str) -> tuple[Grid, Header]:
     for grids in candidates:
-        headed = [(grid, header) for grid in grids if (header := _header_of(grid, reading, needed))]
-        with_ids = [(grid, header) for grid, header in headed if "id" in header.columns]
-        tables = [table for table in with_ids if table[0].sheet == "Tasks"] or with_ids or headed
-        tables = [table for table in tables if not says_skills(table[0])] or tables
+        headed = [Candidate(grid, header, True) for grid in grids if (header := _header_of(grid, reading, needed))]
+        tables = habits.likeliest(headed)
         if len(tables) > 1:
-            names = ", ".join(repr(grid.sheet) for grid, _ in tables)
+            names = ", ".join(repr(table.grid.sheet) for table in tables)
             raise InputError(f"the sheets {names} all list tasks; choose with --sheet")
         if tables:
-            _require_no_visible_rival(tables[0][0], candidates[0], reading)
-            return tables[0]
+            _require_no_visible_rival(tables[0].grid, candidates[0], reading)
+            return tables[0][:2]
     if long := [grid for grid in candidates[-1] if grid.is_too_long]:
         raise InputError(f"sheet {long[0].sheet!r}: {too_many_rows()}")
+    longest = max((len(grid.rows) for grid in candidates[-1]), default=0)
+    if not 0 <= (reading.header_row or 0) <= longest:
+        raise InputError(f"--header-row: must be from 0, for none, to {longest}, not {reading.header_row}")
     for grids in candidates:
-        tables = [(grid, header) for grid in grids if (header := _bare_header(grid, reading, needed))]
-        tables = [table for table in tables if not says_precedence(table[0])] or tables
-        tables = [table for table in tables if not says_skills(table[0])] or tables
+        bare = [Candidate(grid, header, False) for grid in grids if (header := _bare_header(grid, reading, needed))]
+        tables = habits.likeliest([table for table in bare if table.header.score(needed)] or bare)
         if len(tables) > 1:
-            seen = "; ".join(f"on {grid.sheet!r} {_seen(header)}" for grid, header in tables)
+            seen = "; ".join(f"on {table.grid.sheet!r} {_seen(table.header)}" for table in tables)
             raise InputError(f"no sheet has a heading for the {needed}; choose one with --sheet: {seen}")
         if tables:
-            return tables[0]
+            return tables[0][:2]
     raise InputError(f"no header row names a task and its {needed}, and no row has a number")
 
 
@@ -176,18 +219,9 @@ def _header_of(grid: Grid, reading: Reading, needed: str) -> Header | None:
 def _bare_header(grid: Grid, reading: Reading, needed: str) -> Header | None:
     if reading.header_row is None:
         return header_by_content(grid, reading.columns, needed)
-    if not 0 <= reading.header_row <= len(grid.rows):
-        raise InputError(f"--header-row: must be from 0, for none, to {len(grid.rows)}, not {reading.header_row}")
+    if not any(cell.text for row in grid.rows[reading.header_row :] for cell in row):
+        return None
     return header_at(grid, reading.header_row - 1, reading.columns, has_headings=reading.header_row > 0)
-
-
-def option_for(key: str, header: Header, column: int) -> str:
-    """As it is typed in a shell. A heading that is repeated or awkward gives way to the letter."""
-    heading = header.heading(column)
-    is_usable = re.fullmatch(r"[\w .()/%#-]+", heading) and heading != "none"
-    if not is_usable or [other.casefold() for other in header.headings].count(heading.casefold()) > 1:
-        heading = column_letters(column)
-    return f"--column {shlex.quote(f'{key}={heading}')}"
 
 
 def _seen(header: Header) -> str:
@@ -199,7 +233,7 @@ def _seen(header: Header) -> str:
 
 def _what_is_missing(header: Header, evidence: Evidence, needed: str) -> str:
     numbers = [k for k in header.ignored if evidence.holds_numbers(k)]
-    advice = " or ".join(option_for(needed, header, k) for k in numbers[:5]) or f"--column {needed}=HEADING"
+    advice = " or ".join(header.option_for(needed, k) for k in numbers[:5]) or f"--column {needed}=HEADING"
     if needed == "time" and len(numbers) > 1:
         advice += "; give several if each is a product's"
     return f"no heading is known as the {needed}; {_seen(header)}. Name it with {advice}"
@@ -207,23 +241,28 @@ def _what_is_missing(header: Header, evidence: Evidence, needed: str) -> str:
 
 def _rivalry(header: Header, key: str) -> str:
     columns = header.columns[key]
-    options = " or ".join(option_for(key, header, column) for column in columns)
+    options = " or ".join(header.option_for(key, column) for column in columns)
     several = "; give several if each is a product's" if key == "time" else ""
     return f"{' or '.join(map(header.shown, columns))} could be the {key}; choose with {options}{several}"
 
 
+def _account_for_columns(header: Header, reading: Reading) -> None:
+    """Also of a table that is then refused, so that the workbench can show what is known so far."""
+    reading.account.columns = {key: list(map(column_letters, own)) for key, own in header.by_key.items()}
+    reading.time_columns = header.time_columns
+    if header.headings and reading.task_grid.entries is None:
+        reading.account.rows[header.row + 1] = HEADER, None
+
+
 def _note_columns(grid: Grid, header: Header, reading: Reading) -> None:
-    columns = header.columns | {key: list(own.values()) for key, own in header.by_model.items()}
-    reading.account.columns = {key: list(map(column_letters, own)) for key, own in columns.items()}
     meanings = [
         f"{key} = {header.heading(k)!r}" if header.heading(k) else f"{key} = column {column_letters(k)}"
-        for key, own in columns.items()
+        for key, own in header.by_key.items()
         for k in own
     ]
     if grid.entries is not None:
         reading.note(f"{grid.entries} is read as a table: {', '.join(meanings)}")
     elif header.headings:
-        reading.account.rows[header.row + 1] = HEADER, None
         reading.note(f"{grid.place(header.row)} is the header: {', '.join(meanings)}")
     else:
         reading.note(f"the table has no header, and starts at {grid.place(header.row + 1)}: {', '.join(meanings)}")

@@ -1,6 +1,7 @@
 """Finding the header row of a task table, and what its columns hold by their headings."""
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -27,12 +28,25 @@ class Header:
     known_words: int = 0  # the columns that were found by their heading, and not by a letter
     groups: dict[int, str] = field(default_factory=dict)  # in a header of two rows, what stands above each heading
     is_counted: bool = False  # no column has ids, and the lists name the rows by their place
+    is_spread: bool = False  # each task's time stands in the column of its station
 
     def column(self, key: str) -> int | None:
         return self.columns.get(key, [None])[0]
 
     def has(self, key: str) -> bool:
         return key in self.columns or key in self.by_model
+
+    @property
+    def by_key(self) -> dict[str, list[int]]:
+        """All columns that are used."""
+        return self.columns | {key: list(own.values()) for key, own in self.by_model.items()}
+
+    @property
+    def time_columns(self) -> list[int]:
+        """Those that the tasks' whole times come from."""
+        parts = [k for key in ("manual_time", "machine_time") for k in self.columns.get(key, ())]
+        own = [*self.columns.get("time", []), *self.by_model.get("time", {}).values()]
+        return own or (parts if self.has("machine_time") else [])
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
@@ -51,11 +65,23 @@ class Header:
 
     def rivals(self) -> list[str]:
         """The keys that several columns could stand for."""
-        return [key for key, own in self.columns.items() if len(own) > 1 and key not in (*LISTS, *OUTLINES, "name")]
+        several = (*LISTS, *OUTLINES, "name", *["time"] * self.is_spread)
+        return [key for key, own in self.columns.items() if len(own) > 1 and key not in several]
+
+    def option_for(self, key: str, column: int) -> str:
+        """As it is typed in a shell. A heading that is repeated or awkward gives way to the letter."""
+        heading = self.heading(column)
+        is_usable = re.fullmatch(r"[\w .()/%#-]+", heading) and heading != "none"
+        if not is_usable or [other.casefold() for other in self.headings].count(heading.casefold()) > 1:
+            heading = column_letters(column)
+        return f"--column {shlex.quote(f'{key}={heading}')}"
+
+    def has_needed(self, needed: str) -> bool:
+        return bool(self.time_columns) if needed == "time" else self.has(needed)
 
     def score(self, needed: str) -> int:
         """Above 0 if the row names the `needed` column, and higher the more it names, an id above all."""
-        if not (self.has(needed) and self.known_words):
+        if not (self.has_needed(needed) and self.known_words):
             return 0
         return 100 * ("id" in self.columns) + len(self.columns) + len(self.by_model)
 
@@ -75,7 +101,7 @@ def find_header(grid: Grid, named: Named, needed: str = "time") -> Header | None
 def _heads_numbers(grid: Grid, header: Header) -> bool:
     below = range(header.row + 1, min(len(grid.rows), header.row + _ROWS_SEARCHED))
     has_own_number = any(map(cells.is_time, grid.rows[header.row][:_MOST_COLUMNS]))
-    return not has_own_number and any(cells.is_time(grid.cell(row, header.column("time"))) for row in below)
+    return not has_own_number and any(cells.is_time(grid.cell(row, header.time_columns[0])) for row in below)
 
 
 def candidate_headers(grid: Grid, named: Named) -> list[Header]:
@@ -128,7 +154,9 @@ def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> 
     if "id" not in header.columns and "name" in header.columns:
         header.columns["id"] = header.columns.pop("name")
     header.ignored = [*free, *header.columns.pop("task", ())]
-    if not header.has("time") and header.known_words:  # an unknown word with a unit of time in brackets
+    if header.has("time"):  # the whole time, of which the machine's is a part
+        header.ignored = sorted([*header.ignored, *header.columns.pop("machine_time", ())])
+    elif header.known_words and not header.has("machine_time"):  # an unknown word with a unit of time in brackets
         timed = [k for k in header.ignored if cells.unit_of("".join(re.findall(r"[(\[（].*", headings[k])))]
         if len(timed) == 1:
             header.assign("time", timed[0])

@@ -1,8 +1,9 @@
-"""Which rows of a table are tasks. None is dropped without a reason, and one that could be either is refused."""
+"""What is known of a table's rows: each by itself, and among the others."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern, words_of
@@ -39,134 +40,129 @@ class Verdict(NamedTuple):
     reason: str = ""
 
 
-IS_TASK, IS_SETTING = Verdict("task"), Verdict("setting")
-OTHER, DOUBT, SUSPECT = "other", "doubt", "suspect"  # a suspect is a task, with a warning
+# A suspect is a task, with a warning. A removed task hands its links on.
+TASK, SETTING, OTHER, DOUBT, SUSPECT, REMOVED = "task", "setting", "other", "doubt", "suspect", "removed"
+IS_TASK, IS_SETTING = Verdict(TASK), Verdict(SETTING)
+A_TOTAL, A_FIGURE = Verdict(OTHER, "a total"), Verdict(OTHER, "a figure about the line")
 
 
-class Judge:
-    """Goes through the rows from the top. With `is_told`, the user has named them, so a doubt counts for a task."""
+class Rows:
+    """What is known of a table's rows together, as they are judged from the top."""
 
-    def __init__(self, rows: list[Row], has_ids: bool, is_told: bool, is_ours: bool) -> None:
+    def __init__(self, rows: list[Row], has_ids: bool, is_ours: bool) -> None:
         """`is_ours` says that the table has the headings which linelab writes."""
-        self._rows, self._has_ids, self._is_told, self._is_ours = rows, has_ids, is_told, is_ours
+        self.rows, self.has_ids, self.is_ours = rows, has_ids, is_ours
         sure = [row for row in rows if row.is_linked] or [row for row in rows if row.time and row.id]
         shapes = Counter(_shape(row.id) for row in sure if row.id)
         # Ids that are codes have a shape or two. Those that are descriptions tell nothing.
         self._shapes = {shape for shape in shapes if shape}
-        self._has_codes = shapes.total() > 2 * shapes[None]
-        self._has_arcs = any(row.is_linked for row in rows)
-        self._has_names = all(row.name for row in sure) and bool(sure)
-        self._last_sure = max(
-            (row.number for row in rows if row.is_linked or (row.time and self._fits(row))), default=-1
-        )
-        self._last_timed = max((row.number for row in rows if row.time), default=-1)
+        self.has_codes = shapes.total() > 2 * shapes[None]
+        self.has_arcs = any(row.is_linked for row in rows)
+        self.has_names = all(row.name for row in sure) and bool(sure)
+        self.last_sure = max((row.number for row in rows if row.is_linked or (row.time and self.fits(row))), default=-1)
+        self.last_timed = max((row.number for row in rows if row.time), default=-1)
         self._last_total = max((row.number for row in rows if _says_total(row) and not row.is_linked), default=-1)
-        self._all_work = sum(row.time or 0 for row in rows)
+        self.all_work = sum(row.time or 0 for row in rows)
         self._index = {row.number: index for index, row in enumerate(rows)}
         self._whole, self._section = _Sum(), _Sum()
-        self._is_below_the_total = False
+        self.is_below_the_total = False
 
-    def verdicts(self) -> dict[int, Verdict]:
-        verdicts = {}
-        for row in self._rows:
-            verdict = self._verdict(row)
-            if verdict.kind == DOUBT and self._is_told:
-                verdict = IS_TASK
-            if verdict.kind in (IS_TASK.kind, SUSPECT):
-                self._whole.add(row)
-                self._section.add(row)
-            else:
-                self._section = _Sum()
-            verdicts[row.number] = verdict
-        return verdicts
+    def fits(self, row: Row) -> bool:
+        """Whether its id has the shape of the tasks'."""
+        return self.has_codes and _shape(row.id) in self._shapes
 
-    def _fits(self, row: Row) -> bool:
-        return self._has_codes and _shape(row.id) in self._shapes
+    def go_past(self, row: Row, verdict: Verdict) -> None:
+        if verdict.kind in (TASK, SUSPECT):
+            self._whole.add(row)
+            self._section.add(row)
+        else:
+            self._section = _Sum()
+        if verdict == A_TOTAL:
+            is_last = row.number >= self._last_total and row.number > self.last_sure
+            self.is_below_the_total = is_last and not re.match("(?i)sub|zwischen", row.label)
+        self.is_below_the_total |= verdict == A_FIGURE
 
-    def _verdict(self, row: Row) -> Verdict:
-        if row.is_linked:
-            return IS_TASK
-        if row.is_setting:
-            return IS_SETTING
+    def summed_above(self, row: Row) -> int:
+        """How many tasks above it, of all or of its section, add up to its time."""
         sums = [own for own in (self._whole, self._section) if row.time and own.rows and equal(row.time, own.time)]
-        summed = max((own.rows for own in sums), default=0)
-        if self._is_total(row, summed):
-            is_last = row.number >= self._last_total and row.number > self._last_sure
-            self._is_below_the_total = is_last and not re.match("(?i)sub|zwischen", row.label)
-            return Verdict(OTHER, "a total")
-        if not row.has_time:
-            return self._without_time(row)
-        if row.time == 0 and not row.name and (not row.id or (self._has_names and row.number > self._last_timed)):
-            return Verdict(OTHER, "a spare row") if self._has_ids else IS_TASK
-        if row.number > self._last_sure and not self._fits(row) and (verdict := self._below_the_tasks(row)):
-            return verdict
-        if summed and _says_total(row):
-            return Verdict(DOUBT, "it is numbered like a task, but its name and its time are those of a total")
-        if summed > 1 and self._has_codes and not self._fits(row):
-            return Verdict(
-                DOUBT, "its id is unlike the others and its time is the sum of rows above, so it may be a total"
-            )
-        if summed >= _CONVINCING_SUM or (
-            len(self._rows) > _CONVINCING_SUM and self._all_work and equal(2 * (row.time or 0), self._all_work)
-        ):
-            is_likely_a_task = self._fits(row) and (self._is_ours or not self._has_arcs)
-            reason = "its time is the sum of other rows and no arc touches it, so it may be a total"
-            return Verdict(SUSPECT if is_likely_a_task else DOUBT, reason)
-        if summed > 1 and self._has_arcs:
-            return Verdict(SUSPECT, "its time is the sum of the rows above and no arc touches it; is it a total?")
-        if self._has_arcs and not self._is_ours and (spanned := self._rows_summed_below(row)) > 1:
-            reason = "its time is the sum of the rows below and no arc touches it, so it may be a summary task"
-            return Verdict(DOUBT if spanned >= _CONVINCING_SUM else SUSPECT, reason)
-        return IS_TASK
+        return max((own.rows for own in sums), default=0)
 
-    def _rows_summed_below(self, row: Row) -> int:
+    def summed_below(self, row: Row) -> int:
         start, work = self._index[row.number] + 1, _Sum()
-        for below in self._rows[start : start + _LONGEST_SECTION]:
+        for below in self.rows[start : start + _LONGEST_SECTION]:
             work.add(below)
             if row.time and below.time and equal(row.time, work.time):
                 return work.rows
         return 0
 
-    def _is_total(self, row: Row, summed: int) -> bool:
-        is_plainly_labelled = any(map(_is_total_label, [row.id or row.label, row.name]))
-        if is_plainly_labelled and (summed or not self._fits(row)):
-            return True
-        if _says_total(row) and (not row.has_time or ((summed or self._has_codes) and not self._fits(row))):
-            return True
-        lacks_an_id = self._has_ids and not row.id
-        return bool(summed) and (lacks_an_id or (summed >= _CONVINCING_SUM and self._has_codes and not self._fits(row)))
 
-    def _without_time(self, row: Row) -> Verdict:
-        is_last = row.number > self._last_timed
-        if self._fits(row):
-            is_spare = is_last and self._has_names and not row.name
-            return Verdict(OTHER, "a spare row") if is_spare else IS_TASK  # whose time is missing
-        is_remark = bool(re.match(rf"#|{pattern('remark')}\b", words_of(row.label) or row.label)) and (
-            is_last or ":" in row.label
-        )
-        if is_remark or (row.follows_a_gap and len(row.texts) == 1 and row.label.count(" ") > 1):
-            return Verdict(OTHER, "a remark")
-        is_shouted = row.label.isupper() and not all(other.label.isupper() for other in self._rows[:50] if other.time)
-        if self._has_codes or not row.id or is_shouted or row.label.endswith(":") or self._is_below_the_total:
-            return Verdict(OTHER, "a remark" if is_last else "a heading")
-        if is_last and row.follows_a_gap:
-            return Verdict(OTHER, "a remark")
-        return Verdict(DOUBT, "it has no time, and may be a heading or a task whose time is missing")
+class Clues:
+    """The signs that one row shows among the others. The table in `habits` says what follows from them."""
 
-    def _below_the_tasks(self, row: Row) -> Verdict | None:
-        """For a row with a number, after the last that is surely a task."""
+    def __init__(self, row: Row, rows: Rows) -> None:
+        self.row, self.table = row, rows
+        self.fits = rows.fits(row)
+        self.is_odd = rows.has_codes and not self.fits  # the others have codes, and its id is none
+        self.summed = rows.summed_above(row)
+        self.is_a_convincing_sum = self.summed >= _CONVINCING_SUM
+        self.is_last = row.number > rows.last_timed
+        self.has_no_time = not row.has_time
+        self.is_below_the_tasks = row.number > rows.last_sure and not self.fits
+
+    @cached_property
+    def says_total(self) -> bool:
+        return _says_total(self.row)
+
+    @property
+    def is_half_of_all(self) -> bool:
+        """As the sum of all other rows is, wherever it stands."""
+        work = self.table.all_work
+        return len(self.table.rows) > _CONVINCING_SUM and bool(work) and equal(2 * (self.row.time or 0), work)
+
+    @cached_property
+    def summed_below(self) -> int:
+        return self.table.summed_below(self.row) if self.table.has_arcs and not self.table.is_ours else 0
+
+    @property
+    def is_a_convincing_summary(self) -> bool:
+        return self.summed_below >= _CONVINCING_SUM
+
+    @property
+    def reads_as_a_remark(self) -> bool:
+        row = self.row
+        opens_one = re.match(rf"#|{pattern('remark')}\b", words_of(row.label) or row.label)
+        is_a_sentence = row.follows_a_gap and len(row.texts) == 1 and row.label.count(" ") > 1
+        return bool(opens_one and (self.is_last or ":" in row.label)) or is_a_sentence
+
+    @property
+    def reads_as_a_heading(self) -> bool:
+        row, table = self.row, self.table
+        is_shouted = row.label.isupper() and not all(other.label.isupper() for other in table.rows[:50] if other.time)
+        return table.has_codes or not row.id or is_shouted or row.label.endswith(":") or table.is_below_the_total
+
+    @property
+    def is_unfilled(self) -> bool:
+        """A form's row, with a time of 0 and no name."""
+        row = self.row
+        return row.time == 0 and not row.name and (not row.id or (self.table.has_names and self.is_last))
+
+    @property
+    def reads_as_a_figure(self) -> bool:
+        row, table = self.row, self.table
         words = [word for word in words_of(row.label).split() if not ("%" in row.label and word.isdigit())]
         is_figure = bool(words) and all(is_word(word, "figure", "total", "unit") for word in words)
-        is_set_apart = self._is_below_the_total or row.follows_a_gap or "%" in row.label
+        is_set_apart = table.is_below_the_total or row.follows_a_gap or "%" in row.label
         is_a_share = len(words) == 2 and words[1] in ("sam", "smv")  # such as `Helper SMV`
-        if is_a_share or (is_figure and (is_set_apart or self._has_codes or (self._has_arcs and len(words) > 1))):
-            self._is_below_the_total = True
-            return Verdict(OTHER, "a figure about the line")
-        if self._is_below_the_total and self._has_codes:
-            return Verdict(OTHER, "a figure below the total")
-        if self._is_below_the_total or (row.follows_a_gap and self._has_arcs and self._has_codes and row.id):
-            return Verdict(DOUBT, "it stands apart below the tasks and no arc touches it, so it may be a summary")
-        return None
+        return is_a_share or (is_figure and (is_set_apart or table.has_codes or (table.has_arcs and len(words) > 1)))
+
+    @property
+    def stands_apart(self) -> bool:
+        row, table = self.row, self.table
+        return table.is_below_the_total or bool(row.follows_a_gap and table.has_arcs and table.has_codes and row.id)
+
+
+def is_called_a_total(row: Row) -> bool:
+    return any(map(_is_total_label, [row.id or row.label, row.name]))
 
 
 class _Sum:

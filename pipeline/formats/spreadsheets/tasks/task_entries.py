@@ -1,18 +1,22 @@
 """What the rows of a task table say, as the tasks of a document."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import partial
+from itertools import groupby, pairwise, product
 from typing import Any
 
 from pipeline.formats.reading import Reading
+from pipeline.formats.settled import STATIONS
+from pipeline.formats.spreadsheets.beside.precedence import Arcs
 from pipeline.formats.spreadsheets.grids.grid import Cell
 from pipeline.formats.spreadsheets.layout.loads import amount, load_columns
+from pipeline.formats.spreadsheets.tasks.bridging import around, through_summaries
 from pipeline.formats.spreadsheets.tasks.task_table import SPILLING, TaskTable
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
-from pipeline.formats.spreadsheets.words.stations import allowed_labels, allowed_ranges, station_numbers
+from pipeline.formats.spreadsheets.words.stations import allowed_labels, allowed_ranges, are_names, station_numbers
 from pipeline.formats.syntax import SourceMapping
-from pipeline.line import InputError
+from pipeline.line import InputError, graph
 
 
 class TaskEntries:
@@ -27,41 +31,61 @@ class TaskEntries:
         """Rows that repeat an id are its further modes, in a table with resources."""
         tasks: list[SourceMapping] = []
         by_id: dict[str, SourceMapping] = {}
-        arcs = list(self._table.arcs)
         for row, id in self._table.rows.items():
-            arcs += [(before, id) for before in self._related(row, "predecessors")]
-            for successor in self._related(row, "successors"):
-                if successor in self._table.ids:
-                    arcs.append((id, successor))
-                else:
-                    self._reading.fault(self._grid.place(row), f"task {id!r}: unknown successor {successor!r}")
-            if row in self._table.parts or self._table.is_continued(row):
+            if row in self._table.parts or row in self._table.removed or self._table.is_continued(row):
                 continue
             if id not in by_id or not self._has_modes:
                 by_id[id] = SourceMapping([("id", id), ("after", []), ("modes", [])], line=self._grid.place(row))
                 tasks.append(by_id[id])
             self._fill(by_id[id], row)
-        parts = {
-            self._table.rows[row]: [self._table.rows[part] for part in own] for row, own in self._table.parts.items()
-        }
+        for row in self._table.removed:  # the first of a task's modes may be all that describes it
+            if self._has_modes and (task := by_id.get(self._table.rows.get(row, ""))):
+                self._describe(task, row)
+        arcs = self._arcs(by_id.keys())
         for before, after in arcs:
-            firsts, seconds = parts.get(before, [before]), parts.get(after, [after])
-            if before in parts and after in firsts:  # some planners have a part follow its own summary
-                continue
-            for second in seconds:
-                if second in by_id and not (after in parts and before in seconds):
-                    by_id[second]["after"] += firsts
+            if after in by_id:
+                by_id[after]["after"].append(before)
+        self._mark_a_cycle(by_id, arcs)
         if not tasks and self._table.passed_over and not self._reading.faults:
             columns = " or ".join(map(self._header.shown, self._table.times.columns))
             raise InputError(f"{self._grid.place(max(0, self._header.row))}: no row below has a time in {columns}")
         self._number_stations(tasks)
         return tasks
 
+    def _arcs(self, tasks: Set[str]) -> Arcs:
+        """Between tasks: those of a summary task pass to its parts, and those of a removed one go round it."""
+        table, arcs, known = self._table, dict(self._table.arcs), set(self._table.ids.values())
+        for row, id in table.rows.items():
+            if row in table.removed and id in tasks and not self._has_modes:  # a new task has taken its id
+                continue
+            arcs |= {(before, id): place for before, place in self._related(row, "predecessors")}
+            for successor, place in self._related(row, "successors"):
+                if successor in known:
+                    arcs[id, successor] = place
+                elif row not in table.removed:
+                    self._reading.fault(self._grid.place(row), f"task {id!r}: unknown successor {successor!r}")
+        parts = {table.rows[row]: [table.rows[part] for part in own] for row, own in table.parts.items()}
+        return around(table.removed_ids, through_summaries(arcs, parts), tasks, self._reading)
+
+    def _mark_a_cycle(self, tasks: dict[str, SourceMapping], arcs: Arcs) -> None:
+        """Where its arcs stand apart from the tasks, the line's own fault would point to the wrong place."""
+        cycle = graph.find_cycle({id: [own for own in task["after"] if own in tasks] for id, task in tasks.items()})
+        links = [arc if arc in arcs else arc[::-1] for arc in pairwise(cycle)]
+        if any(arc in self._table.arcs for arc in links):
+            for before, after in links:
+                self._reading.fault(
+                    arcs[before, after], f"{before} -> {after} is in the precedence cycle {' -> '.join(cycle)}"
+                )
+                tasks[after]["after"].remove(before)
+
     def _fill(self, task: SourceMapping, row: int) -> None:
         mode = self._mode(row)
         if loads := self._loads(row):  # those of its first row hold for each mode that has none of its own
             (mode if task["modes"] else task)["loads"] = loads
         task["modes"].append(mode)
+        self._describe(task, row)
+
+    def _describe(self, task: SourceMapping, row: int) -> None:
         column = self._header.column("allowed_stations")
         if column is not None and (spans := self._read(row, column, allowed_labels, [])):
             if task.setdefault("allowed_stations", spans) != spans:
@@ -69,7 +93,7 @@ class TaskEntries:
                 self._reading.fault(self._grid.place(row, column), cause)
             task.key_lines["allowed_stations"] = self._grid.place(row, column)
         for key in ("name", "station", "side"):
-            text = self._table.cell(row, key).text
+            text = self._table.station(row) if key == "station" else self._table.cell(row, key).text
             if text and (key == "name" or text not in ("-", "nan")):
                 task[key] = text.casefold() if key == "side" else text
 
@@ -82,7 +106,16 @@ class TaskEntries:
 
     def _number_stations(self, tasks: list[SourceMapping]) -> None:
         placed = [task for task in tasks if "station" in task]
-        numbers = station_numbers([task["station"] for task in placed], is_complete=len(placed) == len(tasks))
+        labels = [task["station"] for task in placed]
+        order = self._reading.settle(
+            STATIONS, lambda: list(dict.fromkeys(labels)) if len(placed) == len(tasks) else None
+        )
+        in_order = [*(label for label in order or () if label in labels), *labels]
+        numbers = station_numbers(in_order, is_complete=order is not None or len(placed) == len(tasks))
+        if order and are_names(order) and len(list(groupby(labels))) > len(numbers):
+            self._reading.warnings.append(
+                "the stations have no numbers, so they count in the order in which they first appear"
+            )
         for task in placed:
             task["station"] = numbers[task["station"]]
         limited = [task for task in tasks if "allowed_stations" in task]
@@ -101,17 +134,18 @@ class TaskEntries:
             return instead
 
     def _time(self, row: int, key: str) -> Any:
-        def parse(column: int) -> Any:
-            def seconds(cell: Cell) -> str | None:
-                if not cell.text and key == "time":
-                    raise ValueError("the time is missing")
-                return self._table.times.value(row, column) if cell.text else None
+        times = self._table.times
 
-            return self._read(row, column, seconds, "0")
+        def parse(column: int) -> Any:
+            if key != "time" and self._grid.cell(row, column).text in ("", "-", "–"):
+                return "0" if self._header.has("machine_time") else None
+            return self._read(row, column, lambda _: times.value(row, column), "0")
 
         if key in self._header.by_model:
-            times = {model: parse(column) for model, column in self._header.by_model[key].items()}
-            return {model: time for model, time in times.items() if time is not None} or None
+            by_model = {model: parse(column) for model, column in self._header.by_model[key].items()}
+            return {model: time for model, time in by_model.items() if time is not None} or None
+        if key == "time" and times.columns:
+            return self._read(row, times.columns_of(row)[-1], lambda _: times.whole(row), "0")
         column = self._header.column(key)
         return None if column is None else parse(column)
 
@@ -132,15 +166,19 @@ class TaskEntries:
             mode["assistant"] = self._read(row, column, yes_or_no, False)
         return mode
 
-    def _related(self, row: int, key: str) -> list[str]:
-        columns = list(self._header.columns.get(key, ()))
-        if self._table.width - 1 in columns and self._grid.delimiter in SPILLING and self._table.spilt(row):
+    def _related(self, row: int, key: str) -> list[tuple[str, str]]:
+        """The tasks that the row lists, each with the place of its cell."""
+        own = self._header.columns.get(key, [])
+        spilt = self._table.spilt(row) if self._table.width - 1 in own and self._grid.delimiter in SPILLING else []
+        if spilt:
             self._reading.note(f"cells beyond the last heading are taken as further {key}")
-            columns += self._table.spilt(row)
         related = []
-        for column in columns:
-            related += self._read(row, column, lambda cell: task_list(cell, self._table.ids), [])
-        for line in self._table.further_lines.get(row, ()):
-            for column in self._header.columns.get(key, ()):
-                related += task_list(self._grid.cell(line, column), self._table.ids)
+        for line, column in [*product([row], [*own, *spilt]), *product(self._table.further_lines.get(row, ()), own)]:
+            try:
+                named = task_list(self._grid.cell(line, column), self._table.ids)
+            except ValueError as error:
+                if row not in self._table.removed:
+                    self._reading.fault(self._grid.place(line, column), f"task {self._table.rows[row]!r}: {error}")
+            else:
+                related += [(id, self._grid.place(line, column)) for id in named]
         return related

@@ -1,27 +1,30 @@
 """A table of tasks, as people keep it: which of its rows are tasks, and what each is called."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
-from pipeline.formats.spreadsheets.beside.precedence import Arc, require_plain_links
+from pipeline.formats.settled import ROWS, SUMMARIES
+from pipeline.formats.spreadsheets.beside.precedence import Arcs, require_plain_links
 from pipeline.formats.spreadsheets.grids.grid import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
-from pipeline.formats.spreadsheets.layout.headers import Header
+from pipeline.formats.spreadsheets.layout import habits, rows
+from pipeline.formats.spreadsheets.layout.headers import Header, header_at
 from pipeline.formats.spreadsheets.layout.outlines import summary_parts
-from pipeline.formats.spreadsheets.layout.rows import DOUBT, IS_SETTING, OTHER, SUSPECT, Judge, Row
+from pipeline.formats.spreadsheets.layout.rows import IS_SETTING, Row, Rows, Verdict
+from pipeline.formats.spreadsheets.tasks.names import GONE, Names, is_ours
 from pipeline.formats.spreadsheets.tasks.times import Times
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.headings import LISTS
-from pipeline.formats.spreadsheets.words.lists import numbers_in, task_list, whole_id
+from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
 from pipeline.formats.spreadsheets.words.settings import setting_in
 from pipeline.line import InputError
 
+BY_CHOICE = "no task, by your choice"
 SPILLING = (",", ";", " ")  # delimiters that also separate the items of a list
 _ROWS_NOTED = 20  # of those passed over; `check` shows them all
-FindArcs = Callable[[Mapping[str, str]], list[Arc]]  # from each way to name a task, the arcs that stand elsewhere
+FindArcs = Callable[[Mapping[str, str]], Arcs]  # from each way to name a task, the arcs that stand elsewhere
 
 
 class TaskTable:
@@ -41,44 +44,48 @@ class TaskTable:
         self._list_columns = [k for key in LISTS for k in header.columns.get(key, ())]
         self.times = Times(grid, header, body, reading)
         self.passed_over = 0
+        self._verdicts: dict[str, list[str]] = reading.settled.get(ROWS, {})  # by row, if they are settled
         body = list(self._without_furniture(body))
 
-        self.rows = self._ids_of(body)  # the id, by row
+        self._names = Names(grid, header, reading)
+        self._name(body)
         if len(set(self.rows.values())) > limits.TASKS + 100:  # some may be no tasks
             raise InputError(f"tasks: there are {len(set(self.rows.values())):,}, and the limit is {limits.TASKS:,}")
-        self.ids = self._ids_by_alias()
-        self.arcs = find_arcs(self.ids)
+        self.arcs, numbered = find_arcs(self.ids), self.rows
         self.further_lines: dict[int, list[int]] = {}  # by a task's row, those that only go on with its lists
         body = list(self._without_further_lines(body))
         self.settings: list[int] = []  # the rows that give one
         self.parts: dict[int, list[int]] = {}  # the rows under each summary task
-        self.rows = self._ids_of(self._task_rows(body))
-        self.ids = self._ids_by_alias()
-        self.unit = self.times.settle_unit(self.rows)
+        self.removed: set[int] = set()  # the rows of tasks that were taken out in the workbench
+        self._name(list(self._task_rows(body)), is_final=True)
+        if self.arcs and "id" not in header.columns and not self.rows.items() <= numbered.items():
+            cause = "the precedence names the tasks by number, and other rows stand between them; add a column of ids"
+            reading.fault(grid.place(max(0, header.row)), cause)
+        tasks = [row for row in self.rows if row not in self.removed]
+        self.unit = self.times.settle_unit(tasks)
         if self._list_columns:
-            require_plain_links(grid, header.headings, self.rows, reading)
+            require_plain_links(grid, header.headings, tasks, reading)
+        if hidden := grid.hidden_rows.intersection(tasks):
+            reading.note(
+                f"rows {ranges(list(hidden))} are hidden or filtered out, and count all the same; --rows leaves them "
+                "out"
+            )
 
-    def _ids_of(self, rows: Iterable[int]) -> dict[int, str]:
-        if self.header.is_counted:  # the lists name these numbers, so they hold whichever rows are left out
-            return {row: str(row - self.header.row) for row in rows}
-        if "id" not in self.header.columns:
-            return {row: str(number) for number, row in enumerate(rows, start=1)}
-        ids = {row: text for row in rows if (text := self.cell(row, "id").text)}
-        if len(set(map(whole_id, ids.values()))) == len(set(ids.values())):
-            return {row: whole_id(id) for row, id in ids.items()}
-        return ids
+    def _name(self, numbers: list[int], is_final: bool = False) -> None:
+        self.rows = self._names.ids_of(numbers, is_final)  # the id, by row
+        self.ids = self._names.ids_by_alias(self.rows)
 
-    def _ids_by_alias(self) -> dict[str, str]:
-        """Each way to name a task: its id, and any name or other spelling that no other task shares."""
-        aliases = set()
-        for row, id in self.rows.items():
-            name = self.cell(row, "name").text
-            aliases |= {(alias, id) for alias in (name, name.lower(), id.lower(), id.upper(), id.lstrip("0"))}
-        aliases |= {(number, id) for id, number in numbers_in(self.rows.values()).items()}
-        counts = Counter(alias for alias, _ in aliases)
-        unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
-        own = {id: id for id in self.rows.values()}
-        return own | unshared | own  # the ids come first, in the order of the table, and no alias hides one
+    @property
+    def removed_ids(self) -> set[str]:
+        """Of the tasks that were taken out in the workbench, unless another row has the same."""
+        kept = {id for row, id in self.rows.items() if row not in self.removed}
+        emptied = {id for id in self.ids.values() if id.startswith(GONE)}
+        return ({id for row, id in self.rows.items() if row in self.removed} - kept) | emptied
+
+    def station(self, row: int) -> str:
+        if self.header.is_spread:
+            return re.sub(r" *[(\[].*", "", self.header.heading(self.times.columns_of(row)[0]))
+        return self.cell(row, "station").text
 
     def cell(self, row: int, key: str) -> Cell:
         return self.grid.cell(row, self.header.column(key))
@@ -88,9 +95,15 @@ class TaskTable:
         return [k for k in range(self.width, len(self.grid.rows[row])) if self.grid.cell(row, k).text]
 
     def _without_furniture(self, body: list[int]) -> Iterator[int]:
+        is_another_table = False
         for row in body:
             texts = [cell.text for cell in self.grid.rows[row]]
-            if row == self.times.units_row:
+            is_another_table = is_another_table or self._heads_another_table(row)
+            if self._verdicts.get(str(row), [None])[0] in (rows.TASK, rows.SUSPECT):
+                yield row
+            elif is_another_table and not any(cell.is_typed for cell in self.grid.rows[row]):
+                self._pass_over(row, "part of another table")
+            elif row == self.times.units_row:
                 self._pass_over(row, "units")
             elif texts[: self.width] == self.header.headings[: self.width]:
                 self._pass_over(row, "the header again")
@@ -98,6 +111,13 @@ class TaskTable:
                 self._reading.account.rows[row + 1] = PASSED_OVER, "a ruled line"
             else:
                 yield row
+
+    def _heads_another_table(self, row: int) -> bool:
+        """As a planner's list of people does. It follows a gap, and has known headings, but none for a time."""
+        if any(cell.text for cell in self.grid.rows[row - 1]) or any(map(cells.is_time, self.grid.rows[row])):
+            return False
+        other = header_at(self.grid, row, {})
+        return other.known_words > 1 and bool(self.times.columns) and not other.time_columns
 
     def _without_further_lines(self, body: list[int]) -> Iterator[int]:
         """A task may have a row for each predecessor, whose other cells are empty or the same again."""
@@ -120,6 +140,10 @@ class TaskTable:
                 k: own.text for k, own in enumerate(self.grid.rows[line]) if own.text and k not in self._list_columns
             }
 
+        if str(row) in self._verdicts or (
+            self._verdicts and any(cell.is_typed for cell in self.grid.rows[row]) and rest(row)
+        ):
+            return False
         if self.header.is_counted or rest(row) not in ({}, rest(first)) or self._named_by(row) == self._named_by(first):
             return False
         try:
@@ -136,38 +160,56 @@ class TaskTable:
     def _task_rows(self, body: list[int]) -> Iterator[int]:
         """The tasks, and the summary tasks, which may have links."""
         facts = self._facts(body)
-        parts = summary_parts(facts)
-        for row in facts:
-            if row.is_linked and parts.get(row.number) == []:
-                cause = "it is a summary task with links, but no column tells its parts; add the outline level"
-                self._reading.fault(self.grid.place(row.number), f"{row.label!r}: {cause}")
-        judged = [row for row in facts if row.number not in parts]
-        is_ours = {"id", "predecessors"} <= set(self.header.headings)
-        verdicts = Judge(judged, "id" in self.header.columns, self._reading.rows is not None, is_ours).verdicts()
-        kept = {number for number, verdict in verdicts.items() if verdict.kind != OTHER and verdict != IS_SETTING}
+        summaries = self._reading.settle(SUMMARIES, lambda: self._summaries(facts))
+        parts = {int(number): own for number, own in summaries.items()}
+        settled = self._reading.settle(ROWS, lambda: self._judged([row for row in facts if row.number not in parts]))
+        verdicts = {
+            row.number: _verdict(row, settled) for row in facts if str(row.number) in settled or row.number not in parts
+        }
+        kept = {
+            row.number
+            for row in facts
+            if row.id and verdicts.get(row.number, IS_SETTING).kind not in (rows.OTHER, rows.SETTING)
+        }
         for row in facts:
             number, place = row.number, self.grid.place(row.number)
-            if number in parts:
+            if number not in verdicts:
+                if row.is_linked and not parts[number]:
+                    cause = "it is a summary task with links, but no column tells its parts; add the outline level"
+                    self._reading.fault(place, f"{row.label!r}: {cause}")
                 self._pass_over(number, "a summary task, whose links pass to its parts")
                 if row.id:
-                    self.parts[number] = [part.number for part in parts[number] if part.number in kept and part.id]
+                    self.parts[number] = [part for part in parts[number] if part in kept]
                     yield number
+            elif verdicts[number].kind == rows.REMOVED:
+                self._reading.account.rows[number + 1] = PASSED_OVER, "a task that was removed"
+                self.removed.add(number)
+                yield number
             elif verdicts[number] == IS_SETTING:
                 self.settings.append(number)
                 self._reading.account.rows[number + 1] = SETTING, None
-            elif verdicts[number].kind == OTHER:
+            elif verdicts[number].kind == rows.OTHER:
                 self._pass_over(number, verdicts[number].reason)
-            elif verdicts[number].kind == DOUBT:
-                sure = [other for other in body if other not in verdicts or verdicts[other].kind != DOUBT]
+            elif verdicts[number].kind == rows.DOUBT:
+                sure = [other for other in body if other not in verdicts or verdicts[other].kind != rows.DOUBT]
                 advice = f"--rows {ranges(sure)} leaves it out, and --rows {ranges(body)} takes it as a task"
                 self._reading.fault(place, f"{row.label!r}: {verdicts[number].reason}; {advice}")
             elif self._is_sound(number):
-                if verdicts[number].kind == SUSPECT:
+                if verdicts[number].kind == rows.SUSPECT:
                     self._reading.warnings.append(
                         f"{place}: {row.label!r} is taken as a task, but {verdicts[number].reason}"
                     )
                 self._reading.account.rows[number + 1] = TASK, row.id or None
                 yield number
+
+    def _summaries(self, facts: list[Row]) -> dict[str, list[int]]:
+        return {str(number): [part.number for part in own] for number, own in summary_parts(facts).items()}
+
+    def _judged(self, facts: list[Row]) -> dict[str, list[str]]:
+        together = Rows(facts, "id" in self.header.columns, is_ours(self.header))
+        return {
+            str(row.number): list(verdict) for row, verdict in habits.judge(together, self._reading.rows is not None)
+        }
 
     def _is_sound(self, row: int) -> bool:
         grid, id = self.grid, self.cell(row, "id")
@@ -192,7 +234,7 @@ class TaskTable:
         facts = []
         for row in body:
             id = self.rows.get(row, "") if "id" in self.header.columns or self.header.is_counted else ""
-            time = grid.cell(row, self.times.columns[0]) if self.times.columns else self.cell(row, "station")
+            time = grid.cell(row, self.times.columns_of(row)[0]) if self.times.columns else self.cell(row, "station")
             has_time = cells.is_time(time) or bool(id and time.text and (time.kind in (UNUSABLE, DATE)))
             has_time |= bool(id and re.fullmatch(r"[\d.,]+ ?[^\W\d]+\??", time.text))  # such as `2 days`, to be refused
             has_time |= bool(id and time.text and not self.times.columns)  # a balance may have only stations
@@ -238,3 +280,11 @@ class TaskTable:
             self._reading.note(f"{self.grid.place(row)} is taken for {reason}, and skipped")
         else:
             self._reading.note("more rows are skipped; `linelab check` lists them")
+
+
+def _verdict(row: Row, settled: Mapping[str, list[str]]) -> Verdict:
+    """An edit may turn a row that is no task into a setting, and a typed row into anything."""
+    if str(row.number) not in settled:
+        return next(habits.senses(habits.TYPED_ROWS, row))
+    verdict = Verdict(*settled[str(row.number)])
+    return IS_SETTING if verdict.kind == rows.OTHER and verdict.reason != BY_CHOICE and row.is_setting else verdict

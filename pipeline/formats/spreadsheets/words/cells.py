@@ -4,7 +4,16 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from pipeline.formats.spreadsheets.grids.grid import DATE, HOURS_AND_MINUTES, NUMBER, SECONDS, TEXT, UNUSABLE, Cell
+from pipeline.formats.spreadsheets.grids.grid import (
+    DATE,
+    HOURS_AND_MINUTES,
+    NUMBER,
+    PERCENT,
+    SECONDS,
+    TEXT,
+    UNUSABLE,
+    Cell,
+)
 from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.line.plant import FASTEST_PACE
 from pipeline.line.units import SECONDS_IN
@@ -30,7 +39,7 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
     """The decimal mark that a column shows beyond doubt, if any."""
     marks = set()
     for cell in cells:
-        if cell.kind == NUMBER or _THOUSANDS.fullmatch(cell.text):
+        if cell.kind == NUMBER or cell.is_typed or _THOUSANDS.fullmatch(cell.text):
             continue
         if found := re.search(r"\d([.,])\d+\D*$", cell.text):
             marks.add(found[1])
@@ -50,6 +59,10 @@ def number(cell: Cell, mark: str | None) -> str:
     text = re.sub(r"(?<=\d)[ '\u202f](?=\d{3})", "", cell.text).replace("−", "-")
     if re.fullmatch(r"\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+", text):
         text = text.replace("," if text.rindex(",") < text.rindex(".") else ".", "")
+    elif cell.is_typed and _THOUSANDS.fullmatch(text):
+        if (mark or ".") not in text:
+            decimal = re.sub("[.,]", mark or ".", text)
+            raise ValueError(f"does {text} mean {decimal} or {re.sub('[.,]', '', text)}? Type one of these")
     elif _THOUSANDS.fullmatch(text) and (mark is None or mark not in text):
         whole = re.sub("[.,]", "", text)
         if mark is None or mark == ".":
@@ -116,12 +129,40 @@ def duration(cell: Cell, mark: str | None, heading: str) -> str:
     if clock := _CLOCK.fullmatch(cell.text):
         hours, minutes_, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
         return repr(round(3600 * hours + 60 * minutes_ + seconds, 6) / per_unit)
-    suffixed = re.fullmatch(r"([\d.,]+) ?([a-zA-Z]+)\.?\??", cell.text)  # a planner's ? marks an estimate
-    unit = unit_of(suffixed[2]) if suffixed else None
-    if suffixed and unit:
-        value = float(number(Cell(suffixed[1]), mark))
-        return repr(value * SECONDS_IN[unit] / per_unit if unit_of(heading) else value)
-    return number(cell, mark)
+    suffixed = re.fullmatch(r"([\d.,]+) ?[a-zA-Z]+\.?\??", cell.text)  # a planner's ? marks an estimate
+    if (unit := own_unit(cell)) is None:
+        return number(cell, mark)
+    value = float(number(cell._replace(text=suffixed[1]) if suffixed else cell, mark))
+    return repr(value * SECONDS_IN[unit] / per_unit if unit_of(heading) not in (None, unit) else value)
+
+
+def own_unit(cell: Cell) -> str | None:
+    """The unit of time that follows the cell's number, in its text or by its format."""
+    if is_clock(cell) or not re.match(r"[.,]?\d", cell.text):
+        return None
+    return unit_of(f"({cell.unit})") if cell.unit else unit_of(cell.text) if cell.kind == TEXT else None
+
+
+def percentage(cell: Cell) -> float | None:
+    """As a share, if the cell shows a percent sign."""
+    if cell.unit == PERCENT:
+        return float(cell.text)
+    found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%", cell.text)
+    return float(found[1].replace(",", ".")) / 100 if found else None
+
+
+def shown(cell: Cell) -> str:
+    """The cell as people see it in their spreadsheet, and as they could type it."""
+    if cell.kind in (SECONDS, HOURS_AND_MINUTES):
+        return as_clock(float(cell.text) / (1 if cell.kind == SECONDS else 60))
+    if cell.unit == PERCENT:
+        return f"{100 * float(cell.text):.10g}%"
+    return f"{cell.text} {cell.unit}" if cell.unit and own_unit(cell) else cell.text
+
+
+def as_clock(seconds: float) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes:.0f}:{rest:09.6f}".rstrip("0").rstrip(".")
 
 
 def is_time(cell: Cell) -> bool:

@@ -9,6 +9,7 @@ KEYS = (
     "id",
     "name",
     "manual_time",
+    "machine_time",
     "time",
     "predecessors",
     "successors",
@@ -39,6 +40,7 @@ def patterns() -> dict[str, list[re.Pattern[str]]]:
         "task": [task, "item"],
         "name": [rf"(?:{task} ?)?{name}", rf"{name}{of_task}"],
         "manual_time": [pattern("manual_time")],
+        "machine_time": [pattern("machine_time")],
         "time": [
             rf"(?:{qualifier} ?){{0,2}}{time}(?: required| operatoire| estandar)?",
             pattern("time, if no other", "unit"),
@@ -56,3 +58,10 @@ def patterns() -> dict[str, list[re.Pattern[str]]]:
 def key_of(heading: str) -> str | None:
     words = words_of(heading)
     return next((key for key, own in patterns().items() if any(one.fullmatch(words) for one in own)), None)
+
+
+def names_a_station(heading: str) -> bool:
+    """Such as `Station 2`, `WS2` or `Operator 2`."""
+    return bool(
+        re.fullmatch(rf"(?:{pattern('station', 'station, in a balance', 'operator')}|st|op) ?\d+", words_of(heading))
+    )

@@ -17,10 +17,24 @@ _AND = ("and", "und", "et", "y", "ve", "dan", "và", "и")
 # A planner's link: a task, a type of link in the main languages, and a lag.
 _FINISH_TO_START, _OTHER_LINKS = "FS|EA|FD|FC|TI|FI", "SS|FF|SF|AA|EE|AE|DD|DF|CC|CF|II|TT|IT|IF"
 _LINK = re.compile(
-    rf"(?P<task>.+?):? ?\(?(?P<type>{_FINISH_TO_START}|{_OTHER_LINKS})\)? ?(?P<lag>[-+] ?\d.*)?"
+    rf"(?P<task>.+?)[:-]? ?\(?(?P<type>{_FINISH_TO_START}|{_OTHER_LINKS})\)? ?(?P<lag>[-+] ?\d.*|[=>]-?P.*)?"
     r"|(?P<lagging>.+?) ?(?P<bare_lag>[-+] ?\d[\d.]* ?(?:%|e?(?:d|w|h|m|min|mins|days?|hrs?|wks?)))",
     re.IGNORECASE,
 )
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
+
+
+def narrow(text: str) -> str:
+    """With the full-width digits, letters and signs of East Asian keyboards in their plain form."""
+    return text.translate(_NARROW)
+
+
+def id_named(text: str, ids: Mapping[str, str]) -> str | None:
+    """The task that this text names, also as 10.0, 0010 or in full-width digits."""
+    if text in ids:
+        return ids[text]
+    plain = whole_id(narrow(text))
+    return ids.get(plain) or (ids.get(plain.lstrip("0")) if plain.isdigit() else None)
 
 
 def whole_id(text: str) -> str:
@@ -52,7 +66,7 @@ def is_none(text: str) -> bool:
 
 def task_list(cell: Cell, ids: Mapping[str, str]) -> list[str]:
     """The tasks that a cell names. `ids` maps each way to name a task to its id; unknown ones are passed on."""
-    text = cell.text
+    text = cell.text if cell.text in ids or cell.text.startswith("[") else narrow(cell.text)
     if cell.kind == UNUSABLE:
         raise ValueError(text)
     if cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or _is_date(text, ids):
@@ -98,7 +112,7 @@ def _is_date(text: str, ids: Mapping[str, str]) -> bool:
 
 def _items(text: str, ids: Mapping[str, str]) -> list[str]:
     """The text split at ever weaker separators, but never within a task's name."""
-    if text in ids or whole_id(text) in ids or is_none(text):
+    if id_named(text, ids) or is_none(text):
         return [text]
     items: list[str] = []
     for group in re.split(r"[;|\n]", text.strip("()[]{}")):
@@ -123,12 +137,12 @@ def _pieces(part: str, ids: Mapping[str, str]) -> list[str]:
 
 def _tasks_named(item: str, ids: Mapping[str, str]) -> list[str]:
     """One task, a range such as 3-5, or none."""
-    if item in ids or whole_id(item) in ids:
-        return [ids.get(item) or ids[whole_id(item)]]
+    if id := id_named(item, ids):
+        return [id]
     if is_none(item):
         return []
     span = re.fullmatch(r"(\d{1,6})(?:-|–|\.\.)(\d{1,6})", item)
-    if span and span[1] in ids and span[2] in ids and int(span[1]) < int(span[2]):
+    if span and id_named(span[1], ids) and id_named(span[2], ids) and int(span[1]) < int(span[2]):
         return [ids[str(k)] for k in range(int(span[1]), int(span[2]) + 1) if str(k) in ids]
     if re.fullmatch(r"\d+\.\d+", item):
         raise ValueError(

@@ -4,7 +4,7 @@ import re
 
 from pipeline.formats.spreadsheets.grids.grid import Cell
 from pipeline.formats.spreadsheets.words.cells import is_time
-from pipeline.formats.spreadsheets.words.vocabulary import is_word, words_of
+from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern, words_of
 
 SETTINGS_BESIDE_THE_TABLE = (
     "cycle_time",
@@ -15,6 +15,7 @@ SETTINGS_BESIDE_THE_TABLE = (
     "crossover_time",
 )
 LIMIT = "station_limits."  # and its name, as a setting's key
+HOURLY_RATE = "units_an_hour"  # no key of a line; it gives the cycle time
 
 
 def limit_named(text: str) -> str | None:
@@ -30,6 +31,9 @@ def setting_key(text: str) -> str:
         return "max_workplaces"
     if is_word(text, "cycle time"):
         return "cycle_time"
+    rate, words = pattern("rate"), words_of(re.sub(r"[()\[\]]", " ", text))
+    if re.fullmatch(rf"(?:{rate} ){{1,3}}{pattern('an hour')}|hourly (?!rate){rate}|[up]ph", words):
+        return HOURLY_RATE
     return ".".join(words_of(part).replace(" ", "_") for part in text.split("."))
 
 
@@ -39,7 +43,7 @@ def setting_in(row: list[Cell]) -> tuple[str, list[Cell]] | None:
     if len(filled) == 1 and (parts := re.fullmatch(r"(.+?)[:=] *(\d.*|[a-zA-Z]+)", filled[0].text[:200])):
         filled = [Cell(parts[1]), Cell(parts[2])]
     key = setting_key(filled[0].text) if len(filled) >= 2 else ""
-    return (key, filled) if key in SETTINGS_BESIDE_THE_TABLE or key.startswith(LIMIT) else None
+    return (key, filled) if key in (*SETTINGS_BESIDE_THE_TABLE, HOURLY_RATE) or key.startswith(LIMIT) else None
 
 
 def setting_among(row: list[Cell]) -> tuple[str, list[Cell]] | None:
@@ -47,5 +51,5 @@ def setting_among(row: list[Cell]) -> tuple[str, list[Cell]] | None:
     filled = [cell for cell in row[:50] if cell.text]
     later = (setting_in(filled[k:]) or setting_in([filled[k]]) for k in range(len(filled)))
     return setting_in(row) or next(
-        (found for found in later if found and found[0] == "cycle_time" and is_time(found[1][1])), None
+        (found for found in later if found and found[0] in ("cycle_time", HOURLY_RATE) and is_time(found[1][1])), None
     )

@@ -36,7 +36,14 @@ def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
         places = {label: ord(match[1]) - ord("A") + 1 for label, match in letters.items() if match}
         order = sorted(set(places.values()))
         return {label: str(order.index(place) + 1 if is_complete else place) for label, place in places.items()}
+    if is_complete and are_names(list(found)):
+        return {label: str(number) for number, label in enumerate(found, start=1)}
     return {label: label for label in found}
+
+
+def are_names(labels: Sequence[str]) -> bool:
+    """Such as `Wiring` and `Test`, which tell no order. Among numbers, a word is more likely a slip."""
+    return all(re.search(r"[^\W\d]{2}", own) for own in labels) and not all(re.search(r"\d", own) for own in labels)
 
 
 def allowed_labels(cell: Cell) -> list[list[str]]:

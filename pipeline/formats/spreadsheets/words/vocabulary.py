@@ -1,6 +1,6 @@
 """The words that people head their columns and label their rows with. To add a word or a language, add it here.
 
-Case, accents and plural endings do not matter, and `*` stands for any letters. `headers.py` combines the words, so that
+Case, accents and plural endings do not matter, and `*` stands for any letters. `headings` combines the words, so that
 "task", "time" and "standard" also give "Standard task time".
 """
 
@@ -104,10 +104,40 @@ WORDS = {
         "other": "anzahl, menge, werker, operario, operador, cantidad, quantité, quantidade, adet, 人数",
     },
     "summary": {"en": "summary", "other": "sammelvorgang, resumen, récapitulative, resumo"},
-    "manual_time": {"en": "manual, manual time, operator time"},
+    "manual_time": {
+        "en": "manual, manual time, manual work, operator time, hand time, man time, labour time, labor time",
+        "other": "handzeit, manuelle zeit, tiempo manual, tempo manual, temps manuel, tempo manuale, 手作業時間, 手动时间",
+    },
+    "machine_time": {
+        "en": "machine time, machining time, m c time, mc time, auto, auto time, automatic time, machine cycle time",
+        "other": "maschinenzeit, automatikzeit, tiempo máquina, tiempo de máquina, tempo máquina, tempo de máquina, "
+        "temps machine, tempo macchina, 自動送り時間, 机器时间",
+    },
+    "product": {
+        "en": "product, model, variant, style, article, sku, family, product family",
+        "other": "produkt, modell, variante, artikel, producto, modelo, produto, produit, modèle, prodotto, modello, "
+        "ürün, 产品, 型号, 製品, 機種",
+    },
+    "mean": {"en": "avg, average, mean, weighted", "other": "mittel*, gewichtet*, promedio, media, moyen*, ortalama"},
+    "rate": {
+        "en": "target, output, demand, production, rate, pcs, piece, unit, qty",
+        "other": "soll, stück, stückzahl, ausbringung, meta, objetivo, producción, produção, piezas, peças, objectif, "
+        "cadence",
+    },
+    "an hour": {
+        "en": "per hour, per hr, hourly, hour, hr, h",
+        "other": "pro stunde, stunde, por hora, hora, par heure",
+    },
     "equipment": {"en": "equipment"},
     "assistant": {"en": "assistant, helper"},
     "station": {"en": "station, fixed station, pinned station, workstation, work station"},
+    # They head a balance's stations. In a task list they pin nothing, unless the user says so.
+    "station, in a balance": {
+        "en": "ws, stn",
+        "other": "arbeitsstation, arbeitsplatz, estación, estações, estação, puesto, posto, poste, poste de travail, "
+        "stazione, postazione, werkstation, stanowisko, stanice, istasyon, stasiun, stasiun kerja, trạm, станция, 工位, "
+        "工作站, ステーション, 작업장",
+    },
     "allowed_stations": {
         "en": "allowed station, allowed workstation, permitted station, possible station, eligible station, "
         "stations allowed",
@@ -127,7 +157,7 @@ WORDS = {
         "yetkinlik, квалификац*, 技能*, スキル*",
     },
     "pace": {
-        "en": "pace, speed, efficiency, performance, performance rating",
+        "en": "pace, speed, efficiency, efficiencies, performance, performance rating",
         "other": "leistungsgrad, ritmo, allure, eficiencia",
     },
     "level": {"en": "level, grade, rating, score, iluo", "other": "stufe, *stufe, niveau, nivel, livello, poziom"},
