@@ -134,9 +134,10 @@ def read_balance(
 
     `lenient` is for a balance to start from, which may have tasks, modes and operators that the line no longer has.
     """
+    reading = reading or Reading()
     try:
         if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".csv", ".tsv"):
-            results = [_from_table(path, layout, line, reading or Reading(), lenient)]
+            results = [_from_table(path, layout, line, reading, lenient)]
         else:
             results = parse_results(read_text(path))
     except InputError as error:
@@ -149,11 +150,11 @@ def read_balance(
         raise InputError(f"{path}: one result is needed, and it holds: {held}; choose with --layout")
     if not chosen[0].assignments:
         raise InputError(f"{path}: assignments: this result has no balance")
-    assignments = _as_far_as_known(path, line, chosen[0].assignments) if lenient else chosen[0].assignments
+    assignments = _as_far_as_known(path, line, chosen[0].assignments, reading) if lenient else chosen[0].assignments
     return Balance(tuple(assignments)), chosen[0].layout, chosen[0].cycle_time
 
 
-def _as_far_as_known(path: Path, line: Line, assignments: list[Assignment]) -> list[Assignment]:
+def _as_far_as_known(path: Path, line: Line, assignments: list[Assignment], reading: Reading) -> list[Assignment]:
     """Yesterday's balance on today's line: its places, with the modes, people and times that the line still has."""
     dropped = [a.task for a in assignments if a.task not in line.tasks_by_id]
     gone = [name for a in assignments for name in a.crew if line.crew and name not in line.crew]
@@ -162,7 +163,8 @@ def _as_far_as_known(path: Path, line: Line, assignments: list[Assignment]) -> l
     for kind, names in (("tasks", dropped), ("operators", gone)):
         if names:
             listed = ", ".join(map(repr, dict.fromkeys(names)))
-            _log.info("%s", printable(f"{path}: note: {kind} that the line does not have are left out: {listed}"))
+            reading.warnings.append(f"{kind} that the line does not have are left out: {listed}")
+            _log.info("%s", printable(f"{path}: note: {reading.warnings[-1]}"))
     kept = []
     for a in assignments:
         if task := line.tasks_by_id.get(a.task):

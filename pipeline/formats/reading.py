@@ -47,6 +47,7 @@ class Reading:
     grids: list[Any] = field(default_factory=list)  # of a workbook or a text table, with the edits
     task_grid: Any = None
     time_columns: list[int] = field(default_factory=list)  # on that grid
+    task_ids: dict[int, str] = field(default_factory=dict)  # by its rows, from 0
 
     def settle(self, question: str, guess: Callable[[], Answer]) -> Answer:
         """The answer that an earlier reading of this file found, or else a new guess. Answers are JSON values.

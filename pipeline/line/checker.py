@@ -67,7 +67,7 @@ def station_faults(line: Line, steps: Steps) -> Iterator[Fault]:
 
 def cost_of(line: Line, balance: Balance, layout: Layout) -> float:
     """Whether or not the balance is valid."""
-    bought = [exact(resource.cost) * count for _, resource, count in _bought(line, balance, layout) if count]
+    bought = [exact(resource.cost) * count for _, resource, count in purchases(line, balance, layout) if count]
     return plain(total([exact(line.station_cost) * balance.workplaces, *bought]))
 
 
@@ -205,12 +205,12 @@ def _one_station_each(line: Line, balance: Balance) -> Iterator[Fault]:
 
 
 def _stock(line: Line, balance: Balance, layout: Layout) -> Iterator[Fault]:
-    for name, resource, count in _bought(line, balance, layout):
+    for name, resource, count in purchases(line, balance, layout):
         if resource.available is not None and count > resource.available:
             yield Fault(f"{name}: {count} used, but only {resource.available} available")
 
 
-def _bought(line: Line, balance: Balance, layout: Layout) -> list[tuple[str, Resource, int]]:
+def purchases(line: Line, balance: Balance, layout: Layout) -> list[tuple[str, Resource, int]]:
     """Each workplace has its own of all that its station uses."""
     installed = {
         (a.equipment, a.station, a.side if layout == "u-sided" else None): a.workplaces

@@ -31,12 +31,17 @@ def shape(line):
     return [task.modes[0].time for task in line.tasks], arcs
 
 
-def test_the_plant_sheets(shared, linelab, monkeypatch):
-    monkeypatch.chdir(shared / "data/plant-sheets")
+@pytest.mark.parametrize(("folder", "count"), [("plant-sheets", 20), ("more-sheets", 22)])
+def test_the_plant_sheets(folder, count, shared, linelab, monkeypatch):
+    monkeypatch.chdir(shared / "data" / folder)
     expected = list(csv.DictReader(Path("expected.csv").read_text().splitlines()))
-    assert len(expected) == 20
+    assert len(expected) == count
     for row in expected:
         status, out, err = linelab("check", row["file"], *shlex.split(row["options"]), "--json")
+        if row.get("refused") in ("may", "must") and status == 2:
+            assert row["file"] in err
+            continue
+        assert row.get("refused") != "must"
         assert status == 0, err
         for key in filter(row.get, ("tasks", "work_content", "arcs", "cycle_time")):
             assert json.loads(out)[key] == pytest.approx(float(row[key])), (row["file"], key)

@@ -58,7 +58,7 @@ class Marks:
         self._captions = " ".join(map(words_of, captions))
         self._least_level: float | None = None
         self.is_guessed = False
-        settled, sheet = reading.settle(SKILLS, dict), str(matrix.grid.sheet)
+        settled, sheet = reading.settled.setdefault(SKILLS, {}), str(matrix.grid.sheet)
         if sheet in settled and not self._stated_level():
             self.meaning, self._least_level, self.is_guessed = settled[sheet]
         else:

@@ -54,7 +54,7 @@ class Matrix:
 
     def cell(self, row: int, column: int) -> Cell:
         row, column = (column, row) if self.is_turned else (row, column)
-        return self.grid.cell(row, column) if row < len(self.grid.rows) else Cell()
+        return self.grid.cell(row, column)
 
     def place(self, row: int, column: int) -> str:
         return self.grid.place(column, row) if self.is_turned else self.grid.place(row, column)

@@ -51,7 +51,9 @@ class Grid:
         return place if self.file is None else f"{self.file}, {place}"
 
     def cell(self, row: int, column: int | None) -> Cell:
-        return self.rows[row][column] if column is not None and column < len(self.rows[row]) else Cell()
+        if column is None or row >= len(self.rows) or column >= len(self.rows[row]):
+            return Cell()
+        return self.rows[row][column]
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         self.rows += [[] for _ in range(len(self.rows), row + 1)]
@@ -60,11 +62,11 @@ class Grid:
 
     def type_in(self, row: int, column: int, text: str) -> None:
         """As in Excel, the cell keeps its format, and a merged one changes in all its rows."""
-        old = self.cell(row, column) if row < len(self.rows) else Cell()
+        old = self.cell(row, column)
         is_a_number = old.unit != WITH_HOURS and re.fullmatch(r"[\d.,]+", tidy(text))
         new = Cell(tidy(text), indent=old.indent, unit=old.unit if is_a_number else "", is_typed=True)
         self.put(row, column, new._replace(text=f"{new.text}%", unit="") if new.unit == PERCENT else new)
-        while (row := row + 1) < len(self.rows) and not old.is_continued and self.cell(row, column).is_continued:
+        while not old.is_continued and self.cell(row := row + 1, column).is_continued:
             self.put(row, column, new._replace(is_continued=bool(new.text)))
 
 

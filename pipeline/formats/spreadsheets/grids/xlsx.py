@@ -23,7 +23,7 @@ from pipeline.line import InputError
 
 _USUAL_NAMES = {  # for those of Strict Open XML, which openpyxl does not know
     b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
-    b"purl.oclc.org/ooxml/officeDocument/relationships": b"schemas.openxmlformats.org/officeDocument/2006/relationships",
+    b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
 }
 _REFERENCE = r"\$?([A-Z]{1,3})\$?(\d+)"
 
@@ -119,8 +119,7 @@ def _cannot_be_zero(formula: _Formula) -> bool:
     from openpyxl.utils import column_index_from_string
 
     def content(reference: re.Match[str]) -> str:
-        row, grid = int(reference[2]) - 1, formula.grid
-        return grid.cell(row, column_index_from_string(reference[1]) - 1).text if row < len(grid.rows) else ""
+        return formula.grid.cell(int(reference[2]) - 1, column_index_from_string(reference[1]) - 1).text
 
     if copied := re.fullmatch(f"={_REFERENCE}", formula.text):
         return content(copied) not in ("", "0")

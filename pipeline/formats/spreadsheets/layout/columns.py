@@ -81,7 +81,7 @@ def drop_the_same_time_in_another_unit(evidence: Evidence) -> None:
     for column, unit in units.items():
         for own, other in zip(evidence.numbers(kept), evidence.numbers(column), strict=True):
             seconds = float(units[kept]) * (own or 0)
-            if abs(seconds - float(unit) * (other or 0)) > max(0.02 * seconds, 0.0051 * float(min(unit, 60))):
+            if abs(seconds - float(unit) * (other or 0)) > max(0.02 * seconds, 0.0051 * min(float(unit), 60)):
                 return
     header.assign("time", kept)
     evidence.notes.append(f"the times stand in several units, and agree; {header.shown(kept)} is used")

@@ -29,7 +29,8 @@ from pipeline.formats.spreadsheets.layout.rows import (
 )
 from pipeline.formats.spreadsheets.words.headings import LISTS
 
-Subject, Sense = TypeVar("Subject"), TypeVar("Sense")
+Subject = TypeVar("Subject")
+Sense = TypeVar("Sense")
 
 
 class Habit(NamedTuple, Generic[Subject, Sense]):
@@ -63,7 +64,8 @@ SHEETS: list[Habit[Candidate, str]] = [
 COLUMNS: list[Habit[Evidence, Callable[[Evidence], None]]] = [
     Habit(lambda t: t.needed == "time" and not t.header.time_columns, columns.take_products),
     Habit(lambda t: t.needed == "time" and not t.header.time_columns, columns.take_station_grid),
-    Habit(lambda t: t.needed == "time" and t.header.headings and not t.header.has("time"), columns.take_part_of_the_time),
+    Habit(lambda t: t.needed == "time" and t.header.headings and not t.header.has("time"),
+          columns.take_part_of_the_time),
     Habit(lambda t: t.needed == "station" and not t.header.has("station"), columns.take_foreign_stations),
     Habit(lambda t: "time" in t.header.rivals(), columns.drop_the_same_time_in_another_unit),
     Habit(lambda t: not t.header.headings, columns.settle_bare_columns),
@@ -89,13 +91,15 @@ ROWS: list[Habit[Clues, Verdict]] = [
     Habit(lambda r: r.has_no_time and (r.reads_as_a_remark or (r.is_last and r.reads_as_a_heading)), _REMARK),
     Habit(lambda r: r.has_no_time and r.reads_as_a_heading, _HEADING),
     Habit(lambda r: r.has_no_time and r.is_last and r.row.follows_a_gap, _REMARK),
-    Habit(lambda r: r.has_no_time, Verdict(DOUBT, "it has no time, and may be a heading or a task whose time is missing")),
+    Habit(lambda r: r.has_no_time,
+          Verdict(DOUBT, "it has no time, and may be a heading or a task whose time is missing")),
 
     Habit(lambda r: r.is_unfilled and r.table.has_ids, _SPARE),
     Habit(lambda r: r.is_unfilled, IS_TASK),
 
     Habit(lambda r: r.is_below_the_tasks and r.reads_as_a_figure, A_FIGURE),
-    Habit(lambda r: r.is_below_the_tasks and r.table.is_below_the_total and r.is_odd, Verdict(OTHER, "a figure below the total")),
+    Habit(lambda r: r.is_below_the_tasks and r.table.is_below_the_total and r.is_odd,
+          Verdict(OTHER, "a figure below the total")),
     Habit(lambda r: r.is_below_the_tasks and r.stands_apart,
           Verdict(DOUBT, "it stands apart below the tasks and no arc touches it, so it may be a summary")),
 
@@ -103,7 +107,8 @@ ROWS: list[Habit[Clues, Verdict]] = [
           Verdict(DOUBT, "it is numbered like a task, but its name and its time are those of a total")),
     Habit(lambda r: r.summed > 1 and r.is_odd,
           Verdict(DOUBT, "its id is unlike the others and its time is the sum of rows above, so it may be a total")),
-    Habit(lambda r: (r.is_a_convincing_sum or r.is_half_of_all) and r.fits and (r.table.is_ours or not r.table.has_arcs),
+    Habit(lambda r: (r.is_a_convincing_sum or r.is_half_of_all)
+          and r.fits and (r.table.is_ours or not r.table.has_arcs),
           Verdict(SUSPECT, _SUM)),
     Habit(lambda r: r.is_a_convincing_sum or r.is_half_of_all, Verdict(DOUBT, _SUM)),
     Habit(lambda r: r.summed > 1 and r.table.has_arcs,

@@ -47,7 +47,8 @@ class Links:
         if self._settled and not arcs:
             place = "the tasks' sheet" if self._settled[0] is None else f"sheet {self._settled[0]!r}"
             self._reading.warnings.append(f"{place} no longer gives any precedence; it had {self._settled[1]}")
-        is_waived = "none" in self._reading.columns.get("predecessors", ()) or PRECEDENCE in self._reading.settled
+        is_waived = "none" in (*self._reading.columns.get("predecessors", ()), self._reading.precedence)
+        is_waived = is_waived or PRECEDENCE in self._reading.settled
         if not (self._has_lists or arcs or self._named or is_waived):
             self._refuse_unused_lists()
         if not self._reading.faults:

@@ -29,7 +29,7 @@ class Names:
         if "id" not in self._header.columns:
             numbers = self._numbers(rows)
             if is_final:
-                self._reading.settle(NUMBERS, dict).update({str(row): id for row, id in numbers.items()})
+                self._reading.settled.setdefault(NUMBERS, {}).update({str(row): id for row, id in numbers.items()})
             return numbers
         cells = {row: cell for row in rows if (cell := self._grid.cell(row, self._header.column("id"))).text}
         ids = {row: cell.text for row, cell in cells.items()}
@@ -52,17 +52,22 @@ class Names:
 
     def ids_by_alias(self, ids: Mapping[int, str]) -> dict[str, str]:
         """Each way to name a task: its id, and any name or other spelling that no other task shares."""
-        aliases = set()
+        aliases, names = set(), set()
         for row, id in ids.items():
             name = self._grid.cell(row, self._header.column("name")).text
+            names.add(name)
             aliases |= {(alias, id) for text in (name, id) for alias in _spellings(text)}
             aliases |= {(id.upper(), id), (id.lstrip("0"), id)}
         aliases |= {(number, id) for id, number in numbers_in(ids.values()).items()}
         counts = Counter(alias for alias, _ in aliases)
         unshared = {alias: id for alias, id in aliases if alias and counts[alias] == 1}
-        former = {name: ids.get(-1 if row is None else row, GONE + name) for name, row in self._former.items()}
+        former = {
+            name: ids.get(-1 if row is None else row, GONE + name)
+            for name, row in self._former.items()
+            if name not in names
+        }
         own = {id: id for id in ids.values()}
-        return own | former | unshared | own  # the ids come first, in the order of the table, and no alias hides one
+        return own | unshared | former | own  # the ids come first, in the order of the table, and no alias hides one
 
 
 def _spellings(text: str) -> set[str]:

@@ -6,7 +6,7 @@ from itertools import product
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
-from pipeline.formats.settled import ROWS, SUMMARIES
+from pipeline.formats.settled import FURTHER_LINES, ROWS, SUMMARIES
 from pipeline.formats.spreadsheets.beside.precedence import Arcs, require_plain_links
 from pipeline.formats.spreadsheets.grids.grid import DATE, NUMBER, TEXT, UNUSABLE, Cell, Grid
 from pipeline.formats.spreadsheets.layout import habits, rows
@@ -53,7 +53,7 @@ class TaskTable:
             raise InputError(f"tasks: there are {len(set(self.rows.values())):,}, and the limit is {limits.TASKS:,}")
         self.arcs, numbered = find_arcs(self.ids), self.rows
         self.further_lines: dict[int, list[int]] = {}  # by a task's row, those that only go on with its lists
-        body = list(self._without_further_lines(body))
+        body = self._without_further_lines(body)
         self.settings: list[int] = []  # the rows that give one
         self.parts: dict[int, list[int]] = {}  # the rows under each summary task
         self.removed: set[int] = set()  # the rows of tasks that were taken out in the workbench
@@ -62,14 +62,13 @@ class TaskTable:
             cause = "the precedence names the tasks by number, and other rows stand between them; add a column of ids"
             reading.fault(grid.place(max(0, header.row)), cause)
         tasks = [row for row in self.rows if row not in self.removed]
+        reading.task_ids = {row: self.rows[row] for row in tasks}
         self.unit = self.times.settle_unit(tasks)
         if self._list_columns:
             require_plain_links(grid, header.headings, tasks, reading)
         if hidden := grid.hidden_rows.intersection(tasks):
-            reading.note(
-                f"rows {ranges(list(hidden))} are hidden or filtered out, and count all the same; --rows leaves them "
-                "out"
-            )
+            which = f"row{'s' * (len(hidden) > 1)} {ranges(list(hidden))}"
+            reading.note(f"tasks that are hidden or filtered out count all the same ({which}); --rows leaves them out")
 
     def _name(self, numbers: list[int], is_final: bool = False) -> None:
         self.rows = self._names.ids_of(numbers, is_final)  # the id, by row
@@ -119,20 +118,23 @@ class TaskTable:
         other = header_at(self.grid, row, {})
         return other.known_words > 1 and bool(self.times.columns) and not other.time_columns
 
-    def _without_further_lines(self, body: list[int]) -> Iterator[int]:
+    def _without_further_lines(self, body: list[int]) -> list[int]:
+        settled = self._reading.settle(FURTHER_LINES, lambda: self._find_further_lines(body))
+        self.further_lines = {int(first): lines for first, lines in settled.items()}
+        taken = {row: first for first, lines in self.further_lines.items() for row in lines}
+        self._reading.account.rows.update({row + 1: (TASK, self.rows.get(first)) for row, first in taken.items()})
+        return [row for row in body if row not in taken]
+
+    def _find_further_lines(self, body: list[int]) -> dict[str, list[int]]:
         """A task may have a row for each predecessor, whose other cells are empty or the same again."""
         first = None
         for row in body:
-            if (
-                first is not None
-                and row - 1 in (first, *self.further_lines.get(first, ()))
-                and self._goes_on(first, row)
-            ):
+            follows = first is not None and row - 1 in (first, *self.further_lines.get(first, ()))
+            if first is not None and follows and self._goes_on(first, row):
                 self.further_lines.setdefault(first, []).append(row)
-                self._reading.account.rows[row + 1] = TASK, self.rows[first]
             else:
                 first = row if row in self.rows else None
-                yield row
+        return {str(first): lines for first, lines in self.further_lines.items()}
 
     def _goes_on(self, first: int, row: int) -> bool:
         def rest(line: int) -> dict[int, str]:
@@ -140,10 +142,6 @@ class TaskTable:
                 k: own.text for k, own in enumerate(self.grid.rows[line]) if own.text and k not in self._list_columns
             }
 
-        if str(row) in self._verdicts or (
-            self._verdicts and any(cell.is_typed for cell in self.grid.rows[row]) and rest(row)
-        ):
-            return False
         if self.header.is_counted or rest(row) not in ({}, rest(first)) or self._named_by(row) == self._named_by(first):
             return False
         try:

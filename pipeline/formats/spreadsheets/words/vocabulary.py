@@ -106,7 +106,8 @@ WORDS = {
     "summary": {"en": "summary", "other": "sammelvorgang, resumen, récapitulative, resumo"},
     "manual_time": {
         "en": "manual, manual time, manual work, operator time, hand time, man time, labour time, labor time",
-        "other": "handzeit, manuelle zeit, tiempo manual, tempo manual, temps manuel, tempo manuale, 手作業時間, 手动时间",
+        "other": "handzeit, manuelle zeit, tiempo manual, tempo manual, temps manuel, tempo manuale, "
+        "手作業時間, 手动时间",
     },
     "machine_time": {
         "en": "machine time, machining time, m c time, mc time, auto, auto time, automatic time, machine cycle time",
@@ -135,8 +136,8 @@ WORDS = {
     "station, in a balance": {
         "en": "ws, stn",
         "other": "arbeitsstation, arbeitsplatz, estación, estações, estação, puesto, posto, poste, poste de travail, "
-        "stazione, postazione, werkstation, stanowisko, stanice, istasyon, stasiun, stasiun kerja, trạm, станция, 工位, "
-        "工作站, ステーション, 작업장",
+        "stazione, postazione, werkstation, stanowisko, stanice, istasyon, stasiun, stasiun kerja, trạm, станция, "
+        "工位, 工作站, ステーション, 작업장",
     },
     "allowed_stations": {
         "en": "allowed station, allowed workstation, permitted station, possible station, eligible station, "
