@@ -26,11 +26,16 @@ from pipeline.workbench.sheet_view import grid_view
 from pipeline.workbench.store import Forgotten, Store
 from pipeline.workbench.targets import targets
 from pipeline.workbench.view import pulse, view
+from pipeline.workbench.wording import for_the_page
 
 _STATIC = Path(__file__).with_name("static")
 # Spelled out, as the system's own table may be wrong about scripts.
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
 _FOR_PRINT = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
+
+
+class _TooLarge(Exception):
+    """An upload is beyond the limit for any file."""
 
 
 class Benches:
@@ -82,17 +87,22 @@ def _add_files(app: FastAPI, benches: Benches) -> None:
 
     @app.post("/api/files")
     async def upload(request: Request, name: str) -> Response:
-        content = bytearray()
-        async for chunk in request.stream():
-            content += chunk
-            if max(len(content), int(request.headers.get("content-length", 0))) > limits.FILE_BYTES:
-                return _error(413, f"{name}: {too_large()}")
-        return _json({"id": (await run_in_threadpool(benches.store.add, name, bytes(content))).id})
+        content = await _uploaded(request, name)
+        return _json({"id": (await run_in_threadpool(benches.store.add, name, content)).id})
 
     @app.delete("/api/files/{id}")
     def forget(id: str) -> Response:
         benches.forget(id)
         return recent()
+
+
+async def _uploaded(request: Request, name: str) -> bytes:
+    content = bytearray()
+    async for chunk in request.stream():
+        content += chunk
+        if max(len(content), int(request.headers.get("content-length", 0))) > limits.FILE_BYTES:
+            raise _TooLarge(f"{name}: {too_large()}")
+    return bytes(content)
 
 
 def _add_reading(app: FastAPI, benches: Benches) -> None:
@@ -140,6 +150,11 @@ def _add_doing(app: FastAPI, benches: Benches) -> None:
     def edit(id: str, change: Annotated[Change, Body()]) -> Response:
         return after(id, lambda bench: bench.change(change))
 
+    @app.post("/api/files/{id}/today")
+    async def today(id: str, request: Request, name: str) -> Response:
+        content = await _uploaded(request, name)
+        return await run_in_threadpool(after, id, lambda bench: bench.load_today(name, content))
+
     @app.post("/api/files/{id}/history/{direction}")
     def go(id: str, direction: Literal["undo", "redo"]) -> Response:
         return after(id, lambda bench: bench.go(-1 if direction == "undo" else 1))
@@ -165,7 +180,8 @@ def _explain_errors(app: FastAPI) -> None:
         return "; ".join(f"{str(own['loc'][-1]).replace('_', ' ')}: {own['msg']}" for own in error.errors())
 
     answers: dict[type[Exception], tuple[int, Callable[[Any], str]]] = {
-        InputError: (400, str),
+        InputError: (400, lambda error: for_the_page(str(error))),
+        _TooLarge: (413, str),
         RequestValidationError: (400, invalid),
         ClientDisconnect: (400, lambda _: "the upload broke off"),
         Forgotten: (404, lambda _: "this file is no longer kept; open it again"),

@@ -8,12 +8,12 @@ from functools import partial
 from typing import Literal
 
 from pipeline.line import Result
-from pipeline.workbench import arranging, works
-from pipeline.workbench.changes import Change, EditCell, PanelChange, with_new_places
+from pipeline.workbench import arranging, editing, today, works
+from pipeline.workbench.changes import Change, PanelChange, with_new_places
 from pipeline.workbench.draft import SHAPES, Arrangement, Draft, Origin, Shape
 from pipeline.workbench.jobs import Job
 from pipeline.workbench.questions import Question
-from pipeline.workbench.sheet import Sheet, understood
+from pipeline.workbench.sheet import Sheet, sheet_of
 from pipeline.workbench.standing import Standing
 from pipeline.workbench.store import Forgotten, History, Optimum
 from pipeline.workbench.trying import Try, simulation_work
@@ -29,6 +29,14 @@ class Solve:
     question: Question
     way: Way
     before: Arrangement | None
+    to_beat: float | None  # the value of the line that was shown, if that broke no rule
+
+    def is_worse(self, result: Result | None) -> bool:
+        """Whether the line that was shown must stay."""
+        if self.to_beat is None:
+            return False
+        value = None if result is None else result.cycle_time if self.question.stations else result.cost
+        return value is None or value > self.to_beat
 
 
 class Bench:
@@ -44,7 +52,7 @@ class Bench:
         self._has_step = False  # whether the running solves have made their step, which Undo takes back as one
 
     def sheet_of(self, draft: Draft) -> Sheet:
-        return understood(self.history.copy, self.history.name, draft.choices, draft.cells)
+        return sheet_of(self.history.copy, self.history.name, draft)
 
     def standing(self, shape: Shape, draft: Draft | None = None) -> Standing:
         draft = draft or self.history.draft()
@@ -58,12 +66,24 @@ class Bench:
         self.stop(shapes)
         draft = self.history.draft()
         changed, label = change.apply(self.sheet_of(draft), draft)
-        if isinstance(change, EditCell):
-            changed = with_new_places(changed, self.sheet_of(draft), self.sheet_of(changed))
+        if changed.cells != draft.cells:
+            after = self.sheet_of(changed)
+            changed = with_new_places(editing.with_new_ids(changed, after), self.sheet_of(draft), after)
         self._forget_messages(shapes)
         if changed != draft:
             self.history.push(changed, label)
             self._has_step = False
+
+    def load_today(self, name: str, content: bytes) -> None:
+        draft = self.history.draft()
+        loaded = today.load(self.sheet_of(draft), name, content)
+        self.stop(loaded)
+        draft = self.history.draft()
+        for shape, (arrangement, message) in loaded.items():
+            draft = draft.with_panel(shape, arrangement=arrangement, today=arrangement, origin=None)
+            self.messages[shape] = message
+        self.history.push(draft, "the loading of today's line")
+        self._has_step = False
 
     def go(self, steps: int) -> None:
         self.stop(SHAPES)
@@ -77,16 +97,23 @@ class Bench:
             self._stop_measuring(shape)
             standing = self.standing(shape)
             question, goal = standing.question, standing.draft.goal
-            today = None if way == "solve" else standing.balance
+            is_valid = standing.arrangement is not None and not standing.faults
             options = {
                 "stations": question.stations,
                 "time_limit": goal.time_limit,
                 "even": goal.even,
-                "from_balance": today,
+                "from_balance": None if way == "solve" else standing.balance,
+                "start": standing.balance if is_valid else None,
             }
             work = partial(works.repair if way == "repair" else works.solve, question.line, shape, options)
             before = None if way == "solve" else standing.arrangement
-            self.solves[shape] = Solve(Job(work, partial(self._solve_ended, shape)), question, way, before)
+            self.solves[shape] = Solve(
+                Job(work, partial(self._solve_ended, shape)),
+                question,
+                way,
+                before,
+                standing.value if is_valid else None,
+            )
             self._forget_messages([shape])
         self.history.go(0)
 
@@ -131,7 +158,7 @@ class Bench:
         result = solved.result if solved else None
         if message := _message(solve, result, was_stopped):
             self.messages[shape] = message
-        if not (solved and result and result.balance):
+        if not (solved and result and result.balance) or solve.is_worse(result):
             self.history.go(0)
             return
         if solved.max_moves is None and not solved.is_exploring:
@@ -172,6 +199,10 @@ class Bench:
 def _message(solve: Solve, result: Result | None, was_stopped: bool) -> str | None:
     if solve.job.error:
         return f"The solve failed: {solve.job.error}"
+    if solve.is_worse(result):
+        return (
+            "Stopped; the line stays as it was." if was_stopped else "No better line was found within the time limit."
+        )
     if result and result.status == "infeasible":
         return f"No balance exists: {result.note}."
     if not (result and result.balance):

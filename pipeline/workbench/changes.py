@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pipeline.formats import limits
-from pipeline.formats.reading import PASSED_OVER, ranges
+from pipeline.formats.settled import PRECEDENCE
 from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters
 from pipeline.line import InputError, Side
 from pipeline.line.plant import MOST_TO_CHOOSE
-from pipeline.workbench import arranging
-from pipeline.workbench.draft import CellEdit, Choices, Draft, Frozen, Goal, Manning, Seat, Shape
-from pipeline.workbench.questions import question_of
+from pipeline.line.today import without_operators
+from pipeline.workbench import arranging, editing
+from pipeline.workbench.draft import Choices, Draft, Frozen, Goal, Manning, Seat, Shape
+from pipeline.workbench.questions import as_meant, question_of
 from pipeline.workbench.sheet import Sheet
 from pipeline.workbench.sheet_view import MOST_COLUMNS, grid_named
 from pipeline.workbench.standing import Standing
@@ -19,13 +20,21 @@ from pipeline.workbench.standing import Standing
 Step = tuple[Draft, str]
 Row = Annotated[int, Field(ge=0, le=limits.CELLS)]
 Column = Annotated[int, Field(ge=0, lt=MOST_COLUMNS)]
+Text = Annotated[str, Field(max_length=32_767)]  # as in Excel
+_MOST_SPARE_ROWS = 1000
 
 
 class Choose(Frozen):
     kind: Literal["choose"]
     choices: Choices
+    afresh: bool = False  # gives up all that was settled, removed rows included
 
     def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        changed = {name for name, value in self.choices if value != getattr(draft.choices, name)}
+        if self.afresh or changed & {"sheet", "columns", "rows", "header_row", "encoding"}:
+            draft = draft.but(settled="")
+        elif "precedence" in changed:
+            draft = editing.without(draft, [PRECEDENCE])
         return draft.but(choices=self.choices), "the change of reading"
 
 
@@ -52,6 +61,7 @@ class NameColumn(Frozen):
         if self.key:
             wishes[self.key] = list(dict.fromkeys([*taken.get(self.key, []) * self.further, letters]))
         columns = tuple((key, wish) for key, own in wishes.items() for wish in own)
+        draft = editing.without(draft, [*editing.OF_THE_COLUMNS, PRECEDENCE])
         return draft.but(choices=_on(grid, sheet, draft).but(columns=columns)), f"the use of column {letters}"
 
 
@@ -65,17 +75,14 @@ class NameRow(Frozen):
         grid, label = _grid(sheet, self.sheet), f"the use of row {self.row + 1}"
         choices, uses = _on(grid, sheet, draft), sheet.reading.account.rows
         if self.use == "header":
-            return draft.but(choices=choices.but(header_row=self.row + 1, rows=None)), label
-        if self.use == "task" and uses.get(self.row + 1, ("",))[0] == "header":
-            return draft.but(choices=choices.but(header_row=0, rows=None)), label
-        # Summary tasks stay, as their links pass to their parts.
-        left_out = {row - 1 for row, (use, why) in uses.items() if use == PASSED_OVER and "summary" not in (why or "")}
-        header = max((row for row, (use, _) in uses.items() if use == "header"), default=0)
-        rows = {row for row in grid.filled_rows() if row >= header} - left_out - {self.row}
-        if self.use == "task":
-            rows.add(self.row)
-        later = f"{max([self.row, *grid.filled_rows()]) + 2}-"  # for tasks that are typed in below
-        return draft.but(choices=choices.but(rows=",".join(filter(None, (ranges(list(rows)), later))))), label
+            return draft.but(choices=choices.but(header_row=self.row + 1, rows=None), settled=""), label
+        if uses.get(self.row + 1, ("",))[0] == "header":
+            if self.use != "task":
+                raise InputError("this row is the header; choose another row as the header instead")
+            return draft.but(choices=choices.but(header_row=0, rows=None), settled=""), label
+        editor = editing.Editor(sheet, draft)
+        editor.choose_row(self.row, is_task=self.use == "task")
+        return editor.draft, label
 
 
 class EditCell(Frozen):
@@ -83,15 +90,31 @@ class EditCell(Frozen):
     sheet: str | None
     row: Row
     column: Column
-    text: str = Field(max_length=32_767)  # as in Excel
+    text: Text
 
     def apply(self, sheet: Sheet, draft: Draft) -> Step:
-        grid = _grid(sheet, self.sheet)
-        if self.row > len(grid.rows):
+        block = PasteBlock(kind="block", sheet=self.sheet, row=self.row, column=self.column, texts=((self.text,),))
+        return block.apply(sheet, draft)[0], f"the edit of {column_letters(self.column)}{self.row + 1}"
+
+
+class PasteBlock(Frozen):
+    """Rows of cells, from this one on to the right and down."""
+
+    kind: Literal["block"]
+    sheet: str | None
+    row: Row
+    column: Column
+    texts: tuple[tuple[Text, ...], ...] = Field(max_length=limits.TASKS)
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        grid, editor = _grid(sheet, self.sheet), editing.Editor(sheet, draft)
+        if self.row > len(grid.rows) + _MOST_SPARE_ROWS:
             raise InputError(f"the sheet has no row {self.row + 1}")
-        edit = CellEdit(grid.sheet, self.row, self.column, self.text)
-        others = (cell for cell in draft.cells if cell[:3] != edit[:3])
-        return draft.but(cells=(*others, edit)), f"the edit of {column_letters(self.column)}{self.row + 1}"
+        if self.column + max(map(len, self.texts), default=0) > MOST_COLUMNS:
+            raise InputError(f"the sheet has room for {MOST_COLUMNS} columns")
+        rows = enumerate(self.texts, start=self.row)
+        editor.type_in(grid, ((row, k, text) for row, own in rows for k, text in enumerate(own, start=self.column)))
+        return editor.draft, f"the paste at {column_letters(self.column)}{self.row + 1}"
 
 
 class SetGoal(Frozen):
@@ -99,8 +122,25 @@ class SetGoal(Frozen):
     goal: Goal
 
     def apply(self, sheet: Sheet, draft: Draft) -> Step:
-        question_of(sheet, self.goal, "straight", {})
-        return draft.but(goal=self.goal), "the change of goal"
+        goal = as_meant(self.goal, sheet).but(absent=draft.goal.absent)
+        question_of(sheet, goal, "straight", {})
+        return draft.but(goal=goal), "the change of goal"
+
+
+class MarkAbsent(Frozen):
+    kind: Literal["absent"]
+    name: str
+    is_absent: bool
+
+    def apply(self, sheet: Sheet, draft: Draft) -> Step:
+        crew = sheet.line.crew if sheet.line else {}
+        absent = [name for name in draft.goal.absent if name != self.name and name in crew]
+        if self.is_absent and sheet.line:
+            absent.append(self.name)
+            without_operators(sheet.line, absent)
+        return draft.but(
+            goal=draft.goal.but(absent=tuple(absent))
+        ), f"the {'absence' if self.is_absent else 'return'} of {self.name}"
 
 
 class MoveTask(Frozen):
@@ -155,7 +195,7 @@ class Pin(Frozen):
         return draft.with_panel(self.shape, pins=pins), "the pin" if self.pinned else "the freeing of tasks"
 
 
-LineChange = Choose | NameColumn | NameRow | EditCell | SetGoal
+LineChange = Choose | NameColumn | NameRow | EditCell | PasteBlock | SetGoal | MarkAbsent
 PanelChange = MoveTask | ManStation | Pin
 Change = Annotated[LineChange | PanelChange, Field(discriminator="kind")]
 

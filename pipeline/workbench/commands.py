@@ -31,7 +31,9 @@ def file_name(standing: Standing, kind: str) -> str:
 def commands(standing: Standing, tried: Try | None) -> list[dict[str, Any]]:
     """Each with the kinds of download that it reads."""
     question, origin, goal = standing.question, standing.panel.origin, standing.draft.goal
-    is_the_files = not (standing.draft.cells or standing.panel.pins or question.today)
+    is_the_files = not (
+        standing.draft.cells or standing.draft.settled or goal.absent or standing.panel.pins or question.today
+    )
     name = standing.sheet.name
     line = ["./" * name.startswith("-") + name, *_reading_options(standing.draft.choices), *_goal_options(goal)]
     line, needs = (line, []) if is_the_files else ([file_name(standing, "line")], ["line"])

@@ -47,6 +47,7 @@ class Goal(Frozen):
     working_time: str = ""
     max_workplaces: int | None = None
     even: bool = False
+    absent: tuple[str, ...] = ()
     time_limit: float = Field(default=60, gt=0)
 
 
@@ -82,12 +83,14 @@ class Panel(Frozen):
 
     arrangement: Arrangement | None = None
     origin: Origin | None = None
+    today: Arrangement | None = None  # as it was loaded from a file
     pins: dict[str, Place | None] = {}  # beyond the file's own; None frees a task that the file fixes
 
 
 class Draft(Frozen):
     choices: Choices = Choices()
     cells: tuple[CellEdit, ...] = ()
+    settled: str = ""  # JSON: the answers of the reading that was first edited; see `editing`
     goal: Goal = Goal()
     panels: dict[Shape, Panel] = {shape: Panel() for shape in SHAPES}
 

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,10 +14,13 @@ from pipeline.line import Balance, InputError, Line, graph
 from pipeline.line.adjusting import Time, adjusted
 from pipeline.line.checker import Fault
 from pipeline.line.numbers import LARGEST
-from pipeline.line.today import as_it_runs
-from pipeline.line.units import seconds_of
+from pipeline.line.today import as_it_runs, without_operators
+from pipeline.line.units import SECONDS_IN, seconds_of
 from pipeline.workbench.draft import Goal, Place, Shape
 from pipeline.workbench.sheet import Sheet
+
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d(?:\.\d+)?)")
+_HOURS_A_DAY = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,8 @@ def _question(sheet: Sheet, goal: Goal, shape: Shape, pins: tuple[tuple[str, Pla
     if sheet.line is None:
         raise InputError("the file has faults; mend them on the sheet")
     line, today = sheet.line, None
+    if absent := [name for name in goal.absent if name in line.crew]:
+        line = without_operators(line, absent)
     if sheet.is_today:
         line, today = as_it_runs(line)
     line = _with_pins(_with_goal(line, goal, sheet.name), shape, dict(pins))
@@ -87,6 +93,21 @@ def _with_pins(line: Line, shape: Shape, pins: dict[str, Place | None]) -> Line:
             task = replace(task, station=station, side=side if shape == "u" else None)
         tasks.append(task)
     return replace(line, tasks=tuple(tasks)) if pins else line
+
+
+def as_meant(goal: Goal, sheet: Sheet) -> Goal:
+    """The goal with its values as the commands take them, whichever way people have typed them."""
+    value, day = (re.sub(r"(?<=\d),(?=\d\d?(?!\d))", ".", text.strip()) for text in (goal.value, goal.working_time))
+    if goal.kind == "cycle_time" and (clock := _CLOCK.fullmatch(value)):
+        value = f"{60 * int(clock[1]) + float(clock[2]):g}s"
+    if clock := _CLOCK.fullmatch(day.removesuffix("h").strip()):
+        day = f"{int(clock[1]) + float(clock[2]) / 60:g}h" if float(clock[2]) % 15 == 0 else f"{clock[1]}h{clock[2]}m"
+    elif re.fullmatch(r"\d+(\.\d+)?", day) and sheet.line:
+        if float(day) <= _HOURS_A_DAY:
+            day += "h"
+        elif float(day) * sheet.line.unit_seconds < SECONDS_IN["h"]:
+            raise InputError(f"give the working time with its unit, such as {day}min or {day}s")
+    return goal.but(value=value, working_time=day)
 
 
 def typed_time(text: str) -> Time:

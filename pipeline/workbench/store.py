@@ -18,7 +18,7 @@ from pipeline.formats.files import printable, write_atomically
 from pipeline.line import InputError
 from pipeline.workbench.draft import Draft
 
-VERSION = 1
+VERSION = 2  # a draft of version 1 lacks only fields that have defaults
 _MOST_STEPS = 500  # that can be undone
 _TABLES = f"""
     CREATE TABLE IF NOT EXISTS files (id TEXT PRIMARY KEY, name TEXT, opened REAL, step INTEGER, revision INTEGER);
@@ -92,7 +92,7 @@ class History:
         self._store, self.id, self.name = store, id, name
         self._last = b"", Draft()  # as packed and unpacked, which takes a while for a long line
         suffix = PurePath(name).suffix.lower()
-        self.copy = store.folder / (id + suffix * (suffix in READ_SUFFIXES))
+        self.copy = store.folder / (id + (suffix if suffix in ("", *READ_SUFFIXES) else ".unknown"))
 
     @property
     def revision(self) -> int:

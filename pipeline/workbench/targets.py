@@ -8,6 +8,7 @@ from pipeline.line import Assignment, Balance, Side, checker
 from pipeline.line.checker import Fault
 from pipeline.workbench import arranging
 from pipeline.workbench.standing import Standing
+from pipeline.workbench.wording import for_the_page
 
 
 def targets(standing: Standing, id: str) -> list[dict[str, Any]]:
@@ -39,5 +40,7 @@ def targets(standing: Standing, id: str) -> list[dict[str, Any]]:
             verdict = "rule"
         else:
             verdict = "free"
-        places.append({"station": station, "side": side, "verdict": verdict, "reason": fault and fault.text})
+        places.append(
+            {"station": station, "side": side, "verdict": verdict, "reason": fault and for_the_page(fault.text)}
+        )
     return places

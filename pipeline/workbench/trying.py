@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from pipeline.line import Balance, Line, Variability
+from pipeline.line import Balance, Floor, Line, Variability
 from pipeline.workbench import works
 from pipeline.workbench.jobs import Work
 from pipeline.workbench.standing import Standing
+from pipeline.workbench.wording import for_the_page
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,35 @@ def simulation_work(standing: Standing, cv: float | None) -> Work:
     return partial(works.simulate, simulated_line(standing, cv), standing.shape, standing.balance)
 
 
-def simulation_view(standing: Standing, figures: dict[str, Any]) -> dict[str, Any]:
-    line = standing.question.line
+def simulation_view(standing: Standing, cv: float | None, figures: dict[str, Any]) -> dict[str, Any]:
+    line = simulated_line(standing, cv)
     return {
+        "cv": cv,
         "output": figures["output_per_day"],
         "planned": line.day / standing.cycle_time,
         "hours": line.day * float(line.unit_seconds) / 3600,
         "bottleneck": figures["bottleneck"],
-        "notes": [*filter(None, [figures["deadlock"]]), *figures["notes"]],
+        "notes": [for_the_page(note) for note in (figures["deadlock"], *figures["notes"]) if note],
+        "assumptions": _assumptions(line, figures["replications"]),
     }
+
+
+def _assumptions(line: Line, replications: int) -> list[str]:
+    spread, breaks = line.variability, line.breakdowns or any(own.breakdowns for own in line.stations.values())
+    buffers = sorted({line.buffer, *(own.buffer for own in line.stations.values() if own.buffer is not None)})
+    varying = f"{spread.distribution} task times" + (f" that vary by {100 * spread.cv:g}%" if spread.cv else "")
+    walks = (
+        "walks on the file's floor plan"
+        if line.floor != Floor()
+        else f"walks at {Floor.speed} m a second, over an aisle of {Floor.aisle} m"
+    )
+    return [
+        *(["times in seconds, as the file names no unit"] if line.time_unit is None else []),
+        varying,
+        "one operator at each workplace",
+        f"{' or '.join(map(str, buffers))} buffer place{'s' * (buffers != [1])} between stations",
+        f"{line.crossover_time:g} for the way across the U and back" if line.crossover_time else walks,
+        "the file's breakdowns" if breaks else "no breakdowns",
+        "no pacing, and parts always at hand",
+        f"{replications} runs",
+    ]

@@ -4,11 +4,11 @@ import functools
 import math
 from typing import Any
 
-from pipeline.line import InputError, Line, Mode, percent_improvement
+from pipeline.line import InputError, Line, Mode, checker, percent_improvement
 from pipeline.line.graph import rows_by_depth
 from pipeline.line.loads import crossing_time, limited_loads
 from pipeline.line.numbers import plain
-from pipeline.workbench import commands
+from pipeline.workbench import commands, today
 from pipeline.workbench.arranging import last_station
 from pipeline.workbench.bench import Bench
 from pipeline.workbench.distance import distance
@@ -17,6 +17,7 @@ from pipeline.workbench.questions import Question
 from pipeline.workbench.sheet_view import reading_view
 from pipeline.workbench.standing import Standing
 from pipeline.workbench.trying import simulation_view
+from pipeline.workbench.wording import for_the_page
 
 _NODES_A_ROW = 6
 
@@ -40,11 +41,12 @@ def view(bench: Bench) -> dict[str, Any]:
     sheet, (undo, redo) = bench.sheet_of(draft), history.labels()
     shown |= {"id": history.id, "name": history.name, "undo": undo, "redo": redo, "goal": draft.goal.model_dump()}
     shown |= {"reading": reading_view(sheet, draft), "line": None, "panels": [], "saving": None, "problem": None}
+    shown["people"] = list(sheet.line.crew) if sheet.line else []  # with those who are absent
     standings = [bench.standing(shape, draft) for shape in SHAPES]
     try:
         shown["line"] = _line(standings[0].free_question)
     except InputError as error:
-        return shown | {"problem": str(error)}
+        return shown | {"problem": for_the_page(str(error))}
     shown["panels"] = [_panel(bench, standing) for standing in standings]
     if all(panel.get("faults") == [] for panel in shown["panels"]):
         shown["saving"] = percent_improvement(*(standing.value for standing in standings))
@@ -65,6 +67,7 @@ def _line(question: Question) -> dict[str, Any]:
         "cycle_time": None if stations or not line.takt else plain(line.takt),
         "stations": stations,
         "working_time": line.working_time,
+        "working_hours": line.working_time and line.working_time * float(line.unit_seconds) / 3600,
         "max_workplaces": line.max_workplaces,
         "operators": list(line.crew),
         "limits": list(line.station_limits.items()),
@@ -76,8 +79,8 @@ def _mode(line: Line, mode: Mode) -> dict[str, Any]:
 
 
 def _panel(bench: Bench, standing: Standing) -> dict[str, Any]:
-    shape = standing.shape
-    panel: dict[str, Any] = {"shape": shape, "message": bench.messages.get(shape), "pins": [], "stations": None}
+    shape, message = standing.shape, bench.messages.get(standing.shape)
+    panel: dict[str, Any] = {"shape": shape, "message": message and for_the_page(message), "pins": [], "stations": None}
     try:
         line = standing.question.line
     except InputError as error:  # an edit has put a pin outside its task's allowed stations
@@ -87,16 +90,41 @@ def _panel(bench: Bench, standing: Standing) -> dict[str, Any]:
     panel["commands"] = commands.commands(standing, bench.tries[shape][0] if shape in bench.tries else None)
     if standing.arrangement is None:
         return panel
-    return panel | {
+    return (
+        panel
+        | _figures(standing)
+        | {
+            "distance": for_the_page(_distance(bench, standing)),
+            "simulation": _simulation(bench, standing),
+            "changes": _changes(standing),
+        }
+    )
+
+
+def _figures(standing: Standing) -> dict[str, Any]:
+    line, workplaces = standing.question.line, standing.balance.workplaces
+    costs = [("workplace" if standing.balance.parallel_stations else "station", line.station_cost, workplaces)]
+    costs += [
+        (name, resource.cost, count)
+        for name, resource, count in checker.purchases(line, standing.balance, standing.shape)
+    ]
+    return {
         "stations": _stations(standing),
-        "faults": [fault._asdict() for fault in standing.faults],
+        "faults": [fault._replace(text=for_the_page(fault.text))._asdict() for fault in standing.faults],
         "cost": standing.cost,
-        "workplaces": standing.balance.workplaces,
+        "costs": [{"name": name, "each": each, "count": count} for name, each, count in costs if count],
+        "workplaces": workplaces,
         "cycle_time": standing.cycle_time,
         "longest": standing.longest,
-        "distance": _distance(bench, standing),
-        "simulation": _simulation(bench, standing),
     }
+
+
+@functools.lru_cache(maxsize=4)
+def _changes(standing: Standing) -> dict[str, Any] | None:
+    """None if there is no earlier line, or the one shown is the same."""
+    name, earlier = today.before(standing) or (None, None)
+    changes = today.changes(earlier, standing) if earlier else {}
+    return {"name": name, "before": _figures(earlier), **changes} if earlier and any(changes.values()) else None
 
 
 @functools.lru_cache(maxsize=4)
@@ -119,6 +147,8 @@ def _stations(standing: Standing) -> list[dict[str, Any]]:
                 "walk": walk,
                 "workplaces": workplaces,
                 "operators": steps[0].crew if steps else [],
+                "equipment": list(dict.fromkeys(a.equipment for a in steps if a.equipment)),
+                "has_assistant": any(a.assistant for a in steps),
                 "limits": [float(load) for load in limited_loads(line, steps).values()] if line.station_limits else [],
             }
         )
@@ -144,4 +174,4 @@ def _simulation(bench: Bench, standing: Standing) -> dict[str, Any] | None:
         return None
     if not job.has_ended:
         return {"is_running": True}
-    return {"error": job.error} if job.error else simulation_view(standing, job.latest) | {"cv": tried.cv}
+    return {"error": for_the_page(job.error)} if job.error else simulation_view(standing, tried.cv, job.latest)

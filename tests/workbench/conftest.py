@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 import requests
+from playwright.sync_api import expect
 
 from pipeline.workbench.serving import Server
 
@@ -60,3 +61,24 @@ def serving(tmp_path):
 def client(serving):
     with serving() as own:
         yield own
+
+
+def is_a_mishap(message):
+    """A refusal by the server is none, nor is a request that a test has cut off."""
+    return message.type == "error" and not any(cause in message.text for cause in ("status of 400", "ERR_FAILED"))
+
+
+@pytest.fixture
+def page(browser, client):
+    """No script of a user's may run, none of ours may fail, and nothing may be fetched from elsewhere."""
+    mishaps, own = [], ("data:", "blob:", "file:", client.link)
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.on("dialog", lambda dialog: (mishaps.append(dialog.message), dialog.dismiss()))
+        context.on("weberror", lambda error: mishaps.append(error.error))
+        context.on("console", lambda message: is_a_mishap(message) and mishaps.append(message.text))
+        context.on("request", lambda request: request.url.startswith(own) or mishaps.append(request.url))
+        expect.set_options(timeout=60_000)
+        opened = context.new_page()
+        opened.goto(client.link)
+        yield opened
+    assert mishaps == []

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shlex
 import time
 from pathlib import Path
@@ -17,6 +18,7 @@ from pipeline.workbench.draft import Arrangement, Draft, Seat
 from pipeline.workbench.sheet import Sheet
 from pipeline.workbench.standing import Standing
 from pipeline.workbench.targets import targets
+from pipeline.workbench.wording import for_the_page
 from tests.oracle import random_line, with_side_constraints
 
 TODAY = b"Cycle time,10\nTask,Time,Predecessors,Station\na,6,,1\nb,3,a,2\nc,5,b,3\nd,4,c,3\n"
@@ -127,15 +129,34 @@ def test_a_stored_draft_of_version_1_opens():
     assert (draft.cells[0].text, draft.panels["u"].pins) == ("7", {"a": (1, "back")})
 
 
-def test_stop_keeps_the_best_so_far(client):
+def hard_line():
     rng = random.Random(1)  # tasks of about a third of a cycle, whose proof is out of reach
     rows = [f"t{k},{rng.randint(250, 450)},{f't{rng.randrange(k)}' if k > 200 else ''}" for k in range(400)]
-    client.upload("long.csv", "\n".join(["Cycle time,1000", "Task,Time,Predecessors", *rows]).encode())
+    return "\n".join(["Cycle time,1000", "Task,Time,Predecessors", *rows]).encode()
+
+
+def test_stop_keeps_the_best_so_far(client):
+    client.upload("long.csv", hard_line())
     client.post("solve", shape="straight")
     seen = client.until(lambda view: view["solving"]["straight"].get("value"))["solving"]["straight"]
     panel = client.post("stop")["panels"][0]
     assert (panel["faults"], panel["message"]) == ([], "Stopped; this is the best so far.")
     assert seen["bound"] <= panel["cost"] <= seen["value"]
+
+
+def test_a_second_solve_that_is_stopped_keeps_the_better_line(client):
+    client.upload("long.csv", hard_line())
+    client.change("goal", goal={"time_limit": 2})
+    cost = client.solve(shape="straight")["panels"][0]["cost"]
+    client.post("solve", shape="straight")
+    assert client.post("stop")["panels"][0]["cost"] <= cost
+
+
+def test_no_message_on_the_page_names_an_option():
+    sources = (Path(pipeline.__file__).parent / "formats" / "spreadsheets").rglob("*.py")
+    options = {option for file in sources for option in re.findall(r"(?<![\w-])--[a-z][a-z-]+", file.read_text())}
+    assert {"--rows", "--column", "--sheet"} <= options
+    assert [option for option in options if "--" in for_the_page(f"give {option} x")] == []
 
 
 def test_a_wrong_goal_is_refused_and_changes_nothing(client):

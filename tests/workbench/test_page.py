@@ -3,7 +3,6 @@
 import io
 import re
 
-import pytest
 from openpyxl import Workbook
 from playwright.sync_api import expect
 
@@ -23,22 +22,6 @@ DROP = """([name, bytes]) => {
   dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
-
-
-@pytest.fixture
-def page(browser, client):
-    """No script of a user's may run, none of ours may fail, and nothing may be fetched from elsewhere."""
-    mishaps, own = [], ("data:", "blob:", "file:", client.link)
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-        context.on("dialog", lambda dialog: (mishaps.append(dialog.message), dialog.dismiss()))
-        context.on("weberror", lambda error: mishaps.append(error.error))
-        context.on("console", lambda message: message.type == "error" and mishaps.append(message.text))
-        context.on("request", lambda request: request.url.startswith(own) or mishaps.append(request.url))
-        expect.set_options(timeout=60_000)
-        opened = context.new_page()
-        opened.goto(client.link)
-        yield opened
-    assert mishaps == []
 
 
 def workbook():

@@ -79,6 +79,6 @@ def test_a_bad_file_gets_its_message(client, name, content, message):
 
 
 def test_edits_of_a_newer_version_are_left_alone(tmp_path):
-    sqlite3.connect(tmp_path / "drafts.sqlite").execute("PRAGMA user_version = 2").connection.close()
+    sqlite3.connect(tmp_path / "drafts.sqlite").execute("PRAGMA user_version = 3").connection.close()
     with pytest.raises(InputError, match="upgrade linelab"):
         Store(tmp_path)

@@ -47,12 +47,17 @@ function keepingFocus(node, action) {
   action();
   if (key === undefined || node.contains(document.activeElement)) return;
   // After all other drawing, since it makes the browser lay out the page.
-  queueMicrotask(() => findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true }));
+  queueMicrotask(() => {
+    if (!node.contains(document.activeElement)) findAll("[data-key]", node).find((own) => own.dataset.key === key)?.focus({ preventScroll: true });
+  });
 }
 
 // `options` are pairs of a value, which may be anything, and its label.
 export function select(label, options, chosen, onChoice) {
-  const onchange = (event) => onChoice(options[event.target.selectedIndex][0]);
+  const onchange = async ({ target }) => {
+    const isTaken = await onChoice(options[target.selectedIndex][0]);
+    if (isTaken === false) target.selectedIndex = options.findIndex(([value]) => value === chosen);
+  };
   const entries = options.map(([value, text]) => element("option", { selected: value === chosen }, text));
   return element("select", { "aria-label": label, "data-key": label, onchange }, entries);
 }

@@ -3,13 +3,14 @@
 import { element, find, findAll, refill, select } from "./dom.js";
 import { sections } from "./panels.js";
 import { change, isPinnedHere, onChange, panelOf, seatOf, state, time, togglePin } from "./state.js";
+import { markAbsent } from "./tools.js";
 
 onChange(() => {
   const task = state.tasks.get(state.selected?.id);
   const shape = task && state.selected.shape;
   for (const node of findAll(".selected, .related")) node.classList.remove("selected", "related");
   refill(find("#inspector"), task && [about(task), seatOf(shape, task.id) && controls(shape, task)]);
-  if (task) highlight(sections[shape], task);
+  if (task) Object.values(sections).forEach((section) => highlight(section, task));
 });
 
 function highlight(section, task) {
@@ -49,6 +50,7 @@ function controls(shape, task) {
     shape === "u" && select("Leg", [["front", "front leg"], ["back", "back leg"]], side, (own) => move({ side: own })),
     workplaces.length > 1 && select("Workplaces", workplaces, station.workplaces, (own) => man({ workplaces: own })),
     line.operators.length > 0 && Array.from({ length: station.workplaces }, operator),
+    station.operators.map((name) => element("button", { onclick: () => markAbsent(name, true) }, `Mark ${name} absent`)),
     element("button", { "data-key": "pin", onclick: () => togglePin(shape, task.id) }, isPinnedHere(shape, task.id) ? "Unpin" : "Pin"),
   ];
 }

@@ -1,20 +1,22 @@
 // Start here: the header, the tabs, and keeping up with the server.
 
-import { find, findAll } from "./dom.js";
+import { counted, find, findAll, number } from "./dom.js";
 import "./files.js";
 import "./goal.js";
 import { showProgress } from "./panels.js";
 import "./inspector.js";
 import "./moving.js";
 import "./sheet.js";
+import "./tools.js";
 
-import { act, address, ask, inTurn, onChange, state, update } from "./state.js";
+import { act, address, ask, inTurn, onChange, state, update, warn } from "./state.js";
 
 const PULSE_MS = 300;
 
 onChange(() => {
   const view = state.view;
   find("#name").textContent = view?.name ?? "";
+  find("#totals").textContent = view ? totals(view.reading) : "";
   document.title = view ? `${view.name} – linelab` : "linelab";
   for (const button of findAll("[data-tab]")) {
     const tab = button.dataset.tab;
@@ -30,6 +32,11 @@ onChange(() => {
   }
 });
 
+function totals({ tasks, work, unit, faults }) {
+  return tasks === null ? counted(faults.length, "fault") : `${counted(tasks, "task")}, ${`${number(work)} ${unit ?? ""}`.trim()} of work`;
+}
+
+find("#alert").onclick = () => warn(null);
 for (const button of findAll("[data-tab]")) button.onclick = () => update({ tab: button.dataset.tab });
 for (const direction of ["undo", "redo"]) find(`#${direction}`).onclick = () => act(`history/${direction}`);
 

@@ -1,5 +1,6 @@
 // The two layouts: each one's figures, verdict, chart, downloads and commands.
 
+import { changeList, figures } from "./changes.js";
 import { counted, element, fill, find, number, part, redraw } from "./dom.js";
 import { floorPlan } from "./floor.js";
 import { precedenceGraph } from "./graph.js";
@@ -9,7 +10,7 @@ import { yamazumi } from "./yamazumi.js";
 const TITLES = { straight: "Straight", u: "U" };
 const CHARTS = { yamazumi, floor: floorPlan, graph: precedenceGraph };
 const DOWNLOADS = { balance: "The balance, as a workbook", line: "The line with its pins", report: "The offline report", before: "The balance before", draft: "This draft" };
-const MOST_FAULTS = 50;
+const [MOST_FAULTS, MOST_KINDS] = [50, 3];
 
 export const sections = Object.fromEntries(Object.keys(TITLES).map((shape) => [shape, makeSection(shape)]));
 
@@ -26,7 +27,7 @@ function makeSection(shape) {
     const percent = find(".cv", section).value;
     act(`${shape}/simulate${percent === "" ? "" : `?cv=${percent / 100}`}`);
   });
-  onClick(".downloads", () => (find("details", section).open = false));
+  onClick(".downloads", () => (find(".actions details", section).open = false));
   return find("#panels").appendChild(section);
 }
 
@@ -39,7 +40,11 @@ onChange(() => {
     redraw(find(".commands", section), (panel.commands ?? []).map((own) => part(own, () => command(shape, own))));
     find(".chart", section).className = `chart ${state.chart} ${shape}`;
     find(".chart", section).style.setProperty("--stations", (panel.stations?.length ?? 0) + 1);
-    redraw(find(".chart", section), chart(panel));
+    const isEarlier = state.before === shape && Boolean(panel.changes);
+    find(".chart", section).classList.toggle("earlier", isEarlier);
+    find(".chart", section).inert = isEarlier;
+    redraw(find(".changes", section), panel.changes ? [part([panel.changes, figures(panel), panel.faults.length, isEarlier], () => changeList(panel, isEarlier))] : []);
+    redraw(find(".chart", section), chart(isEarlier ? { ...panel, ...panel.changes.before } : panel));
   }
   if (state.view) showProgress(state.view.solving);
 });
@@ -58,31 +63,37 @@ function showHead(section, panel) {
   Object.assign(find(".free", section), { hidden: panel.pins.length === 0, textContent: `Free ${counted(panel.pins.length, "pin")}` });
   fill(find(".downloads", section), downloads(panel.shape, isValid));
   const { faults, distance, message } = panel;
-  redraw(find(".verdict", section), [part([faults, distance, message, panel.simulation], () => verdict(panel, isValid))]);
+  redraw(find(".verdict", section), [part([faults, distance, message, panel.simulation, panel.costs], () => verdict(panel, isValid))]);
 }
 
 function verdict(panel, isValid) {
   return element("div", {},
     panel.faults?.length > 0 && element("ul.faults", {}, panel.faults.slice(0, MOST_FAULTS).map((fault) => element("li", {}, fault.text))),
     panel.distance && !panel.message?.startsWith("No balance exists") && element(isValid ? "p.distance.valid" : "p.distance", {}, panel.distance),
+    panel.cost !== panel.workplaces && costs(panel),
     panel.message && element("p.message", {}, panel.message),
     panel.simulation && element("p.simulation", {}, simulation(panel.simulation)),
   );
 }
 
-function figures(panel) {
-  const stations = panel.stations.filter((station) => station.tasks.length > 0).length;
-  const workplaces = panel.workplaces === stations ? "" : ` of ${panel.workplaces} workplaces`;
-  const cost = panel.cost === panel.workplaces ? "" : `, cost ${number(panel.cost)}`;
-  return `${counted(stations, "station")}${workplaces}${cost}, longest load ${time(panel.longest)}`;
+// Many kinds of equipment make one term, which opens to a list.
+function costs(panel) {
+  const term = ({ name, count, each }) => `${count} × ${number(each)} for ${name.replace(/^equipment '(.*)'$/s, "$1").replace(/^(station|workplace)$/, "$1s")}`;
+  const sum = (terms) => `Cost ${number(panel.cost)} = ${terms.join(" + ")}`;
+  const equipment = panel.costs.filter((own) => own.name.startsWith("equipment '"));
+  if (equipment.length <= MOST_KINDS) return element("p.costs.muted", {}, sum(panel.costs.map(term)));
+  const total = (of) => equipment.reduce((before, own) => before + of(own), 0);
+  const pieces = `${number(total((own) => own.count * own.each))} for ${total((own) => own.count)} pieces of equipment`;
+  const others = panel.costs.filter((own) => !equipment.includes(own));
+  return element("details.costs.muted", {}, element("summary", {}, sum([...others.map(term), pieces])), equipment.map(term).join(", "));
 }
 
-function simulation({ is_running, error, output, planned, hours, bottleneck, notes }) {
+function simulation({ is_running, error, output, planned, hours, bottleneck, notes, assumptions }) {
   if (is_running) return "Simulating…";
   if (error) return `It cannot be simulated: ${error}`;
   const margin = output.high - output.mean >= 0.05 ? ` ± ${(output.high - output.mean).toFixed(1)}` : "";
   const day = `${number(Number(output.mean.toPrecision(4)))}${margin} units a day of ${number(hours)} h`;
-  return [element("strong", {}, day), `, against ${number(Number(planned.toPrecision(4)))} planned. Bottleneck: ${bottleneck}. `, notes.join("; ")];
+  return [element("strong", {}, day), `, against ${number(Number(planned.toPrecision(4)))} planned. Bottleneck: ${bottleneck}. `, notes.join("; "), element("span.assumptions.muted", {}, `It assumes: ${assumptions.join("; ")}.`)];
 }
 
 export function showProgress(solving) {

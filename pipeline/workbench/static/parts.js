@@ -8,9 +8,11 @@ export function stationsOf(panel) {
   const pinned = new Set(panel.pins.map((pin) => pin.task));
   const brokenTasks = new Set(panel.faults.flatMap((fault) => fault.tasks));
   const brokenStations = new Set(panel.faults.map((fault) => fault.station));
+  const moved = new Set(panel.changes?.moves.map((move) => move.task));
+  const marks = (id) => ({ isPinned: pinned.has(id), isBroken: brokenTasks.has(id), isMoved: moved.has(id) });
   const stations = panel.stations.map((station) => ({
     ...station,
-    tasks: station.tasks.map((own) => ({ ...own, name: state.tasks.get(own.id).name, isPinned: pinned.has(own.id), isBroken: brokenTasks.has(own.id) })),
+    tasks: station.tasks.map((own) => ({ ...own, name: state.tasks.get(own.id).name, uses: resourcesOf(state.tasks.get(own.id).modes[own.mode]), ...marks(own.id) })),
     details: details(station),
     kind: brokenStations.has(station.number) ? "broken" : "",
     unit: state.view.line.unit,
@@ -18,11 +20,11 @@ export function stationsOf(panel) {
   return [...stations, { number: stations.length + 1, tasks: [], details: [], load: 0, walk: 0, beyond: 0, workplaces: 1, kind: "new" }];
 }
 
-export function task({ id, name, side, time: taken, isPinned, isBroken }, style, detail = number(taken)) {
-  const classes = ["button.task", side, isPinned && "pinned", isBroken && "broken"].filter(Boolean);
-  const title = `${id}${name ? ` ${name}` : ""}, ${time(taken)}${isPinned ? ", pinned" : ""}`;
+export function task({ id, name, side, time: taken, uses, isPinned, isBroken, isMoved }, style, detail = number(taken)) {
+  const classes = ["button.task", side, isPinned && "pinned", isBroken && "broken", isMoved && "moved"].filter(Boolean);
+  const title = `${id}${name ? ` ${name}` : ""}, ${time(taken)}${uses ? `, with ${uses}` : ""}${isPinned ? ", pinned" : ""}`;
   return element(classes.join("."), { "data-key": id, title, style },
-    element("span.label", {}, element("b", {}, id), name && ` ${name}`),
+    element("span.label", {}, element("b", {}, id), name && ` ${name}`, uses && element("i", {}, ` ${uses}`)),
     element("span.time", {}, detail),
   );
 }
@@ -31,6 +33,7 @@ export function place(station, side, ...children) {
   return element(`div.place.${side}`, { "data-station": station, "data-side": side }, children);
 }
 
+export const resourcesOf = ({ equipment, assistant }) => [equipment, assistant && "assistant"].filter(Boolean).join(", ");
 export const legsOf = (panel) => (panel.shape === "u" ? ["front", "back"] : ["front"]);
 
 function details(station) {
@@ -39,5 +42,5 @@ function details(station) {
     return `${name} ${number(load)} of ${number(limit)}`;
   });
   const mean = station.mean !== null && `mean ${time(station.mean)}`;
-  return [mean, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), ...limits].filter(Boolean);
+  return [mean, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), station.equipment.join(", "), station.has_assistant && "assistant", ...limits].filter(Boolean);
 }

@@ -9,6 +9,7 @@ export const state = {
   tab: "files",
   chart: "yamazumi",
   widened: null, // a shape
+  before: null, // the shape whose earlier line is shown
   selected: null, // {shape, id}
 };
 
@@ -22,6 +23,8 @@ export const panelOf = (shape) => state.view?.panels.find((panel) => panel.shape
 export const time = (value) => `${number(value)} ${state.view.line.unit ?? ""}`.trim();
 
 export function update(changes) {
+  if ("tab" in changes || "chart" in changes) warn(null); // an error belongs to what the user was doing
+  if (changes.view && changes.view.revision !== state.view?.revision) state.before = null;
   Object.assign(state, changes);
   if (changes.view) state.tasks = new Map(changes.view.line?.tasks.map((task) => [task.id, task]));
   listeners.forEach((listener) => listener());
@@ -48,9 +51,11 @@ export function inTurn(work) {
   return queue;
 }
 
+// `body` is a file, or values for JSON. Says whether it went well.
 export function act(path, body) {
   const target = address(path);
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const content = body instanceof Blob ? { body } : { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const options = { method: "POST", ...content };
   return inTurn(async () => {
     const view = await ask(target, options);
     warn(null);

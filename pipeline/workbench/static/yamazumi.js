@@ -14,9 +14,10 @@ export function yamazumi(panel) {
   const sizes = { cycle, height: cycleHeight(panel, cycle), details: Math.max(...stations.map((own) => own.details.length)) };
   const legs = panel.shape === "u" && [element("i.front"), "front leg", element("i.back"), "back leg"];
   const line = `cycle time ${time(panel.cycle_time)}`;
+  const moved = panel.changes?.moves.length > 0 && [element("i.moved"), "moved"];
   const keys = [["walk", "crossing"], ["beyond", "heaviest model"]].filter(([key]) => stations.some((own) => own[key] > 0));
   return [
-    part([line, keys], () => element("p.legend", {}, element("i.cycle"), line, legs, keys.map(([key, text]) => [element(`i.${key}`), text]))),
+    part([line, keys, Boolean(moved)], () => element("p.legend", {}, element("i.cycle"), line, legs, moved, keys.map(([key, text]) => [element(`i.${key}`), text]))),
     ...stations.map((station) => part([station, sizes], () => column(panel, station, sizes))),
   ];
 }
