@@ -47,8 +47,8 @@ def example(figure: str) -> Item:
     ]
     note = (
         "Ours is the printed model on HiGHS, and exact is our own search. There are several optima, so the tasks may "
-        "stand elsewhere than in the paper. One time of Table 1 is missing from our copy, and was inferred from the "
-        "three costs."
+        "stand elsewhere than in the paper. A station on both legs of the floor plan shares what it has. One time of "
+        "Table 1 is missing from our copy, and was inferred from the three costs."
     )
     return Item(figure, title, [compare("kara", figure, {"Optimum": ours})], note, charts)
 
@@ -73,8 +73,11 @@ def _solve_times(study: FinishedStudy) -> Item:
     evidence = (
         f"Our search leaves {open_ones} of {len(largest)} open, and takes at most {largest['seconds'].max():.1f} s."
     )
-    hard = Conclusion("Many lines of 50 tasks cannot be proven in 3 hours", 4 * open_ones > len(largest), evidence)
-    note = "`linelab run study=paper` gives the printed models their 3 hours. Many is over a quarter here."
+    hard = Conclusion("Over a quarter of the largest problems stay open", 4 * open_ones > len(largest), evidence)
+    note = (
+        "The paper's times are those of its models on a general solver, and ours those of our own search. So this "
+        "tests whether the problems are hard, not the models. The study named paper gives those their 3 hours."
+    )
     table = solve_time_table(solves, levels["tasks"], "auto")
     return Item("Table 3", "Solve times", [compare("kara", "Table 3", ours)], note, [table], [hard], shows_parts=False)
 
@@ -119,7 +122,7 @@ def _conclusions(pairs: pd.DataFrame, levels: pd.DataFrame) -> list[list[Conclus
     mean, by_ratio = pairs["pi"].mean(), pairs["pi"].groupby(levels["flexibility_ratio"], observed=True).mean()
     means = ", ".join(f"{pi:.2f}% at {ratio}" for ratio, pi in by_ratio.items())
     table_4 = [
-        Conclusion("The U saves about 5% of the cost", 4 <= mean <= 6.5, f"{mean:.2f}%; about is 4 to 6.5 here."),
+        Conclusion("The U saves about 5% of the cost", 4 <= mean <= 6.5, f"{mean:.2f}%. We allow 4 to 6.5."),
         Conclusion(
             "It saves less the more flexible the graph is",
             by_ratio.is_monotonic_decreasing,

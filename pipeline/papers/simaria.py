@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from pipeline import printed
-from pipeline.line import Assignment, Balance, Layout, Line
+from pipeline.line import Line
 from pipeline.papers.finished import FinishedStudy
-from pipeline.papers.items import PAPERS_ERROR, Conclusion, Item, Ours, compare, drawn
+from pipeline.papers.items import Conclusion, Item, Ours, compare, drawn
 from pipeline.report.lines.flexible import u_figure
 from pipeline.report.machinery.page import Chart
-from pipeline.staffing.flexible import flex, most_demand
+from pipeline.staffing.flexible import flex
 from pipeline.staffing.scenarios import cycle_time
 
 TITLE = "Simaria: flexible U lines"
@@ -37,7 +37,7 @@ def items(studies: Mapping[str, FinishedStudy]) -> list[Item]:
     problems, examples, plants = (runs[runs["use"] == use] for use in ("problem", "example", "plant"))
     weight = next(solver for solver in study.plan.solvers if solver.name == "ants").settings["efficiency_weight"]
     example = study.lines["example-1"]
-    return [table_3(example), _table_5(problems, weight), _table_7(plants, study), *_figures(examples, example)]
+    return [table_3(example), _table_5(problems, weight), _table_7(plants, problems), *_figures(examples, example)]
 
 
 def _by_solver(runs: pd.DataFrame, column: str) -> Ours:
@@ -72,9 +72,9 @@ def table_3(line: Line) -> Item:
     here = " and ".join(f"{span([t for t in _LOST_TIMES if not misses(m, t)])} for {m}" for m in known)
     there = " and ".join(f"{span([t for t in _LOST_TIMES if fits_table_5(m, t)])} for {m}" for m in known)
     note = (
-        f"The time of task 13 is missing from our copy, so the test is whether some time gives these bounds: {here} "
-        f"does. The bounds of problem 1 in Table 5 need {there}. Where the two do not meet, one table has "
-        f"{PAPERS_ERROR.lower()}: Table 5 counts at least 7 operators in scenario B."
+        "The time of task 13 is missing from our copy, so the bounds test only whether some time gives them all. "
+        f"These times do: {here}. The bounds of problem 1 in Table 5 need {there}. Where the ranges do not meet, the "
+        "two tables contradict each other. Our other items follow Table 5, which has 7 operators in scenario B."
     )
     return Item("Table 3", "Cycle times and lower bounds of the example", [compare("simaria", "Table 3", ours)], note)
 
@@ -118,42 +118,38 @@ def _table_5(runs: pd.DataFrame, efficiency_weight: float) -> Item:
         ),
     ]
     note = (
-        "UB is the upper bound on the operators' efficiency, and E its mean over ten runs of the ants. B+ is the "
-        "gain in balance, P+ in operators a workstation, and Z+ in the objective, which the paper does not print. "
-        "The paper does not define a gain: ours is the difference from the first ant's staffing. Problems 1 and 6 "
-        "have the times of Table 1 on a drawn graph, with task 13 inferred from these bounds. The others are drawn "
-        "lines of the same sizes."
+        "E is the operators' mean efficiency over ten runs of the ants, and UB its upper bound. B+ is the gain in "
+        "balance, P+ in operators a workstation, and Z+ in the objective, which the paper does not print. The paper "
+        "does not define a gain: ours is the difference from the first ant's staffing. Problems 1 and 6 have the "
+        "times of Table 1 on a drawn graph, with task 13 inferred from these bounds. The paper takes the other "
+        "graphs from Scholl's collection, and does not publish their times. Ours are drawn lines of the same sizes."
     )
     return Item("Table 5", "The ten test problems", parts, note, (), conclusions)
 
 
-def _table_7(runs: pd.DataFrame, study: FinishedStudy) -> Item:
-    layouts: dict[str, tuple[Layout, str]] = {"U": ("u", "operators"), "Straight": ("straight", "straight_operators")}
-    rows = []
-    for run in runs[runs["seed"] == study.plan.seed].to_dict("records"):
-        line, places = study.lines[run["instance"]], study.outcome(run["key"])["assignments"]
-        stations = Balance(tuple(Assignment(place["task"], place["station"], "front", 0) for place in places))
-        scenario = next(own for own in line.scenarios if own.name == run["scenario"])
-        for name, (layout, count) in layouts.items():
-            demand = most_demand(line, stations, scenario, layout, int(run[count]))
-            efficiency = run["efficiency"] * run["operators"] / run[count] * demand / scenario.demand
-            figures = run[count], 60 * demand / (line.working_time or 1), 100 * efficiency
-            rows.append([f"{scenario.name}: {name}", run["solver"], *figures])
-    columns = printed.table("simaria", "Table 7").columns
-    table = pd.DataFrame(rows, columns=["row", "solver", *columns])
-    ours = {str(row): {column: _by_solver(own, column) for column in columns} for row, own in table.groupby("row")}
-    exact = runs[runs["solver"] == "auto"]
-    saves = exact["operators"] < exact["straight_operators"]
-    evidence = f"In {saves.sum()} of {len(saves)} scenarios, if both layouts are staffed exactly."
-    conclusion = Conclusion("The U saves an operator in most scenarios", saves.mean() > 0.5, evidence)
+def _table_7(runs: pd.DataFrame, problems: pd.DataFrame) -> Item:
+    ours = {}
+    for scenario, own in runs.groupby("scenario"):
+        for layout, count in (("U", own["operators"]), ("Straight", own["straight_operators"])):
+            figures = {
+                "Operators": count,
+                "Units an hour": 60 / own["scenario_cycle_time"],
+                "Efficiency %": 100 * own["efficiency"] * own["operators"] / count,
+            }
+            ours[f"{scenario}: {layout}"] = {name: _by_solver(own.assign(**figures), name) for name in figures}
+    conclusions = []
+    for lines, own in (("the ten lines of Table 5", problems), ("lines like the plant's", runs)):
+        saves = own.query("solver == 'auto'").eval("operators < straight_operators")
+        evidence = f"In {saves.sum()} of {len(saves)} scenarios, if both layouts are staffed exactly."
+        conclusions.append(Conclusion(f"The U mostly saves an operator, on {lines}", saves.mean() > 0.5, evidence))
     note = (
         "The plant's line is unpublished. Ours are five drawn lines of 30 tasks with its demands and the work that "
-        "this table implies, and no zoning. The paper sets its U against the line that the plant had; ours is "
-        "against the best staffing of the same workstations in a row. Units an hour are the most that so many "
-        "operators can make. From scenario B on, the printed efficiencies can only be shares of idle time."
+        "this table implies, and no zoning. The paper sets its U against the line that the plant had. Ours faces the "
+        "best staffing of the same workstations in a row, and so much time is idle that this needs no more operators. "
+        "From scenario B on, the printed efficiencies can only be shares of idle time."
     )
     title = "A flexible U against a straight line"
-    return Item("Table 7", title, [compare("simaria", "Table 7", ours)], note, (), [conclusion])
+    return Item("Table 7", title, [compare("simaria", "Table 7", ours)], note, (), conclusions)
 
 
 def _figures(runs: pd.DataFrame, line: Line) -> list[Item]:
@@ -177,7 +173,7 @@ def _figures(runs: pd.DataFrame, line: Line) -> list[Item]:
     evidence = f"By {spared.mean().min():.1f} to {spared.mean().max():.1f} on average, by scenario."
     flexes = Conclusion("Lower demands need fewer operators than workstations", spared.mean().min() > 0, evidence)
     note = "The graph is lost, so Table 1's times stand on five drawn graphs. The charts show the first, by the ants."
-    chart = Chart("figure_3", "Tasks by workstation, in the worst scenario", u_figure(design, worst))
+    chart = Chart("figure_3", "Tasks by workstation, which the worst scenario decides", u_figure(design, worst))
     return [
         Item(
             "Figure 3",

@@ -148,6 +148,8 @@ def _sequences(line: Line) -> list[Item]:
         for row, (by_rule, exact) in found.items()
     }
     cause = f"{PAPERS_ERROR}: the row for the weights 1,1,0,0 does not follow from the rule that gives the other six."
+    if printed.table("tambe", "Table 16").rows["1,1,0,0"]["Sequence"] == table_16["1,1,0,0"]["Sequence"].exact:
+        cause += " It is the optimal sequence instead."
     missed = sum(not by_rule.meets_demand for by_rule, _ in found.values())
     note = (
         f"10/8/6 is due, and the rule misses that in {missed} rows. The exact sequences meet it at the least objective."

@@ -23,6 +23,8 @@ TOLERANCE = "The thesis rounds or cuts off, so numbers must lie within one last 
 _compare = partial(compare, "tambe", truncates=True)
 _Item = partial(Item, tolerance=TOLERANCE)
 _REPEATED = f"{PAPERS_ERROR}: the block for a factor of 1.1 repeats that for 1.05."
+_AS_TABLE_22 = "Table 22 has these values, and says what they assume."
+_BALANCED_AT = 1.05
 _DEARER = 2  # times the overhead, in Figures 13 and 14
 
 
@@ -32,13 +34,13 @@ def items(study: FinishedStudy) -> list[Item]:
     rates = example.economics
     dearer = replace(rates, overhead=_DEARER * rates.overhead)
     runs, dear_runs = (_priced_runs(study, own) for own in (rates, dearer))
-    model, dear_model = (_priced_as_printed(own, example.working_time) for own in (rates, dearer))
+    model = _priced_as_printed(rates, example.working_time)
     own = _compare("Table 22", _by_setting(runs), name="Table 22, on drawn graphs")
     inputs = ("Stations", "Incomplete %", "Idle time")
     recomputed = _compare("Table 22", model, name="Table 22, from its own stations and idle times")
     recomputed = recomputed._replace(cells=[cell for cell in recomputed.cells if cell.column not in inputs])
     recomputed = explained(recomputed, _REPEATED, rows=[row for row in model if row.startswith("1.1:")])
-    dear = [Cell(r, c, dear_model[r][c], ours) for r, row in _by_setting(dear_runs).items() for c, ours in row.items()]
+    dear = [Cell(r, c, None, ours) for r, row in _by_setting(dear_runs).items() for c, ours in row.items()]
     note = f"The first table tests the model of costs, which the thesis does not write out. {_basis(study)}"
     table_21 = _table_21(runs, study)
     return [
@@ -51,11 +53,13 @@ def items(study: FinishedStudy) -> list[Item]:
 
 
 def _basis(study: FinishedStudy) -> str:
-    heuristic = study.tables["results"].query("solver == 'paper'")
+    heuristic = study.tables["results"].query(f"solver == 'paper' and flexibility_factor == {_BALANCED_AT}")
     return (
         "The graph is lost, so Table 19's times stand on five drawn graphs, with flexibility ratios from 0.25 to 0.65. "
-        "The heuristic balances one product, and does not look whether the others fit. In "
-        f"{heuristic['cost'].isna().sum()} of {len(heuristic)} runs they do not, and the means leave those out."
+        "The thesis has the same stations at every factor, so the heuristic balances each line once, at the "
+        f"{_BALANCED_AT} of Table 20. It does not look whether all products fit; in {heuristic['cost'].isna().sum()} "
+        f"of {len(heuristic)} cases they do not, and the means leave those out. The exact method balances anew at each "
+        "factor, for the fewest stations and not for the least cost of a unit."
     )
 
 
@@ -76,7 +80,10 @@ def _priced_as_printed(rates: Economics, working_time: float) -> dict[str, dict[
 
 def _priced_runs(study: FinishedStudy, rates: Economics) -> pd.DataFrame:
     """The solves that have a balance, with the columns of Table 22."""
-    solves = study.tables["results"].dropna(subset="cost")
+    solves = study.tables["results"]
+    once = solves[solves["flexibility_factor"] == _BALANCED_AT].set_index(["solver", "graph", "cycle_time"])
+    theirs = solves.join(once[["key", "cost"]], on=once.index.names, lsuffix="_own")[solves.columns]
+    solves = theirs.where(solves["solver"] == "paper", solves).dropna(subset="cost")
     settings = [setting_of(study.lines[run.instance], study.balance(run.key), rates) for run in solves.itertuples()]
     return solves.join(pd.DataFrame(map(_columns, settings), index=solves.index))
 
@@ -94,7 +101,7 @@ def _by_setting(runs: pd.DataFrame) -> dict[str, dict[str, Ours]]:
 
 
 def _table_20(runs: pd.DataFrame, study: FinishedStudy) -> Item:
-    runs = runs[(runs["cycle_time"] == 30) & (runs["flexibility_factor"] == 1.05)]
+    runs = runs[(runs["cycle_time"] == 30) & (runs["flexibility_factor"] == _BALANCED_AT)]
     rows = []
     for run in runs.itertuples():
         loads = model_loads(study.lines[run.instance], study.balance(run.key)).values()
@@ -106,7 +113,8 @@ def _table_20(runs: pd.DataFrame, study: FinishedStudy) -> Item:
     ours["Idle time"]["Total"] = _by_solver(runs, "Idle time")
     count, quoted = _by_solver(runs, "Stations"), len(printed.table("tambe", "Table 20").columns) - 1
     low, high = count.span or (count.value, count.value)
-    evidence = f"On our graphs it takes {low:g} to {high:g}, and the exact method {count.exact:g} on average."
+    taken = " to ".join(dict.fromkeys(f"{end:g}" for end in (low, high)))
+    evidence = f"On our graphs it takes {taken}, and the exact method {count.exact:g} on average."
     conclusion = Conclusion(f"The heuristic takes {quoted} stations", low <= quoted <= high, evidence)
     return _Item(
         "Table 20", "The balance at a cycle time of 30", [_compare("Table 20", ours)], _basis(study), (), [conclusion]
@@ -130,7 +138,7 @@ def _table_21(runs: pd.DataFrame, study: FinishedStudy) -> list[Item]:
     ours["Mean"] = {column: _by_solver(by_graph, column) for column in shares}
     part, above = _compare("Table 21", ours), ours["Mean"]["Above the minimum %"]
     quoted = float(printed.table("tambe", "Table 21").rows["Mean"]["Above the minimum %"])
-    evidence = f"{above.value:.1f}% here, and the exact method {above.exact:.1f}%. About is within 5 points."
+    evidence = f"{above.value:.1f}% here, and the exact method {above.exact:.1f}%. We allow 5 points."
     near = Conclusion(
         f"The heuristic is about {quoted:.0f}% above the minimum", abs(above.value - quoted) <= 5, evidence
     )
@@ -154,8 +162,8 @@ def _figures(
     """Figures 9 to 14. Their pictures are missing from our copy, so the printed values are those of Table 22."""
 
     def means(table: pd.DataFrame, column: str) -> pd.DataFrame:
-        """With a row for each factor and a column for each cycle time."""
-        return table[table["solver"] == "auto"].pivot_table(column, "flexibility_factor", "cycle_time")
+        """Of the heuristic, with a row for each factor and a column for each cycle time."""
+        return table[table["solver"] == "paper"].pivot_table(column, "flexibility_factor", "cycle_time")
 
     idle, incomplete = means(runs, "Idle time").mean(axis=1), means(runs, "Incomplete %").mean(axis=1)
     cost, dear_cost = means(runs, "Cost")[20], means(dear_runs, "Cost")
@@ -164,7 +172,7 @@ def _figures(
         9: Conclusion(
             "The factor hardly changes the idle time",
             idle.min() >= 0.8 * idle.max(),
-            f"{_course(idle)} Hardly is by under a fifth.",
+            f"{_course(idle)} That follows from keeping the balance.",
         ),
         10: Conclusion(
             "A factor of 1.05 leaves less work incomplete", incomplete[1.05] < incomplete[1], _course(incomplete)
@@ -181,12 +189,12 @@ def _figures(
             f"Here it is {cycle_time:g} and {factor:g}.",
         ),
     }
-    more = f"The thesis does not say how far the overhead rises. Here it is {_DEARER} times Table 22's, on both sides."
+    more = f"The thesis does not say how far the overhead rises. Here it is {_DEARER} times that of Table 22."
     figures: dict[int, tuple[str, str, list[Cell], str]] = {
-        9: ("Idle time", "Idle time", own, ""),
-        10: ("Incomplete tasks", "Incomplete %", own, ""),
+        9: ("Idle time", "Idle time", own, _AS_TABLE_22),
+        10: ("Incomplete tasks", "Incomplete %", own, _AS_TABLE_22),
         11: ("Output", "Output", model, "The output depends on no graph. The printed values are those of Table 22."),
-        12: ("Unit cost", "Cost", own, ""),
+        12: ("Unit cost", "Cost", own, _AS_TABLE_22),
         13: ("Unit cost with more overhead", "Cost", dear, more),
         14: ("Profit with more overhead", "Profit", dear, more),
     }
@@ -199,8 +207,7 @@ def _figures(
             panels.setdefault(f"Cycle time {cycle_time}", {})[factor] = cell
         chart = Chart(f"figure_{number}", title, against_printed(panels, "Flexibility factor", column))
         claims = [conclusions[number]] if number in conclusions else []
-        note = f"{note} The conclusion is tested on the exact balances, as every setting has one." if claims else note
-        found.append(_Item(part.name, title, [part], note.strip(), [chart], claims, shows_parts=False))
+        found.append(_Item(part.name, title, [part], note, [chart], claims, shows_parts=False))
     return found
 
 

@@ -45,6 +45,7 @@ _MEASURES = {
 }
 _SIMULATED = "Simulated outputs must lie within 2% of the printed ones, and utilisations within 2 points."
 _ASSUMED = f"{UNSTATED}: its buffers, its rule of dispatching and its floor plan."
+_OUT_OF_REACH = "Where the printed value lies outside our range, none of the assumptions that we tried explains it."
 
 
 def items(studies: Mapping[str, FinishedStudy]) -> list[Item]:
@@ -146,7 +147,9 @@ def _table_3(plan: Staffing, means: pd.DataFrame, defaults: tuple[int, str]) -> 
         for column in (column for column in quoted[name] if column not in ours[name]):
             values, tolerance = means[name, column], 0.02 * float(quoted[name][column]) if "Output" in column else 2
             span = values.min(), values.max()
-            ours[name][column] = Ours(values[("default", *defaults)], None, span, tolerance, _ASSUMED)
+            is_in_reach = span[0] - tolerance <= float(quoted[name][column]) <= span[1] + tolerance
+            cause = _ASSUMED if is_in_reach else _OUT_OF_REACH
+            ours[name][column] = Ours(values[("default", *defaults)], None, span, tolerance, cause)
     cause = f"{PAPERS_ERROR}: its own loads, from 19.50 to 24.95 s, give a range of 21.0 points."
     part = explained(compare("zulch", "Table 3", ours), cause, rows=["opposing", "mixed"], columns=["Planned: Range %"])
     outputs = {
@@ -206,6 +209,6 @@ def _figure_4(plan: Staffing) -> Item:
 def _figure_5(plan: Staffing, opposing: Mapping[str, Ours]) -> Item:
     """`opposing` has our cells of Table 3, which the figure's caption repeats."""
     ours = {column: opposing[column] for column in printed.table("zulch", "Figure 5").columns}
-    chart = Chart("figure_5", "The first twenty cycles after the warm-up", gantt(plan.forms["opposing"].simulation))
+    chart = Chart("figure_5", "The first seconds after the warm-up", gantt(plan.forms["opposing"].simulation))
     part = compare("zulch", "Figure 5", {"opposing": ours})
     return Item("Figure 5", "A run with opposing stations", [part], blocks=[chart], tolerance=_SIMULATED)

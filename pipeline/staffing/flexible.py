@@ -175,7 +175,7 @@ def first_ants(design: FlexibleLine, time_limit: float, seed: int, **settings: A
     return [designer.staffed(scenario, design.balance) for scenario in design._line.scenarios]
 
 
-def most_demand(line: Line, stations: Balance, scenario: Scenario, layout: Layout, operators: int) -> float:
+def _most_demand(line: Line, stations: Balance, scenario: Scenario, layout: Layout, operators: int) -> float:
     """The most demand for the scenario's model that so many operators are found to meet at these workstations."""
     staffed = along(scenario_line(line, scenario), stations)
     cycle_time = balancing.solve(staffed, layout, stations=operators, time_limit=_GLANCE_SECONDS).cycle_time
@@ -184,5 +184,5 @@ def most_demand(line: Line, stations: Balance, scenario: Scenario, layout: Layou
 
 def capacity_steps(design: FlexibleLine, scenario: Scenario, layout: Layout, operators: int) -> list[float]:
     """The most demand that 1, 2, ... operators are found to meet on the design's layout."""
-    demands = (most_demand(design._line, design.balance, scenario, layout, 1 + count) for count in range(operators))
+    demands = (_most_demand(design._line, design.balance, scenario, layout, 1 + count) for count in range(operators))
     return list(accumulate(demands, max))

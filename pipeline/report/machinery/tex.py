@@ -2,7 +2,7 @@
 
 import re
 
-from pipeline.report.machinery.tables import TEXT, Column, Table
+from pipeline.report.machinery.tables import TEXT, Column, Styled, Table
 
 _ESCAPES = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -27,7 +27,8 @@ def to_tex(table: Table) -> str:
     lines = [f"% {_one_line(text)}" for text in (table.title, table.note, r"Needs \usepackage{booktabs}.") if text]
     lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", *_group_lines(table)]
     lines += [_row([_escaped(column.heading) for column in table.columns]), r"\midrule"]
-    lines += [_row(list(map(_cell, table.columns, cells))) for cells in table.shown_rows()]
+    rows = zip(table.rows, table.shown_rows(), strict=True)
+    lines += [_row(list(map(_cell, table.columns, values, texts))) for values, texts in rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
@@ -43,8 +44,9 @@ def _group_lines(table: Table) -> list[str]:
     return [_row(cells), " ".join(rules)]
 
 
-def _cell(column: Column, text: str) -> str:
-    return _escaped(text if column.style == TEXT else re.sub("^-", "−", text))
+def _cell(column: Column, value: object, text: str) -> str:
+    shown = _escaped(text if column.style == TEXT else re.sub("^-", "−", text))
+    return rf"\textbf{{{shown}}}" if isinstance(value, Styled) and value.mark == "differs" else shown
 
 
 def _row(cells: list[str]) -> str:
