@@ -38,6 +38,9 @@ class Editor:
         for number, (_, reason) in self._reading.account.rows.items():
             if reason == LEFT_OUT:  # as an earlier release chose rows
                 self._verdicts[str(number - 1)] = [rows.OTHER, BY_CHOICE]
+        for row in self._reading.task_ids if sheet.line else ():  # a typed row that has become a task stays one
+            if self._use_of(row) == TASK:
+                self._verdicts.setdefault(str(row), [rows.TASK, ""])
 
     @property
     def draft(self) -> Draft:
@@ -94,8 +97,10 @@ class Editor:
             self._free_from_its_task(row)
         kind, reason = self._verdicts.get(str(row), ["", ""])
         had_time = any(re.search("[1-9]", grid.cell(row, k).text) for k in self._reading.time_columns)
-        gains_a_time = edit.column in self._reading.time_columns and tidy(edit.text) and not had_time
-        if gains_a_time and kind in (rows.OTHER, rows.DOUBT) and reason != BY_CHOICE:  # as a form's spare row does
+        gains_a_time = edit.column in self._reading.time_columns and tidy(edit.text) and not had_time  # a spare row
+        typed = {own for k, own in self._keys.items() if (grid.sheet, row, k) in self._cells}
+        is_overwritten = "time" in typed and typed & {"id", "name"}  # as a total is by a pasted task
+        if (gains_a_time or is_overwritten) and kind in (rows.OTHER, rows.DOUBT) and reason != BY_CHOICE:
             del self._verdicts[str(row)]
 
     def _free_from_its_task(self, row: int) -> None:

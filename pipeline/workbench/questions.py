@@ -98,6 +98,12 @@ def _with_pins(line: Line, shape: Shape, pins: dict[str, Place | None]) -> Line:
 def as_meant(goal: Goal, sheet: Sheet) -> Goal:
     """The goal with its values as the commands take them, whichever way people have typed them."""
     value, day = (re.sub(r"(?<=\d),(?=\d\d?(?!\d))", ".", text.strip()) for text in (goal.value, goal.working_time))
+    if goal.kind == "demand" and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value):
+        whole, decimal = re.sub("[.,]", "", value), float(value.replace(",", "."))
+        raise InputError(f"does {value} mean {whole} or {decimal:g}? Type it without a mark for thousands")
+    if unclear := re.fullmatch(r"(\d\d?)\.(15|30|45)", day):
+        raise InputError(f"does {day} mean {unclear[1]}:{unclear[2]} or {day}h? Type one of these")
+    day = re.sub(r"^(\d\d?)(?: ?h ?|:)(\d\d)(?::00)?$", r"\1:\2", day)
     if goal.kind == "cycle_time" and (clock := _CLOCK.fullmatch(value)):
         value = f"{60 * int(clock[1]) + float(clock[2]):g}s"
     if clock := _CLOCK.fullmatch(day.removesuffix("h").strip()):

@@ -62,6 +62,15 @@ def test_faults_stand_at_their_cells_until_they_are_mended(client):
     assert not any(task["after"] for task in view["line"]["tasks"])
 
 
+def test_a_task_pasted_over_a_total_counts_and_a_reused_id_gets_a_warning(client):
+    client.upload("t.csv", b"Takt,60\nTask,Time,After\n1,22,\n2,5,1\n3,9,2\nTotal,36,\n")
+    assert client.change("cell", sheet=None, row=5, column=0, text="All of it")["reading"]["work"] == 36
+    assert client.change("block", sheet=None, row=5, column=0, texts=[["4", "7"]])["reading"]["work"] == 43
+    client.change("row", sheet=None, row=3, use="passed over")
+    reading = client.change("block", sheet=None, row=6, column=0, texts=[["2", "1"]])["reading"]
+    assert "whose links it takes over" in " ".join(reading["warnings"])
+
+
 def test_a_line_in_yaml_has_cells_too(client, examples):
     before = client.upload("kettle.yaml", (examples / "kettle.yaml").read_bytes())["line"]
     after = client.change("cell", sheet="Tasks", row=1, column=2, text="15")["line"]
@@ -165,6 +174,8 @@ def test_a_wrong_goal_is_refused_and_changes_nothing(client):
         ({"kind": "cycle_time", "value": "fast"}, "is no number"),
         ({"kind": "cycle_time", "value": "nan"}, "cycle_time"),
         ({"kind": "demand", "value": "5"}, "needs a working time"),
+        ({"kind": "demand", "value": "1.200", "working_time": "8h"}, "mean 1200 or 1.2"),
+        ({"kind": "demand", "value": "5", "working_time": "7.30"}, "mean 7:30 or 7.30h"),
         ({"kind": "stations", "value": "1.5"}, "whole number"),
         ({"time_limit": 0}, "time limit"),
     ):

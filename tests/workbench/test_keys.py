@@ -149,7 +149,7 @@ def test_column_choices_stay_while_the_times_are_unknown(page):
     expect(totals).to_have_text("2 tasks, 12 of work")
 
 
-@pytest.mark.parametrize("day", ["7.5", "7,5h", "7:30"])
+@pytest.mark.parametrize("day", ["7.5", "7,5h", "7:30", "7h30"])
 def test_a_working_time_is_read_as_people_write_it(page, day):
     opened(page, workbook({"Line": [*HEAD, *TASKS]}))
     page.click("[data-tab=line]")

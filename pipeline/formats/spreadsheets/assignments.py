@@ -1,6 +1,7 @@
 """The rows of a table of tasks and stations, as the assignments of a balance."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -15,11 +16,13 @@ from pipeline.line.loads import time_for
 
 
 def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: bool) -> list[Assignment]:
-    """With `lenient`, those that the line does not know are passed on as they stand."""
-    rows = {id: row for row, id in table.rows.items()}
+    """With `lenient`, those that the line does not know are passed on as they stand. A name may serve as id."""
+    names = Counter(task.name for task in line.tasks)
+    ids = {task.name: task.id for task in line.tasks if names[task.name] == 1 and task.name not in line.tasks_by_id}
+    rows = {ids.get(id, id): row for row, id in table.rows.items()}
     assignments = []
     for entry in TaskEntries(table, reading).tasks():
-        given, id, place = entry["modes"][0], entry["id"], str(entry.line)
+        given, id, place = entry["modes"][0], ids.get(entry["id"], entry["id"]), str(entry.line)
         how = float(given["time"] or 0), given.get("equipment"), given.get("assistant", False)
         a = Assignment(id, 0, entry.get("side", "front"), *how)
         if len(entry["modes"]) > 1:

@@ -103,7 +103,7 @@ def _why_unused(grid: Grid, reading: Reading) -> str:
         return "it is empty"
     if grid.is_hidden:
         return "it is hidden"
-    if products_on(grid) and not side_sheets.sheet_kind(grid):
+    if products_on(grid, reading.grids) and not side_sheets.sheet_kind(grid):
         return "it lists products, and a line has one cycle time for all"
     if kind := side_sheets.sheet_kind(grid):
         return f"it lacks the headings of linelab's sheet of that name: {', '.join(side_sheets.HEADINGS[kind])}"

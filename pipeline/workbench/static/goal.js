@@ -1,7 +1,7 @@
 // The bar above the layouts: what to solve for, and which chart to show.
 
 import { counted, find, findAll } from "./dom.js";
-import { act, change, onChange, state, time, update } from "./state.js";
+import { act, change, onChange, state, time, update, warn } from "./state.js";
 
 const form = find("#goal");
 const fields = form.elements;
@@ -99,6 +99,7 @@ form.addEventListener("focusout", async (event) => {
 form.onchange = (event) => {
   if (event.target === fields.kind) {
     fields.value.value = "";
+    warn(null);
     showKind();
     fields.value.focus();
   } else if (fields.kind.value !== "demand" || (fields.working_time.value && fields.value.value) || kindInForce(state.view) === "demand") save();

@@ -34,6 +34,7 @@ async function draw() {
   const query = new URLSearchParams({ row: place.row, ...(place.sheet !== null && { sheet: place.sheet }) });
   grid = await ask(address(`grid?${query}`));
   isDrawDue = false;
+  if (!state.view) return; // another file is being opened
   const reading = state.view.reading;
   const tab = (name) => element("button", { "aria-pressed": String(name === grid.name), onclick: () => turnTo(name, 0) }, name);
   fill(find("#sheets"), reading.sheets.length > 1 && reading.sheets.map(tab));
@@ -59,7 +60,7 @@ function pager() {
 // The grid with what was typed since. There is always a spare row and a spare column, however far the server lags.
 function paint() {
   find("#grid").hidden = !grid;
-  if (!grid) return;
+  if (!grid || !state.view) return;
   const typed = unsavedOn(grid.name);
   const reach = (key, known) => Math.max(known, ...[...typed.values()].map((own) => own[key] + 2));
   const width = Math.min(grid.most_columns, reach("column", grid.columns.length));

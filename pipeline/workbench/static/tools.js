@@ -6,11 +6,13 @@ import { act, change, onChange, state, update } from "./state.js";
 
 let turn = 0; // among the tasks that were found
 
+const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
 function search() {
-  const text = find("#search").value.trim().toLowerCase();
+  const text = plain(find("#search").value.trim());
   const words = text.split(/\s+/);
-  const matches = [...state.tasks.values()].filter((task) => words.every((word) => `${task.id} ${task.name ?? ""}`.toLowerCase().includes(word)));
-  const found = text ? matches.sort((a, b) => (b.id.toLowerCase() === text) - (a.id.toLowerCase() === text)) : [];
+  const matches = [...state.tasks.values()].filter((task) => words.every((word) => plain(`${task.id} ${task.name ?? ""}`).includes(word)));
+  const found = text ? matches.sort((a, b) => (plain(b.id) === text) - (plain(a.id) === text)) : [];
   const task = found[turn % found.length];
   find("#found").textContent = task ? `${(turn % found.length) + 1} of ${found.length}${found.length > 1 ? "; Enter for the next" : ""}` : text && "No such task";
   if (!task) return;

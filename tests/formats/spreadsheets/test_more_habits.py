@@ -58,8 +58,9 @@ def test_a_machine_time_alone_is_not_taken_for_the_whole_in_silence(saved, linel
     assert status == 2 or "machine" in err.lower(), out
 
 
-def test_cycle_times_by_product_are_no_tasks(saved):
-    targets = [["Model", "Cycle time"], ["Basic", 20], ["Deluxe", 25]]
+@pytest.mark.parametrize("headings", [["Model", "Cycle time"], ["Variante", "Zeit (s)"]])
+def test_cycle_times_by_product_are_no_tasks(saved, headings):
+    targets = [headings, ["Basic", 20], ["Deluxe", 25]]
     line = pipeline.read(saved({"Goals": targets, "Work": [["Task", "Basic", "Deluxe"], ["Cut", 3, 5], ["Fit", 9, 8]]}))
     assert [task.modes[0].time for task in line.tasks] == [{"Basic": 3, "Deluxe": 5}, {"Basic": 9, "Deluxe": 8}]
 
@@ -121,8 +122,19 @@ def test_ids_survive_a_workbook(ids, saved, linelab, tmp_path):
     assert pipeline.read(tmp_path / "line.xlsx").tasks == pipeline.read(first).tasks
 
 
+@pytest.mark.parametrize(
+    "last",
+    [{"id": "X", "time": 21}, {"id": "X", "name": "Sum of all", "time": 2}, {"id": "X", "name": "Total", "time": 21}],
+)
+def test_a_task_that_looks_like_a_total_survives_a_workbook(last, saved, linelab, tmp_path):
+    tasks = [{"id": k, "time": time, "after": [0] if k else []} for k, time in enumerate(TIMES)]
+    first = saved(json.dumps({"cycle_time": 30, "tasks": [*tasks, last]}), "line.json")
+    assert linelab("convert", first, tmp_path / "line.xlsx")[0] == 0
+    assert pipeline.read(tmp_path / "line.xlsx").tasks == pipeline.read(first).tasks
+
+
 def test_efficiencies_and_a_target_per_hour(altered):
-    rows = [["Target per hour", 40], ["No", "Operation", "SAM"], [1, "Hem", 0.6], [2, "Iron", 0.9]]
+    rows = [["Style", "Polo"], ["Target per hour", 40], ["No", "Operation", "SAM"], [1, "Hem", 0.6], [2, "Iron", 0.9]]
 
     def add_skills(sheet):
         skills = sheet.parent.create_sheet("Skill matrix")
@@ -133,3 +145,31 @@ def test_efficiencies_and_a_target_per_hour(altered):
     line = pipeline.read(altered(rows, add_skills))
     assert line.takt == 1.5
     assert {name: dict(own.times) for name, own in line.crew.items()} == {"P": {"1": 0.8, "2": 1}, "Q": {"1": 0.5}}
+
+
+def test_the_shirt(shared):
+    line = pipeline.read(shared / "data/faults/shirt.xlsx")
+    assert (len(line.tasks), len(line.crew), float(line.takt)) == (35, 22, pytest.approx(60 / 55))
+
+
+def test_a_second_table_of_numbers_is_in_doubt(saved):
+    with pytest.raises(InputError, match=r"--rows 2-5.* leaves it out"):
+        pipeline.read(saved(HEAD + BODY + "\nBreaks\nLunch,,1800\nCoffee,,600\n"))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("Element,Time,Equipment\nTighten,3,gun\nPick,5,\nTighten,6,wrench\n", "both are ways to do one task"),
+        ("Task,Manual time,Machine time,Walking time\n1,10,30,4.5\n2,12,0,6\n", "'Walking time' is not counted"),
+        ("Task,Time,Qty\n1,5,4\n2,12,1\n", "not multiplied by 'Qty'"),
+    ],
+)
+def test_work_that_may_be_missed_gets_a_warning(saved, linelab, content, warning):
+    assert warning in linelab("check", saved(content))[2]
+
+
+def test_todays_balance_may_name_tasks_by_their_descriptions(saved, linelab):
+    today = saved("Station;Task\nPrep;Cut\nPrep;Fit\nEnd;Oil\nEnd;Pack\n", "today.csv")
+    status, out, _ = linelab("check", saved(HEAD + BODY), "--balance", today, "--cycle-time", "12")
+    assert (status, "It has 2 stations" in out) == (0, True)

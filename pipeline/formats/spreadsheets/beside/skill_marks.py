@@ -40,7 +40,7 @@ Standard = float | dict[str, float]  # a task's own time, or one for each produc
 _EFFICIENCIES = "efficiencies, so that a time is the task's own over that share, to five digits"
 _HIGHEST_LEVEL = 5
 _QUARTERS = {0, 25, 50, 75, 100}
-_WAYS_OUT = "for levels, add a row such as 'Minimum level | 3'; for times, put 'Times' in its title"
+_WAYS_OUT = "for levels, add a row such as 'Minimum level | 3'; or put 'Times' or 'Efficiency' in its title"
 
 
 class Marks:

@@ -59,6 +59,9 @@ def take_part_of_the_time(evidence: Evidence) -> None:
     header = evidence.header
     if header.has("manual_time") and header.has("machine_time"):
         evidence.notes.append("no column has the whole time, so a task lasts its manual time and then its machine time")
+        for column in header.ignored:
+            if evidence.holds_numbers(column) and re.search(pattern("time"), words_of(header.heading(column))):
+                evidence.warnings.append(f"{header.shown(column)} is not counted; to count it, add a column of totals")
         return
     key = "machine_time" if header.has("machine_time") else "manual_time"
     if any(evidence.holds_numbers(k) and not evidence.counts_up(k) for k in header.ignored):  # the other part, maybe
@@ -100,6 +103,13 @@ def note_a_mean(evidence: Evidence) -> None:
             f"{header.shown(column)} looks like a mean of other columns. If those are product models, a station may be "
             f"too slow for one of them; {options} reads each"
         )
+
+
+def warn_of_a_quantity(evidence: Evidence) -> None:
+    header = evidence.header
+    for column in header.ignored:
+        if is_word(header.heading(column), "repeats") and set(evidence.numbers(column)) - {None, 1}:
+            evidence.warnings.append(f"each time counts once, and is not multiplied by {header.shown(column)}")
 
 
 def take_foreign_stations(evidence: Evidence) -> None:

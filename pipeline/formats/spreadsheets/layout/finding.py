@@ -80,7 +80,7 @@ def locate_table(
         header.columns = {
             key: own for key, own in header.columns.items() if key != "allowed_stations" and not is_load_key(key)
         }
-    products = [name for other in grids if other is not grid for name in products_on(other)]
+    products = [name for other in grids if other is not grid for name in products_on(other, grids)]
     evidence = Evidence(grid, header, body, Surroundings(reading.columns, needed, apart, products))
     for apply in () if is_settled else habits.senses(habits.COLUMNS, evidence):
         apply(evidence)
@@ -124,15 +124,21 @@ def _require_clear_columns(evidence: Evidence, place: str) -> None:
         )
 
 
-def products_on(grid: Grid) -> list[str]:
+def products_on(grid: Grid, grids: Sequence[Grid]) -> list[str]:
     """The names on a sheet that lists products, with their cycle times or demands, and so no tasks."""
     for row in grid.filled_rows(10) if grid.sheet is not None else ():
         headings = {k: cell.text for k, cell in enumerate(grid.rows[row][:50]) if cell.text}
         keys = {key_of(text) for text in headings.values() if not is_word(text, "cycle time")}
         first = min(headings, default=0)
-        names = re.sub(rf" ?{pattern('name', 'number')}$", "", words_of(headings.get(first, "")))
-        if len(headings) > 1 and is_word(names, "product") and not keys & {"id", "task", "time", *LISTS}:
-            return [text for below in grid.filled_rows() if below > row and (text := grid.cell(below, first).text)]
+        word = re.sub(rf" ?{pattern('name', 'number')}$", "", words_of(headings.get(first, "")))
+        if len(headings) < 2 or not is_word(word, "product") or keys & {"id", "task", *LISTS}:
+            continue
+        if (header := find_header(grid, {})) and header.row > row:  # this was a title such as `Style | Shirt`
+            return []
+        names = [text for below in grid.filled_rows() if below > row and (text := grid.cell(below, first).text)]
+        others = [other for other in grids if other is not grid]
+        elsewhere = {cell.text for other in others for top in other.filled_rows(10) for cell in other.rows[top][1:]}
+        return names if "time" not in keys or elsewhere.intersection(names) else []
     return []
 
 
@@ -164,7 +170,7 @@ def _candidates(grids: list[Grid], reading: Reading) -> list[list[Grid]]:
         return [named]
     free = [grid for grid in grids if not side_sheets.sheet_kind(grid) and grid.sheet != reading.precedence]
     tiers = [[grid for grid in free if not grid.is_hidden], free, grids]
-    return [[grid for grid in tier if not products_on(grid)] for tier in tiers] if len(grids) > 1 else tiers
+    return [[grid for grid in tier if not products_on(grid, grids)] for tier in tiers] if len(grids) > 1 else tiers
 
 
 def _choose_sheet(candidates: list[list[Grid]], reading: Reading, needed: str) -> tuple[Grid, Header]:

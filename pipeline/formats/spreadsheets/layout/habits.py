@@ -74,12 +74,16 @@ COLUMNS: list[Habit[Evidence, Callable[[Evidence], None]]] = [
     Habit(lambda t: t.header.headings and "id" not in t.named and t.needed == "time", Evidence.number_repeated_names),
     Habit(lambda t: t.header.headings and not t.named.keys() & LISTS, Evidence.widen_lists),
     Habit(lambda t: len(t.header.time_columns) == 1, columns.note_a_mean),
+    Habit(lambda t: t.needed == "time", columns.warn_of_a_quantity),
 ]
 
 #: The first whose sign shows decides.
 ROWS: list[Habit[Clues, Verdict]] = [
     Habit(lambda r: r.row.is_linked, IS_TASK),
     Habit(lambda r: r.row.is_setting, IS_SETTING),
+
+    Habit(lambda r: r.is_as_we_write_tasks and r.is_a_convincing_sum, Verdict(SUSPECT, _SUM)),
+    Habit(lambda r: r.is_as_we_write_tasks and r.says_total, Verdict(SUSPECT, "it is named like a total")),
 
     Habit(lambda r: is_called_a_total(r.row) and (r.summed or not r.fits), A_TOTAL),
     Habit(lambda r: r.says_total and (r.has_no_time or r.is_odd or (r.summed and not r.fits)), A_TOTAL),
@@ -102,6 +106,8 @@ ROWS: list[Habit[Clues, Verdict]] = [
           Verdict(OTHER, "a figure below the total")),
     Habit(lambda r: r.is_below_the_tasks and r.stands_apart,
           Verdict(DOUBT, "it stands apart below the tasks and no arc touches it, so it may be a summary")),
+    Habit(lambda r: r.is_below_the_tasks and r.is_odd and r.table.is_past_a_gap,
+          Verdict(DOUBT, "it follows a gap below the tasks, and is not numbered like them, so it may be no task")),
 
     Habit(lambda r: r.summed and r.says_total,
           Verdict(DOUBT, "it is numbered like a task, but its name and its time are those of a total")),

@@ -49,9 +49,10 @@ A_TOTAL, A_FIGURE = Verdict(OTHER, "a total"), Verdict(OTHER, "a figure about th
 class Rows:
     """What is known of a table's rows together, as they are judged from the top."""
 
-    def __init__(self, rows: list[Row], has_ids: bool, is_ours: bool) -> None:
+    def __init__(self, rows: list[Row], has_ids: bool, is_ours: bool, sheet: str | None) -> None:
         """`is_ours` says that the table has the headings which linelab writes."""
         self.rows, self.has_ids, self.is_ours = rows, has_ids, is_ours
+        self.is_our_workbook = is_ours and sheet == "Tasks"
         sure = [row for row in rows if row.is_linked] or [row for row in rows if row.time and row.id]
         shapes = Counter(_shape(row.id) for row in sure if row.id)
         # Ids that are codes have a shape or two. Those that are descriptions tell nothing.
@@ -65,7 +66,7 @@ class Rows:
         self.all_work = sum(row.time or 0 for row in rows)
         self._index = {row.number: index for index, row in enumerate(rows)}
         self._whole, self._section = _Sum(), _Sum()
-        self.is_below_the_total = False
+        self.is_below_the_total = self.is_past_a_gap = False
 
     def fits(self, row: Row) -> bool:
         """Whether its id has the shape of the tasks'."""
@@ -81,6 +82,7 @@ class Rows:
             is_last = row.number >= self._last_total and row.number > self.last_sure
             self.is_below_the_total = is_last and not re.match("(?i)sub|zwischen", row.label)
         self.is_below_the_total |= verdict == A_FIGURE
+        self.is_past_a_gap |= row.follows_a_gap and row.number > self.last_sure
 
     def summed_above(self, row: Row) -> int:
         """How many tasks above it, of all or of its section, add up to its time."""
@@ -112,6 +114,12 @@ class Clues:
     @cached_property
     def says_total(self) -> bool:
         return _says_total(self.row)
+
+    @property
+    def is_as_we_write_tasks(self) -> bool:
+        """A line that linelab wrote must come back whole, whatever its tasks are called."""
+        row = self.row
+        return bool(self.table.is_our_workbook and row.id and row.time) and not _is_total_label(row.id)
 
     @property
     def is_half_of_all(self) -> bool:

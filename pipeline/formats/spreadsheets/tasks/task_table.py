@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import product
+from itertools import pairwise, product
 
 from pipeline.formats import limits
 from pipeline.formats.reading import PASSED_OVER, SETTING, TASK, Reading, ranges
@@ -69,6 +69,20 @@ class TaskTable:
         if hidden := grid.hidden_rows.intersection(tasks):
             which = f"row{'s' * (len(hidden) > 1)} {ranges(list(hidden))}"
             reading.note(f"tasks that are hidden or filtered out count all the same ({which}); --rows leaves them out")
+        self._warn_of_shared_ids()
+
+    def _warn_of_shared_ids(self) -> None:
+        """A task's modes stand in adjacent rows. Elsewhere, the same id may well mean another task."""
+        firsts: dict[str, int] = {}
+        for above, row in pairwise([-1, *self.rows]):
+            first = firsts.setdefault(id := self.rows[row], row)
+            if first != row and self.removed & {first, row}:
+                cause = "also that of a task that was removed, whose links it takes over"
+            elif first != row and self.rows[above] != id and self.header.has("equipment"):
+                cause = f"also that of row {first + 1}, so both are ways to do one task; if they are two, rename one"
+            else:
+                continue
+            self._reading.warnings.append(f"{self.grid.place(row)}: the id {id!r} is {cause}")
 
     def _name(self, numbers: list[int], is_final: bool = False) -> None:
         self.rows = self._names.ids_of(numbers, is_final)  # the id, by row
@@ -204,7 +218,7 @@ class TaskTable:
         return {str(number): [part.number for part in own] for number, own in summary_parts(facts).items()}
 
     def _judged(self, facts: list[Row]) -> dict[str, list[str]]:
-        together = Rows(facts, "id" in self.header.columns, is_ours(self.header))
+        together = Rows(facts, "id" in self.header.columns, is_ours(self.header), self.grid.sheet)
         return {
             str(row.number): list(verdict) for row, verdict in habits.judge(together, self._reading.rows is not None)
         }

@@ -120,6 +120,7 @@ WORDS = {
         "ürün, 产品, 型号, 製品, 機種",
     },
     "mean": {"en": "avg, average, mean, weighted", "other": "mittel*, gewichtet*, promedio, media, moyen*, ortalama"},
+    "repeats": {"en": "qty, quantity, frequency, freq", "other": "anzahl, menge, häufigkeit, cantidad, quantité, adet"},
     "rate": {
         "en": "target, output, demand, production, rate, pcs, piece, unit, qty",
         "other": "soll, stück, stückzahl, ausbringung, meta, objetivo, producción, produção, piezas, peças, objectif, "
