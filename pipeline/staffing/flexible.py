@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import Any
 
 from pipeline import balancing
@@ -175,14 +174,11 @@ def first_ants(design: FlexibleLine, time_limit: float, seed: int, **settings: A
     return [designer.staffed(scenario, design.balance) for scenario in design._line.scenarios]
 
 
-def _most_demand(line: Line, stations: Balance, scenario: Scenario, layout: Layout, operators: int) -> float:
-    """The most demand for the scenario's model that so many operators are found to meet at these workstations."""
-    staffed = along(scenario_line(line, scenario), stations)
-    cycle_time = balancing.solve(staffed, layout, stations=operators, time_limit=_GLANCE_SECONDS).cycle_time
-    return (line.working_time or 0) / cycle_time if cycle_time else 0
-
-
 def capacity_steps(design: FlexibleLine, scenario: Scenario, layout: Layout, operators: int) -> list[float]:
-    """The most demand that 1, 2, ... operators are found to meet on the design's layout."""
-    demands = (_most_demand(design._line, design.balance, scenario, layout, 1 + count) for count in range(operators))
-    return list(accumulate(demands, max))
+    """The most demand for the scenario's model that 1, 2, ... operators are found to meet on the design's layout."""
+    line = along(scenario_line(design._line, scenario), design.balance)
+    demands = [0.0]
+    for count in range(1, operators + 1):
+        cycle_time = balancing.solve(line, layout, stations=count, time_limit=_GLANCE_SECONDS).cycle_time
+        demands.append(max(demands[-1], (line.working_time or 0) / cycle_time if cycle_time else 0))
+    return demands[1:]
