@@ -154,6 +154,8 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
         else:
             reading.note(f"{grid.place(row)} gives the {name}: {value}")
             rows[row + 1] = SETTING, key
+            if key == "cycle_time" and any(cells.percentage(cell) is not None for cell in grid.rows[row]):
+                reading.warnings.append(f"{grid.place(row)}: the percentage beside it does not change the cycle time")
 
 
 def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) -> None:

@@ -162,6 +162,7 @@ def test_a_second_table_of_numbers_is_in_doubt(saved):
     [
         ("Element,Time,Equipment\nTighten,3,gun\nPick,5,\nTighten,6,wrench\n", "both are ways to do one task"),
         ("Task,Manual time,Machine time,Walking time\n1,10,30,4.5\n2,12,0,6\n", "'Walking time' (D) is not counted"),
+        ("Target per hour,120,Efficiency,80%\nTask,Time (s)\n1,5\n2,12\n", "does not change the cycle time"),
         ("Task,Time,Qty\n1,5,4\n2,12,1\n", "not multiplied by 'Qty'"),
     ],
 )
