@@ -123,6 +123,7 @@ def test_bad_requests(words, message, linelab, tmp_path, monkeypatch):
     assert (status, message in err, list(tmp_path.iterdir())) == (2, True, [])
 
 
+@pytest.mark.long
 def test_a_paper_reuses_a_finished_study_and_is_tracked(linelab, ray_cluster, tmp_path, monkeypatch):
     small = ["generator.tasks=[10,12]", "generator.cycle_time=[30,45]", "generator.draws=2", "simulation=none"]
     monkeypatch.chdir(tmp_path)

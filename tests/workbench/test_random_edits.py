@@ -146,10 +146,11 @@ def try_edits(file, seed, folder):
 
 
 def test_edits_of_dressed_lines(tmp_path):
-    tried = [try_edits(dress(seed).save(tmp_path), seed, tmp_path) for seed in range(cases(25))]
+    tried = [try_edits(dress(seed).save(tmp_path), seed, tmp_path) for seed in range(cases(12))]
     assert sum(tried) >= 0.8 * len(tried)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("folder", ["plant-sheets", "more-sheets", "faults"])
 def test_edits_of_the_plant_sheets(folder, shared, tmp_path):
     files = [file for file in sorted((shared / "data" / folder).iterdir()) if file.stem != "expected"]

@@ -35,6 +35,7 @@ def solve(line, layout, time_limit, seed):
 """
 
 
+@pytest.mark.long
 def test_slow_agents_stop_no_study_and_a_solver_has_the_users_environment(tmp_path):
     """Ray's own start aborts if its agents take over 15 s."""
     (tmp_path / "sitecustomize.py").write_text(SLOW_AGENTS)

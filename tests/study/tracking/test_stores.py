@@ -48,6 +48,7 @@ def write_files(plan, folder):
     folder.report.write_text("a report")
 
 
+@pytest.mark.long
 def test_a_study_shows_while_it_runs_and_when_it_is_stopped(caplog):
     study = Study()
     with study.folder.claimed(), LiveTracking(study.folder, study.tracking) as live:
