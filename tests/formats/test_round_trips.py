@@ -160,6 +160,7 @@ def test_yaml_nesting_and_aliases_are_limited(tmp_path):
             pipeline.read(path)
 
 
+@pytest.mark.long
 def test_a_long_chain_overflows_no_stack(tmp_path):
     (path := tmp_path / "line.csv").write_text("id,time,after\n" + "".join(f"{k + 1},1,{k}\n" for k in range(10_000)))
     assert len(pipeline.read(path).tasks) == 10_000

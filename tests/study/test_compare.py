@@ -73,6 +73,7 @@ def test_contradictions_and_unequal_conditions_are_named():
     assert comparison.warnings[:2] == ["the time limits differ on 2 of 2 pairs", "the machines differ: one against two"]
 
 
+@pytest.mark.long
 def test_the_command_compares_own_solvers_with_ours(linelab, examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for label, solvers in (("ours", "[auto]"), ("own", "[first-fit,one-each]")):

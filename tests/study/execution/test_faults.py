@@ -94,6 +94,7 @@ def test_killing_the_driver_at_any_moment_loses_and_repeats_nothing_in_mlflow_ei
     assert {run.info.status for run in runs} == {"FINISHED"}
 
 
+@pytest.mark.long
 def test_failing_solvers_are_retried_then_recorded_and_stop_nothing(tmp_path, linelab, ray_cluster, monkeypatch):
     monkeypatch.setattr("pipeline.study.execution.workers.deadline_seconds", lambda job: job.time_limit + 3)
     marks, folder = tmp_path / "marks", tmp_path / "study"
