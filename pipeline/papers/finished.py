@@ -9,7 +9,7 @@ from pipeline.line import Assignment, Balance, Line, SolverError
 from pipeline.study.design.plan import Plan
 from pipeline.study.export import read_study
 from pipeline.study.record.folder import StudyFolder
-from pipeline.study.record.journal import Journal, Outcome
+from pipeline.study.record.journal import Journal
 
 
 class FinishedStudy:
@@ -29,8 +29,6 @@ class FinishedStudy:
     def lines(self) -> dict[str, Line]:
         return {instance.name: instance.line(self.folder) for instance in self.plan.instances}
 
-    def outcome(self, key: str) -> Outcome:
-        return self._journal.get(key) or {}
-
     def balance(self, key: str) -> Balance:
-        return Balance(tuple(Assignment(**values) for values in self.outcome(key)["assignments"]))
+        outcome = self._journal.get(key) or {}
+        return Balance(tuple(Assignment(**values) for values in outcome["assignments"]))

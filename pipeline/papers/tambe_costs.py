@@ -42,12 +42,12 @@ def items(study: FinishedStudy) -> list[Item]:
     recomputed = explained(recomputed, _REPEATED, rows=[row for row in model if row.startswith("1.1:")])
     dear = [Cell(r, c, None, ours) for r, row in _by_setting(dear_runs).items() for c, ours in row.items()]
     note = f"The first table tests the model of costs, which the thesis does not write out. {_basis(study)}"
-    table_21 = _table_21(runs, study)
+    table_21, figure_8 = _table_21(runs, study)
     return [
         _table_20(runs, study),
-        *table_21[:1],
+        table_21,
         _Item("Table 22", "Unit cost and profit", [recomputed, own], note),
-        *table_21[1:],
+        figure_8,
         *_figures(runs, dear_runs, own.cells, recomputed.cells, dear),
     ]
 
