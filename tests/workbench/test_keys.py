@@ -127,12 +127,12 @@ def test_a_block_is_pasted_and_an_edit_that_is_lost_shows_as_unsaved(page):
     page.keyboard.press("Control+v")
     expect(totals).to_have_text("6 tasks, 132 s of work")
 
-    page.route("**/change", lambda route: route.abort())
+    page.route("**/api/**", lambda route: route.abort())  # the pulse too, which would take the banner down
     type_at(page, "C3", "30\n")
     expect(cell(page, "C3")).to_have_class("unsaved")
     expect(page.locator("#alert")).to_be_visible()
     expect(totals).to_have_text("6 tasks, 132 s of work")
-    page.unroute("**/change")
+    page.unroute("**/api/**")
     page.click("#retry")
     expect(totals).to_have_text("6 tasks, 140 s of work")
     for banner in ("#alert", "#unsaved"):
