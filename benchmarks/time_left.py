@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.progress import Pace, StudyStatus, Tally
 from pipeline.study.execution.scheduler import Backlog
 from pipeline.study.execution.timings import wall_seconds
@@ -39,7 +39,7 @@ class Score:
 
 
 def replay(
-    plan: Plan, outcomes: dict[str, Outcome], seconds: dict[str, float], workers: int
+    plan: StudyPlan, outcomes: dict[str, Outcome], seconds: dict[str, float], workers: int
 ) -> list[tuple[float, StudyStatus]]:
     """The status at the start, whenever a job ends, and now and then in between."""
     with tempfile.TemporaryDirectory() as empty:
@@ -80,7 +80,7 @@ def score(shown: list[tuple[float, StudyStatus]]) -> Score:
     return Score(end, first / end, min(ratios), max(ratios), right, last_error)
 
 
-def mixes(plan: Plan, workers: int) -> Iterator[tuple[str, Plan, int]]:
+def mixes(plan: StudyPlan, workers: int) -> Iterator[tuple[str, StudyPlan, int]]:
     yield "as it ran", plan, workers
     unsimulated = plan.model_copy(update={"simulation": plan.simulation.model_copy(update={"replications": 0})})
     yield "no simulation", unsimulated, workers
@@ -104,7 +104,7 @@ def main() -> None:
     parser.add_argument("folder", type=StudyFolder)
     parser.add_argument("--shuffles", type=int, default=0, help="also replay so many studies with shuffled times")
     arguments = parser.parse_args()
-    plan = Plan.load(arguments.folder)
+    plan = StudyPlan.load(arguments.folder)
     outcomes, families = {}, defaultdict(list)
     for job, outcome in walk(first_jobs(plan), Journal(arguments.folder.journal)):
         if outcome is None:

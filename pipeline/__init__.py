@@ -36,10 +36,11 @@ from pipeline.line import (
 if TYPE_CHECKING:
     from pipeline.balancing import solve
     from pipeline.balancing.description import describe
+    from pipeline.flexible.design import flex
     from pipeline.formats import read, write
     from pipeline.sequencing.planning import sequence
-    from pipeline.staffing.flexible import flex
-    from pipeline.staffing.hybrid import simulate, staff
+    from pipeline.simulation.simulate import simulate
+    from pipeline.simulation.staff import staff
     from pipeline.study.compare import compare_studies
     from pipeline.study.reporting import report_study
     from pipeline.study.run import run_study
@@ -51,9 +52,9 @@ _MODULES = {
     "describe": "balancing.description",
     "solve": "balancing",
     "sequence": "sequencing.planning",
-    "flex": "staffing.flexible",
-    "staff": "staffing.hybrid",
-    "simulate": "staffing.hybrid",
+    "flex": "flexible.design",
+    "staff": "simulation.staff",
+    "simulate": "simulation.simulate",
     "compare_studies": "study.compare",
     "run_study": "study.run",
     "report_study": "study.reporting",

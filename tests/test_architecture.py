@@ -9,17 +9,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-METHODS = ["balancing", "simulation", "staffing", "sequencing"]
-LAYERS = [["line"], ["locking"], ["startup", "cache", "interpreted"], ["deferred"], ["compiled"]]
-LAYERS += [["kernels", "versions"], ["formats"], ["printed"]]
-LAYERS += [
-    *([name] for name in METHODS),
-    ["analysis"],
-    ["report"],
-    ["study", "workbench"],
-    ["papers"],
-    ["cli", "__init__"],
-]
+LAYERS = [["line"], ["locking"], ["runtime"], ["formats"], ["printed"], ["balancing"], ["flexible"], ["simulation"]]
+LAYERS += [["sequencing"], ["analysis"], ["report"], ["study", "workbench"], ["papers"], ["cli", "__init__"]]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 # A package's folders from the bottom up. Its loose files stand above them all, unless they are listed.
@@ -36,10 +27,12 @@ FORMAT_BASICS = [
     "document",
 ]
 PARTS = {
-    "balancing": [["core"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
+    "balancing": [["core"], ["annealing"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
     "formats/spreadsheets": [["grids"], ["words"], ["beside"], ["layout"], ["tasks", "writing"]],
     "report": [["machinery"], ["lines", "studies"]],
+    "simulation": [["engine"], ["staffing"]],
+    "workbench": [["wording"], ["drafts", "jobs"], ["panels"], ["server"]],
     "study": [["record"], ["design"], ["jobs"], ["execution", "tracking"], ["prepare"], ["tuning"]],
 }
 MODULES = {
@@ -105,7 +98,7 @@ def test_each_package_says_where_to_start_reading():
 
 PRIVATE_PARTS = {  # how each shows, the one module that may use it, and whether a cap must guard it
     "ray": (r"\bray\._|\._actor_id", "study/execution/ray_internals.py", False),
-    "numba": (r"numba\.core|dispatcher\._|_nrt=", "compiled.py", True),
+    "numba": (r"numba\.core|dispatcher\._|_nrt=", "runtime/compiled.py", True),
     "openpyxl": (r"\._worksheet_path", "formats/spreadsheets/grids/openpyxl_internals.py", True),
     "mlflow": (r"run_uuid|alembic_version", "study/tracking/database.py", False),
 }

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.cache import cache_root
+from pipeline.runtime.cache import cache_root
 from trials.hosts import Host
 from trials.studies import ROOT, require
 

@@ -11,7 +11,7 @@ from pipeline.balancing.core import units
 from pipeline.balancing.core.aims import Aim
 from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
-from pipeline.balancing.goals import Method, Standing, attempt, why_infeasible, without_costs
+from pipeline.balancing.goals import BestSoFar, Method, attempt, why_infeasible, without_costs
 from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.line.balance import Point
 from pipeline.line.loads import needed_cycle_times
@@ -175,15 +175,15 @@ class ShortestCycle:
     def _question(self, cycle_time: Fraction) -> Progress:
         return self._progress(self._free, cycle_time)
 
-    def standing(self) -> Standing:
+    def standing(self) -> BestSoFar:
         if self._loosest.proven and self._loosest.balance is None:
-            return Standing(None, None, None, True, why_infeasible(self._loosest))
+            return BestSoFar(None, None, None, True, why_infeasible(self._loosest))
         bound, balance = self._bisection.lower, self._bisection.best
         if self._cheapening and self._cheapening.balance:
             balance = self._cheapening.balance
         longest = longest_load(self._line, balance) if balance else None
         proven = longest is not None and longest <= bound
-        return Standing(balance, plain(bound), longest, proven, None if proven else self._bisection.note)
+        return BestSoFar(balance, plain(bound), longest, proven, None if proven else self._bisection.note)
 
     def history(self, began: float) -> tuple[Point, ...]:
         def number(cycle_time: Fraction | None) -> float | None:

@@ -18,7 +18,7 @@ from pipeline.line.numbers import plain
 Method = Callable[[Problem, Progress], None]
 
 
-class Standing(NamedTuple):
+class BestSoFar(NamedTuple):
     """Where a solve stands. Proven without a balance means infeasible."""
 
     balance: Balance | None
@@ -33,7 +33,7 @@ class Goal(Protocol):
 
     def pursue(self, method: Method) -> None: ...
 
-    def standing(self) -> Standing:
+    def standing(self) -> BestSoFar:
         """Safe to call from another thread while `pursue` runs."""
 
     def history(self, began: float) -> tuple[Point, ...]:
@@ -79,12 +79,12 @@ class LeastCost:
     def pursue(self, method: Method) -> None:
         attempt(method, self.progress, self._start)
 
-    def standing(self) -> Standing:
+    def standing(self) -> BestSoFar:
         now = replace(self.progress)
         if now.bound == NO_PLAN:
-            return Standing(None, None, now.problem.line.takt, True, why_infeasible(now))
+            return BestSoFar(None, None, now.problem.line.takt, True, why_infeasible(now))
         bound = plain(min(now.bound, now.cost) * now.problem.cost_unit)
-        return Standing(now.balance, bound, now.problem.line.takt, now.proven, now.note)
+        return BestSoFar(now.balance, bound, now.problem.line.takt, now.proven, now.note)
 
     def history(self, began: float) -> tuple[Point, ...]:
         def in_money(whole: int) -> float | None:

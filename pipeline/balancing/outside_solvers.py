@@ -13,10 +13,10 @@ from typing import Any
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Progress, Solver
 from pipeline.balancing.outside_answers import Answers, time_to_tell
-from pipeline.cache import cache_root, store, stored
 from pipeline.line import Assignment, Balance, InputError, Result, SolverError
 from pipeline.line.shapes import described
-from pipeline.versions import digest_of
+from pipeline.runtime.cache import cache_root, store, stored
+from pipeline.runtime.versions import digest_of
 
 _USERS_NAMES: dict[str, str] = {}  # of the solvers that were loaded from their text, by the name that they have here
 

@@ -12,11 +12,11 @@ from pipeline.balancing.core.aims import Aim, Measure, measured
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.balancing.cycles import Bisection, longest_load
-from pipeline.balancing.goals import Goal, Method, Standing, attempt
-from pipeline.interpreted import in_trial
+from pipeline.balancing.goals import BestSoFar, Goal, Method, attempt
 from pipeline.line import Balance, InputError, Line, Zoning
 from pipeline.line.balance import Point
 from pipeline.line.numbers import plain
+from pipeline.runtime.interpreted import in_trial
 
 # The share of the time that is left which a step may take while others wait.
 _SHARE, _SHARE_BEFORE_UNASKED = 0.6, 0.9
@@ -143,7 +143,7 @@ class Preferring:
     def _keep_longest_load(self) -> None:
         self._line = self._problem_at(longest_load(self._line, self._best)).line
 
-    def standing(self) -> Standing:
+    def standing(self) -> BestSoFar:
         standing, balance, unproven = self._goal.standing(), self._current(), list(self._open)
         if balance is None:
             return standing
@@ -153,7 +153,7 @@ class Preferring:
         goal = "the cycle time" if self._stations else "the cost"
         note = f"{goal} is proven least; {unproven[0].value} is the least that was found"
         proven = not any(measure in self._preferences.asked_for for measure in unproven)
-        return Standing(balance, standing.bound, cycle_time, proven, note)
+        return BestSoFar(balance, standing.bound, cycle_time, proven, note)
 
     def history(self, began: float) -> tuple[Point, ...]:
         points, now = self._goal.history(began), self.standing()

@@ -17,10 +17,10 @@ from pipeline.balancing.core.problem import (
     Problem,
 )
 from pipeline.balancing.core.progress import Solver
-from pipeline.deferred import compile_deferred, deferring
 from pipeline.line import InputError
 from pipeline.line.shapes import described
-from pipeline.versions import code_version, digest_of
+from pipeline.runtime.deferred import compile_deferred, deferring
+from pipeline.runtime.versions import code_version, digest_of
 
 
 class _Listed(NamedTuple):

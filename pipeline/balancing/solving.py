@@ -15,7 +15,7 @@ from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.cycles import ShortestCycle
-from pipeline.balancing.goals import Goal, LeastCost, Method, Standing, without_costs
+from pipeline.balancing.goals import BestSoFar, Goal, LeastCost, Method, without_costs
 from pipeline.balancing.outside_cycles import ShortestCycleFromOutside
 from pipeline.balancing.preferences import Preferences, Preferring
 from pipeline.balancing.registry import (
@@ -28,11 +28,11 @@ from pipeline.balancing.registry import (
     name_of,
     require_able,
 )
-from pipeline.deferred import compile_deferred, trial_within
-from pipeline.interpreted import Trial
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
 from pipeline.line.numbers import plain
+from pipeline.runtime.deferred import compile_deferred, trial_within
+from pipeline.runtime.interpreted import Trial
 
 INTERRUPTED = "interrupted"  # the note of a solve that Ctrl-C ended
 SOLVER_THREAD = "linelab-solver"
@@ -121,7 +121,7 @@ def _run(
 
     def result() -> Result:
         standing = (
-            goal.standing() if goal else Standing(None, None, None if stations else line.takt, False, _UNPREPARED)
+            goal.standing() if goal else BestSoFar(None, None, None if stations else line.takt, False, _UNPREPARED)
         )
         balance, bound, reached, proven, note = standing
         status = _status(balance, proven)

@@ -133,7 +133,7 @@ def _staffed(line: Line, balance: Balance, layout: Layout) -> Balance:
     """A balance that names nobody is judged with the operators in their best places."""
     if not line.crew or any(assignment.crew for assignment in balance.assignments):
         return balance
-    from pipeline.staffing.placing import with_operators
+    from pipeline.simulation.staffing.placing import with_operators
 
     check_balance(replace(line, operators=(), cycle_time=LARGEST, zoning=Zoning()), balance, layout)
     try:

@@ -13,7 +13,7 @@ import typer
 from pipeline.cli.durations import Duration, line_time
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance
 from pipeline.line.adjusting import adjusted
-from pipeline.startup import quick_imports
+from pipeline.runtime.startup import quick_imports
 
 if TYPE_CHECKING:
     from pipeline.formats.reading import Reading

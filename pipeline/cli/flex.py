@@ -12,7 +12,7 @@ from pipeline.cli.unused import note_fields
 from pipeline.line import InputError
 
 if TYPE_CHECKING:
-    from pipeline.staffing.flexible import FlexibleLine
+    from pipeline.flexible.design import FlexibleLine
 
 
 def register(app: typer.Typer) -> None:
@@ -37,9 +37,9 @@ def flex(
     line = reader.read(file)
     require_output(report, PAGE_SUFFIXES, [file])
     with naming(file):
-        from pipeline.staffing import flexible
+        from pipeline.flexible.design import flex as design_line
 
-        design = flexible.flex(line, solver=solver, time_limit=time_limit, seed=seed)
+        design = design_line(line, solver=solver, time_limit=time_limit, seed=seed)
     note_fields(file, line, "flex")
     if as_json:
         print(json.dumps(design.to_dict()))
@@ -52,7 +52,7 @@ def flex(
 
 
 def _show(design: "FlexibleLine") -> None:
-    from pipeline.staffing.scenarios import tasks_by_station
+    from pipeline.flexible.scenarios import tasks_by_station
 
     say(f"{design.name}: {design.stations} workstations ({design.status}), for scenario {design.worst_scenario}")
     operators = [{a.task: a.station for a in scenario.balance.assignments} for scenario in design.scenarios]

@@ -17,7 +17,7 @@ from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.plant import DISTRIBUTIONS
 
 if TYPE_CHECKING:
-    from pipeline.simulation.results import Simulation
+    from pipeline.simulation.engine.results import Simulation
 
 # Spelled out, like the dispatching rules: the modules that list them load NumPy, and `--help` must be quick.
 _FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
@@ -74,9 +74,9 @@ def staff(
     """Count workplaces and operators, and compare the ways of assigning them."""
     line, keywords = _prepare(file, reader, options)
     with naming(file):
-        from pipeline.staffing import hybrid
+        from pipeline.simulation.staff import staff as compare_forms
 
-        result = hybrid.staff(line, staffing or (), **keywords)
+        result = compare_forms(line, staffing or (), **keywords)
     simulations = [form.simulation for form in result.forms.values()]
     note_fields(file, line, "staff")
     _note_options(context, file, line, options, simulations)
@@ -106,9 +106,9 @@ def simulate(
     """Simulate a line: by default with its listed operators, or else one at each station."""
     line, keywords = _prepare(file, reader, options, sequence, scenario)
     with naming(file):
-        from pipeline.staffing import hybrid
+        from pipeline.simulation.simulate import simulate as run
 
-        result = hybrid.simulate(line, staffing, scenario=scenario, **keywords)
+        result = run(line, staffing, scenario=scenario, **keywords)
         note_fields(file, line, "simulate" if scenario is None else SCENARIO)
         _note_options(context, file, line, options, [result], sequence, scenario)
         if options.as_json:
@@ -117,8 +117,9 @@ def simulate(
             show_simulation(result)
         if options.report:
             from pipeline.report.lines.staffing import write_staffing_report
+            from pipeline.simulation.staff import with_other_forms
 
-            all_forms = hybrid.with_other_forms(result, options.operators, options.seed)
+            all_forms = with_other_forms(result, options.operators, options.seed)
             write_staffing_report(all_forms, options.report, chosen=result.staffing)
     _end_with_notes(file, [result])
 

@@ -6,8 +6,8 @@ from pipeline.cli.terminal import figure, number, say, show_table, time_text
 from pipeline.line.units import headed, with_unit
 
 if TYPE_CHECKING:
-    from pipeline.simulation.results import Estimate, Simulation
-    from pipeline.staffing.hybrid import Staffing
+    from pipeline.simulation.engine.results import Estimate, Simulation
+    from pipeline.simulation.staff import Staffing
 
 
 def _percent(share: float | None) -> str:

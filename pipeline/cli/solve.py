@@ -24,7 +24,7 @@ from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result
 from pipeline.line.today import as_it_runs, layout_of, without_operators
-from pipeline.startup import quick_imports
+from pipeline.runtime.startup import quick_imports
 
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"

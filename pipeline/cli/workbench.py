@@ -23,8 +23,8 @@ def open_workbench(
     """See a line in the browser, solve it, and move its tasks by hand. On this machine only."""
     import webbrowser
 
-    from pipeline.workbench.serving import Server
-    from pipeline.workbench.store import default_folder
+    from pipeline.workbench.drafts.store import default_folder
+    from pipeline.workbench.server.serving import Server
 
     server = Server(default_folder(), file, port)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too keeps what solves have found

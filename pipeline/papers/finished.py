@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.line import Assignment, Balance, Line, SolverError
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.export import read_study
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
@@ -16,7 +16,7 @@ class FinishedStudy:
     def __init__(self, path: Path) -> None:
         """Refuses a study with failed or missing jobs, since a verdict on the rest could mislead."""
         self.folder = StudyFolder(path)
-        self.plan = Plan.load(self.folder)
+        self.plan = StudyPlan.load(self.folder)
         self.tables: dict[str, pd.DataFrame]
         self.tables, _, status = read_study(self.plan, self.folder)
         if status.failures or status.done < status.total:

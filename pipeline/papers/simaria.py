@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from pipeline import printed
+from pipeline.flexible.design import flex
+from pipeline.flexible.scenarios import cycle_time
 from pipeline.line import Line
 from pipeline.papers.finished import FinishedStudy
 from pipeline.papers.items import Conclusion, Item, Ours, compare, drawn
 from pipeline.report.lines.flexible import u_figure
 from pipeline.report.machinery.page import Chart
-from pipeline.staffing.flexible import flex
-from pipeline.staffing.scenarios import cycle_time
 
 TITLE = "Simaria: flexible U lines"
 STUDIES = {

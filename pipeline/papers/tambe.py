@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline import balancing, printed
 from pipeline.balancing.core.problem import Problem
+from pipeline.flexible.scenarios import scenario_line
 from pipeline.line import Line, Scenario
 from pipeline.line.loads import model_loads
 from pipeline.papers import items as parts
@@ -19,7 +20,6 @@ from pipeline.sequencing.greedy import printed_rule
 from pipeline.sequencing.levels import part_levels
 from pipeline.sequencing.mix import mix_of
 from pipeline.sequencing.planning import Schedule, sequence
-from pipeline.staffing.scenarios import scenario_line
 
 TITLE = "Tambe: mixed-model lines"
 STUDIES = tambe_costs.STUDIES

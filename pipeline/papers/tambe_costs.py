@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pipeline import printed
+from pipeline.flexible.scenarios import simple_bound
 from pipeline.line import Economics
 from pipeline.line.loads import model_loads
 from pipeline.papers.figures import against_printed
@@ -14,7 +15,6 @@ from pipeline.papers.finished import FinishedStudy
 from pipeline.papers.items import PAPERS_ERROR, Cell, Conclusion, Item, Ours, Part, compare, drawn, explained
 from pipeline.report.machinery.page import Chart
 from pipeline.sequencing.unit_cost import Setting, priced, setting_of
-from pipeline.staffing.scenarios import simple_bound
 
 _LINES = ["generator=papers", "generator.paper=tambe"]
 STUDIES = {"tambe": ["study=mixed-model", "command=solve", "layouts=[straight]", "time_limit=1", *_LINES]}

@@ -16,10 +16,10 @@ from pipeline.papers.items import PAPERS_ERROR, UNSTATED, Conclusion, Item, Ours
 from pipeline.report.lines.floor_figures import floor_plan, gantt
 from pipeline.report.machinery.page import Block, Chart
 from pipeline.report.machinery.tables import COUNT, Column, Table
-from pipeline.simulation.cell import Cell
-from pipeline.simulation.records import RULES
-from pipeline.staffing.forms import PAPER_FORMS
-from pipeline.staffing.hybrid import Staffing, staff
+from pipeline.simulation.engine.cell import Cell
+from pipeline.simulation.engine.records import RULES
+from pipeline.simulation.staff import Staffing, staff
+from pipeline.simulation.staffing.forms import PAPER_FORMS
 
 TITLE = "Zülch: hybrid U lines"
 FORMS = ("unrestricted", *PAPER_FORMS)

@@ -4,7 +4,8 @@ import time
 
 import numpy as np
 
-from pipeline.kernels import Floats, FloatTable, entry
+from pipeline.runtime.arrays import Floats, FloatTable
+from pipeline.runtime.kernels import entry
 from pipeline.sequencing.mix import Mix
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pipeline.kernels import Floats, FloatTable, Ints, entry
+from pipeline.runtime.arrays import Floats, FloatTable, Ints
+from pipeline.runtime.kernels import entry
 from pipeline.sequencing.mix import Mix
 
 

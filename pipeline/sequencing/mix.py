@@ -12,7 +12,7 @@ TOLERANCE = 1e-9  # objectives that differ by a smaller share are equal
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PricedSequence:
     units: np.ndarray
     objective: float
     setup_time: float
@@ -51,8 +51,8 @@ class Mix:
         back = self.setups[units[-1], units[0]] if cyclic else 0
         return round(float(self.setups[units[:-1], units[1:]].sum() + back), DECIMALS)
 
-    def plan(self, units: np.ndarray) -> Plan:
-        return Plan(units, float(self.stage_costs(units).sum()), self.setup_time(units))
+    def plan(self, units: np.ndarray) -> PricedSequence:
+        return PricedSequence(units, float(self.stage_costs(units).sum()), self.setup_time(units))
 
     def meets_demand(self, units: np.ndarray) -> bool:
         return np.array_equal(np.bincount(units, minlength=len(self.names)), self.demand)

@@ -9,7 +9,7 @@ from pipeline.line import InputError, Line, NoBalance
 from pipeline.sequencing import batches, tradeoff, unit_cost
 from pipeline.sequencing.floors import stage_floors
 from pipeline.sequencing.greedy import printed_rule
-from pipeline.sequencing.mix import Mix, Plan, from_seconds, is_below, mix_of, to_seconds
+from pipeline.sequencing.mix import Mix, PricedSequence, from_seconds, is_below, mix_of, to_seconds
 from pipeline.sequencing.schedule import BatchOrder, CurvePoint, Schedule
 from pipeline.sequencing.tradeoff import Effort
 
@@ -23,7 +23,7 @@ Order = tuple[list[int], bool]  # models, and whether no order is better
 
 @dataclass(frozen=True)
 class _Answer:
-    plan: Plan
+    plan: PricedSequence
     bound: float
     is_proven: bool
     orders: list[Order] = field(default_factory=list)  # once through, and as a cycle

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.line.numbers import DECIMALS
-from pipeline.sequencing.mix import TOLERANCE, Mix, Plan
+from pipeline.sequencing.mix import TOLERANCE, Mix, PricedSequence
 
 _MOST_LABELS = 30_000_000  # over all stages, at 6 bytes each
 _MOST_CHILDREN = 1_500_000  # of one stage, at about 150 bytes each
@@ -15,10 +15,10 @@ _SETUP_BANDS = 32
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FoundSequences:
     """`is_complete`: no label was dropped for room or time, so nothing better than `plans` lies under the ceiling."""
 
-    plans: list[Plan]
+    plans: list[PricedSequence]
     is_complete: bool
 
 
@@ -30,7 +30,7 @@ def affordable_width(mix: Mix, work: float) -> int:
 
 def search(
     mix: Mix, floors: np.ndarray, ceiling: float, width: int, deadline: float, budget: float | None = None
-) -> Outcome:
+) -> FoundSequences:
     """The most level sequence with an objective up to `ceiling`.
 
     With a setup `budget`, which may be infinite, a state is the counts and the last model, and it keeps every label
@@ -45,7 +45,7 @@ def search(
     cost, setup, history = np.zeros(1), np.zeros(1), []
     for stage in range(1, mix.length + 1):
         if time.perf_counter() > deadline:
-            return Outcome([], False)
+            return FoundSequences([], False)
         ahead = counts - (stage - 1) * shares
         slope = ahead @ mix.form
         step = np.maximum(np.einsum("ij,ij->i", slope, ahead)[:, None] + 2 * slope + diagonal, 0)
@@ -57,7 +57,7 @@ def search(
             viable &= committed <= budget * (1 + 1e-12) + 1e-10
         children = np.flatnonzero(viable)
         if not len(children):
-            return Outcome([], is_complete)
+            return FoundSequences([], is_complete)
         total = total.ravel()
         promise = total + step.ravel()  # a deviation lingers, so it counts twice in the choice of a beam
         if budget is None and not is_complete:
@@ -81,7 +81,9 @@ def search(
         history.append((parents.astype(np.int32), last.astype(np.int16)))
     ends = np.array([cost.argmin()]) if budget is None else _undominated(np.zeros_like(last), setup, cost)
     paths = zip(_traced(history, ends), cost[ends], strict=True)
-    return Outcome([Plan(units, float(objective), mix.setup_time(units)) for units, objective in paths], is_complete)
+    return FoundSequences(
+        [PricedSequence(units, float(objective), mix.setup_time(units)) for units, objective in paths], is_complete
+    )
 
 
 def _strides(mix: Mix) -> tuple[np.ndarray, bool]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.sequencing.greedy import greedy_rule, printed_rule
-from pipeline.sequencing.mix import Mix, Plan, is_below
+from pipeline.sequencing.mix import Mix, PricedSequence, is_below
 from pipeline.sequencing.search import affordable_width, search
 
 
@@ -30,11 +30,13 @@ class Effort:
         self.was_cut_short |= time.perf_counter() > step.deadline
 
 
-def rule_plans(mix: Mix) -> list[Plan]:
+def rule_plans(mix: Mix) -> list[PricedSequence]:
     return [mix.plan(units) for units in (greedy_rule(mix), printed_rule(mix)) if mix.meets_demand(units)]
 
 
-def most_level(mix: Mix, known: list[Plan], floors: np.ndarray, effort: Effort) -> tuple[Plan, bool]:
+def most_level(
+    mix: Mix, known: list[PricedSequence], floors: np.ndarray, effort: Effort
+) -> tuple[PricedSequence, bool]:
     """The best plan, and whether it is proven. Narrow beams come first, and give the wide one its ceiling."""
     best, widest = min(known, key=lambda plan: plan.objective), affordable_width(mix, effort.work)
     for width in sorted({min(widest, 16), min(widest, max(16, widest // 16)), widest}):
@@ -47,9 +49,9 @@ def most_level(mix: Mix, known: list[Plan], floors: np.ndarray, effort: Effort) 
     return best, not is_below(floors.sum(), best.objective)
 
 
-def frontier(plans: Iterable[Plan]) -> list[Plan]:
+def frontier(plans: Iterable[PricedSequence]) -> list[PricedSequence]:
     """The plans that no other beats in both, by rising setup time."""
-    kept: list[Plan] = []
+    kept: list[PricedSequence] = []
     for plan in sorted(plans, key=lambda plan: (plan.setup_time, plan.objective)):
         if not kept or is_below(plan.objective, kept[-1].objective):
             kept.append(plan)
@@ -57,14 +59,14 @@ def frontier(plans: Iterable[Plan]) -> list[Plan]:
 
 
 def trade_off(
-    mix: Mix, known: list[Plan], floors: np.ndarray, effort: Effort, budget: float = math.inf
-) -> tuple[list[Plan], bool]:
+    mix: Mix, known: list[PricedSequence], floors: np.ndarray, effort: Effort, budget: float = math.inf
+) -> tuple[list[PricedSequence], bool]:
     """The frontier of the known plans and new ones, and whether it is exact up to `budget`."""
     outcome = search(mix, floors, math.inf, affordable_width(mix, effort.work), effort.deadline, budget)
     return frontier(known + outcome.plans), outcome.is_complete
 
 
-def in_lots(mix: Mix, walk: list[int]) -> Plan:
+def in_lots(mix: Mix, walk: list[int]) -> PricedSequence:
     """Each model's demand split evenly over its places in `walk`. A place that gets no unit is skipped."""
     places, sizes = np.array(walk), np.zeros(len(walk), dtype=np.int64)
     for model, units in enumerate(mix.demand):
@@ -73,7 +75,7 @@ def in_lots(mix: Mix, walk: list[int]) -> Plan:
     return mix.plan(np.repeat(places, sizes))
 
 
-def in_rounds(mix: Mix, order: list[int], deadline: float) -> list[Plan]:
+def in_rounds(mix: Mix, order: list[int], deadline: float) -> list[PricedSequence]:
     """The batch order run twice, three times and so on with smaller lots: what a beam is too short-sighted for."""
     rounds = np.unique(np.geomspace(1, mix.demand.max(), 30).round().astype(int))
     return [in_lots(mix, order * int(count)) for count in rounds if time.perf_counter() < deadline]

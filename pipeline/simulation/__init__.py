@@ -1,6 +1,5 @@
-"""A discrete-event model of a line, in which operators and workplaces are separate resources.
+"""Staffing a balanced line, and simulating it.
 
-Start at `cell`, the line as it stands on the floor in `stages`. `replication` runs it once on its `arrays`, for as
-long as `settling` says, and `results` sums up many runs.
-The kernels are `core` (the event loop), `units` and `draws`, and `records` holds their arrays.
+Start at `simulate`, which runs one form of staffing, and `staff`, which compares several. `staffing` builds the cell
+and its crew, and `engine` is the discrete-event model that runs them.
 """

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.line import InputError
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.progress import Pace, StudyStatus
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import stores
@@ -32,7 +32,7 @@ def compare_studies(
     if len(solvers) > 2:
         raise InputError("give at most two solvers: one for each study")
     folders = [StudyFolder(a), StudyFolder(b)]
-    plans = [Plan.load(folder) for folder in folders]
+    plans = [StudyPlan.load(folder) for folder in folders]
     label_a, label_b = (solvers[0], solvers[-1]) if solvers else (None, None)
     name_a, rows_a, status_a = _solves_of(plans[0], folders[0], label_a)
     name_b, rows_b, status_b = _solves_of(plans[1], folders[1], label_b)
@@ -60,7 +60,7 @@ def compare_studies(
     return comparison
 
 
-def _solves_of(plan: Plan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame", StudyStatus]:
+def _solves_of(plan: StudyPlan, folder: StudyFolder, label: str | None) -> tuple[str, "pd.DataFrame", StudyStatus]:
     from pipeline.analysis.solvers import planned_solves, ranked_solvers
     from pipeline.study.export import read_study
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TextIO
 import pandas as pd
 
 from pipeline.study.convergence import Histories
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.progress import Pace, StudyStatus, Tally
 from pipeline.study.jobs.listing import all_judged
 from pipeline.study.jobs.solve import SolveJob
@@ -29,7 +29,7 @@ class Stored(NamedTuple):
     status: StudyStatus
 
 
-def read_study(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) -> Stored:
+def read_study(plan: StudyPlan, folder: StudyFolder, balances: TextIO | None = None) -> Stored:
     """Read the jobs that are stored so far. Each solve is also printed to `balances`."""
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list, results=[])
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)  # far smaller than the same rows as dicts
@@ -56,7 +56,7 @@ def read_study(plan: Plan, folder: StudyFolder, balances: TextIO | None = None) 
     return Stored(tables, histories, tally.status(running=folder.is_running()))
 
 
-def export_results(plan: Plan, folder: StudyFolder) -> Stored:
+def export_results(plan: StudyPlan, folder: StudyFolder) -> Stored:
     """Write the Parquet tables and balances.jsonl. The tables that are returned include the convergence."""
     with replacing(folder.balances) as draft, draft.open("w", encoding="utf-8") as balances:
         stored = read_study(plan, folder, balances)

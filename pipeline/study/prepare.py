@@ -17,23 +17,23 @@ from pipeline import balancing, formats
 from pipeline.formats.limits import JOBS as MOST_JOBS
 from pipeline.line import InputError, Line, Mode, Task, Variability
 from pipeline.line.graph import shape_of
+from pipeline.runtime.versions import ROOT, code_version, digest, digest_of
 from pipeline.study.design import provenance
 from pipeline.study.design.config import SavedConfig, SimulationConfig, SolverConfig, StudyConfig
 from pipeline.study.design.generating import generated
 from pipeline.study.design.graph_names import name_graphs
-from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSimulation, PlannedSolver, content_hash
+from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, PlannedSolver, StudyPlan, content_hash
 from pipeline.study.design.saved_code import import_from_saved, save_code, saved_file
 from pipeline.study.execution.code import users_modules
 from pipeline.study.jobs.command import COMMANDS
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import DRAFTS, StudyFolder, replacing
 from pipeline.study.tracking import stores
-from pipeline.versions import ROOT, code_version, digest, digest_of
 
 
-def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> Plan:
-    """Plan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
-    earlier = Plan.load(folder) if folder.plan.exists() else None
+def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None = None) -> StudyPlan:
+    """StudyPlan the study in `folder`. A config that is refused leaves an earlier study there as it was."""
+    earlier = StudyPlan.load(folder) if folder.plan.exists() else None
     design = _design(config)
     is_drawn = earlier is not None and _is_drawn(design, folder)
     with tempfile.TemporaryDirectory(dir=folder.path, prefix=DRAFTS) as drafts:
@@ -56,11 +56,11 @@ def make_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path |
     return plan
 
 
-def preview_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None) -> Plan:
+def preview_plan(config: StudyConfig, folder: StudyFolder, config_dir: str | Path | None) -> StudyPlan:
     """The plan that `make_plan` would make, with `folder` left as it is."""
     is_drawn = folder.plan.exists() and _is_drawn(_design(config), folder)
     with tempfile.TemporaryDirectory() as drafts:
-        instances = Plan.load(folder).instances if is_drawn else _plan_instances(config, Path(drafts))
+        instances = StudyPlan.load(folder).instances if is_drawn else _plan_instances(config, Path(drafts))
         plan = _plan(config, config_dir, instances)
     _check_size(plan)
     return plan
@@ -72,9 +72,9 @@ def check_config(config: StudyConfig, config_dir: str | Path | None) -> None:
         _plan(config, config_dir, _plan_instances(config, Path(drafts), most=1))
 
 
-def _plan(config: StudyConfig, config_dir: str | Path | None, instances: Iterable[PlannedInstance]) -> Plan:
+def _plan(config: StudyConfig, config_dir: str | Path | None, instances: Iterable[PlannedInstance]) -> StudyPlan:
     uri = stores.absolute_uri(config.tracking.uri) if config.tracking.uri else None
-    return Plan(
+    return StudyPlan(
         folder_id=uuid.uuid4().hex,
         name=config.name,
         label=config.label,
@@ -90,7 +90,7 @@ def _plan(config: StudyConfig, config_dir: str | Path | None, instances: Iterabl
     )
 
 
-def _check_size(plan: Plan) -> None:
+def _check_size(plan: StudyPlan) -> None:
     users_modules(plan.solvers)  # refuses those that clash
     jobs = sum(1 for _ in islice(first_jobs(plan), MOST_JOBS + 1))
     if jobs > MOST_JOBS:
@@ -176,8 +176,8 @@ def _check_solver(label: str, name: str, settings: dict[str, Any]) -> None:
 
 def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
     if config.replications:
-        from pipeline.simulation.records import RULES  # slow to load
-        from pipeline.staffing.forms import FORMS
+        from pipeline.simulation.engine.records import RULES  # slow to load
+        from pipeline.simulation.staffing.forms import FORMS
 
         faults: list[str] = []
         if config.variability:
@@ -186,7 +186,7 @@ def _plan_simulation(config: SimulationConfig) -> PlannedSimulation:
             faults += [f"{key}: unknown {v!r}; choose from {', '.join(known)}" for v in values if v not in known]
         if faults:
             raise InputError("\n".join(f"config, simulation.{fault}" for fault in faults))
-    return PlannedSimulation(**config.model_dump(), version=code_version("simulation", "staffing"))
+    return PlannedSimulation(**config.model_dump(), version=code_version("simulation"))
 
 
 def _plan_instances(config: StudyConfig, drafts: Path, most: int | None = None) -> Iterator[PlannedInstance]:
@@ -235,7 +235,7 @@ def _file_name(name: str, folder: Path) -> str:
     return f"{stem}.json"
 
 
-def _install_instances(drafts: Path, folder: StudyFolder, earlier: Plan | None) -> None:
+def _install_instances(drafts: Path, folder: StudyFolder, earlier: StudyPlan | None) -> None:
     folder.instances.mkdir(exist_ok=True)
     folder.design.unlink(missing_ok=True)
     files = {draft.name for draft in drafts.iterdir()}

@@ -12,7 +12,7 @@ import yaml
 from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import composed, load_config
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.design.saved import is_config_file
 from pipeline.study.execution.cores import local_cores, private_cores
 from pipeline.study.jobs.command import CommandJob
@@ -125,7 +125,7 @@ def _longest(work: _Work, config: StudyConfig) -> tuple[float, str]:
     return seconds, f"on {' and then '.join(crews)}, if every job runs to its limit"
 
 
-def _instances(plan: Plan) -> list[str]:
+def _instances(plan: StudyPlan) -> list[str]:
     rows = [[instance.name, str(instance.tasks)] for instance in plan.instances]
     return _table([[f"Instances: {len(rows):,}", "tasks"], *rows])
 

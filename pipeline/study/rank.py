@@ -19,7 +19,7 @@ from pipeline.line import InputError
 from pipeline.report.machinery.bundle import write_bundle
 from pipeline.report.machinery.page import Page
 from pipeline.report.studies.ranking import contradiction_sections, ranking_sections, record_sections
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.export import Stored, read_study
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import stores
@@ -43,7 +43,7 @@ class RankedStudies:
 def rank_studies(paths: Sequence[Path], by: Sequence[str] = (), output: Path | None = None) -> RankedStudies:
     """Rank all their solvers, write the page with its tables and charts, and record it in the last one's MLflow."""
     folders = list({folder.path.resolve(): folder for folder in map(StudyFolder, paths)}.values())
-    plans = [Plan.load(folder) for folder in folders]
+    plans = [StudyPlan.load(folder) for folder in folders]
     output = output or folders[-1].ranking
     if output.is_file() or StudyFolder(output).journal.exists():
         raise InputError(f"--output {output}: must be a folder, and not a study's, whose report would be overwritten")
@@ -75,7 +75,7 @@ def rank_studies(paths: Sequence[Path], by: Sequence[str] = (), output: Path | N
 
 
 def _solves_of(
-    plans: list[Plan], folders: list[StudyFolder], studies: list[Stored]
+    plans: list[StudyPlan], folders: list[StudyFolder], studies: list[Stored]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The results and the convergence of all, with lines known by their content and solvers by a name of their own."""
     uses = Counter(solver.label for plan in plans for solver in plan.solvers)
@@ -122,7 +122,7 @@ def _judged_together(results: pd.DataFrame) -> pd.DataFrame:
     return results
 
 
-def _columns(by: Sequence[str], plans: list[Plan]) -> list[str]:
+def _columns(by: Sequence[str], plans: list[StudyPlan]) -> list[str]:
     factors = [factor for plan in plans for factor in plan.factors]
     known = {class_title(column): column for column in ("graph", "layout", *factors)}
     if unknown := [name for name in by if name not in known]:
@@ -130,7 +130,7 @@ def _columns(by: Sequence[str], plans: list[Plan]) -> list[str]:
     return [known[name] for name in dict.fromkeys(by)]
 
 
-def _warnings(results: pd.DataFrame, plans: list[Plan], studies: list[Stored]) -> list[str]:
+def _warnings(results: pd.DataFrame, plans: list[StudyPlan], studies: list[Stored]) -> list[str]:
     warnings = []
     for plan, (_, _, status) in zip(plans, studies, strict=True):
         if status.done < status.total:

@@ -9,13 +9,13 @@ import pandas as pd
 from pipeline.analysis.findings import new_records
 from pipeline.formats.files import write_atomically
 from pipeline.line import InputError
-from pipeline.study.design.plan import Plan, PlannedInstance
+from pipeline.study.design.plan import PlannedInstance, StudyPlan
 from pipeline.study.jobs.checking import balance_faults
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
 
 
-def write_records(results: pd.DataFrame, plan: Plan, folder: StudyFolder) -> None:
+def write_records(results: pd.DataFrame, plan: StudyPlan, folder: StudyFolder) -> None:
     """Each passes the checker again first: a record is announced to others, and a journal can have been altered."""
     records, instances = new_records(results), {instance.name: instance for instance in plan.instances}
     if folder.records.exists():  # a corrected reference may have ended some

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from pipeline.formats.files import printable, write_atomically
 from pipeline.line import InputError
-from pipeline.study.design.plan import Plan
+from pipeline.runtime.versions import digest
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.progress import Pace
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Journal
 from pipeline.study.tracking import stores
-from pipeline.versions import digest
 
 _log = logging.getLogger("linelab")
 _MOST_ANNOUNCED = 20
@@ -30,7 +30,7 @@ def report_study(folder: str | Path, *, tracking_uri: str | None = None) -> Path
     `tracking_uri` names another MLflow store than the one the study was run with.
     """
     study = StudyFolder(folder)
-    plan = Plan.load(study)
+    plan = StudyPlan.load(study)
     named = stores.absolute_uri(tracking_uri) if tracking_uri else None
     with study.storing():
         write_report(plan, study, math.inf)
@@ -44,17 +44,17 @@ def report_study(folder: str | Path, *, tracking_uri: str | None = None) -> Path
     return study.report
 
 
-def _state(plan: Plan, folder: StudyFolder) -> str:
+def _state(plan: StudyPlan, folder: StudyFolder) -> str:
     return digest([plan.model_dump_json(), folder.journal.stat().st_size])
 
 
-def is_reported(plan: Plan, folder: StudyFolder) -> bool:
+def is_reported(plan: StudyPlan, folder: StudyFolder) -> bool:
     """Whether the report already shows just this, as it does when a finished study is run again."""
     files = [folder.reported, folder.report, folder.results, folder.balances]
     return all(file.exists() for file in files) and folder.reported.read_text() == _state(plan, folder)
 
 
-def mark_outdated(plan: Plan, folder: StudyFolder) -> None:
+def mark_outdated(plan: StudyPlan, folder: StudyFolder) -> None:
     """Say so on a report that this run overtakes, since the run may be stopped before it writes another."""
     if folder.report.exists() and not is_reported(plan, folder):
         page = folder.report.read_text(encoding="utf-8", errors="replace")
@@ -63,7 +63,7 @@ def mark_outdated(plan: Plan, folder: StudyFolder) -> None:
         folder.reported.unlink(missing_ok=True)
 
 
-def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
+def write_report(plan: StudyPlan, folder: StudyFolder, ends_at: float) -> None:
     state = _state(plan, folder)
     if not _has_outcomes(plan, folder):
         cause = "; the budget is too short" if time.time() + 20 > ends_at else ""
@@ -103,7 +103,7 @@ def write_report(plan: Plan, folder: StudyFolder, ends_at: float) -> None:
         folder.reported.write_text(state)
 
 
-def _has_outcomes(plan: Plan, folder: StudyFolder) -> bool:
+def _has_outcomes(plan: StudyPlan, folder: StudyFolder) -> bool:
     journal = Journal(folder.journal)
     return any(journal.get(job.key) for job in first_jobs(plan))
 

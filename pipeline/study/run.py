@@ -9,7 +9,7 @@ from pathlib import Path
 from pipeline.line import InputError
 from pipeline.study.design.config import StudyConfig
 from pipeline.study.design.loading import load_config
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.budget import Budget
 from pipeline.study.execution.cluster import Connect, connected, kept_connection, with_room_for
 from pipeline.study.execution.signals import terminate_as_interrupt
@@ -93,7 +93,7 @@ def _run(
     return folder.path
 
 
-def _borrow(plan: Plan, folder: StudyFolder, lender: StudyFolder) -> None:
+def _borrow(plan: StudyPlan, folder: StudyFolder, lender: StudyFolder) -> None:
     """Equal keys are equal jobs, so the lender's outcomes hold here too. Its folder is only read."""
     own, lent = Journal(folder.journal), Journal(lender.journal)
     borrowed = {

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.execution.progress import Pace, StudyStatus, Tally
 from pipeline.study.jobs.listing import all_judged
 from pipeline.study.record.folder import StudyFolder
@@ -12,7 +12,7 @@ from pipeline.study.record.journal import Journal
 def study_status(folder: str | Path) -> StudyStatus:
     """The progress and the failures of the study in `folder`, whether or not it is running."""
     study = StudyFolder(folder)
-    plan, tally = Plan.load(study), Tally(Pace.load(study))
+    plan, tally = StudyPlan.load(study), Tally(Pace.load(study))
     for job, outcome in all_judged(plan, Journal(study.journal)):
         tally.expect(job)
         if outcome is not None:

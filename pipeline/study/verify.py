@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pipeline.analysis.claims import contradictions, is_below
 from pipeline.line import InputError, SolverError
-from pipeline.study.design.plan import Plan, PlannedInstance
+from pipeline.study.design.plan import PlannedInstance, StudyPlan
 from pipeline.study.jobs.checking import balance_faults, claim_faults
 from pipeline.study.jobs.listing import first_jobs_on, walk
 from pipeline.study.jobs.solve import SolveJob
@@ -27,7 +27,7 @@ class Verification:
 def verify_study(path: str | Path, rerun: int = 0) -> Verification:
     """`rerun` solves so many again, in this process. That runs the code of the study's own solvers."""
     folder, found = StudyFolder(path), Verification()
-    plan, journal = Plan.load(folder), Journal(folder.journal)
+    plan, journal = StudyPlan.load(folder), Journal(folder.journal)
     sound: list[SolveJob] = []
     for instance in plan.instances:
         try:
@@ -45,7 +45,7 @@ def verify_study(path: str | Path, rerun: int = 0) -> Verification:
 
 
 def _verify_instance(
-    instance: PlannedInstance, plan: Plan, folder: StudyFolder, journal: Journal, found: Verification
+    instance: PlannedInstance, plan: StudyPlan, folder: StudyFolder, journal: Journal, found: Verification
 ) -> list[SolveJob]:
     """Gives the solves in which nothing is wrong."""
     line, sound = instance.line(folder), []
@@ -71,7 +71,7 @@ def _verify_instance(
     return [job for job, _ in sound]
 
 
-def _verify_table(plan: Plan, folder: StudyFolder, journal: Journal, found: Verification) -> None:
+def _verify_table(plan: StudyPlan, folder: StudyFolder, journal: Journal, found: Verification) -> None:
     """The table may lag behind the journal, but is never ahead of it."""
     import pandas as pd
 

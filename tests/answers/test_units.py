@@ -110,7 +110,7 @@ def test_simulate(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_staff(seed, monkeypatch):
-    monkeypatch.setattr("pipeline.staffing.best._MOST_TRIALS", 60)
+    monkeypatch.setattr("pipeline.simulation.staffing.best._MOST_TRIALS", 60)
     assert_same(lambda line, second: pipeline.staff(line, replications=2, horizon=3000 * second), seed, long_task=True)
 
 

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from pipeline.balancing import SOLVERS
-from pipeline.simulation.records import RULES
-from pipeline.staffing.forms import FORMS
+from pipeline.simulation.engine.records import RULES
+from pipeline.simulation.staffing.forms import FORMS
 
 
 @pytest.mark.parametrize(("command", "names"), [("solve", SOLVERS), ("staff", FORMS), ("simulate", [*FORMS, *RULES])])

@@ -5,10 +5,10 @@ import pytest
 
 import pipeline
 from pipeline import Breakdowns, Floor, InputError, Line, Mode, Model, Operator, Station, Task, Variability
-from pipeline.simulation.replication import Simulator
-from pipeline.simulation.results import estimate
-from pipeline.staffing.forms import PAPER_FORMS, crew_for
-from pipeline.staffing.stations import build_cell
+from pipeline.simulation.engine.replication import Simulator
+from pipeline.simulation.engine.results import estimate
+from pipeline.simulation.staffing.cells import build_cell
+from pipeline.simulation.staffing.forms import PAPER_FORMS, crew_for
 from tests.effort import cases
 from tests.oracle import random_line
 from tests.simulation.twin import Twin

@@ -12,9 +12,9 @@ from statistics import median
 import simpy
 
 import pipeline
-from pipeline.simulation.replication import Simulator
-from pipeline.staffing.forms import crew_for
-from pipeline.staffing.stations import build_cell
+from pipeline.simulation.engine.replication import Simulator
+from pipeline.simulation.staffing.cells import build_cell
+from pipeline.simulation.staffing.forms import crew_for
 
 
 class Twin:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.study.compare import compare_studies
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.export import export_results
 from pipeline.study.jobs.listing import first_jobs
 from pipeline.study.record.folder import StudyFolder
@@ -14,7 +14,7 @@ from pipeline.study.record.journal import Journal
 
 def test_histories_go_to_their_own_table_and_a_journal_may_lack_them(tmp_path):
     folder = StudyFolder(shutil.copytree(Path(__file__).with_name("stored"), tmp_path / "study"))
-    plan, journal = Plan.load(folder), Journal(folder.journal)
+    plan, journal = StudyPlan.load(folder), Journal(folder.journal)
     plan.tracking = plan.tracking.model_copy(update={"uri": None})
     plan.save(folder)
     names, balances = list(export_results(plan, folder).tables), folder.balances.read_text()

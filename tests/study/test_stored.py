@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import pipeline
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.reporting import mark_outdated
 
@@ -34,7 +34,7 @@ def test_a_study_of_version_1_is_verified_and_ranked(tmp_path, linelab):
 
 def test_a_report_that_a_new_run_overtakes_says_so(tmp_path):
     folder = StudyFolder(shutil.copytree(Path(__file__).with_name("stored"), tmp_path / "study"))
-    plan = Plan.load(folder)
+    plan = StudyPlan.load(folder)
     folder.report.write_text("<main>figures")
     for _ in range(2):
         mark_outdated(plan, folder)

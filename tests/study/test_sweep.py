@@ -4,7 +4,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from pipeline.cache import cache_root
+from pipeline.runtime.cache import cache_root
 from tests.study.rig import finish, start, stored_keys, wait_for
 
 OWN = """

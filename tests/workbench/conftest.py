@@ -6,7 +6,7 @@ import pytest
 import requests
 from playwright.sync_api import expect
 
-from pipeline.workbench.serving import Server
+from pipeline.workbench.server.serving import Server
 
 
 class Client:

@@ -12,12 +12,12 @@ import pytest
 
 import pipeline
 from pipeline.line import checker
-from pipeline.workbench import arranging
-from pipeline.workbench.bench import Bench
-from pipeline.workbench.draft import Arrangement, Draft, Seat
-from pipeline.workbench.sheet import Sheet
-from pipeline.workbench.standing import Standing
-from pipeline.workbench.targets import targets
+from pipeline.workbench.drafts.draft import Arrangement, Draft, Seat
+from pipeline.workbench.drafts.sheet import Sheet
+from pipeline.workbench.panels import arranging
+from pipeline.workbench.panels.standing import Standing
+from pipeline.workbench.panels.targets import targets
+from pipeline.workbench.server.open_file import OpenFile
 from pipeline.workbench.wording import for_the_page
 from tests.oracle import random_line, with_side_constraints
 
@@ -80,8 +80,10 @@ def test_a_line_in_yaml_has_cells_too(client, examples):
 
 def test_todays_line_is_measured_moved_repaired_and_simulated(client, linelab, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    measured = Bench._measured  # late, so that some views fall between the search's end and the storing of its result
-    monkeypatch.setattr(Bench, "_measured", lambda *arguments: (time.sleep(0.3), measured(*arguments)))
+    measured = (
+        OpenFile._measured
+    )  # late, so that some views fall between the search's end and the storing of its result
+    monkeypatch.setattr(OpenFile, "_measured", lambda *arguments: (time.sleep(0.3), measured(*arguments)))
     client.upload("today.csv", TODAY)
     view = client.until(lambda view: "Looking" not in view["panels"][0]["distance"])
     assert view["panels"][0]["distance"] == "50.0% above the optimum, which has 2 stations."

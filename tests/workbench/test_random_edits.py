@@ -11,10 +11,10 @@ from pydantic import TypeAdapter
 import pipeline
 from pipeline.formats.spreadsheets.words.cells import is_clock as is_clock_time
 from pipeline.formats.writing import write_line
-from pipeline.workbench.bench import Bench
-from pipeline.workbench.changes import Change
-from pipeline.workbench.sheet_view import grid_view
-from pipeline.workbench.store import Store
+from pipeline.workbench.drafts.sheet_view import grid_view
+from pipeline.workbench.drafts.store import Store
+from pipeline.workbench.server.changes import Change
+from pipeline.workbench.server.open_file import OpenFile
 from tests.effort import cases
 from tests.formats.spreadsheets.dressing import dress
 
@@ -132,7 +132,7 @@ class Engineer:
 
 def try_edits(file, seed, folder):
     """False if the file is refused as it is."""
-    bench = Bench(Store(folder / "kept").add(file.name, file.read_bytes()))
+    bench = OpenFile(Store(folder / "kept").add(file.name, file.read_bytes()))
     if not bench.sheet_of(bench.history.draft()).line:
         return False
     engineer = Engineer(bench, random.Random(seed))

@@ -10,7 +10,7 @@ import pytest
 
 from pipeline import InputError
 from pipeline.formats import limits
-from pipeline.workbench.store import Store
+from pipeline.workbench.drafts.store import Store
 
 TABLE = b"Task,Time\na,1\nb,2\n"
 

@@ -8,7 +8,7 @@ from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import measures, rules
-from pipeline.balancing.general.model import Model
+from pipeline.balancing.general.model import Decisions
 from pipeline.balancing.milp import cp_sat
 from pipeline.balancing.milp.binary_model import whole_bound
 
@@ -52,9 +52,9 @@ def _positions(progress: Progress) -> Positions:
     return Positions(progress.problem, bounds.most_stations(progress.problem, cost), aim.minds(Measure.MOVES))
 
 
-def _model(progress: Progress, crew: Crew, positions: Positions) -> Model:
+def _model(progress: Progress, crew: Crew, positions: Positions) -> Decisions:
     aim = progress.aim
-    model = Model(progress.problem, crew, positions, progress.limits)
+    model = Decisions(progress.problem, crew, positions, progress.limits)
     for keep in rules.RULES:
         keep(model)
     model.cp.add(sum(literal for opens in model.opens for literal in opens) <= progress.problem.total_workplaces)
@@ -74,7 +74,7 @@ def _model(progress: Progress, crew: Crew, positions: Positions) -> Model:
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, model: Model, progress: Progress) -> None:
+    def __init__(self, model: Decisions, progress: Progress) -> None:
         super().__init__()
         self._model, self._progress = model, progress
 

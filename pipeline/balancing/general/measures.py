@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 from pipeline.balancing.core.aims import Measure, load_step
 from pipeline.balancing.core.plans import ASSISTANT
-from pipeline.balancing.general.model import Model, Sum
+from pipeline.balancing.general.model import Decisions, Sum
 from pipeline.line import Balance
 
 
-def as_sum(model: Model, measure: Measure, bought: Mapping[int, Sum], today: Balance | None) -> Sum:
+def as_sum(model: Decisions, measure: Measure, bought: Mapping[int, Sum], today: Balance | None) -> Sum:
     if measure is Measure.COST:
         return _cost(model, bought)
     if measure is Measure.EXTRA_WORKPLACES:
@@ -20,20 +20,20 @@ def as_sum(model: Model, measure: Measure, bought: Mapping[int, Sum], today: Bal
     return _moves(model, today) if measure is Measure.MOVES else _reseated(model, today)
 
 
-def _cost(model: Model, bought: Mapping[int, Sum]) -> Sum:
+def _cost(model: Decisions, bought: Mapping[int, Sum]) -> Sum:
     problem = model.problem
     prices = {ASSISTANT: problem.assistant_cost, **dict(enumerate(problem.equipment_cost))}
     workplaces = sum(literal for opens in model.opens for literal in opens)
     return problem.station_cost * workplaces + sum(prices[resource] * count for resource, count in bought.items())
 
 
-def _moves(model: Model, today: Balance) -> Sum:
+def _moves(model: Decisions, today: Balance) -> Sum:
     was = {a.task: model.positions.at(a.station - 1, a.side == "back") for a in today.assignments}
     placed = zip(model.problem.tasks, model.at, strict=True)
     return sum(1 - at.get(was[task.id], 0) for task, at in placed if task.id in was)  # type: ignore[arg-type]
 
 
-def _reseated(model: Model, today: Balance) -> Sum:
+def _reseated(model: Decisions, today: Balance) -> Sum:
     was = today.seats
     return sum(
         1 - sum(seat[was[person.name] - 1 : was[person.name]])  # their station may be gone
@@ -42,19 +42,19 @@ def _reseated(model: Model, today: Balance) -> Sum:
     )
 
 
-def _squared_loads(model: Model) -> Sum:
+def _squared_loads(model: Decisions) -> Sum:
     problem, cp, step = model.problem, model.cp, load_step(model.problem)
     longest, squares = math.ceil((problem.line.takt or 0) / step), []
-    for post in model.posts:
+    for bearer in model.bearers:
         load, square = cp.new_int_var(0, longest, ""), cp.new_int_var(0, longest**2, "")
         cp.add_multiplication_equality(square, [load, load])
         for workplaces in range(1, problem.widest + 1):
-            steps = problem.time_unit / model.crew.paces[post.person] / workplaces / step  # in a unit of work
-            has_no_more = [~opens for opens in post.opens[workplaces : workplaces + 1]]
-            for work in post.work:
+            steps = problem.time_unit / model.crew.paces[bearer.person] / workplaces / step  # in a unit of work
+            has_no_more = [~opens for opens in bearer.opens[workplaces : workplaces + 1]]
+            for work in bearer.work:
                 cp.add(load * steps.denominator >= work * steps.numerator).only_enforce_if(has_no_more)
         squares.append(square)
-        for opens in () if model.crew.differs else post.opens[1:]:  # a station's post stands for all its workplaces
+        for opens in () if model.crew.differs else bearer.opens[1:]:  # a station's bearer stands for all its workplaces
             squares.append(cp.new_int_var(0, longest**2, ""))
             cp.add(squares[-1] >= square).only_enforce_if(opens)
     return sum(squares)

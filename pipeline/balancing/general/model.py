@@ -22,7 +22,7 @@ def weighted(terms: list[tuple[Literal, int]]) -> Sum:
     return cp_model.LinearExpr.weighted_sum([term for term, _ in terms], [int(weight) for _, weight in terms])
 
 
-class Post(NamedTuple):
+class Bearer(NamedTuple):
     """Whoever bears a load: each operator where they differ, and else each station."""
 
     person: int
@@ -30,7 +30,7 @@ class Post(NamedTuple):
     work: list[Sum]  # by timed load
 
 
-class Model:
+class Decisions:
     def __init__(self, problem: Problem, crew: Crew, positions: Positions, limits: Limits) -> None:
         self.problem, self.crew, self.positions, self._limits = problem, crew, positions, limits
         self.cp = cp_model.CpModel()
@@ -44,7 +44,7 @@ class Model:
         self.ways_at = cache(self._ways_at)
         self._place_tasks()
         self.crosses = [self._crosses(station) for station in self.stations] if any(problem.crossing) else []
-        self.posts = list(self._operators_posts() if crew.differs else self._stations_posts())
+        self.bearers = list(self._operators_as_bearers() if crew.differs else self._stations_as_bearers())
 
     def flag(self) -> Literal:
         return self.cp.new_bool_var("")
@@ -141,22 +141,22 @@ class Model:
             self.cp.add_bool_or([crosses, *(~used for used in is_used)])
         return crosses
 
-    def _post(self, person: int, opens: list[Literal], jobs: list[tuple[Literal, int, int]], crosses: Any) -> Post:
+    def _bearer(self, person: int, opens: list[Literal], jobs: list[tuple[Literal, int, int]], crosses: Any) -> Bearer:
         """`jobs` are the literals by which they do a task, each with the task and its option."""
         work = []
         for load in range(self.problem.timed_loads):
             terms = [(literal, self.crew.work[task, option, person, load]) for literal, task, option in jobs]
             work.append(weighted(terms) + crosses * int(self.crew.walk[person, load]))
-        return Post(person, opens, work)
+        return Bearer(person, opens, work)
 
-    def _stations_posts(self) -> Iterator[Post]:
+    def _stations_as_bearers(self) -> Iterator[Bearer]:
         for station in self.stations:
             jobs = []
             for task in self.tasks_at(station):
                 jobs += [(literal, task, option) for option, literal in enumerate(self.ways_at(task, station))]
-            yield self._post(0, self.opens[station], jobs, self.crosses[station] if self.crosses else 0)
+            yield self._bearer(0, self.opens[station], jobs, self.crosses[station] if self.crosses else 0)
 
-    def _operators_posts(self) -> Iterator[Post]:
+    def _operators_as_bearers(self) -> Iterator[Bearer]:
         """Every workplace has one operator, who does all the tasks of its station."""
         cp, last = self.cp, len(self.stations) - 1
         station_of = [self.equal_to(weighted([(lit, s) for s, lit in here.items()]), 0, last) for here in self.here]
@@ -174,7 +174,7 @@ class Model:
                     doers[task].append(self._either([literal for literal, _, _ in own]))
                     cp.add(station_of[task] == own_station).only_enforce_if(doers[task][-1])
                 jobs += own
-            yield self._post(person, opens, jobs, crosses)
+            yield self._bearer(person, opens, jobs, crosses)
         for station, opens in enumerate(self.opens):
             cp.add(sum(own[station] for own in self.seat) == sum(opens))
         for here, own_doers in zip(self.here, doers, strict=True):

@@ -26,7 +26,8 @@ from pipeline.balancing.heuristics.anneal_steps import (
     partners_station,
     window,
 )
-from pipeline.kernels import Floats, Ints, IntTable, entry, inlined, kernel, random_below, stopped
+from pipeline.runtime.arrays import Floats, Ints, IntTable
+from pipeline.runtime.kernels import entry, inlined, kernel, random_below, stopped
 
 SWAP_OPERATORS, JOIN_OR_PART, HELP_OR_NOT = range(3)
 _OUT, _IN, _OUT_AGAIN, _BACK_IN = range(4)  # the phases of a move; the last two undo it

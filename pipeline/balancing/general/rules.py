@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.balancing.core.plans import ASSISTANT
-from pipeline.balancing.general.model import Literal, Model, Sum, weighted
+from pipeline.balancing.general.model import Decisions, Literal, Sum, weighted
 
 
-def keep_precedence(model: Model) -> None:
+def keep_precedence(model: Decisions) -> None:
     last = model.positions.count - 1
     position = [model.equal_to(weighted([(lit, p) for p, lit in at.items()]), 0, last) for at in model.at]
     for task, predecessors in enumerate(model.problem.predecessors):
@@ -20,11 +20,11 @@ def keep_precedence(model: Model) -> None:
             model.cp.add(position[predecessor] <= position[task])
 
 
-def keep_the_cycle_time(model: Model) -> None:
+def keep_the_cycle_time(model: Decisions) -> None:
     problem, rooms = model.problem, []
-    for post in model.posts:
-        rooms.append(weighted(list(zip(post.opens, np.diff(model.crew.room[post.person]), strict=True))))
-        for work in post.work:
+    for bearer in model.bearers:
+        rooms.append(weighted(list(zip(bearer.opens, np.diff(model.crew.room[bearer.person]), strict=True))))
+        for work in bearer.work:
             model.cp.add(work <= rooms[-1])
     # It follows from the rest, but tells early that there are too few workplaces.
     all_ways = zip(model.way, problem.options, strict=True)
@@ -32,7 +32,7 @@ def keep_the_cycle_time(model: Model) -> None:
     model.cp.add(weighted(least) <= sum(rooms))
 
 
-def keep_station_limits(model: Model) -> None:
+def keep_station_limits(model: Decisions) -> None:
     problem = model.problem
     for load in range(problem.timed_loads, len(problem.crossing)):
         for station in model.stations:
@@ -43,7 +43,7 @@ def keep_station_limits(model: Model) -> None:
             model.cp.add(weighted(terms) <= problem.capacity * model.opens[station][0])
 
 
-def keep_zones(model: Model) -> None:
+def keep_zones(model: Decisions) -> None:
     for station in model.stations:
         for tasks in model.problem.together:
             for one, other in pairwise(tasks):
@@ -52,7 +52,7 @@ def keep_zones(model: Model) -> None:
             model.cp.add_at_most_one(model.here[task][station] for task in pair if station in model.here[task])
 
 
-def keep_qualifications(model: Model) -> None:
+def keep_qualifications(model: Decisions) -> None:
     for person, seat in enumerate(model.seat):
         model.cp.add_bool_and([~seat[s] for s in model.stations if not model.crew.may_serve(person, s)])
 
@@ -60,7 +60,7 @@ def keep_qualifications(model: Model) -> None:
 RULES = (keep_precedence, keep_the_cycle_time, keep_station_limits, keep_zones, keep_qualifications)
 
 
-def buy_resources(model: Model) -> dict[int, Sum]:
+def buy_resources(model: Decisions) -> dict[int, Sum]:
     """By resource, how many are bought, which is within its stock. Each workplace has its own."""
     problem, cp = model.problem, model.cp
     held: dict[tuple[int, int, int], Literal] = defaultdict(model.flag)  # by resource, station and holder

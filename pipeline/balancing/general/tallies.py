@@ -8,7 +8,8 @@ workplace, and a tool. Precedence always holds, and every other rule may be brok
 import math
 from typing import NamedTuple
 
-from pipeline.kernels import Floats, FloatTable, IntCube, Ints, IntTable, inlined, kernel
+from pipeline.runtime.arrays import Floats, FloatTable, IntCube, Ints, IntTable
+from pipeline.runtime.kernels import inlined, kernel
 
 # The entries of `State.totals`. From COST on, they are the measures of `core/aims.py`, in their order.
 # ROOM is the time that is left at all stations, and HELPED_ROOM that at those with an assistant.

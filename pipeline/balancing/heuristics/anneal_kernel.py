@@ -26,7 +26,8 @@ from pipeline.balancing.heuristics.anneal_steps import (
     partners_station,
     window,
 )
-from pipeline.kernels import Floats, Ints, entry, inlined, kernel, random_below, stopped
+from pipeline.runtime.arrays import Floats, Ints
+from pipeline.runtime.kernels import entry, inlined, kernel, random_below, stopped
 
 
 @inlined

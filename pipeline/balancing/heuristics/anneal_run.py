@@ -11,7 +11,7 @@ from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.heuristics.anneal_kernel import set_up
 from pipeline.balancing.heuristics.anneal_state import BEST, LONGEST_MOVE, TOTALS, Shop, State
-from pipeline.kernels import padded, random_state
+from pipeline.runtime.kernels import padded, random_state
 
 
 class Workshop:

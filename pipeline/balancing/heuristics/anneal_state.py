@@ -8,7 +8,8 @@ always holds; overload, overdrawn stock, a missing assistant and broken zoning a
 import math
 from typing import NamedTuple
 
-from pipeline.kernels import Floats, IntCube, Ints, IntTable, inlined, kernel
+from pipeline.runtime.arrays import Floats, IntCube, Ints, IntTable
+from pipeline.runtime.kernels import inlined, kernel
 
 LONGEST_MOVE = 12  # tasks; longer chains of pushes are almost never accepted
 # The entries of `State.totals`. The energy is the sum of the first `PRICED` of them, each times its weight.

@@ -3,7 +3,7 @@
 import math
 from typing import Any, TypeAlias
 
-from pipeline.kernels import inlined, random_below, random_unit
+from pipeline.runtime.kernels import inlined, random_below, random_unit
 
 Shop: TypeAlias = Any  # of either annealing
 State: TypeAlias = Any

@@ -9,8 +9,8 @@ from pipeline.balancing.core.plans import Placement, Plan
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import GiveUp, Progress
 from pipeline.balancing.heuristics.ants_kernel import Habits, Nest, Terrain, sub_colony
-from pipeline.kernels import padded, random_state
 from pipeline.line import InputError, sharing
+from pipeline.runtime.kernels import padded, random_state
 
 
 def solve(

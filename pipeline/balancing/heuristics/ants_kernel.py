@@ -2,19 +2,8 @@
 
 from typing import NamedTuple
 
-from pipeline.kernels import (
-    Floats,
-    FloatTable,
-    IntCube,
-    Ints,
-    IntTable,
-    entry,
-    inlined,
-    kernel,
-    random_below,
-    random_unit,
-    stopped,
-)
+from pipeline.runtime.arrays import Floats, FloatTable, IntCube, Ints, IntTable
+from pipeline.runtime.kernels import entry, inlined, kernel, random_below, random_unit, stopped
 
 _SMALLEST_DEPOSIT = 0.01  # the objective can be negative, and pheromone must not be
 

@@ -10,11 +10,11 @@ from pipeline.balancing.core.plans import Placement, Plan
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain import records
+from pipeline.balancing.plain.deadlines import Deadlines
 from pipeline.balancing.plain.loads import expand
 from pipeline.balancing.plain.packing import MOST_MEASURES, Measures, PackingLP
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Rule, Step
-from pipeline.balancing.plain.windows import Windows
-from pipeline.kernels import Floats, Ints, IntTable
+from pipeline.runtime.arrays import Floats, Ints, IntTable
 
 _EFFORT_PER_STATE = 1000  # decisions to take or pass over a move
 _EFFORT_PER_LEVEL = 600
@@ -30,7 +30,7 @@ class End(Enum):
     BOTH = "both ends, as on a U"
 
 
-class Outcome(NamedTuple):
+class BeamPass(NamedTuple):
     plan: Plan | None
     exhaustive: bool  # nothing was cut off, so no plan means that there is none
     depth: int
@@ -61,8 +61,8 @@ class Beam:
         self.credit = 0.0
 
     def search(
-        self, stations: int, width: int, end: End, values: Floats, order: Ints, windows: Windows | None = None
-    ) -> Outcome:
+        self, stations: int, width: int, end: End, values: Floats, order: Ints, deadlines: Deadlines | None = None
+    ) -> BeamPass:
         """Look for a plan with at most `stations`. `order` has all moves from the front, then all from the back."""
         size, words = self.problem.size, self._root.shape[1]
         used = self._fixed_bytes + width * 8 * (3 * words + 10)
@@ -70,8 +70,8 @@ class Beam:
         level = records.new_level(width, words)
         moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}
         spans = self._no_spans if end is End.BOTH else self._spans
-        if windows:
-            spans = np.maximum(spans, windows.spans)
+        if deadlines:
+            spans = np.maximum(spans, deadlines.spans)
         filled = dict.fromkeys(moves, 0)
         layers: list[_Layer] = []
         states, exhaustive, tried = self._root, True, 0
@@ -80,12 +80,12 @@ class Beam:
         for later in reversed(range(stations)):
             side = min(growth, key=growth.__getitem__) if end is End.NARROWER else end
             allowed = moves[side]
-            if windows:
-                allowed = windows.allowed(allowed, filled[side])
+            if deadlines:
+                allowed = deadlines.allowed(allowed, filled[side])
                 self._work.number[:] = -1  # so a move that is not allowed is no candidate
             step = Step(
                 allowed, values, self.measures.weights, self.measures.most, spans, stations - filled[side], later,
-                (width + 4) * _EFFORT_PER_STATE, end is End.BOTH, windows is not None,
+                (width + 4) * _EFFORT_PER_STATE, end is End.BOTH, deadlines is not None,
             )  # fmt: skip
             expand(self.graph, step, self._work, states, level, self.limits.stop)
             best = np.argsort(level.scores[: level.tally[COUNT]], kind="stable")
@@ -103,13 +103,13 @@ class Beam:
                 break
             unfinished = states.any(axis=1)
             if not unfinished.all():
-                plan = self._plan(layers, int(unfinished.argmin()), stations if windows else len(layers))
-                return Outcome(plan, False, len(layers), tried)
+                plan = self._plan(layers, int(unfinished.argmin()), stations if deadlines else len(layers))
+                return BeamPass(plan, False, len(layers), tried)
             if self._is_settled():
-                return Outcome(None, False, len(layers), tried)
+                return BeamPass(None, False, len(layers), tried)
             used += states.nbytes + layer.parents.nbytes
             self.limits.require(used)
-        return Outcome(None, exhaustive, len(layers), tried)
+        return BeamPass(None, exhaustive, len(layers), tried)
 
     def _packable(self, packing: PackingLP, sets: IntTable, best: Ints, stations: int, tried: int) -> Ints:
         """Those of the states `best` that no new measure rules out. The search earns the LP its turns."""

@@ -1,7 +1,8 @@
 """Keeping the best distinct states of a level."""
 
 from pipeline.balancing.plain.records import COUNT, DROPPED, Level
-from pipeline.kernels import Ints, kernel, scramble
+from pipeline.runtime.arrays import Ints
+from pipeline.runtime.kernels import kernel, scramble
 
 
 @kernel

@@ -4,7 +4,8 @@ import numpy as np
 
 from pipeline.balancing.plain.level import keep
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Graph, Level, Rule, Scratch, Step
-from pipeline.kernels import Ints, IntTable, entry, inlined, kernel, lowest_bit, stopped
+from pipeline.runtime.arrays import Ints, IntTable
+from pipeline.runtime.kernels import entry, inlined, kernel, lowest_bit, stopped
 
 _MAXIMAL, _JACKSON, _SUMS, _MEMORY = int(Rule.MAXIMAL), int(Rule.JACKSON), int(Rule.SUMS), int(Rule.MEMORY)
 _FREE = -2  # in place of a twin: the candidate waits for nothing

@@ -5,7 +5,8 @@ import numpy as np
 from pipeline.balancing.core.bounds import station_shares
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.records import Rule
-from pipeline.kernels import Ints, IntTable, entry
+from pipeline.runtime.arrays import Ints, IntTable
+from pipeline.runtime.kernels import entry
 
 MOST_MEASURES = 128
 _LASTING_MEASURES = 16  # these include the shares and the prices for the whole line

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from pipeline.balancing.core.problem import Problem
-from pipeline.kernels import Floats, Ints
+from pipeline.runtime.arrays import Floats, Ints
 
 #: A task is worth its share of a station, plus a premium on that share squared, less a flat fee. The premium
 #: gets long tasks out of the way, and the fee saves short ones to fill later stations.

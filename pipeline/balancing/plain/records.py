@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.balancing.core.problem import Problem
-from pipeline.kernels import Floats, Ints, IntTable
+from pipeline.runtime.arrays import Floats, Ints, IntTable
 
 _LONGEST_SUM_TABLE = 2**16  # in time units
 _LARGEST_SUM_TABLE = 2**22  # in words

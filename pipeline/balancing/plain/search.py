@@ -11,11 +11,11 @@ from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.core.threads import together
 from pipeline.balancing.plain.beam import Beam, End
+from pipeline.balancing.plain.deadlines import Deadlines
 from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders, task_values
 from pipeline.balancing.plain.records import Rule
-from pipeline.balancing.plain.windows import Windows
 
 _FIRST_ROUND = 30_000  # effort; each round has four times that of the one before
 _PRICING_ROUND = 2
@@ -93,13 +93,13 @@ class Search:
     def _run_pass(self, lane: _Lane) -> None:
         target, width = self._target, 2**lane.passes
         values = task_values(lane.passes + self._taste, self._shares, target)
-        order, windows = self._orders[(lane.passes + self._taste) % len(self._orders)], None
+        order, deadlines = self._orders[(lane.passes + self._taste) % len(self._orders)], None
         if self._problem.pins:
-            windows = Windows(self._problem, target, reserve=lane.passes % 2 == 0)
+            deadlines = Deadlines(self._problem, target, reserve=lane.passes % 2 == 0)
             size = self._problem.size
             moves = {End.FRONT: order[:size], End.BACK: order[size:]}.get(lane.end, order)
-            values = windows.urged(values, moves, _BONUSES[lane.passes % len(_BONUSES)])
-        outcome = self._beam.search(target, width, lane.end, values, order, windows)
+            values = deadlines.urged(values, moves, _BONUSES[lane.passes % len(_BONUSES)])
+        outcome = self._beam.search(target, width, lane.end, values, order, deadlines)
         lane.passes += 1
         lane.spent += lane.toll * outcome.effort
         self._effort += outcome.effort
@@ -107,8 +107,8 @@ class Search:
             self._offer(outcome.plan)
         elif not outcome.exhaustive:
             return
-        elif windows and not windows.lose_nothing:
-            self.is_stuck = not windows.has_reservations
+        elif deadlines and not deadlines.lose_nothing:
+            self.is_stuck = not deadlines.has_reservations
         elif self._problem.is_u and lane.end is not End.BOTH:
             self._lanes = self._lanes[:1]  # no straight balance will do
         else:

@@ -7,7 +7,7 @@ from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.heuristics.anneal_run import Run, Workshop
 from pipeline.balancing.heuristics.elastic import cool_elastically
-from pipeline.balancing.resources.bench import Bench, size_of
+from pipeline.balancing.resources.shared import SharedSearch, size_of
 
 _FIRST_MOVES, _MOST_MOVES = 1500, 60_000  # a task
 _GROWTH = 1.25
@@ -21,8 +21,8 @@ Aim = tuple[int, int | None]  # stations, and assistants unless their number is 
 class Sweeps:
     """Short runs against a hard cycle time, over many sizes. They suit short lines, and lines without resources."""
 
-    def __init__(self, bench: Bench, annealer: anneal.Annealer) -> None:
-        self._bench, self._annealer = bench, annealer
+    def __init__(self, shared: SharedSearch, annealer: anneal.Annealer) -> None:
+        self._shared, self._annealer = shared, annealer
         self._count, self._is_busy = 0, False
         self.effort = 0
 
@@ -31,14 +31,14 @@ class Sweeps:
 
     @property
     def _effort_of_next(self) -> int:
-        return 5 * sweep_moves(self._bench.problem.size, self._count) // 200
+        return 5 * sweep_moves(self._shared.problem.size, self._count) // 200
 
     def do_chore(self) -> None:
-        bench = self._bench
-        moves, sizes = sweep_moves(bench.problem.size, self._count), bench.sizes.cheapest(bench.progress.cost)
+        shared = self._shared
+        moves, sizes = sweep_moves(shared.problem.size, self._count), shared.sizes.cheapest(shared.progress.cost)
         self.effort += self._effort_of_next
         self._is_busy, self._count = True, self._count + 1
-        with bench.unlocked():
+        with shared.unlocked():
             self._annealer.sweep(moves, among=sizes)
         self._is_busy = False
 
@@ -50,8 +50,8 @@ def sweep_moves(tasks: int, number: int) -> int:
 class ElasticRuns:
     """Long runs with elastic stations, each on the size that promises most."""
 
-    def __init__(self, bench: Bench, workshop: Workshop) -> None:
-        self._bench, self._problem, self._progress = bench, bench.problem, bench.progress
+    def __init__(self, shared: SharedSearch, workshop: Workshop) -> None:
+        self._shared, self._problem, self._progress = shared, shared.problem, shared.progress
         self._workshop = workshop
         self._tries: Counter[Aim] = Counter()
         self._closest: dict[Aim, float] = {}  # the least that a run ended with
@@ -72,7 +72,7 @@ class ElasticRuns:
         return 0
 
     def do_chore(self) -> None:
-        bench, problem, number = self._bench, self._problem, self._tries.total()
+        shared, problem, number = self._shared, self._problem, self._tries.total()
         workshop = self._workshop.branch(number)
         longest = min(80 * problem.size, _MOST_MOVES)  # a shorter line gains more from many runs than from long ones
         moves_per_task = round(min(2 * _FIRST_MOVES * _GROWTH ** min(number, 100), longest))
@@ -83,14 +83,14 @@ class ElasticRuns:
         self._tries[aim] += 1
         assistants = self._any_assistants(size.stations) if is_free else range(size.assistants, size.assistants + 1)
         first_stage = int(workshop.generator.integers(15, 50)) if is_warm else 0
-        with bench.unlocked():
+        with shared.unlocked():
             run = Run(workshop, size, assistants, self._progress.plan if is_warm else None)
             reached = cool_elastically(workshop, run, moves_per_task * problem.size, self._progress, first_stage)
         if run.cost == NO_PLAN:  # the price of its faults is only a guess
             reached = max(reached, self._progress.cost + workshop.piece_cost)
         self._closest[aim] = min(reached, self._closest.get(aim, reached))
         if run.cost > self._progress.cost and (plan := run.plan()):
-            bench.near_misses[run.cost] = plan
+            shared.near_misses[run.cost] = plan
 
     def _any_assistants(self, stations: int) -> range:
         return range(min(stations, self._problem.assistant_stock) + 1)
@@ -99,8 +99,8 @@ class ElasticRuns:
         """An untried size is expected to end as far above its bound as the best plan, and more if it is far off."""
         cost, piece = self._progress.cost, self._workshop.piece_cost
         best = size_of(self._progress.plan or [])
-        bounds = self._bench.sizes.cheapest(cost, near=best, reach=1 + best.stations // 40)
-        bounds = bounds or self._bench.sizes.cheapest(cost, _SIZES_WEIGHED)
+        bounds = self._shared.sizes.cheapest(cost, near=best, reach=1 + best.stations // 40)
+        bounds = bounds or self._shared.sizes.cheapest(cost, _SIZES_WEIGHED)
         excess = cost - bounds.get(best, cost)
 
         def outlook(size: Size) -> tuple[float, int]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pipeline.balancing.core.problem import Size
 from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.balancing.heuristics.anneal import LONG_LINE
-from pipeline.balancing.resources.bench import Bench
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.learning import Verdict
+from pipeline.balancing.resources.shared import SharedSearch
 
 FIRST_CONFLICTS, _MOST_CONFLICTS = 500, 4000  # in a chore
 _EFFORT_PER_ITERATION = 3
@@ -29,8 +29,8 @@ class _Case:
 
 
 class Proving:
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._progress = bench, bench.progress
+    def __init__(self, shared: SharedSearch) -> None:
+        self._shared, self._progress = shared, shared.progress
         self._cases: dict[Size, _Case] = {}
         self._cheapest: list[_Case] = []
         self.effort = 0
@@ -41,10 +41,10 @@ class Proving:
 
     def raise_bound(self, breadth: int) -> None:
         """Also chooses so many of the cheapest sizes to work on."""
-        cheapest = self._bench.cheapest_sizes(breadth)
+        cheapest = self._shared.cheapest_sizes(breadth)
         self._progress.raise_bound(next(iter(cheapest.values()), NO_PLAN))
         if self._cases.keys() - cheapest.keys():
-            still_open = self._bench.sizes.cheapest(self._progress.cost)
+            still_open = self._shared.sizes.cheapest(self._progress.cost)
             self._cases = {size: case for size, case in self._cases.items() if size in still_open}
         self._cheapest = [self._cases.setdefault(size, _Case(size)) for size in cheapest]
         for case in self._cheapest:
@@ -54,7 +54,7 @@ class Proving:
         case = self._next_case()
         if case is None:
             return None
-        return 0 if case.waiting or self._lacks_whole_pieces(case) else self._bench.encoding_effort(case.size)
+        return 0 if case.waiting or self._lacks_whole_pieces(case) else self._shared.encoding_effort(case.size)
 
     def do_chore(self) -> None:
         case = self._next_case()
@@ -73,7 +73,7 @@ class Proving:
         free = [
             case
             for case in self._cheapest
-            if case.waiting or (not case.in_hand and (not in_use or self._bench.encoding_memory(case.size) <= spare))
+            if case.waiting or (not case.in_hand and (not in_use or self._shared.encoding_memory(case.size) <= spare))
         ]
         return min(free, key=lambda case: case.effort, default=None)
 
@@ -81,28 +81,28 @@ class Proving:
         return sum(part.solver.memory for case in self._cases.values() for part in case.waiting)
 
     def _lacks_whole_pieces(self, case: _Case) -> bool:
-        is_worthwhile = self._bench.problem.size > LONG_LINE or case.effort >= _HARD_CASE
-        return self._bench.pooled is not None and is_worthwhile and not (case.has_whole_pieces or case.in_hand)
+        is_worthwhile = self._shared.problem.size > LONG_LINE or case.effort >= _HARD_CASE
+        return self._shared.pooled is not None and is_worthwhile and not (case.has_whole_pieces or case.in_hand)
 
     def _count_whole_pieces(self, case: _Case) -> None:
-        bench = self._bench
-        assert bench.pooled is not None
+        shared = self._shared
+        assert shared.pooled is not None
         case.has_whole_pieces = True
-        with bench.unlocked():
-            least, iterations = bench.pooled.least_equipment(case.size)
+        with shared.unlocked():
+            least, iterations = shared.pooled.least_equipment(case.size)
         self.effort += _EFFORT_PER_ITERATION * iterations
-        bench.sizes.raise_equipment(case.size, least)
+        shared.sizes.raise_equipment(case.size, least)
 
     def _attempt(self, case: _Case) -> None:
-        bench, limits = self._bench, self._progress.limits
+        shared, limits = self._shared, self._progress.limits
         part = self._take_part(case)
         conflicts, before = min(max(FIRST_CONFLICTS, case.effort), _MOST_CONFLICTS), part.solver.conflicts
-        spare_memory = (limits.memory - self._memory_in_use()) // (4 * bench.threads)
+        spare_memory = (limits.memory - self._memory_in_use()) // (4 * shared.threads)
         aims_low = case.chores % 4 != 3  # now and then any cheaper balance will do
         case.chores, verdict = case.chores + 1, Verdict.SATISFIED
-        with bench.unlocked():
+        with shared.unlocked():
             while verdict == Verdict.SATISFIED:  # each balance lowers the budget, so ask again
-                part.lower_budget(bench.equipment_budget(case.size))
+                part.lower_budget(shared.equipment_budget(case.size))
                 # Margins go down with the budget, and one that reaches the bound is not worth refuting again.
                 most = (self._progress.cost - case.bound) * (_RUNGS - 1) // _RUNGS
                 wishes = part.widest_margin(most) if aims_low else []
@@ -114,19 +114,19 @@ class Proving:
         if verdict != Verdict.IMPOSSIBLE:
             case.waiting.append(part)
         if case.in_hand == 1:
-            bench.sizes.raise_equipment(case.size, min((p.least_equipment for p in case.waiting), default=NO_PLAN))
+            shared.sizes.raise_equipment(case.size, min((p.least_equipment for p in case.waiting), default=NO_PLAN))
 
     def _take_part(self, case: _Case) -> Encoding:
-        bench, size = self._bench, case.size
+        shared, size = self._shared, case.size
         if not case.waiting:
-            self._progress.limits.require(bench.encoding_memory(size))
-            self.effort += bench.encoding_effort(size)
-            gap, prices = self._progress.cost - 1 - case.bound, bench.prices.get(size)
+            self._progress.limits.require(shared.encoding_memory(size))
+            self.effort += shared.encoding_effort(size)
+            gap, prices = self._progress.cost - 1 - case.bound, shared.prices.get(size)
             margins = sorted({gap * rung // _RUNGS for rung in range(_RUNGS)} - {0}, reverse=True) if prices else []
-            with bench.unlocked():
-                return Encoding(bench.problem, bench.ways, size, bench.equipment_budget(size), prices, margins)
+            with shared.unlocked():
+                return Encoding(shared.problem, shared.ways, size, shared.equipment_budget(size), prices, margins)
         part = case.waiting.pop(0)
         parts = sum(len(other.waiting) + other.in_hand for other in self._cheapest)
-        if parts < bench.threads and case.effort >= _HARD_CASE:
+        if parts < shared.threads and case.effort >= _HARD_CASE:
             case.waiting += part.split()
         return part

@@ -13,8 +13,8 @@ from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, 
 from pipeline.balancing.workers.loads import expand
 from pipeline.balancing.workers.records import TOLERANCE, Guide, Team, first_state, new_left, new_load
 from pipeline.balancing.workers.states import mark_dominated, weigh
-from pipeline.kernels import Floats, FloatTable, Ints, IntTable
 from pipeline.line import Balance
+from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
 
 BY_WEIGHTS = Guide(np.zeros(0), np.zeros(0))
 _CANDIDATES, _WEIGHED = 8, 3  # for each state that is kept
@@ -32,7 +32,7 @@ class End(Enum):
     BOTH = "both ends, as on a U"
 
 
-class Outcome(NamedTuple):
+class CrewPass(NamedTuple):
     balance: Balance | None
     cuts: int  # the levels at which some state was cut off
     effort: int  # in steps through the loads, or what takes as long
@@ -64,7 +64,7 @@ class Beam:
         words, people = self._root.shape[1], len(self._team.room)
         return 8 * width * (_CANDIDATES * (2 * words + 14) + _WEIGHED * (words + 2 * people) + stations * (words + 1))
 
-    def search(self, stations: int, width: int, end: End, guide: Guide, taste: int = 0) -> Outcome:
+    def search(self, stations: int, width: int, end: End, guide: Guide, taste: int = 0) -> CrewPass:
         """Look for a balance with at most `stations`."""
         size, stop = self._problem.size, self._limits.stop
         self._limits.require(self.bytes_for(stations, width))
@@ -85,7 +85,7 @@ class Beam:
             finished = np.flatnonzero(~level.sets[: level.tally[COUNT], : self._task_words].any(axis=1))
             if len(finished):
                 layers.append(_Layer(level.sets[finished], level.parents[finished]))
-                return Outcome(self._balance(layers, end), cuts, self._effort)
+                return CrewPass(self._balance(layers, end), cuts, self._effort)
             is_cut = bool(level.tally[DROPPED] or level.tally[UNFINISHED])
             rows = self._undominated(level) if later else level.parents[:0]
             if not len(guide.prices):
@@ -100,7 +100,7 @@ class Beam:
             if not len(rows):
                 break
             layers.append(_Layer(level.sets[rows], level.parents[rows]))
-        return Outcome(None, cuts, self._effort)
+        return CrewPass(None, cuts, self._effort)
 
     def _first_weights(self, stations: int) -> FloatTable:
         weights = np.maximum(self._team.room, 1.0)[None]  # so that each task's price starts as its least work

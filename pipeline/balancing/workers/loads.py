@@ -6,7 +6,8 @@ from pipeline.balancing.plain.level import keep
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level
 from pipeline.balancing.workers.records import GRAINS, PLACE, SMALLEST, TOLERANCE, Guide, Left, Load, Team, flip, has
 from pipeline.balancing.workers.states import find_cheapest, greatest, unpack
-from pipeline.kernels import Floats, FloatTable, Ints, IntTable, entry, inlined, kernel, stopped
+from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.kernels import entry, inlined, kernel, stopped
 
 _SLIVER = 1e-9  # keeps the supply after the last station above the rounding errors
 

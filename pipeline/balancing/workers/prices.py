@@ -6,7 +6,8 @@ Unlike weights on the operators, prices know that whoever is given one task take
 import numpy as np
 
 from pipeline.balancing.workers.records import TOLERANCE, Guide, Team
-from pipeline.kernels import Floats, FloatTable, Ints, IntTable, entry, stopped
+from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.kernels import entry, stopped
 
 _CELLS = 100_000  # in a knapsack's table, beyond which work is rounded down
 _LEAST_GRAINS, _MOST_GRAINS = 500, 2000

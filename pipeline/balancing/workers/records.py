@@ -10,7 +10,8 @@ import numpy as np
 
 from pipeline.balancing.core.crew import CANNOT, Crew
 from pipeline.balancing.core.problem import Problem
-from pipeline.kernels import Floats, FloatTable, Ints, IntTable, inlined, padded
+from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.kernels import inlined, padded
 
 OUT_OF_REACH = 1e30  # the share of a task that an operator cannot do
 TOLERANCE = 1e-9  # a bound in floats must be beaten by this much

@@ -3,7 +3,8 @@
 import math
 
 from pipeline.balancing.workers.records import OUT_OF_REACH, TOLERANCE, Left, Team, has
-from pipeline.kernels import Floats, FloatTable, Ints, IntTable, entry, kernel, stopped
+from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.kernels import entry, kernel, stopped
 
 _STRIDE = 0.2
 _MOST_EXCESS = 1.5  # by which one step raises a weight

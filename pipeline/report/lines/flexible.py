@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from pipeline.flexible.design import FlexibleLine, ScenarioStaffing, capacity_steps
+from pipeline.flexible.scenarios import tasks_by_station
 from pipeline.line import Layout, Scenario
 from pipeline.line.units import with_unit
 from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, add_legend, new_figure, pastel, plain
 from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
-from pipeline.staffing.flexible import FlexibleLine, ScenarioStaffing, capacity_steps
-from pipeline.staffing.scenarios import tasks_by_station
 
 _MOST_NAMED_OPERATORS = 20
 

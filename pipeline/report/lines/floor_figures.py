@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 
 from pipeline.line.units import headed
 from pipeline.report.machinery.style import GRID, INK, MUTED, add_legend, new_figure, plain, series_style
-from pipeline.simulation.cell import Cell, Crew
-from pipeline.simulation.records import STATES
-from pipeline.simulation.results import Simulation
+from pipeline.simulation.engine.cell import Cell, Crew
+from pipeline.simulation.engine.records import STATES
+from pipeline.simulation.engine.results import Simulation
 
 STATE_COLOURS = dict(zip(STATES, ("#0b6aa8", "#009e73", "#e9c46a", "#d55e00", "#eef1f4", "#1c2733"), strict=True))
 MOST_ROWS = 60  # of resources in one chart

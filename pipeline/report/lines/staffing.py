@@ -10,7 +10,7 @@ from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, label_levels, new_figure
 from pipeline.report.machinery.tables import COUNT, Column, Table
-from pipeline.staffing.hybrid import Form, Staffing
+from pipeline.simulation.staff import Form, Staffing
 
 _PERCENT, _TENTHS = ".1%", ",.1f"
 _MEANINGS = {

@@ -21,7 +21,7 @@ from pipeline.report.machinery.style import add_legend, new_figure, series_style
 from pipeline.report.machinery.tables import COUNT, Column, Table
 from pipeline.report.studies.crossover import crossover_sections
 from pipeline.report.studies.per_unit import per_unit_section
-from pipeline.simulation.results import estimate
+from pipeline.simulation.engine.results import estimate
 
 _TENTHS = ",.1f"
 _USES = ("station_utilisation", "staff_utilisation", "staff_utilisation_range")

@@ -10,10 +10,10 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from pipeline.line import Floor, InputError, Layout, Line
+from pipeline.runtime.versions import digest
 from pipeline.study.design.config import SimulationConfig, SolverConfig, TrackingConfig
 from pipeline.study.record.folder import StudyFolder, replacing
 from pipeline.study.record.tables import factor_column
-from pipeline.versions import digest
 
 VERSION = 1
 SENT_SCRIPTS = "linelab_scripts"
@@ -141,7 +141,7 @@ class PlannedSimulation(SimulationConfig):
         )
 
 
-class Plan(BaseModel):
+class StudyPlan(BaseModel):
     version: int = VERSION
     folder_id: str  # drawn once, so that a folder deleted and run again is another study in MLflow
     name: str
@@ -169,7 +169,7 @@ class Plan(BaseModel):
             draft.write_text(self.model_dump_json(), encoding="utf-8")
 
     @classmethod
-    def load(cls, folder: StudyFolder) -> "Plan":
+    def load(cls, folder: StudyFolder) -> "StudyPlan":
         try:
             values = json.loads(folder.plan.read_bytes())
             version = values["version"]

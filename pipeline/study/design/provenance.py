@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, distribution, version
 from pathlib import Path
 
-from pipeline.versions import ROOT, code_version
+from pipeline.runtime.versions import ROOT, code_version
 
 PACKAGES = ("linelab", "highspy", "ortools", "numba", "numpy", "ray", "mlflow")
 

@@ -14,7 +14,7 @@ import yaml
 from pipeline.line import InputError, Instance
 from pipeline.study.design.config import SavedConfig, StudyConfig, checked
 from pipeline.study.design.overrides import GROUPS, parse
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.folder import StudyFolder
 
 _log = logging.getLogger("linelab")
@@ -97,6 +97,6 @@ def _leads_away(path: str) -> bool:
 
 
 def saved_instances(folder: StudyFolder) -> Iterator[Instance]:
-    for own in Plan.load(folder).instances:
+    for own in StudyPlan.load(folder).instances:
         design = own.factors, own.graph, own.draw, own.redraws
         yield Instance(own.line(folder), *design, best_known=own.best_known, proven=own.proven)

@@ -4,9 +4,9 @@ import shutil
 import sys
 from pathlib import Path
 
+from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedSolver
 from pipeline.study.record.folder import StudyFolder
-from pipeline.versions import digest
 
 
 def place_of(label: str, folder: StudyFolder) -> Path:

@@ -9,9 +9,9 @@ from itertools import islice, product
 from hydra.core.override_parser.types import Glob, Override
 
 from pipeline.line import InputError
+from pipeline.runtime.versions import digest
 from pipeline.study.design.composer import Composer
 from pipeline.study.design.overrides import parse, quoted
-from pipeline.versions import digest
 
 MOST_STUDIES = 1000
 _NAMING_KEYS = ("name", "label", "output_dir")  # their values show by themselves

@@ -35,11 +35,11 @@ def actor_class() -> Any:
             if not sent and socket.gethostname() == host:
                 sys.path.insert(0, folder)
             try:
-                from pipeline.versions import code_version
+                from pipeline.runtime.versions import code_version
 
                 if code_version() != version:
                     return {"fault": f"its linelab code is version {code_version()}, and this run's is {version}"}
-                from pipeline.startup import without_collection
+                from pipeline.runtime.startup import without_collection
                 from pipeline.study.design.provenance import processor
 
                 with without_collection():

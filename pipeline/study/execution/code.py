@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.line import InputError
+from pipeline.runtime.versions import ROOT, digest_of
 from pipeline.study.design.plan import SENT_SCRIPTS, PlannedSolver, sent_place
-from pipeline.versions import ROOT, digest_of
 
 _NOT_SENT = shutil.ignore_patterns(".*", "__pycache__")
 _NAME_FILE = "linelab-package-name"

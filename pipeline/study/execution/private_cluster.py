@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from pipeline.cache import cache_root
 from pipeline.line import InputError
+from pipeline.runtime.cache import cache_root
 from pipeline.study.execution.actor import USERS_ENVIRONMENT
 from pipeline.study.execution.processes import NewProcesses, kill
 from pipeline.study.execution.ray_internals import lean_start

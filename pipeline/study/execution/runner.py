@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from pipeline.study.design.config import ClusterConfig
-from pipeline.study.design.plan import Plan, PlannedSolver
+from pipeline.study.design.plan import PlannedSolver, StudyPlan
 from pipeline.study.execution.budget import Budget, with_more_time
 from pipeline.study.execution.cluster import Connect, connected, with_room_for
 from pipeline.study.execution.code import UsersModule, copied_code, use_modules
@@ -29,7 +29,7 @@ _USUAL_GB, _GB_BESIDES_THE_SOLVE = 1.0, 0.5
 
 
 def run_plan(
-    plan: Plan, folder: StudyFolder, cluster: ClusterConfig, budget: Budget, connect: Connect = connected
+    plan: StudyPlan, folder: StudyFolder, cluster: ClusterConfig, budget: Budget, connect: Connect = connected
 ) -> None:
     """Run what the folder's journal lacks; then, under a budget, go on with the solves that are still open."""
     journal = Journal(folder.journal)
@@ -68,7 +68,7 @@ def run_plan(
 
 @contextmanager
 def workers_for(
-    plan: Plan, folder: StudyFolder, cluster: ClusterConfig, connect: Connect = connected
+    plan: StudyPlan, folder: StudyFolder, cluster: ClusterConfig, connect: Connect = connected
 ) -> Iterator["Workers"]:
     """Reach the cluster, and give workers that can run the plan's solvers."""
     is_sent = cluster.address is not None and cluster.send_code
@@ -97,7 +97,7 @@ def _memory_for(solvers: list[PlannedSolver]) -> float:
     return max([_USUAL_GB, *(limit + _GB_BESIDES_THE_SOLVE for limit in limits if isinstance(limit, int | float))])
 
 
-def _needs_general_method(plan: Plan) -> bool:
+def _needs_general_method(plan: StudyPlan) -> bool:
     asks_for_even = any(solver.settings.get("even") for solver in plan.solvers)
     return asks_for_even or any(instance.needs_general_method for instance in plan.instances)
 
@@ -107,7 +107,7 @@ def load_code(
 ) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
-    from pipeline.deferred import forbid_trials
+    from pipeline.runtime.deferred import forbid_trials
 
     forbid_trials()
     use_modules(modules)
@@ -120,4 +120,4 @@ def load_code(
         importlib.import_module("pipeline.balancing.general")
         importlib.import_module("pipeline.balancing.workers")
     if simulates:
-        import pipeline.staffing.hybrid  # noqa: F401
+        import pipeline.simulation.staff  # noqa: F401

@@ -17,6 +17,7 @@ from typing import Any
 
 import ray
 
+from pipeline.runtime.versions import code_version
 from pipeline.study.design.config import ClusterConfig
 from pipeline.study.execution.actor import actor_class
 from pipeline.study.execution.code import Code
@@ -27,7 +28,6 @@ from pipeline.study.execution.waiting import Waiting
 from pipeline.study.jobs.job import Job
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome, failure
-from pipeline.versions import code_version
 
 _LOOK_SECONDS = 1
 _IDLE_SECONDS = 5  # a worker is kept so long for a follow-up

@@ -6,15 +6,15 @@ from functools import cached_property, partial
 from typing import Any
 
 from pipeline.line import Line
+from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSolver, line_in
 from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
-from pipeline.versions import digest
 
 
 def _flex(line: Line, *, solver: str, **options: Any) -> Outcome:
-    from pipeline.staffing.flexible import first_ants, flex
+    from pipeline.flexible.design import first_ants, flex
 
     found = flex(line, solver=solver, **options)
     design = found.to_dict()
@@ -66,7 +66,7 @@ class Command:
 
 
 COMMANDS = {
-    "flex": Command(_flex, "scenarios", ("auto", "ants"), "pipeline.staffing.flexible", ("balancing", "staffing"), 30),
+    "flex": Command(_flex, "scenarios", ("auto", "ants"), "pipeline.flexible.design", ("balancing", "flexible"), 30),
     "sequence": Command(
         _sequence, "sequences", ("auto", "paper"), "pipeline.sequencing.planning", ("balancing", "sequencing"), 10
     ),

@@ -5,7 +5,7 @@ from typing import cast
 
 from pipeline.analysis.claims import contradictions, voided
 from pipeline.line import Layout
-from pipeline.study.design.plan import Plan, PlannedInstance, PlannedSolver
+from pipeline.study.design.plan import PlannedInstance, PlannedSolver, StudyPlan
 from pipeline.study.jobs.command import CommandJob
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.simulation import simulation_jobs
@@ -13,13 +13,13 @@ from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.journal import Journal, Outcome
 
 
-def first_jobs(plan: Plan) -> Iterator[Job]:
+def first_jobs(plan: StudyPlan) -> Iterator[Job]:
     """The jobs that wait for no other."""
     for instance in plan.instances:
         yield from first_jobs_on(instance, plan)
 
 
-def first_jobs_on(instance: PlannedInstance, plan: Plan) -> Iterator[Job]:
+def first_jobs_on(instance: PlannedInstance, plan: StudyPlan) -> Iterator[Job]:
     if plan.command == "solve" and instance.has_fixed_stations:
         yield from simulation_jobs(instance, None, plan.simulation, plan.seed)
         return
@@ -33,7 +33,7 @@ def first_jobs_on(instance: PlannedInstance, plan: Plan) -> Iterator[Job]:
                 yield CommandJob(plan.command, instance, solver, seed)
 
 
-def _first_solves(plan: Plan, instance: PlannedInstance, solver: PlannedSolver, seed: int) -> Iterator[SolveJob]:
+def _first_solves(plan: StudyPlan, instance: PlannedInstance, solver: PlannedSolver, seed: int) -> Iterator[SolveJob]:
     is_chained = solver.start_from_straight and "straight" in plan.layouts
     for layout in ["straight"] if is_chained else plan.layouts:
         yield SolveJob(
@@ -62,7 +62,7 @@ def walk(jobs: Iterable[Job], journal: Journal) -> Iterator[tuple[Job, Outcome |
             yield from walk(job.follow_ups(outcome), journal)
 
 
-def judged(instance: PlannedInstance, plan: Plan, journal: Journal) -> list[tuple[Job, Outcome | None]]:
+def judged(instance: PlannedInstance, plan: StudyPlan, journal: Journal) -> list[tuple[Job, Outcome | None]]:
     """An instance's jobs with their outcomes. A contradicted proof or bound is void, and its outcome says why."""
     jobs = list(walk(first_jobs_on(instance, plan), journal))
     solves = [(job, outcome) for job, outcome in jobs if isinstance(job, SolveJob) and outcome]
@@ -74,7 +74,7 @@ def judged(instance: PlannedInstance, plan: Plan, journal: Journal) -> list[tupl
     return jobs
 
 
-def all_judged(plan: Plan, journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:
+def all_judged(plan: StudyPlan, journal: Journal) -> Iterator[tuple[Job, Outcome | None]]:
     """All of a study's jobs, as its tables, its report and MLflow see them."""
     for instance in plan.instances:
         yield from judged(instance, plan, journal)

@@ -9,14 +9,14 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from pipeline.line import Assignment, Balance, Floor, Layout, Line, Variability
+from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, line_in
 from pipeline.study.jobs.job import Family
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
-from pipeline.versions import digest
 
 if TYPE_CHECKING:
-    from pipeline.simulation.cell import Cell
+    from pipeline.simulation.engine.cell import Cell
 
 BATCH = 200  # replications in a job: many, since one takes about as long as Ray needs to hand it out
 
@@ -126,10 +126,11 @@ def _family(instance: PlannedInstance, staffing: str) -> Family:
 
 def simulate_document(document: bytes, solved: Solved | None, options: dict[str, Any]) -> Outcome:
     """Runs on a worker."""
-    from pipeline.simulation.replication import Simulator
-    from pipeline.simulation.results import measures
-    from pipeline.staffing import forms, hybrid
-    from pipeline.staffing.stations import build_cell
+    from pipeline.simulation.engine.replication import Simulator
+    from pipeline.simulation.engine.results import measures
+    from pipeline.simulation.staffing import forms
+    from pipeline.simulation.staffing.cells import build_cell
+    from pipeline.simulation.staffing.crews import any_crew
 
     began, line = time.perf_counter(), line_in(document)
     if solved and solved.cycle_time:
@@ -141,7 +142,7 @@ def simulate_document(document: bytes, solved: Solved | None, options: dict[str,
     balance = Balance(tuple(Assignment(**values) for values in solved.assignments)) if solved else None
     cell = build_cell(line, solved.layout if solved else None, balance, time_limit=1, seed=0)
     simulator = Simulator(cell, **{name: options[name] for name in ("horizon", "warm_up", "walking", "dispatching")})
-    crew = hybrid.any_crew(simulator, options["staffing"], None, options["seed"])
+    crew = any_crew(simulator, options["staffing"], None, options["seed"])
     runs = []
     for number in range(*options["replications"]):
         run = simulator.run(crew, options["seed"], number)

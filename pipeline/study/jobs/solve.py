@@ -8,13 +8,13 @@ from typing import Any
 
 from pipeline.analysis.claims import Claim, percent_above
 from pipeline.line import Assignment, Balance, Layout, check
+from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, PlannedSolver, line_in
 from pipeline.study.jobs.history import history_of
 from pipeline.study.jobs.job import Family, Job
 from pipeline.study.jobs.simulation import Solved, simulation_families, simulation_jobs
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
-from pipeline.versions import digest
 
 Assignments = list[dict[str, Any]]
 _last_line_in = lru_cache(maxsize=1)(line_in)  # reading a tiny line takes a quarter of its solve

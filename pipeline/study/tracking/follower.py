@@ -13,8 +13,8 @@ import threading
 import time
 from contextlib import suppress
 
-from pipeline.startup import without_collection
-from pipeline.study.design.plan import Plan
+from pipeline.runtime.startup import without_collection
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import stores
 
@@ -45,7 +45,7 @@ class Orders:
         os._exit(1)  # never outlive the driver for long, whatever the store does
 
 
-def follow(plan: Plan, folder: StudyFolder, began: float, orders: Orders) -> None:
+def follow(plan: StudyPlan, folder: StudyFolder, began: float, orders: Orders) -> None:
     """After an error all is read again, since it is not known what the store took."""
     has_warned = False
     while True:
@@ -92,7 +92,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a scheduler sends it to all processes, and the driver will tell us
     folder, began, orders = StudyFolder(sys.argv[1]), float(sys.argv[2]), Orders()
     orders.begun.wait()
-    plan = Plan.load(folder)
+    plan = StudyPlan.load(folder)
     with writer_lock(plan, folder).held(on_loss=lambda: os._exit(1)):  # another writer has taken over
         follow(plan, folder, began, orders)
     os._exit(0)  # the driver is waiting, and unloading MLflow takes a while

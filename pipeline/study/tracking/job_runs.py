@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from pipeline.analysis.pairs import pair_layouts
-from pipeline.study.design.plan import Plan
+from pipeline.runtime.versions import digest
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.journal import Outcome
 from pipeline.study.record.tables import TABLES
 from pipeline.study.tracking.library import Metric
 from pipeline.study.tracking.stores import CONTENT_TAG
 from pipeline.study.tracking.values import changed_metrics, milliseconds, readable, safe_parameters
-from pipeline.versions import digest
 
 _EXACT = ("cost", "value", "best_known", "bound", "seconds", "time_limit")  # every digit of these counts
 
@@ -47,7 +47,7 @@ class JobRun:
         return points
 
 
-def job_runs(plan: Plan, tables: dict[str, pd.DataFrame], outcomes: dict[str, Outcome]) -> Iterator[JobRun]:
+def job_runs(plan: StudyPlan, tables: dict[str, pd.DataFrame], outcomes: dict[str, Outcome]) -> Iterator[JobRun]:
     """A run for each job in `tables`, which hold whole instances. Several rows of one job show as their means."""
     with_seeds = {solver.label for solver in plan.solvers if solver.seeds > 1}
     for name, table in tables.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.jobs.job import Job
 from pipeline.study.jobs.listing import expected_jobs, judged
 from pipeline.study.record.folder import StudyFolder
@@ -18,7 +18,7 @@ _JOBS_AT_A_TIME = 1000
 
 
 class News:
-    def __init__(self, plan: Plan, folder: StudyFolder) -> None:
+    def __init__(self, plan: StudyPlan, folder: StudyFolder) -> None:
         self._plan, self._journal = plan, Journal(folder.journal)
         self._planned_at = folder.plan.stat().st_mtime
         self._instance_of: dict[str, int] = {}  # by job

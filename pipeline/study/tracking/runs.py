@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pipeline.locking import Busy
+from pipeline.runtime.versions import digest
 from pipeline.study.design.config import TrackingConfig
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import stores
 from pipeline.study.tracking.connection import Store
 from pipeline.study.tracking.library import Run
 from pipeline.study.tracking.study_run import StudyRun, writer_lock
 from pipeline.study.tracking.values import changed_metrics, readable
-from pipeline.versions import digest
 
 if TYPE_CHECKING:
     from pipeline.analysis.comparison import Comparison
 
 
-def track_study(plan: Plan, folder: StudyFolder) -> None:
+def track_study(plan: StudyPlan, folder: StudyFolder) -> None:
     is_running = folder.is_running()
     try:
         with writer_lock(plan, folder).held(timeout=0 if is_running else math.inf):

@@ -14,7 +14,8 @@ from pipeline.analysis.ranking import study_ranking
 from pipeline.analysis.summary import proven_curves, ranking_metrics, study_metrics
 from pipeline.line import InputError
 from pipeline.locking import Lock
-from pipeline.study.design.plan import Plan
+from pipeline.runtime.versions import digest
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.tracking import views
 from pipeline.study.tracking.children import Children
@@ -23,19 +24,18 @@ from pipeline.study.tracking.library import Metric, Run
 from pipeline.study.tracking.news import News
 from pipeline.study.tracking.stores import STUDY_TAG, StoreFault, store_of
 from pipeline.study.tracking.values import changed_metrics, milliseconds, readable
-from pipeline.versions import digest
 
 _FOLDER_ID_TAG, _FILES_TAG, _NOTE_TAG = "linelab.folder_id", "linelab.files", "mlflow.note.content"
 _REST_FACTOR = 20  # the figures of a large study take a while, and may have only so small a part of the time
 
 
-def writer_lock(plan: Plan, folder: StudyFolder) -> Lock:
+def writer_lock(plan: StudyPlan, folder: StudyFolder) -> Lock:
     """Whoever writes this study to this store holds it, or a job could get two runs."""
     return Lock(folder.path / f".tracking-{digest(plan.tracking.uri)[:8]}.lock")
 
 
 class StudyRun:
-    def __init__(self, plan: Plan, folder: StudyFolder, began: float = math.inf) -> None:
+    def __init__(self, plan: StudyPlan, folder: StudyFolder, began: float = math.inf) -> None:
         """`began` is when the command that now runs the study started, if one does."""
         self._plan, self._folder, self._store = plan, folder, Store(plan.tracking)
         self._client, self._news = self._store.client, News(plan, folder)
@@ -113,7 +113,7 @@ class StudyRun:
         """Whether ours is a copy of the run's folder, which still writes to this store, and was not moved."""
         other = StudyFolder(run.data.tags.get("folder") or self._folder.path)
         with suppress(InputError, OSError, StoreFault):
-            plan = Plan.load(other)
+            plan = StudyPlan.load(other)
             if (
                 plan.folder_id == self._plan.folder_id
                 and plan.tracking.uri
@@ -208,7 +208,7 @@ def _findings(results: pd.DataFrame) -> dict[str, float]:
     return {**counts, **(ranking_metrics(ranking, with_proofs=False) if ranking else {})}
 
 
-def _identity(plan: Plan) -> str:
+def _identity(plan: StudyPlan) -> str:
     """One run for each design that a folder has held, so that different settings never share a parent."""
     design = plan.model_dump(exclude={"version", "tracking", "about"})
     # Plans stored without these keys must keep their runs.
@@ -222,7 +222,7 @@ def _identity(plan: Plan) -> str:
     return digest(design)
 
 
-def _identities(plan: Plan, folder: StudyFolder) -> tuple[str, str]:
+def _identities(plan: StudyPlan, folder: StudyFolder) -> tuple[str, str]:
     """The tag of the study's run, and the tag that it gets if the folder is a copy of another."""
     identity = _identity(plan)
     return identity, digest([identity, str(folder.path)])
@@ -231,6 +231,6 @@ def _identities(plan: Plan, folder: StudyFolder) -> tuple[str, str]:
 def _is_running(path: str, identity: str) -> bool:
     folder = StudyFolder(path)
     try:
-        return folder.plan.exists() and folder.is_running() and identity in _identities(Plan.load(folder), folder)
+        return folder.plan.exists() and folder.is_running() and identity in _identities(StudyPlan.load(folder), folder)
     except (InputError, OSError):  # another user's folder, say: we cannot tell
         return True

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline.study.design.plan import Plan
+from pipeline.study.design.plan import StudyPlan
 from pipeline.study.tuning.folder import TuningFolder
 from pipeline.study.tuning.space import Settings, Space, shown
 from pipeline.study.tuning.trials import Trial
@@ -21,7 +21,7 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class Answer:
-    plan: Plan
+    plan: StudyPlan
     folder: TuningFolder
     space: Space
     defaults: Settings  # those of the space's settings that can be told

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from pipeline.line import InputError, SolverError
-from pipeline.study.design.plan import Plan, PlannedInstance
+from pipeline.study.design.plan import PlannedInstance, StudyPlan
 from pipeline.study.jobs.listing import first_jobs_on
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.folder import StudyFolder
@@ -27,7 +27,9 @@ def _failing_once(work: Callable[[], Outcome]) -> Outcome:
         return failure(str(error))
 
 
-def trial_jobs(plan: Plan, settings: dict[str, object], instances: Iterable[PlannedInstance]) -> Iterator[TrialJob]:
+def trial_jobs(
+    plan: StudyPlan, settings: dict[str, object], instances: Iterable[PlannedInstance]
+) -> Iterator[TrialJob]:
     """The solves that wait for no other, with `settings` laid over the solver's own."""
     (solver,) = plan.solvers
     solver = solver.model_copy(update={"settings": solver.settings | settings, "u_sided_if_shared": False})

@@ -8,13 +8,13 @@ from statistics import fmean
 
 from pipeline.analysis.claims import percent_above
 from pipeline.line import InputError
-from pipeline.study.design.plan import Plan, PlannedInstance
+from pipeline.runtime.versions import digest
+from pipeline.study.design.plan import PlannedInstance, StudyPlan
 from pipeline.study.jobs.listing import walk
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.journal import Journal, Outcome
 from pipeline.study.tuning.jobs import TrialJob, trial_jobs
 from pipeline.study.tuning.space import Settings
-from pipeline.versions import digest
 
 NO_BALANCE = 1000.0  # the deviation, in percent, of a solve that failed or found nothing; none counts as worse
 _FEWEST_GRAPHS = 2  # on each side, as an interval over graphs needs two
@@ -27,7 +27,7 @@ Some = Sequence[PlannedInstance] | None  # of the instances; None is all
 class Problems:
     """Instances, each in every layout of the plan. Empty settings stand for the defaults."""
 
-    plan: Plan
+    plan: StudyPlan
     journal: Journal
     instances: list[PlannedInstance]
 
@@ -82,7 +82,7 @@ def _deviation(value: float | None, reference: float | None) -> float:
     return NO_BALANCE if above is None else min(above, NO_BALANCE)
 
 
-def split(plan: Plan, journal: Journal, share: float) -> tuple[Problems, Problems]:
+def split(plan: StudyPlan, journal: Journal, share: float) -> tuple[Problems, Problems]:
     """The training problems and the held-out ones. Only the graphs, the seed and the share decide the split."""
     instances = [instance for instance in plan.instances if any(trial_jobs(plan, {}, [instance]))]
     graphs = sorted({instance.graph for instance in instances}, key=lambda graph: digest([plan.seed, graph]))

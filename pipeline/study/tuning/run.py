@@ -8,6 +8,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from pipeline.line import InputError
+from pipeline.runtime.versions import digest
 from pipeline.study.execution.runner import workers_for
 from pipeline.study.execution.signals import terminate_as_interrupt
 from pipeline.study.prepare import make_plan
@@ -25,7 +26,6 @@ from pipeline.study.tuning.solver_file import copy_held_out, write_solver_file
 from pipeline.study.tuning.solving import Solving
 from pipeline.study.tuning.space import Space, defaults_in
 from pipeline.study.tuning.verdict import judge
-from pipeline.versions import digest
 
 _log = logging.getLogger("linelab")
 _PAGE_SECONDS, _MLFLOW_SECONDS = 5, 10

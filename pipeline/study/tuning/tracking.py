@@ -3,6 +3,7 @@
 import pandas as pd
 import yaml
 
+from pipeline.runtime.versions import digest
 from pipeline.study.tracking.connection import Store
 from pipeline.study.tracking.job_runs import JobRun
 from pipeline.study.tracking.library import Run
@@ -12,7 +13,6 @@ from pipeline.study.tracking.writers import writer_for
 from pipeline.study.tuning.answer import Answer
 from pipeline.study.tuning.space import shown
 from pipeline.study.tuning.trials import Trial
-from pipeline.versions import digest
 
 # These may change while the search stays the same, and a run's parameters cannot.
 _NOT_PARAMETERS = ("output_dir", "tracking", "cluster", "simulation", "budget", "budget_spans_runs")

@@ -2,12 +2,12 @@
 
 import { counted, find, findAll, number } from "./dom.js";
 import "./files.js";
-import "./goal.js";
-import { showProgress } from "./panels.js";
-import "./inspector.js";
-import "./moving.js";
-import "./sheet.js";
-import "./tools.js";
+import "./line/goal.js";
+import { showProgress } from "./line/panels.js";
+import "./line/inspector.js";
+import "./line/moving.js";
+import "./sheet/sheet.js";
+import "./line/tools.js";
 
 import { act, address, ask, inTurn, onChange, state, update, warn } from "./state.js";
 

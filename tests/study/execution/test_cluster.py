@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 import pipeline
-from pipeline.cache import cache_root
+from pipeline.runtime.cache import cache_root
 from tests.study.rig import ENVIRONMENT, LINELAB, finish, start, stored_keys, study, wait_for
 
 HOST = "127.0.0.2"  # loopback too; on a cluster, Ray would swap 127.0.0.1 for the machine's outside address

@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 
-from pipeline.cache import cache_root
+from pipeline.runtime.cache import cache_root
 from pipeline.study.execution import processes, ray_internals
 from pipeline.study.execution.cores import local_cores
 from tests.study.rig import ENVIRONMENT, LINELAB, finish, run_script, start, study

@@ -12,7 +12,7 @@ import pipeline
 from pipeline import Assignment, Balance, InputError, Line, Mode, Operator, Task, formats
 from pipeline.analysis.crossover import break_even, won_back
 from pipeline.study.design.loading import load_config
-from pipeline.study.design.plan import Plan, content_hash
+from pipeline.study.design.plan import StudyPlan, content_hash
 from pipeline.study.jobs.listing import first_jobs, walk
 from pipeline.study.prepare import make_plan
 from pipeline.study.record.folder import StudyFolder
@@ -60,7 +60,7 @@ def test_each_rule_reaches_the_solves_and_their_simulations(tmp_path):
 
 
 def test_a_stored_study_keeps_its_hashes_and_its_mlflow_run():
-    plan = Plan.load(STORED)
+    plan = StudyPlan.load(STORED)
     (instance,) = plan.instances
     assert content_hash(formats.to_document(instance.line(STORED))) == instance.hash
     assert _identity(plan) == "feac59d09ccff92ff807e09a"

@@ -15,7 +15,8 @@ from pipeline.balancing.resources.learning.state import (
     row_reason,
     sift_up,
 )
-from pipeline.kernels import ShortInts, kernel
+from pipeline.runtime.arrays import ShortInts
+from pipeline.runtime.kernels import kernel
 
 _UNSEEN, _IMPLIED, _NEEDED = range(3)
 

@@ -25,7 +25,8 @@ from pipeline.balancing.resources.learning.state import (
     pop_most_active,
     watch_clause,
 )
-from pipeline.kernels import Ints, ShortInts, entry, kernel, stopped
+from pipeline.runtime.arrays import Ints, ShortInts
+from pipeline.runtime.kernels import entry, kernel, stopped
 
 _OPEN, _SATISFIED, _IMPOSSIBLE, _REFUSED = map(int, Verdict)
 

@@ -19,7 +19,7 @@ from pipeline.balancing.resources.learning.state import (
     sift_up,
     watch,
 )
-from pipeline.kernels import kernel
+from pipeline.runtime.kernels import kernel
 
 
 @kernel

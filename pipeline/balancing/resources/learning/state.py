@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from pipeline.kernels import Floats, Ints, ShortInts, inlined
+from pipeline.runtime.arrays import Floats, Ints, ShortInts
+from pipeline.runtime.kernels import inlined
 
 # Entries of `Trail.counts`.
 SIZE, PROPAGATED, LEVEL, UNDO_SIZE, DIRTY_SIZE, HEAP_SIZE, CLAUSES_END, WATCHES_END, CONFLICTS, LEARNT = range(10)

@@ -1,0 +1,84 @@
+"""What the three strands of the search share: proving, annealing and windows."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Protocol
+
+from pipeline.balancing.core.plans import Plan
+from pipeline.balancing.core.problem import RESOURCES, Problem, Size
+from pipeline.balancing.core.progress import Progress
+from pipeline.balancing.resources.encoding import Encoding
+from pipeline.balancing.resources.pooling import PooledLine, Prices
+from pipeline.balancing.resources.sizes import OpenSizes
+from pipeline.balancing.resources.ways import Ways
+
+_BYTES_PER_CONFLICT = 15_000  # of an encoding, that take about as long to build
+
+
+class Strand(Protocol):
+    """Works in short chores. Its effort is counted in conflicts of the learning solver, or what takes as long."""
+
+    effort: int
+
+    def next_effort(self) -> int | None:
+        """What setting up its next chore would take; None if it has none now."""
+
+    def do_chore(self) -> None:
+        """Called with the shared's lock held, right after `next_effort`."""
+
+
+class SharedSearch:
+    """Threads hold `lock` to choose a chore and to report on it, and do the work itself `unlocked`."""
+
+    def __init__(self, problem: Problem, progress: Progress, threads: int) -> None:
+        self.problem, self.progress, self.threads = problem, progress, threads
+        self.ways = Ways(problem)
+        self.pooled: PooledLine | None = None
+        self.first_prices: Prices | None = None  # on a long line, those of the pooled line's own choice of size
+        self.prices: dict[Size, Prices] = {}
+        self.near_misses: dict[int, Plan] = {}  # by cost, plans from annealing that no window has been tried on
+        self.lock = threading.Condition()
+
+    @cached_property
+    def sizes(self) -> OpenSizes:
+        """Ask only once there is a balance."""
+        return OpenSizes(self.problem, self.progress.cost, self.first_prices)
+
+    def equipment_budget(self, size: Size, to_beat: int | None = None) -> int:
+        """The most that a line of this size can spend and be cheaper than `to_beat`, or else than the best so far."""
+        return (self.progress.cost if to_beat is None else to_beat) - 1 - size.cost(self.problem)
+
+    @contextmanager
+    def unlocked(self) -> Iterator[None]:
+        self.lock.release()
+        try:
+            yield
+        finally:
+            self.lock.acquire()
+            self.lock.notify_all()
+
+    def set_up_pooling(self) -> None:
+        if self.pooled is None and RESOURCES in self.problem.features:
+            self.pooled = PooledLine(self.problem, self.ways, self.progress.limits)
+
+    def cheapest_sizes(self, count: int) -> dict[Size, int]:
+        """The open sizes with the lowest bounds, after the pooled line has priced each of them."""
+        while True:
+            cheapest = self.sizes.cheapest(self.progress.cost, count)
+            unpriced = next((size for size in cheapest if size not in self.prices), None)
+            if self.pooled is None or unpriced is None or self.progress.finished:
+                return cheapest
+            self.prices[unpriced] = self.pooled.prices(unpriced)
+            self.sizes.apply(self.prices[unpriced])
+
+    def encoding_memory(self, size: Size) -> int:
+        return Encoding.memory_for(self.problem, self.ways, size)
+
+    def encoding_effort(self, size: Size) -> int:
+        return self.encoding_memory(size) // _BYTES_PER_CONFLICT
+
+
+def size_of(plan: Plan) -> Size:
+    return Size(len({p.station for p in plan}), len({p.station for p in plan if p.option.assistant}))

@@ -1,0 +1,182 @@
+"""A balanced line as it stands on the floor: stages in the order of flow, their workplaces, and who serves them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from pipeline.line import Assignment, Balance, InputError, Line, Station
+from pipeline.line.balance import position_of
+from pipeline.line.loads import crossing_time, needed_cycle_times, station_loads
+from pipeline.line.plant import MOST_WORKPLACES
+from pipeline.line.units import with_unit
+from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of
+
+
+@dataclass(frozen=True)
+class Duty:
+    """An operator's workplaces. With a `route` of stages, they go round it and wait at each for a unit."""
+
+    name: str
+    workplaces: tuple[int, ...]
+    route: tuple[int, ...] = ()
+
+
+Crew = tuple[Duty, ...]
+
+
+class Cell:
+    def __init__(self, line: Line, balance: Balance, *, folded: bool, labels: Sequence[str] = ()) -> None:
+        """`balance` must be valid but for its loads. `folded` bends a line with no back legs into a U.
+
+        `labels` name the stages, in place of their stations' numbers.
+        """
+        self.line, self.balance = line, balance
+        self.working_time = line.day
+        self._keys = {task.id: key for key, task in enumerate(line.tasks)}
+        self._loads = station_loads(line, balance)
+        if not any(self._loads.values()):
+            raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
+        self.by_station = balance.by_station
+        self.cycle_time = line.takt or max(self._work_and_walk(k) / self._given_workplaces(k) for k in self._loads)
+        #: The stations that do not fit the cycle time by the line's own rule, which need not be their mean load.
+        #: The walk is left out: a balance that ignores it is to show its loss, and gets no more people for it.
+        needs = needed_cycle_times(replace(line, crossover_time=0) if line.crossover_time else line, balance)
+        self.overloaded = {k for k, needed in needs.items() if needed > self.cycle_time}
+        self.require_stations("stations", list(line.stations))
+        legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
+        self._legs_of = Counter(leg[0].station for leg in legs)
+        self.stages = [self._stage(leg) for leg in legs]
+        for number, label in enumerate(labels):
+            self.stages[number] = replace(self.stages[number], name=label)
+        self.workplaces = [place for number, leg in enumerate(legs) for place in self._workplaces(number, leg)]
+        self.spots = np.array(self._given_spots() or self._default_spots(folded), dtype=float)
+
+    @property
+    def attended(self) -> list[int]:
+        """The workplaces that need an operator."""
+        return [k for k, workplace in enumerate(self.workplaces) if self.stages[workplace.stage].attended]
+
+    @property
+    def utilisation(self) -> float:
+        """The share of the workplaces' time that the plan uses."""
+        return float(sum(stage.time for stage in self.stages) / (len(self.workplaces) * self.cycle_time))
+
+    @cached_property
+    def walking_times(self) -> np.ndarray:
+        """From stage to stage. Parallel workplaces share their stage's spot."""
+        floor, count = self.line.floor, len(self.stages)
+        if floor.walking_times is None:
+            distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))
+            times = np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
+            if self.line.crossover_time:
+                stations = [stage.station for stage in self.stages]
+                times[np.equal.outer(stations, stations) & ~np.eye(count, dtype=bool)] = self.line.crossover_time / 2
+            return times
+        if len(floor.walking_times) != count:
+            rows = len(floor.walking_times)
+            raise InputError(f"floor, walking_times: has {rows} rows, but a product passes {count} stations or legs")
+        return np.array(floor.walking_times, dtype=float) * (1 - np.eye(count))
+
+    def notes(self) -> list[str]:
+        """The parallel workplaces that neither the line nor the balance names, and those that its rules deny."""
+
+        def shown(time: Fraction) -> str:
+            return with_unit(f"{float(time):g}", self.line.time_unit)
+
+        notes = []
+        for stage in self.stages:
+            over = f"station {stage.name} takes {shown(stage.time)} a unit, over the cycle time of "
+            over += shown(self.cycle_time)
+            if stage.workplaces > self._given_workplaces(stage.station):
+                notes.append(f"{over}, so it was given {stage.workplaces} parallel workplaces")
+            if self._most_workplaces(stage.station) == stage.workplaces < self._needed(stage.station, stage.time):
+                reason = "its operators are named" if self.line.crew else f"max_workplaces is {stage.workplaces}"
+                notes.append(f"{over}, and gets no further workplace, as {reason}")
+        return notes
+
+    def require_stations(self, place: str, numbers: list[int]) -> None:
+        if unknown := [number for number in numbers if number not in self._loads]:
+            raise InputError(f"{place}: there is no station {unknown[0]}; the line has {len(self._loads)}")
+
+    def _details(self, station: int) -> Station:
+        return self.line.stations.get(station, Station())
+
+    def _work_and_walk(self, station: int) -> Fraction:
+        return self._loads[station] + crossing_time(self.line, self.by_station[station])
+
+    def _given_workplaces(self, station: int) -> int:
+        balanced = self.by_station[station][0].workplaces
+        return balanced if balanced > 1 or self.line.crew else self._details(station).workplaces or 1
+
+    def _most_workplaces(self, station: int) -> int | None:
+        """None where the line's rules leave it open."""
+        if self.line.crew:
+            return self._given_workplaces(station)
+        return self.line.max_workplaces if self.line.max_workplaces > 1 else None
+
+    def _needed(self, station: int, time: Fraction) -> int:
+        return math.ceil(time / self.cycle_time) if station in self.overloaded else 1
+
+    def _workplaces(self, number: int, leg: list[Assignment]) -> list[Workplace]:
+        stage = self.stages[number]
+        works = [Work(stage.steps, stage.time, stage.manual_time)] * stage.workplaces
+        if self.line.crew:
+            works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew]
+        return [
+            Workplace(stage.name + _letter(k, len(works)), number, work.manual_time / len(works), work.steps, k)
+            for k, work in enumerate(works)
+        ]
+
+    def _stage(self, leg: list[Assignment]) -> Stage:
+        line, station, side = self.line, leg[0].station, leg[0].side
+        works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew or [None]]
+        steps, time, manual_time = works[0]
+        details, workplaces = self._details(station), self._given_workplaces(station)
+        if details.workplaces is None:
+            needed = self._needed(station, time)
+            workplaces = max(workplaces, min(needed, self._most_workplaces(station) or needed))
+        if workplaces > MOST_WORKPLACES:
+            raise InputError(f"cycle_time: station {station} would need {workplaces} workplaces; check the time units")
+        return Stage(
+            name=f"{station} {side}" if self._legs_of[station] > 1 else str(station),
+            station=station,
+            side=side,
+            steps=steps,
+            time=time,
+            manual_time=manual_time,
+            workplaces=workplaces,
+            buffer=line.buffer if details.buffer is None else details.buffer,
+            breakdowns=details.breakdowns or line.breakdowns,
+            attended=any(any(step.manual_times) for work in works for step in work.steps),
+        )
+
+    def _given_spots(self) -> list[tuple[float, ...]]:
+        keys = ["back_position" if stage.side == "back" else "position" for stage in self.stages]
+        spots = [getattr(self._details(stage.station), key) for stage, key in zip(self.stages, keys, strict=True)]
+        if any(spots) and None in spots:
+            missing = spots.index(None)
+            place = f"stations, {self.stages[missing].station}"
+            raise InputError(f"{place}: {keys[missing]} is missing; give every station one, or none")
+        return spots if any(spots) else []
+
+    def _default_spots(self, folded: bool) -> list[tuple[float, float]]:
+        floor, count = self.line.floor, len(self.stages)
+        if not folded or any(stage.side == "back" for stage in self.stages):
+            return [((s.station - 1) * floor.spacing, floor.aisle if s.side == "back" else 0) for s in self.stages]
+        # Entrance and exit face each other, and an odd stage out stands in the bend.
+        legs = [0.0] * (count // 2) + [0.5] * (count % 2) + [1.0] * (count // 2)
+        return [(min(k, count - 1 - k) * floor.spacing, leg * floor.aisle) for k, leg in enumerate(legs)]
+
+
+def _letter(index: int, count: int) -> str:
+    if count == 1:
+        return ""
+    if count <= 26:
+        return chr(ord("a") + index)
+    return f".{index + 1}"

@@ -1,0 +1,46 @@
+"""`simulate`: what a line makes with one form of staffing."""
+
+from pipeline.line import Balance, InputError, Layout, Line
+from pipeline.simulation.engine.records import RULES
+from pipeline.simulation.engine.replication import Simulator
+from pipeline.simulation.engine.results import Simulation, replicate
+from pipeline.simulation.staffing.cells import build_cell
+from pipeline.simulation.staffing.crews import any_crew, lists_duties, require_head_count
+
+
+def simulate(
+    line: Line,
+    staffing: str | None = None,
+    *,
+    layout: Layout | None = None,
+    balance: Balance | None = None,
+    scenario: str | None = None,
+    operators: int | None = None,
+    walking: bool = True,
+    dispatching: str = RULES[0],
+    replications: int = 20,
+    horizon: float | None = None,
+    warm_up: float | None = None,
+    time_limit: float = 60,
+    seed: int = 0,
+    trace: bool = False,
+) -> Simulation:
+    """Simulate the line with one form of staffing: by default the listed operators, or else one at each station.
+
+    The stations are those of `balance`, or the line's fixed ones, or those of a solve for `layout` within
+    `time_limit`. `trace` keeps the start of the first replication for a report's Gantt chart. `scenario` takes
+    the workstations and the operators that `flex` gives that scenario.
+    """
+    if scenario is None:
+        cell = build_cell(line, layout, balance, time_limit, seed)
+    elif layout or balance:
+        raise InputError("a scenario brings its own stations, so give no layout or balance with it")
+    else:
+        from pipeline.simulation.staffing.scenario_cell import scenario_cell  # slow to load
+
+        cell = scenario_cell(line, scenario, time_limit, seed)
+    simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
+    form = staffing or ("listed" if lists_duties(cell.line) else "stations")
+    crew = any_crew(simulator, form, operators, seed)
+    require_head_count(cell, operators, {form: len(crew)})
+    return replicate(simulator, form, crew, replications, seed, trace)
