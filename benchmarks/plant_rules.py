@@ -19,7 +19,6 @@ import yaml
 import pipeline
 from generators.factorial import generate
 from pipeline.balancing import prepare
-from pipeline.balancing.registry import load_general_method
 
 CASES = (0.25, "straight"), (0.5, "u"), (0.75, "straight"), (0.75, "u")  # flexibility ratio and layout
 
@@ -92,7 +91,6 @@ RULES = {rule.__name__: rule for rule in (parallel, operators, limits, allowed, 
 
 def measure(rule, kind, ratio, layout, options):
     prepare("auto")
-    load_general_method()
     layout = "u-sided" if rule == "crossover" and layout == "straight" else layout
     rng = random.Random(f"{options.seed} {ratio} {layout}")
     line, wishes = RULES[rule](generated(kind, options.tasks, ratio, options.seed), layout, rng)

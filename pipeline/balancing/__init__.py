@@ -3,7 +3,7 @@
 Start at `solving`. It takes a solver from `registry` and runs it towards one of the `goals`; `auto` is the default.
 The `outside_` files run a user's solver, and `exporting` writes a model for another engine.
 Imports point one way: from the files here to the exact searches `plain` and `resources`, then to `milp`, then to
-`heuristics`, and last to `core`.
+`heuristics` and `annealing`, and last to `core`.
 """
 
 from pipeline.balancing.registry import SOLVERS, load, prepare, solver_version

@@ -3,7 +3,8 @@
 from functools import partial
 
 from pipeline.balancing import plain
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, CLASSIC, OPERATORS, PARALLEL, PINS, RESOURCES, Problem
+from pipeline.balancing.core.loads import CROSSOVER
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CLASSIC, OPERATORS, PINS, RESOURCES, Problem
 from pipeline.balancing.core.progress import Progress, Solver
 from pipeline.balancing.core.threads import require_threads
 from pipeline.balancing.heuristics import anneal, rpw
@@ -19,7 +20,7 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
     if search:
         search(problem, progress)
     else:
-        from pipeline.balancing import general  # see `load_general_method`
+        from pipeline.balancing import general  # see `registry.load_for`
 
         general.solve(problem, progress, partial(_special_search, threads=threads), threads)
 
@@ -27,12 +28,11 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
 def _special_search(problem: Problem, threads: int) -> Solver | None:
     """For the least cost alone, where there is one."""
     if OPERATORS in problem.features:
-        from pipeline.balancing import workers  # see `load_search_for_operators`
+        from pipeline.balancing import workers  # see `registry.load_for`
 
         return workers.solve if workers.suits(problem) else None
-    if PARALLEL in problem.features:
-        return None
-    return partial(_solve_with_equal_stations, threads=threads)
+    suits = set(problem.features) <= {*CLASSIC, ALLOWED_STATIONS, CROSSOVER}  # a new rule goes to the general method
+    return partial(_solve_with_equal_stations, threads=threads) if suits else None
 
 
 def _solve_with_equal_stations(problem: Problem, progress: Progress, threads: int) -> None:

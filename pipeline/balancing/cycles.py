@@ -7,23 +7,18 @@ from fractions import Fraction
 from itertools import count
 from time import perf_counter
 
-from pipeline.balancing.core import units
 from pipeline.balancing.core.aims import Aim
 from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.goals import BestSoFar, Method, attempt, why_infeasible, without_costs
 from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.line.balance import Point
-from pipeline.line.loads import needed_cycle_times
 from pipeline.line.numbers import LARGEST, plain
+from pipeline.line.workload import shortest_cycle
 
 _DESCENT_LEAD = 2  # rounds
 _DESCENT_STEP = Fraction(1, 200)  # of the cycle time, at least
 _ASCENT_STEP = Fraction(1, 8)  # of the gap
-
-
-def longest_load(line: Line, balance: Balance) -> Fraction:
-    return max(needed_cycle_times(line, balance).values())
 
 
 class Bisection:
@@ -35,8 +30,8 @@ class Bisection:
 
     def __init__(self, problem: Problem, workplaces: int, question: Callable[[Fraction], Progress]) -> None:
         """`problem` is the line at an ample cycle time, and no balance that will do has more than `workplaces`."""
-        self._line, self._steps, self._question = problem.line, problem.cycle_steps, question
-        paces = sorted(units.paces(problem.line), reverse=True)
+        self._line, self._steps, self._question = problem.line, problem.loads.cycle_steps, question
+        paces = sorted(problem.loads.paces, reverse=True)
         all_paces = sum(paces[:workplaces]) if problem.line.crew else workplaces
         least = max(max(problem.fastest) / (paces[0] * problem.widest), Fraction(sum(problem.fastest)) / all_paces)
         self.lower = min(math.ceil(least * problem.time_unit / step) * step for step in self._steps)
@@ -51,7 +46,7 @@ class Bisection:
     @property
     def upper(self) -> Fraction:
         assert self.best is not None
-        return longest_load(self._line, self.best)
+        return shortest_cycle(self._line, self.best)
 
     def record_change(self) -> None:
         self.changes.append((perf_counter(), self.upper if self.best else None, self.lower))
@@ -142,7 +137,7 @@ class ShortestCycle:
         self._start, self._aim, self._free = start, aim, without_costs(line)
         # No load exceeds this, so the question at this cycle time is whether there is any balance at all.
         unlimited = self._question(Fraction(LARGEST)).problem
-        self._loosest = self._question(unlimited.most_work * unlimited.time_unit / min(units.paces(line)))
+        self._loosest = self._question(unlimited.loads.most_work * unlimited.time_unit / min(unlimited.loads.paces))
         self.problem = self._loosest.problem
         self._bisection = Bisection(self.problem, stations, self._question)
         self._cheapening: Progress | None = None
@@ -159,7 +154,7 @@ class ShortestCycle:
         bisection.record_change()
         self._shorten(method)
         if bisection.lower >= bisection.upper:
-            self._cheapening = self._progress(self._line, bisection.upper or min(self.problem.cycle_steps))
+            self._cheapening = self._progress(self._line, bisection.upper or min(self.problem.loads.cycle_steps))
             attempt(method, self._cheapening, bisection.best)
 
     def _find_any(self, method: Method) -> None:
@@ -181,7 +176,7 @@ class ShortestCycle:
         bound, balance = self._bisection.lower, self._bisection.best
         if self._cheapening and self._cheapening.balance:
             balance = self._cheapening.balance
-        longest = longest_load(self._line, balance) if balance else None
+        longest = shortest_cycle(self._line, balance) if balance else None
         proven = longest is not None and longest <= bound
         return BestSoFar(balance, plain(bound), longest, proven, None if proven else self._bisection.note)
 

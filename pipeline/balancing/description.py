@@ -6,8 +6,8 @@ from typing import Any
 from pipeline.balancing.core import bounds, obstacles
 from pipeline.balancing.core.problem import Problem
 from pipeline.line import Balance, Layout, Line
-from pipeline.line.loads import station_loads
 from pipeline.line.numbers import plain
+from pipeline.line.workload import workloads
 
 
 def describe(line: Line) -> dict[str, Any]:
@@ -43,9 +43,9 @@ def _quick_bounds(line: Line, layout: Layout) -> dict[str, Any]:
 
 def efficiency_and_smoothness(line: Line, balance: Balance, cycle_time: float) -> tuple[float, float]:
     """The share of the workplaces' time that is work, and the root of the squared gaps to the fullest one."""
-    loads, parallel = [], balance.parallel_stations
-    for station, load in station_loads(line, balance).items():
-        loads += [load / parallel.get(station, 1)] * parallel.get(station, 1)
+    loads = []
+    for own in workloads(line, balance):
+        loads += [own.lead.work / own.station.workplaces] * own.station.workplaces
     efficiency = float(sum(loads)) / (len(loads) * cycle_time) if cycle_time else 0.0
     fullest = max(loads)
     return efficiency, math.sqrt(sum((fullest - load) ** 2 for load in loads))

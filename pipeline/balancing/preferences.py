@@ -11,11 +11,12 @@ from pipeline.balancing.core import bounds
 from pipeline.balancing.core.aims import Aim, Measure, measured
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits, Progress
-from pipeline.balancing.cycles import Bisection, longest_load
+from pipeline.balancing.cycles import Bisection
 from pipeline.balancing.goals import BestSoFar, Goal, Method, attempt
 from pipeline.line import Balance, InputError, Line, Zoning
 from pipeline.line.balance import Point
 from pipeline.line.numbers import plain
+from pipeline.line.workload import shortest_cycle
 from pipeline.runtime.interpreted import in_trial
 
 # The share of the time that is left which a step may take while others wait.
@@ -141,13 +142,13 @@ class Preferring:
         return bisection.lower >= bisection.upper
 
     def _keep_longest_load(self) -> None:
-        self._line = self._problem_at(longest_load(self._line, self._best)).line
+        self._line = self._problem_at(shortest_cycle(self._line, self._best)).line
 
     def standing(self) -> BestSoFar:
         standing, balance, unproven = self._goal.standing(), self._current(), list(self._open)
         if balance is None:
             return standing
-        cycle_time = longest_load(self.problem.line, balance) if self._stations else standing.cycle_time
+        cycle_time = shortest_cycle(self.problem.line, balance) if self._stations else standing.cycle_time
         if not (standing.proven and unproven):
             return standing._replace(balance=balance, cycle_time=cycle_time)
         goal = "the cycle time" if self._stations else "the cost"

@@ -7,17 +7,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.balancing.core.problem import (
-    ALLOWED_STATIONS,
-    CLASSIC,
-    CROSSOVER,
-    MODEL_LIMITS,
-    RESOURCES,
-    ZONING,
-    Problem,
-)
+from pipeline.balancing.core.loads import CROSSOVER, MODEL_LIMITS
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, CLASSIC, RESOURCES, ZONING, Problem
 from pipeline.balancing.core.progress import Solver
-from pipeline.line import InputError
+from pipeline.line import InputError, Line
+from pipeline.line.concerns import LoadRules, StationRules
 from pipeline.line.shapes import described
 from pipeline.runtime.deferred import compile_deferred, deferring
 from pipeline.runtime.versions import code_version, digest_of
@@ -41,6 +35,7 @@ _OURS = {
     "paper": _MRPW,  # the printed method for a mixed-model line, as `sequence` also calls it
 }
 CHOOSING = ("auto", "cp-sat")  # they can minimise other measures than the cost
+_ANNEALING = ("auto", "milp", "milp-paper", "cp-sat", "anneal")
 SOLVERS = tuple(_OURS)
 PROGRAM = "program"
 Choice = str | Callable[..., Any]  # a solver's name, or a function of the user's
@@ -75,16 +70,21 @@ def load(name: Choice) -> Solver:
     return outside_solvers.from_function(outside_solvers.function_named(name), name)
 
 
-def load_general_method() -> None:
-    """Few lines need it and it is slow to load, so the solvers import it late. This keeps that off their clock."""
-    with deferring():
-        importlib.import_module("pipeline.balancing.general")
+def load_for(name: Choice, line: Line, chooses: bool) -> None:
+    """Load what few lines need. It is slow to load, so the solvers import it late, and this keeps that off their clock.
 
-
-def load_search_for_operators() -> None:
-    """Apart from the general method, so that only lines with operators wait for its kernels to compile."""
+    `chooses` says that the solve goes on to choose among balances of equal cost.
+    """
+    is_placed = any(task.station or task.allowed_stations for task in line.tasks)
+    has_rules = chooses or is_placed or line.crew or line.flexibility_factor or line.stated(StationRules, LoadRules)
+    needs = {
+        "annealing.with_rules": has_rules and name in _ANNEALING,
+        "general": name == "cp-sat" or (name == "auto" and (chooses or line.crew)),
+        "workers": name == "auto" and line.crew,
+    }
     with deferring():
-        importlib.import_module("pipeline.balancing.workers")
+        for module in filter(needs.get, needs):
+            importlib.import_module(f"pipeline.balancing.{module}")
 
 
 def require_able(name: Choice, problem: Problem) -> None:

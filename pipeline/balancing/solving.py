@@ -23,8 +23,7 @@ from pipeline.balancing.registry import (
     SOLVERS,
     Choice,
     load,
-    load_general_method,
-    load_search_for_operators,
+    load_for,
     name_of,
     require_able,
 )
@@ -80,10 +79,7 @@ def solve(
     if preferences.asked_for and solver not in CHOOSING:
         wish = "even loads" if even else "the fewest moves"
         raise InputError(f"solver {name_of(solver)} cannot honour {wish}; use auto")
-    if solver == "cp-sat" or (solver == "auto" and (preferences.order(line) or line.crew)):
-        load_general_method()
-    if solver == "auto" and line.crew:
-        load_search_for_operators()
+    load_for(solver, line, chooses=bool(preferences.order(line)))
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)
     if stations is None and line.takt is None:

@@ -11,11 +11,10 @@ from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, 
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
-from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Zoning, percent_improvement
-from pipeline.line import check as check_balance
-from pipeline.line.loads import needed_cycle_times
-from pipeline.line.numbers import LARGEST, plain
+from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Zoning, checker, percent_improvement
+from pipeline.line.numbers import LARGEST, plain, ranges
 from pipeline.line.today import fixed_balance, layout_of, unpinned
+from pipeline.line.workload import shortest_cycle, workloads
 
 if TYPE_CHECKING:
     from pipeline.formats.reading import Account
@@ -43,19 +42,18 @@ def check(
     from pipeline.balancing.description import describe
 
     reading = reader.reading()
-    line = reader.read(file, cycle_time, reading)
-    if max_workplaces is not None:
-        with naming(file):
-            line = replace(line, max_workplaces=max_workplaces)
+    line = reader.read(file, cycle_time, max_workplaces, reading)
     given = reader.read_balance(balance, file, layout, line) if balance else None
     if balance and is_same_file(balance, file):  # its stations are today's, and no pins
         line = unpinned(line)
     with naming(file):
         if given is None and line.has_fixed_stations:  # the file is its own balance
             own = fixed_balance(line)
-            full = _overloaded_stations(line, own)
-            if full:
+            full = [w.station.number for w in workloads(line, own) if line.takt and w.shortest_cycle > line.takt]
+            if len(full) == 1:
                 tell(f"{file}: note: station {full[0]} is over the cycle time, and needs parallel workplaces")
+            elif full:
+                tell(f"{file}: note: stations {ranges(full)} are over the cycle time, and need parallel workplaces")
             elif own.parallel_stations or not line.has_parallel_workplaces:
                 given = own, layout or layout_of(own), None
                 line = unpinned(line)
@@ -84,7 +82,7 @@ def check(
 
 
 def _show_account(account: "Account") -> None:
-    from pipeline.formats.reading import TASK, ranges
+    from pipeline.formats.reading import TASK
 
     if len(account.sheets) > 1:
         show_table(
@@ -92,15 +90,9 @@ def _show_account(account: "Account") -> None:
         )
     rows_by_use: dict[tuple[str, str], list[int]] = {}
     for row, (use, detail) in sorted(account.rows.items()):
-        rows_by_use.setdefault((use, "" if use == TASK else detail or ""), []).append(row - 1)
+        rows_by_use.setdefault((use, "" if use == TASK else detail or ""), []).append(row)
     if rows_by_use:
         show_table(["rows", "use", "detail"], [[ranges(rows), *use] for use, rows in rows_by_use.items()])
-
-
-def _overloaded_stations(line: Line, balance: Balance) -> list[int]:
-    if not line.takt:
-        return []
-    return [station for station, load in needed_cycle_times(line, balance).items() if load > line.takt]
 
 
 def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -> dict[str, Any]:
@@ -110,11 +102,12 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
 
     try:
         balance = _staffed(line, balance, layout)
-        cost = check_balance(line, balance, layout)
+        faults = ["; ".join(filter(None, (own.text, own.remedy))) for own in checker.faults(line, balance, layout)]
     except InvalidBalance as error:
-        remedy = "; --max-workplaces allows more" if "max_workplaces" in str(error) else ""
-        return {"valid": False, "layout": layout, "fault": f"{error}{remedy}"}
-    cycle_time = plain(line.takt or max(needed_cycle_times(line, balance).values())) or 1
+        faults = [str(error)]
+    if faults:
+        return {"valid": False, "layout": layout, "fault": checker.in_one_sentence(faults), "faults": faults}
+    cost, cycle_time = checker.cost_of(line, balance, layout), plain(line.takt or shortest_cycle(line, balance)) or 1
     best = solve(line, layout, cycle_time=cycle_time, time_limit=time_limit, start=balance)
     efficiency, smoothness = efficiency_and_smoothness(line, balance, cycle_time)
     figures = {
@@ -131,11 +124,11 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
 
 def _staffed(line: Line, balance: Balance, layout: Layout) -> Balance:
     """A balance that names nobody is judged with the operators in their best places."""
-    if not line.crew or any(assignment.crew for assignment in balance.assignments):
+    if not line.crew or balance.seats:
         return balance
     from pipeline.simulation.staffing.placing import with_operators
 
-    check_balance(replace(line, operators=(), cycle_time=LARGEST, zoning=Zoning()), balance, layout)
+    checker.check(replace(line, operators=(), cycle_time=LARGEST, zoning=Zoning()), balance, layout)
     try:
         return with_operators(line, balance)
     except InputError as error:
@@ -153,7 +146,11 @@ def _show(figures: dict[str, Any]) -> None:
         rows.append([f"{layout} needs at least", least])
     show_table([figures["name"], "is a valid file"], rows)
     balance = figures.get("balance")
-    if balance and not balance["valid"]:
+    if balance and len(balance.get("faults", ())) > 1:
+        say(f"The balance is not valid for layout {balance['layout']}:")
+        for fault in balance["faults"]:
+            say(f"- {fault}")
+    elif balance and not balance["valid"]:
         say(f"The balance is not valid for layout {balance['layout']}: {balance['fault']}.")
     elif balance:
         best = balance["best"]

@@ -12,7 +12,7 @@ import typer
 
 from pipeline.cli.durations import Duration, line_time
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance
-from pipeline.line.adjusting import adjusted
+from pipeline.line.adjusting import adjusted, with_max_workplaces
 from pipeline.runtime.startup import quick_imports
 
 if TYPE_CHECKING:
@@ -61,12 +61,20 @@ class Reader:
         choices = self.encoding, self.decimal, self.rows, self.header_row, self.precedence, self.skip_sections
         return Reading(self.sheet, columns, *choices, self.time_unit)
 
-    def read(self, file: Path, cycle_time: Duration | None = None, reading: "Reading | None" = None) -> Line:
-        """`reading` is for a caller that wants the account of the file."""
+    def read(
+        self,
+        file: Path,
+        cycle_time: Duration | None = None,
+        max_workplaces: int | None = None,
+        reading: "Reading | None" = None,
+    ) -> Line:
+        """The line with the options that change it. `reading` is for a caller that wants the account of the file."""
         with quick_imports():
             from pipeline import formats
 
             line = formats.read_as(file, reading or self.reading())
+        with naming(file):
+            line = with_max_workplaces(line, max_workplaces)
         return adjusted(line, file, self.time_unit, cycle_time, self.demand, self.working_time)
 
     def read_balance(

@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, Reader, Report, Seed, naming, with_option_groups
+from pipeline.cli.common import (
+    PAGE_SUFFIXES,
+    AsJson,
+    CycleTime,
+    File,
+    MaxWorkplaces,
+    Reader,
+    Report,
+    Seed,
+    naming,
+    with_option_groups,
+)
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.simulation_tables import show_simulation, show_staffing
 from pipeline.cli.terminal import tell
@@ -40,7 +51,7 @@ class SimulationOptions:
         Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")
     ] = None
     cycle_time: CycleTime = None
-    max_workplaces: Annotated[int | None, typer.Option(help="Most parallel workplaces at one station.")] = None
+    max_workplaces: MaxWorkplaces = None
     operators: Annotated[int | None, typer.Option(help="Head count, but for stations, unrestricted and listed.")] = None
     walking: Annotated[bool, typer.Option(help="Whether walks take time.")] = True
     buffer: Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")] = None
@@ -131,11 +142,7 @@ def _prepare(
     for option, value in (("--cycle-time", options.cycle_time), ("--demand", reader.demand)):
         if scenario is not None and value is not None:
             raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
-    line = reader.read(file, options.cycle_time)
-    if options.max_workplaces is not None:
-        with naming(file):
-            line = replace(line, max_workplaces=options.max_workplaces)
-
+    line = reader.read(file, options.cycle_time, options.max_workplaces)
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
 
@@ -146,6 +153,7 @@ def _prepare(
     keywords: dict[str, Any] = {
         "layout": options.layout,
         "operators": options.operators,
+        "max_workplaces": options.max_workplaces,
         "walking": options.walking,
         "dispatching": options.dispatching,
         "replications": options.replications,

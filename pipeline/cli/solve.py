@@ -1,7 +1,6 @@
 """`linelab solve`."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -23,6 +22,7 @@ from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result
+from pipeline.line.adjusting import with_max_workplaces
 from pipeline.line.today import as_it_runs, layout_of, without_operators
 from pipeline.runtime.startup import quick_imports
 
@@ -91,9 +91,10 @@ def solve(
     status = 0
     for file in files:
         try:
-            line = reader.read(file, cycle_time)
-            line, today = _as_it_runs(file, line, reader, from_balance, layout)
-            line = _as_asked(file, line, max_workplaces, absent)
+            line = reader.read(file, cycle_time, max_workplaces)
+            line, today = _as_it_runs(file, line, from_balance, layout, max_workplaces)
+            with naming(file):
+                line = without_operators(line, absent) if absent else line
             options["stations"] = line.number_of_stations if stations is None and line.takt is None else stations
             layouts: list[Layout] = [layout] if layout else [today.layout] if today else ["straight", "u"]
             wishes = {"even": even, "from_balance": today and today.balance, "max_moves": max_moves}
@@ -130,7 +131,7 @@ class _Today(NamedTuple):
 
 
 def _as_it_runs(
-    file: Path, line: Line, reader: Reader, source: Path | None, layout: Layout | None
+    file: Path, line: Line, source: Path | None, layout: Layout | None, max_workplaces: int | None
 ) -> tuple[Line, _Today | None]:
     """Where the line's own file is the source, its stations are today's, and no pins."""
     from pipeline.formats.balances import read_balance
@@ -146,14 +147,7 @@ def _as_it_runs(
         if not any(task.station for task in line.tasks):
             raise InputError("--from: no task has a station, so the file holds no balance")
         free, balance = as_it_runs(line)
-    return free, _Today(balance, layout_of(balance))
-
-
-def _as_asked(file: Path, line: Line, max_workplaces: int | None, absent: list[str] | None) -> Line:
-    with naming(file):
-        if max_workplaces is not None:
-            line = replace(line, max_workplaces=max_workplaces)
-        return without_operators(line, absent) if absent else line
+    return with_max_workplaces(free, max_workplaces), _Today(balance, layout_of(balance))
 
 
 def _write_report(

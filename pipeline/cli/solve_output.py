@@ -1,11 +1,10 @@
 """What `linelab solve` shows while it runs, and when it is done."""
 
 import sys
-from fractions import Fraction
 
 from pipeline.cli.terminal import number, printable, say, show_table, tell
-from pipeline.line import Assignment, Balance, Layout, Line, Result, percent_improvement
-from pipeline.line.loads import crossing_time, limited_loads, model_loads
+from pipeline.line import Balance, Layout, Line, Result, Side, Workstation, percent_improvement
+from pipeline.line.workload import Timeline, work_by_model, workloads
 
 _LOG_SECONDS = 10
 
@@ -70,29 +69,28 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
 
 def _show_stations(line: Line, result: Result, balance: Balance) -> None:
     """A column that would be empty is left out."""
-    legs = {"front": "tasks"} if result.layout == "straight" else {"front": "front leg", "back": "back leg"}
-    loads, stations = balance.loads, balance.by_station
-    limited = [limited_loads(line, steps) for steps in stations.values()]
+    legs: dict[Side, str] = {"front": "front leg", "back": "back leg"}
+    legs = {"front": "tasks"} if result.layout == "straight" else legs
+    stations, loads = balance.workstations, workloads(line, balance)
     columns = [
-        ("station", [str(station) for station in stations]),
-        ("workplaces", [str(steps[0].workplaces) for steps in stations.values() if balance.parallel_stations]),
-        ("operator", [", ".join(steps[0].crew) for steps in stations.values()]),
-        ("load", [_load(loads[station], crossing_time(line, steps)) for station, steps in stations.items()]),
-        *((name, [number(float(own[name])) for own in limited]) for name in line.station_limits),
-        *((leg, [_tasks(steps, side) for steps in stations.values()]) for side, leg in legs.items()),
-        ("resources", [_resources(steps, result.layout) for steps in stations.values()]),
+        ("station", [str(station.number) for station in stations]),
+        ("workplaces", [str(station.workplaces) for station in stations] if balance.parallel_stations else []),
+        ("operator", [", ".join(station.crew) for station in stations]),
+        ("load", [_load(own.lead) for own in loads]),
+        *((name, [number(float(own.amounts[name])) for own in loads]) for name in line.station_limits),
+        *(
+            (leg, [", ".join(step.task for step, _ in own.lead.tasks(side)) for own in loads])
+            for side, leg in legs.items()
+        ),
+        ("resources", [_resources(station, result.layout) for station in stations]),
     ]
     shown = [(heading, cells) for heading, cells in columns if any(cells) or heading in legs.values()]
     rows = [list(row) for row in zip(*(cells for _, cells in shown), strict=True)]
     show_table([heading for heading, _ in shown], rows, title=f"{result.name}, {result.layout}")
 
 
-def _load(work: Fraction, walk: Fraction) -> str:
-    return number(float(work)) + (f" + {number(float(walk))} to cross" if walk else "")
-
-
-def _tasks(steps: list[Assignment], side: str) -> str:
-    return ", ".join(a.task for a in steps if a.side == side)
+def _load(timeline: Timeline) -> str:
+    return number(float(timeline.work)) + (f" + {number(float(timeline.walk))} to cross" if timeline.walk else "")
 
 
 def _show_moves(line: Line, result: Result) -> None:
@@ -116,8 +114,8 @@ def _show_new_places(result: Result, balance: Balance, today: Balance) -> None:
 
 
 def _show_models(line: Line, result: Result, balance: Balance) -> None:
-    loads, cycle_time = model_loads(line, balance), result.cycle_time or 0
-    rooms = [own[0].workplaces * cycle_time - float(crossing_time(line, own)) for own in balance.by_station.values()]
+    loads, cycle_time = work_by_model(line, balance), result.cycle_time or 0
+    rooms = [own.station.workplaces * cycle_time - float(own.lead.walk) for own in workloads(line, balance)]
 
     def with_idle_time(load: float, room: float) -> str:
         return f"{number(load)} ({number(float(room - load))})"
@@ -129,9 +127,6 @@ def _show_models(line: Line, result: Result, balance: Balance) -> None:
     show_table(["station", *(f"model {model}" for model in loads)], rows, title="load (idle time) by model")
 
 
-def _resources(steps: list[Assignment], layout: Layout) -> str:
-    pieces = [f"{a.equipment} ({a.side})" if layout == "u-sided" else a.equipment for a in steps if a.equipment]
-    resources = list(dict.fromkeys(pieces))
-    if any(a.assistant for a in steps):
-        resources.append("assistant")
-    return ", ".join(resources)
+def _resources(station: Workstation, layout: Layout) -> str:
+    pieces = [f"{name} ({side})" for name, side in station.pieces_by_leg] if layout == "u-sided" else station.equipment
+    return ", ".join(pieces + ["assistant"] * station.has_assistant)

@@ -12,6 +12,7 @@ import typer
 
 from pipeline.cli.terminal import tell
 from pipeline.line import Floor, Line
+from pipeline.line.concerns import LoadRules, StationRules
 
 
 class Field(NamedTuple):
@@ -124,8 +125,8 @@ def balances_without_chance(line: Line) -> bool:
     modes = [mode for task in line.tasks for mode in task.modes]
     has_resources = any(mode.equipment or mode.assistant for mode in modes)
     has_pins = any(task.station or task.side or task.allowed_stations for task in line.tasks)
-    has_plant_rules = line.crew or line.max_workplaces > 1 or line.station_limits or line.crossover_time
-    return not (has_resources or has_pins or has_plant_rules or line.zoning or len(line.models) > 1)
+    has_plant_rules = line.crew or line.stated(StationRules, LoadRules)
+    return not (has_resources or has_pins or has_plant_rules or len(line.models) > 1)
 
 
 def runs_without_chance(line: Line) -> bool:

@@ -11,6 +11,7 @@ from pipeline.flexible.layouts import rival_layouts
 from pipeline.flexible.scenarios import along, scenario_line, simple_bound, tasks_by_station, work_in_cycles
 from pipeline.line import Balance, InputError, Layout, Line, NoBalance, Result, Scenario, Status, check
 from pipeline.line.checker import check_operators
+from pipeline.line.workload import workloads
 
 _EVENING_EFFORT = 0.3
 _GLANCE_SECONDS = 2  # for a solve that only informs the choice of layout
@@ -147,7 +148,7 @@ class _Designer:
         check_operators(along(alone, None), stations, balance)
         seconds = round(time.perf_counter() - began, 4)
         operator = {assignment.task: assignment.station for assignment in balance.assignments}
-        shares = [float((line.takt - load) / idle) for load in balance.loads.values()] if idle and count > 1 else []
+        shares = [float((line.takt - own.load) / idle) for own in workloads(line, balance) if idle and count > 1]
         visits = sum(len({operator[task] for task in tasks}) for tasks in workstations)
         return ScenarioStaffing(
             name=scenario.name,

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pipeline.line import Balance, InputError, Line, Model, NoBalance, Scenario, Task
+from pipeline.line.concerns import Demand, Launching, LoadRules
+from pipeline.line.data import defaults_of
 from pipeline.line.numbers import exact, plain
 
 
@@ -14,9 +16,9 @@ def scenario_line(line: Line, scenario: Scenario) -> Line:
         raise InputError(
             "operators: a flexible line cannot honour operators who differ; remove 'pace', 'times' and 'cannot'"
         )
-    if line.crossover_time:
+    for rule in line.stated(LoadRules):
         raise InputError(
-            "crossover_time: a flexible line cannot honour it, as its operators walk between workstations; remove it"
+            f"{rule}: a flexible line cannot honour it, as its operators go between workstations; remove it"
         )
 
     def own(time: object) -> float:
@@ -29,9 +31,10 @@ def scenario_line(line: Line, scenario: Scenario) -> Line:
             raise InputError(f"task {task.id!r}: a flexible line cannot honour modes or resources; give it one time")
         manual = None if mode.manual_time is None else own(mode.manual_time)
         tasks.append(replace(task, modes=(replace(mode, time=own(mode.time), manual_time=manual),)))
-    kept = ("time_unit", "working_time", "zoning", "station_limits", "variability", "breakdowns", "buffer", "floor")
-    shop = {key: getattr(line, key) for key in kept}
-    alone = Line(tuple(tasks), name=line.name, models={scenario.model or "product": Model(scenario.demand)}, **shop)
+    changes = defaults_of(Demand, Launching)
+    changes |= {"cycle_time": None, "number_of_stations": None, "station_cost": 1}
+    changes |= {"models": {scenario.model or "product": Model(scenario.demand)}, "working_time": line.working_time}
+    alone = replace(line, tasks=tuple(tasks), max_workplaces=1, operators=(), stations={}, **changes)
     if too_long := [task for task in tasks if alone.time_of(task.modes[0].time) > cycle_time(line, scenario)]:
         raise NoBalance(
             f"scenario {scenario.name!r} cannot run: task {too_long[0].id!r} takes {too_long[0].modes[0].time}, "
@@ -54,10 +57,7 @@ def simple_bound(alone: Line) -> int:
 
 
 def tasks_by_station(stations: Balance) -> list[list[str]]:
-    tasks: list[list[str]] = [[] for _ in range(stations.stations)]
-    for assignment in stations.assignments:
-        tasks[assignment.station - 1].append(assignment.task)
-    return tasks
+    return [[step.task for step in station.steps] for station in stations.workstations]
 
 
 def along(alone: Line, stations: Balance | None) -> Line:

@@ -20,9 +20,14 @@ from pipeline.formats.spreadsheets.writing.export import delimited, workbook
 from pipeline.formats.spreadsheets.writing.side_rows import list_text
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.shapes import described
+from pipeline.line.today import layout_of_legs
 from pipeline.line.units import headed
 
 _log = logging.getLogger("linelab")
+
+
+class SeveralLayouts(InputError):
+    """A file holds balances for several layouts, or none for the one that was asked for."""
 
 
 class Solved(BaseModel):
@@ -108,7 +113,7 @@ def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading,
         grids = [delimited_grid(read_text(path, reading.encoding, reading.note), reading, "station")]
     named = [grid for grid in grids if grid.sheet in LAYOUTS and layout in (None, grid.sheet)]
     if len(named) > 1:
-        raise InputError("it holds several layouts; choose with --layout")
+        raise SeveralLayouts("it holds several layouts; choose with --layout")
     grid, header, body, _ = locate_table(named or grids, reading, "station")
     for key in ("predecessors", "successors"):  # the line has its own
         header.columns.pop(key, None)
@@ -117,12 +122,12 @@ def _from_table(path: Path, layout: Layout | None, line: Line, reading: Reading,
     layouts = {table.grid.cell(row, column).text for row in table.rows}
     if len(layouts) > 1:
         if not layout:
-            raise InputError("it holds several layouts; choose with --layout")
+            raise SeveralLayouts("it holds several layouts; choose with --layout")
         table.rows = {row: id for row, id in table.rows.items() if table.grid.cell(row, column).text == layout}
     assignments = table_assignments(table, line, reading, lenient)
     if reading.faults:
         raise InputError("\n".join(reading.faults))
-    by_legs: Layout = "u" if any(a.side == "back" for a in assignments) else "straight"
+    by_legs = layout_of_legs(a.side for a in assignments)
     stated = next((known for known in LAYOUTS if known in layouts), None)
     return Solved(layout=layout or stated or by_legs, assignments=assignments)
 
@@ -141,13 +146,13 @@ def read_balance(
         else:
             results = parse_results(read_text(path))
     except InputError as error:
-        raise InputError("\n".join(f"{path}: {fault}" for fault in str(error).splitlines())) from None
+        raise type(error)("\n".join(f"{path}: {fault}" for fault in str(error).splitlines())) from None
     except ValidationError as error:
         raise InputError(f"{path}: {error.errors()[0]['msg']}") from None
     chosen = [result for result in results if layout in (None, result.layout)]
     if len(chosen) != 1:
         held = ", ".join(result.layout for result in results)
-        raise InputError(f"{path}: one result is needed, and it holds: {held}; choose with --layout")
+        raise SeveralLayouts(f"{path}: one result is needed, and it holds: {held}; choose with --layout")
     if not chosen[0].assignments:
         raise InputError(f"{path}: assignments: this result has no balance")
     assignments = _as_far_as_known(path, line, chosen[0].assignments, reading) if lenient else chosen[0].assignments

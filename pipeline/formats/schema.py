@@ -1,7 +1,8 @@
 """The instance format: its keys, their types, and what each means in a `Line`.
 
-To extend it, add an optional field to an entry here, and carry it through that entry's `build`. Rules on
-values (no negative time, no cycle) belong to `Line`, so that they hold for lines built in Python too.
+To extend it, add an optional field to an entry here. A line's keys reach the `Line` by their names, and the others
+through their entry's `build`. Rules on values (no negative time, no cycle) belong to `Line`, so that they hold for
+lines built in Python too.
 """
 
 from collections.abc import Mapping
@@ -150,43 +151,26 @@ class LineEntry(Entry):
     tasks: list[TaskEntry]
 
     def build(self, default_name: str) -> Line:
-        return Line(
-            name=self.name or default_name,
-            time_unit=self.time_unit and (unit_named(self.time_unit) or self.time_unit),
-            cycle_time=self.cycle_time,
-            number_of_stations=self.number_of_stations,
-            max_workplaces=self.max_workplaces,
-            crossover_time=self.crossover_time,
-            station_limits=self.station_limits,
-            station_cost=self.station_cost,
-            assistants=self.assistants.build(),
-            equipment={name: entry.build() for name, entry in self.equipment.items()},
-            working_time=self.working_time,
-            models={name: entry.build() for name, entry in self.models.items()},
-            sequence=tuple(self.sequence),
-            buffer=self.buffer,
-            variability=self.variability.build(),
-            breakdowns=self.breakdowns.build() if self.breakdowns else None,
-            floor=self.floor.build(),
-            stations={number: entry.build() for number, entry in self.stations.items()},
-            operators=tuple(entry.build(number) for number, entry in enumerate(self.operators, start=1)),
-            zoning=self.zoning.build(),
-            scenarios=tuple(entry.build() for entry in self.scenarios),
-            flexibility_factor=self.flexibility_factor,
-            load_limit=self.load_limit,
-            parts={name: contents or {} for name, contents in self.parts.items()},
-            level_weights=tuple(self.level_weights),
-            setups=self.setups,
-            cycle_units=self.cycle_units,
-            economics=self.economics.build() if self.economics else None,
-            tasks=tuple(task.build() for task in self.tasks),
-        )
+        values = {key: _built(value) for key, value in self if key not in ("version", "operators")}
+        values["name"] = self.name or default_name
+        values["time_unit"] = self.time_unit and (unit_named(self.time_unit) or self.time_unit)
+        values["operators"] = tuple(entry.build(number) for number, entry in enumerate(self.operators, start=1))
+        values["parts"] = {name: contents or {} for name, contents in self.parts.items()}
+        return Line(**values)
 
     @classmethod
     def of(cls, line: Line) -> Self:
         """Entries have the keys of the data classes, so only tasks, with their short form, need care."""
         values = {field.name: _as_data(getattr(line, field.name)) for field in fields(line) if field.name != "tasks"}
         return cls.model_validate(values | {"version": VERSION, "tasks": [TaskEntry.of(task) for task in line.tasks]})
+
+
+def _built(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _built(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return tuple(map(_built, value))
+    return value.build() if hasattr(value, "build") else value
 
 
 def _as_data(value: Any) -> Any:

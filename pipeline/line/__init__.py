@@ -1,19 +1,20 @@
 """Immutable data and the one checker. This package imports nothing else of ours.
 
-Start with `data.py`, the fields of a line, which `tasks`, `products`, `plant` and `zoning` make up. `model.py` joins it
-with `validation` into `Line`. `balance.py` holds the answers, and `checker.py` the rules that an answer must keep.
-`loads` measures an answer, with each operator's times from `people`, and `today` finds one in a line's fixed stations.
-`sharing` says which tasks end up in one station, `units` knows the units of time, `adjusting` applies a user's
-options, and `design` is for generators.
+Start with `data.py`, the fields of a line, which `tasks` and the `concerns` make up. `model.py` joins it with
+`validation` into `Line`. `balance.py` holds the answers, made of `stations`. `workload` gives a station's timelines,
+load and broken `station_rules`, and `checker` adds the rules across stations. `steps` ties a step to its mode, `people`
+has each operator's times, and `today` finds a balance in a line's fixed stations. `sharing` says which tasks end up in
+one station, `units` knows the units of time, `adjusting` applies a user's options, and `design` is for generators.
 """
 
-from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Move, Result, Side, Status, percent_improvement
+from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, Move, Result, Status, percent_improvement
 from pipeline.line.checker import check
 from pipeline.line.design import Instance
 from pipeline.line.errors import InputError, InvalidBalance, NoBalance, SolverError
 from pipeline.line.model import Line
 from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
 from pipeline.line.products import Economics, Model, Scenario
+from pipeline.line.stations import Side, Step, Workstation
 from pipeline.line.tasks import Mode, Resource, Task
 from pipeline.line.zoning import Zoning
 
@@ -41,8 +42,10 @@ __all__ = [
     "SolverError",
     "Station",
     "Status",
+    "Step",
     "Task",
     "Variability",
+    "Workstation",
     "Zoning",
     "check",
     "percent_improvement",

@@ -30,6 +30,10 @@ def adjusted(
         raise InputError("\n".join(f"{file}: {fault}" for fault in str(error).splitlines())) from None
 
 
+def with_max_workplaces(line: Line, most: int | None) -> Line:
+    return line if most is None else replace(line, max_workplaces=most)
+
+
 def in_unit_of(line: Line, time: Time | None, file: Path) -> float | None:
     if not isinstance(time, str):
         return time

@@ -1,17 +1,19 @@
 """Answers: a balance of a line, and the result of a solve."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from pipeline.line.numbers import exact
+from pipeline.line.numbers import exact, total
+from pipeline.line.stations import Side, Step, Workstation, flow_order
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Layout = Literal["straight", "u", "u-sided"]
-Side = Literal["front", "back"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 Point = tuple[float, float | None, float | None]  # seconds into a solve, and its cost and bound from then on
@@ -19,7 +21,7 @@ Point = tuple[float, float | None, float | None]  # seconds into a solve, and it
 
 @dataclass(frozen=True)
 class Assignment:
-    """Where and how one task is done. Stations count from 1.
+    """Where and how one task is done, as a row of a balance in files and tables. Stations count from 1.
 
     Where operators differ, `time` is that of `operator`. At a station of several parallel `workplaces`, `partners` are
     the operators of the others.
@@ -63,49 +65,66 @@ class Move:
 
 @dataclass(frozen=True)
 class Balance:
-    """Every task's assignment. A product passes the front legs of stations 1..m, then the back legs of m..1."""
+    """A line's stations. A product passes the front legs of stations 1..m, then the back legs of m..1.
+
+    `assignments` are its rows, in any order. `workstations` has the same by station.
+    """
 
     assignments: tuple[Assignment, ...]
 
-    @property
-    def stations(self) -> int:
-        return len({assignment.station for assignment in self.assignments})
+    @classmethod
+    def of(cls, stations: Iterable[Workstation]) -> "Balance":
+        """The balance of these stations, with its rows in the order in which a product meets the tasks."""
+        rows = []
+        for station in stations:
+            manning = station.people[0].name, station.workplaces, station.crew[1:]
+            rows += [Assignment(step.task, station.number, *step[1:], *manning) for step in station.steps]
+        return cls(tuple(sorted(rows, key=position_of)))
+
+    @cached_property
+    def workstations(self) -> tuple[Workstation, ...]:
+        """The stations in the order of their numbers. The checker reports rows that disagree about theirs."""
+        stations = []
+        for number, rows in self.by_station.items():
+            steps = [Step(a.task, a.side, a.time, a.equipment, a.assistant) for a in rows]
+            crew = list(dict.fromkeys(name for a in rows for name in a.crew))
+            stations.append(Workstation.of(number, steps, crew, rows[0].workplaces))
+        return tuple(stations)
 
     @property
     def by_station(self) -> dict[int, list[Assignment]]:
-        steps: dict[int, list[Assignment]] = defaultdict(list)
+        rows: dict[int, list[Assignment]] = defaultdict(list)
         for assignment in self.assignments:
-            steps[assignment.station].append(assignment)
-        return dict(sorted(steps.items()))
+            rows[assignment.station].append(assignment)
+        return dict(sorted(rows.items()))
+
+    @property
+    def stations(self) -> int:
+        return len(self.workstations)
 
     @property
     def workplaces(self) -> int:
-        """Of all stations together."""
-        return sum({a.station: a.workplaces for a in self.assignments}.values())
+        return sum(station.workplaces for station in self.workstations)
 
     @property
     def parallel_stations(self) -> dict[int, int]:
         """The stations that have several workplaces, and how many."""
-        return dict(sorted({a.station: a.workplaces for a in self.assignments if a.workplaces > 1}.items()))
+        return {station.number: station.workplaces for station in self.workstations if station.workplaces > 1}
 
     @property
     def seats(self) -> dict[str, int]:
         """Each operator's station."""
-        return {name: assignment.station for assignment in self.assignments for name in assignment.crew}
+        return {name: station.number for station in self.workstations for name in station.crew}
 
     @property
     def loads(self) -> dict[int, Fraction]:
-        """The exact work at each station."""
-        loads: dict[int, Fraction] = defaultdict(Fraction)
-        for assignment in self.assignments:
-            loads[assignment.station] += exact(assignment.time)
-        return dict(sorted(loads.items()))
+        """The sum of the task times at each station, exactly."""
+        return {station.number: total([exact(step.time) for step in station.steps]) for station in self.workstations}
 
     @property
     def shares_equipment(self) -> bool:
         """Whether a crossover station uses one piece of equipment on both of its legs."""
-        uses = {(a.station, a.equipment, a.side) for a in self.assignments if a.equipment is not None}
-        return len(uses) > len({use[:2] for use in uses})
+        return any(len(station.pieces_by_leg) > len(station.equipment) for station in self.workstations)
 
     def moves_from(self, today: "Balance") -> tuple[Move, ...]:
         """The tasks that are at another station or on another leg than today. A new task is no move."""
@@ -163,8 +182,7 @@ class Result:
 
 
 def position_of(assignment: Assignment) -> tuple[int, int]:
-    """Sorts assignments in the order in which a product meets them."""
-    return (1, -assignment.station) if assignment.side == "back" else (0, assignment.station)
+    return flow_order(assignment.station, assignment.side)
 
 
 def percent_improvement(straight_cost: float, u_cost: float) -> float:

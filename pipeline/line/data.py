@@ -1,22 +1,26 @@
 """What a line consists of, and the figures that follow from it. `Line` adds the promise that it is valid."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any, Self
 
 from pipeline.line import graph
+from pipeline.line.concerns import Demand, Launching, LoadRules, ShopFloor, StationRules
 from pipeline.line.numbers import exact, plain
-from pipeline.line.plant import Breakdowns, Floor, Operator, Station, Variability
-from pipeline.line.products import Economics, Model, Scenario
-from pipeline.line.tasks import NOTHING, Mode, Resource, Task, Time
+from pipeline.line.plant import Floor, Operator
+from pipeline.line.products import Economics
+from pipeline.line.tasks import Mode, Resource, Task, Time
 from pipeline.line.units import SECONDS_IN
-from pipeline.line.zoning import Zoning
+
+
+def defaults_of(*concerns: type) -> dict[str, Any]:
+    return {name: value for concern in concerns for name, value in vars(concern()).items()}
 
 
 @dataclass(frozen=True)
-class LineData:
-    # What every balance rests on.
+class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
     tasks: tuple[Task, ...]
     cycle_time: float | None = None
     station_cost: float = 1
@@ -27,34 +31,13 @@ class LineData:
     number_of_stations: int | None = None  # to solve for, if there is no cycle time
     time_unit: str | None = None  # of all its times; None is taken as seconds
 
-    # Further rules for a balance.
-    zoning: Zoning = field(default_factory=Zoning)
-    max_workplaces: int = 1  # at one station
-    station_limits: Mapping[str, float] = NOTHING  # on the tasks' loads, by name
-    crossover_time: float = 0  # a cycle, for a station that works on both legs
-    operators: tuple[Operator, ...] = ()
+    def stated(self, *concerns: type) -> list[str]:
+        """The names of the fields of these concerns that differ from their defaults."""
+        return [name for name, default in defaults_of(*concerns).items() if getattr(self, name) != default]
 
-    # The products and their demand.
-    models: Mapping[str, Model] = field(default_factory=dict)
-    working_time: float | None = None
-    scenarios: tuple[Scenario, ...] = ()
-    flexibility_factor: float | None = None
-    load_limit: str = "weighted"
-
-    # Their order.
-    sequence: tuple[str, ...] = ()
-    parts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # what each is made of
-    level_weights: tuple[float, ...] = ()
-    setups: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # from model, to model
-    cycle_units: int | None = None
-    economics: Economics | None = None
-
-    # The shop floor, for staffing and simulation.
-    stations: Mapping[int, Station] = field(default_factory=dict)
-    buffer: int = 1
-    variability: Variability = field(default=Variability())
-    breakdowns: Breakdowns | None = None
-    floor: Floor = field(default=Floor())
+    def without(self, *concerns: type) -> Self:
+        """The same line, with the fields of these concerns at their defaults."""
+        return replace(self, **defaults_of(*concerns)) if self.stated(*concerns) else self
 
     @property
     def predecessors(self) -> dict[str, tuple[str, ...]]:
@@ -66,7 +49,7 @@ class LineData:
 
     @cached_property
     def crew(self) -> dict[str, Operator]:
-        """By name, the operators whom a balance must place. Where none of them differs, it places nobody."""
+        """The operators whom a balance must place, by name. Where none of them differs, it places nobody."""
         differ = any(person.differs for person in self.operators)
         return {person.name: person for person in self.operators} if differ else {}
 

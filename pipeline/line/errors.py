@@ -1,4 +1,15 @@
-"""The errors that linelab raises on purpose."""
+"""The errors that linelab raises on purpose, and the faults of a balance."""
+
+from typing import NamedTuple
+
+
+class Fault(NamedTuple):
+    """A broken rule in words, with the tasks or the station that break it, and the option that would lift it."""
+
+    text: str
+    tasks: tuple[str, ...] = ()
+    station: int | None = None
+    remedy: str | None = None
 
 
 class InputError(ValueError):

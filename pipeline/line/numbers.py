@@ -38,6 +38,13 @@ def total(values: Sequence[Fraction]) -> Fraction:
     return Fraction(sum(value.numerator * (denominator // value.denominator) for value in values), denominator)
 
 
+def common_unit(values: Iterable[float | Fraction]) -> Fraction:
+    """The largest number of which every value is a whole multiple."""
+    ratios = {(value if isinstance(value, Fraction) else exact(value)).as_integer_ratio() for value in values}
+    denominator = math.lcm(*(below for _, below in ratios))
+    return Fraction(math.gcd(*(above * denominator // below for above, below in ratios)) or 1, denominator)
+
+
 def plain(value: Fraction) -> float:
     """An exact value as an ordinary number: whole numbers print without `.0`."""
     return int(value) if value.denominator == 1 else float(value)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipeline.line.balance import Side
+from pipeline.line.stations import Side
 
 Time = float | Mapping[str, float]  # one for all product models, or one for each
 

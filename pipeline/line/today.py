@@ -1,35 +1,39 @@
 """A line on which every task has its station is also a balance: the one that runs today."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
+from typing import Literal
 
-from pipeline.line.balance import Assignment, Balance, Layout
+from pipeline.line.balance import Balance, Layout
 from pipeline.line.errors import InputError
-from pipeline.line.loads import time_for
 from pipeline.line.model import Line
-from pipeline.line.plant import MOST_TO_CHOOSE, Station
+from pipeline.line.plant import MOST_TO_CHOOSE
+from pipeline.line.station_rules import stated_workplaces
+from pipeline.line.stations import Side, Workstation
+from pipeline.line.steps import step_of
+from pipeline.line.tasks import Task
 
 
 def fixed_balance(line: Line) -> Balance:
-    """Of the tasks that have a station. Its operators are those who list it as theirs.
+    """The balance of the tasks that have a station. Its operators are those who list it as theirs.
 
     Workplaces beyond `max_workplaces` are left to the line's `stations` to state.
     """
-    assignments = []
+    tasks_at: dict[int, list[Task]] = {}
     for task in line.tasks:
-        if task.station is None:
-            continue
-        mode, *others = task.modes
-        if others:
+        if task.station is not None and len(task.modes) > 1:
             raise InputError(f"task {task.id!r}: on a line with fixed stations, keep only the mode that is used")
-        station = task.station
-        stated = line.stations.get(station, Station()).workplaces or 1
-        workplaces = stated if stated <= line.max_workplaces else 1
-        crew = [name for name, person in line.crew.items() if station in person.stations]
-        operator, partners = crew[0] if crew else None, tuple(crew[1:])
-        how = time_for(line, task, mode, operator), mode.equipment, mode.assistant
-        assignments.append(Assignment(task.id, station, task.side or "front", *how, operator, workplaces, partners))
-    return Balance(tuple(assignments))
+        if task.station is not None:
+            tasks_at.setdefault(task.station, []).append(task)
+    stations = []
+    for number, tasks in tasks_at.items():
+        crew, stated = (
+            [name for name, own in line.crew.items() if number in own.stations],
+            stated_workplaces(line, number),
+        )
+        steps = [step_of(line, task, task.side or "front", task.modes[0], *crew[:1]) for task in tasks]
+        stations.append(Workstation.of(number, steps, crew, stated if stated <= line.max_workplaces else 1))
+    return Balance.of(stations)
 
 
 def as_it_runs(line: Line) -> tuple[Line, Balance]:
@@ -39,7 +43,11 @@ def as_it_runs(line: Line) -> tuple[Line, Balance]:
 
 
 def layout_of(balance: Balance) -> Layout:
-    return "u" if any(a.side == "back" for a in balance.assignments) else "straight"
+    return layout_of_legs(assignment.side for assignment in balance.assignments)
+
+
+def layout_of_legs(sides: Iterable[Side]) -> Literal["straight", "u"]:
+    return "u" if "back" in sides else "straight"
 
 
 def without_operators(line: Line, absent: Collection[str]) -> Line:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 from pipeline.line import graph
+from pipeline.line.concerns import load_rule_faults, station_rule_faults
 from pipeline.line.data import LineData
 from pipeline.line.numbers import amount_faults
-from pipeline.line.plant import MOST_TO_CHOOSE, buffer_faults
+from pipeline.line.plant import buffer_faults
 from pipeline.line.tasks import Mode, Task, Time
 from pipeline.line.units import SECONDS_IN
 
@@ -32,11 +33,8 @@ def _value_faults(line: LineData) -> Iterator[str]:
     if line.time_unit not in (None, *SECONDS_IN):
         yield f"time_unit: must be one of {', '.join(SECONDS_IN)}, not {line.time_unit!r}"
     yield from amount_faults("station_cost", line.station_cost)
-    yield from amount_faults("crossover_time", line.crossover_time)
-    if not (isinstance(line.max_workplaces, int) and 1 <= line.max_workplaces <= MOST_TO_CHOOSE):
-        yield f"max_workplaces: must be a whole number from 1 to {MOST_TO_CHOOSE}, not {line.max_workplaces}"
-    for name, limit in line.station_limits.items():
-        yield from amount_faults(f"station_limits, {name}", limit)
+    yield from load_rule_faults(line)
+    yield from station_rule_faults(line)
     resources = {f"equipment {name!r}": resource for name, resource in line.equipment.items()}
     for place, resource in {"assistants": line.assistants, **resources}.items():
         yield from amount_faults(f"{place}, cost", resource.cost)

@@ -11,7 +11,7 @@ from pipeline import balancing, printed
 from pipeline.balancing.core.problem import Problem
 from pipeline.flexible.scenarios import scenario_line
 from pipeline.line import Line, Scenario
-from pipeline.line.loads import model_loads
+from pipeline.line.workload import work_by_model
 from pipeline.papers import items as parts
 from pipeline.papers import tambe_costs
 from pipeline.papers.finished import FinishedStudy
@@ -74,9 +74,9 @@ def _stations(line: Line, heuristic: str, headings: Mapping[str, str]) -> dict[s
         balance = balancing.solve(line, "straight", solver=solver).balance
         assert balance and line.takt
         found: dict[str, dict[str, Any]] = {
-            "Tasks": {str(k): "-".join(sorted(a.task for a in steps)) for k, steps in balance.by_station.items()}
+            "Tasks": {str(own.number): "-".join(sorted(s.task for s in own.steps)) for own in balance.workstations}
         }
-        for model, loads in model_loads(line, balance).items():
+        for model, loads in work_by_model(line, balance).items():
             idle = {str(k): float(line.takt - load) for k, load in enumerate(loads, start=1)}
             found[headings[model or ""]] = idle | {"Total": sum(idle.values())}
         return found

@@ -9,7 +9,7 @@ import pandas as pd
 from pipeline import printed
 from pipeline.flexible.scenarios import simple_bound
 from pipeline.line import Economics
-from pipeline.line.loads import model_loads
+from pipeline.line.workload import work_by_model
 from pipeline.papers.figures import against_printed
 from pipeline.papers.finished import FinishedStudy
 from pipeline.papers.items import PAPERS_ERROR, Cell, Conclusion, Item, Ours, Part, compare, drawn, explained
@@ -104,7 +104,7 @@ def _table_20(runs: pd.DataFrame, study: FinishedStudy) -> Item:
     runs = runs[(runs["cycle_time"] == 30) & (runs["flexibility_factor"] == _BALANCED_AT)]
     rows = []
     for run in runs.itertuples():
-        loads = model_loads(study.lines[run.instance], study.balance(run.key)).values()
+        loads = work_by_model(study.lines[run.instance], study.balance(run.key)).values()
         for station, times in enumerate(zip(*loads, strict=True), start=1):
             rows.append([run.solver, str(station), float(sum(times)), float(30 * len(times) - sum(times))])
     table = pd.DataFrame(rows, columns=["solver", "station", "Time of the three products", "Idle time"])

@@ -7,8 +7,8 @@ from itertools import product
 
 from pipeline import balancing
 from pipeline.line import Balance, Economics, InputError, Line
-from pipeline.line.loads import mode_of
 from pipeline.line.numbers import exact, plain
+from pipeline.line.workload import workloads
 
 
 @dataclass(frozen=True)
@@ -116,15 +116,14 @@ def most_profitable(settings: list[Setting]) -> Setting | None:
 
 def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
     """The share of tasks that some model does not finish within its station, and the idle time over all models."""
-    tasks = {task.id: task for task in line.tasks}
     models: list[str | None] = [*line.built_models] or [None]
-    cycle_time, incomplete = line.takt or Fraction(), 0
-    allowed = cycle_time * exact(line.flexibility_factor or 1)
-    clocks: Counter[tuple[int, str | None]] = Counter()
-    for assignment in balance.assignments:  # in the order in which they are done
-        time = mode_of(line, tasks[assignment.task], assignment).time
-        times = {(assignment.station, model): line.time_of(time, model) for model in models}
-        clocks.update(times)
-        if any(own > 0 and clocks[key] > allowed * assignment.workplaces for key, own in times.items()):
-            incomplete += 1
-    return incomplete / len(tasks), max(0.0, float(balance.workplaces * len(models) * cycle_time - clocks.total()))
+    cycle_time, incomplete, work = line.takt or Fraction(), 0, Fraction()
+    for own in workloads(line, balance):
+        allowed = cycle_time * exact(line.flexibility_factor or 1) * own.station.workplaces
+        clocks: Counter[str | None] = Counter()
+        for _, mode in own.lead.tasks():
+            times = {model: line.time_of(mode.time, model) for model in models}
+            clocks.update(times)
+            incomplete += any(time > 0 and clocks[model] > allowed for model, time in times.items())
+        work += clocks.total()
+    return incomplete / len(line.tasks), max(0.0, float(balance.workplaces * len(models) * cycle_time - work))

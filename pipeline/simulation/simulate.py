@@ -24,6 +24,7 @@ def simulate(
     time_limit: float = 60,
     seed: int = 0,
     trace: bool = False,
+    max_workplaces: int | None = None,
 ) -> Simulation:
     """Simulate the line with one form of staffing: by default the listed operators, or else one at each station.
 
@@ -32,7 +33,7 @@ def simulate(
     the workstations and the operators that `flex` gives that scenario.
     """
     if scenario is None:
-        cell = build_cell(line, layout, balance, time_limit, seed)
+        cell = build_cell(line, layout, balance, time_limit, seed, max_workplaces)
     elif layout or balance:
         raise InputError("a scenario brings its own stations, so give no layout or balance with it")
     else:

@@ -80,9 +80,10 @@ def staff(
     time_limit: float = 60,
     seed: int = 0,
     trace: bool = False,
+    max_workplaces: int | None = None,
 ) -> Staffing:
     """Count workplaces and operators, and assign and simulate the forms named: by default all that apply."""
-    cell = build_cell(line, layout, balance, time_limit, seed)
+    cell = build_cell(line, layout, balance, time_limit, seed, max_workplaces)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     named = [staffing] if isinstance(staffing, str) else list(staffing)
     if not named and line.crew:

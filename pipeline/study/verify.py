@@ -55,7 +55,7 @@ def _verify_instance(
         found.jobs += 1
         faults = [ALTERED] if outcome.get("error") == ALTERED else []
         if isinstance(job, SolveJob) and not has_failed(outcome):
-            own_line = replace(line, crossover_time=0) if job.solver.ignore_crossover else line
+            own_line = job.solver.as_seen(line)
             faults += [*balance_faults(own_line, instance, job.layout, outcome), *claim_faults(job, outcome)]
             found.balances += bool(outcome.get("assignments"))
             if not faults:

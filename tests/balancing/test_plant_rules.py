@@ -8,7 +8,7 @@ import pytest
 from pipeline import solve
 from pipeline.balancing.general import search
 from pipeline.line import LAYOUTS
-from pipeline.line.loads import workplace_loads
+from pipeline.line.workload import workloads
 from tests.effort import cases
 from tests.oracle import random_line, with_side_constraints
 from tests.plant_oracle import RULES, Figures, all_best, random_today, with_rules
@@ -19,7 +19,7 @@ WISHES = ("even", "from", "max-moves", "stations")
 
 def figures_of(line, result, today):
     balance, was = result.balance, today.seats if today else {}
-    loads = [load for steps in balance.by_station.values() for load in workplace_loads(line, steps)]
+    loads = [load for own in workloads(line, balance) for load in own.workplace_loads]
     reseated = -sum(was.get(name) == station for name, station in balance.seats.items())
     extra, squares = balance.workplaces - balance.stations, sum(load**2 for load in loads)
     return Figures(result.cost, balance.workplaces, extra, max(loads), squares, result.moved or 0, reseated)

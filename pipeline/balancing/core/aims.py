@@ -7,10 +7,10 @@ from enum import Enum
 from fractions import Fraction
 
 from pipeline.balancing.core.problem import Problem
-from pipeline.balancing.core.units import common_unit
 from pipeline.line import Balance
 from pipeline.line.checker import cost_of
-from pipeline.line.loads import workplace_loads
+from pipeline.line.numbers import common_unit
+from pipeline.line.workload import workloads
 
 _FINEST_LOAD = 10**5  # steps in a cycle, so that the squares stay small
 
@@ -50,7 +50,7 @@ def measured(problem: Problem, balance: Balance, measure: Measure, today: Balanc
         return balance.workplaces - balance.stations
     if measure is Measure.SQUARED_LOADS:
         step = load_step(problem)
-        loads = [load for steps in balance.by_station.values() for load in workplace_loads(problem.line, steps)]
+        loads = [load for own in workloads(problem.line, balance) for load in own.workplace_loads]
         return sum(math.ceil(load / step) ** 2 for load in loads)
     assert today is not None
     if measure is Measure.MOVES:
@@ -61,4 +61,4 @@ def measured(problem: Problem, balance: Balance, measure: Measure, today: Balanc
 
 def load_step(problem: Problem) -> Fraction:
     """The unit of the loads that are squared. They are rounded up to it only where an exact one would be too fine."""
-    return max(common_unit(problem.cycle_steps), (problem.line.takt or Fraction()) / _FINEST_LOAD)
+    return max(common_unit(problem.loads.cycle_steps), (problem.line.takt or Fraction()) / _FINEST_LOAD)

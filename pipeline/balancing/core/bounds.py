@@ -7,7 +7,6 @@ from itertools import accumulate
 
 import numpy as np
 
-from pipeline.balancing.core import units
 from pipeline.balancing.core.plans import NO_EQUIPMENT, Option
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN
@@ -136,7 +135,7 @@ def fewest_workplaces(problem: Problem) -> int:
     cycle, work = (problem.line.takt or 0) / problem.time_unit, sum(problem.fastest)
     if not problem.line.crew:
         return math.ceil(work / cycle)
-    rooms = accumulate(cycle * pace for pace in sorted(units.paces(problem.line), reverse=True))
+    rooms = accumulate(cycle * pace for pace in sorted(problem.loads.paces, reverse=True))
     return 1 + sum(room < work for room in rooms)
 
 

@@ -1,17 +1,14 @@
 """A line as solvers see it: whole numbers, and tasks numbered so that predecessors come first."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple, cast
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.balancing.core import units
+from pipeline.balancing.core.loads import MODEL_LIMITS, STATION_LIMITS, LoadTables, WholeLoads
 from pipeline.balancing.core.plans import (
     ASSISTANT,
     NO_EQUIPMENT,
@@ -22,14 +19,12 @@ from pipeline.balancing.core.plans import (
     tools_among,
     undominated,
 )
-from pipeline.balancing.core.units import common_unit
-from pipeline.line import Assignment, Balance, InputError, Layout, Line, Mode, Resource, Side, graph
-from pipeline.line.balance import position_of
-from pipeline.line.loads import operator_loads, standard_mode, time_for
-from pipeline.line.numbers import exact, total
+from pipeline.line import Balance, InputError, Layout, Line, Resource, Workstation, graph
+from pipeline.line.numbers import common_unit, exact
+from pipeline.line.steps import modes_at, step_of
+from pipeline.line.workload import slowest_first
 
-RESOURCES, ZONING, PINS, MODEL_LIMITS = "equipment or assistants", "zoning", "fixed stations", "a flexibility factor"
-STATION_LIMITS, ALLOWED_STATIONS, CROSSOVER = "station limits", "allowed stations", "a crossover time"
+RESOURCES, ZONING, PINS, ALLOWED_STATIONS = "equipment or assistants", "zoning", "fixed stations", "allowed stations"
 PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
 CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)  # what options and pins alone can express
 _FEW_TASKS = 30  # up to which a loop is quicker than NumPy
@@ -47,11 +42,7 @@ class Size(NamedTuple):
 
 
 class Problem:
-    """Find the cheapest balance of `line` with at most `max_stations` stations, each workplace counted as one.
-
-    With parallel workplaces or operators who differ, `capacity` and the options' times are the best that any station
-    can have. So what follows from them is still a bound, and `Crew` has the figures for each operator.
-    """
+    """Find the cheapest balance of `line` with at most `max_stations` stations, each workplace counted as one."""
 
     def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
         if line.takt is None:
@@ -85,10 +76,8 @@ class Problem:
         self.stock = {ASSISTANT: self.assistant_stock, **dict(enumerate(self.equipment_stock))}
 
         self._equipment_number = {None: NO_EQUIPMENT} | {name: e for e, name in enumerate(self.equipment_names)}
-        self._limits = units.whole_limits(line)
-        #: By task, mode and operator.
-        self.work = [[units.work_by_operator(line, task, mode) for mode in task.modes] for task in self.tasks]
-        self._count_time(line.takt)
+        self.loads = WholeLoads(line, self.tasks, self.is_u, self.widest)
+        self.time_unit, self.capacity = self.loads.time_unit, self.loads.capacity
         #: Per task, the modes that fit the cycle time, the limits and the stock.
         self.usable = [self._usable(task) for task in range(self.size)]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
@@ -96,28 +85,8 @@ class Problem:
         self.fastest = [min((option.time for option in options), default=0) for options in self.options]
 
         dearest = self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0)
-        if max(self.most_work, self.size * self.widest * dearest) >= _LARGEST_SUM:
+        if max(self.loads.most_work, self.size * self.widest * dearest) >= _LARGEST_SUM:
             raise InputError("times or costs have too many digits to be added exactly; round them to fewer decimals")
-
-    def _count_time(self, takt: Fraction) -> None:
-        line, walks = self.line, units.walk_by_operator(self.line, self.layout)
-        # By task, and last for the walk: all the loads that it can add.
-        loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self.work]
-        loads.append([load for walk in walks for load in walk])
-        unit, paces = common_unit(load for own in loads for load in own), units.paces(line)
-        most_work = max(unit, total([max(own, default=Fraction()) for own in loads]))
-        room = min(takt * max(paces) * self.widest, most_work)
-        largest_limit = max((limit for _, limit in self._limits.values()), default=0)
-        self.time_unit = unit / max(1, math.ceil(largest_limit**2 * unit / room))  # see `as_share_of`
-        self.most_work = most_work // self.time_unit  # no station can hold more
-        self._room = room // self.time_unit
-        self.capacity = max(1, self._room)
-        #: The most that one workplace holds.
-        self.workplace_capacity = self.capacity if self.widest == 1 else takt * max(paces) / self.time_unit
-        #: What working on both legs adds to each of a station's loads.
-        self.crossing = (*units.in_units(min(walks), self.time_unit), *[0] * len(self._limits))
-        #: Every cycle time that a balance can need is a multiple of one of these.
-        self.cycle_steps = {unit / pace / count for pace in paces for count in range(1, self.widest + 1)}
 
     @cached_property
     def features(self) -> list[str]:
@@ -126,19 +95,21 @@ class Problem:
             RESOURCES: any(option.resources for options in self.options for option in options),
             ZONING: bool(self.line.zoning),
             PINS: bool(self.pins),
-            MODEL_LIMITS: self.timed_loads > 1,
-            STATION_LIMITS: bool(self._limits),
             ALLOWED_STATIONS: any(task.allowed_stations and task.station is None for task in self.tasks),
-            CROSSOVER: any(self.crossing),
+            **self.loads.features,
             PARALLEL: self.widest > 1,
             OPERATORS: bool(self.line.crew),
         }
         return [feature for feature, is_present in present.items() if is_present]
 
-    @property
-    def timed_loads(self) -> int:
-        """How many of an option's loads are times. The others belong to the station limits."""
-        return len(self.crossing) - len(self._limits)
+    @cached_property
+    def tables(self) -> LoadTables:
+        """The loads of every option for every operator. A task's options begin at its `first_way`."""
+        return self.loads.tables([(task, option.mode) for task, own in enumerate(self.options) for option in own])
+
+    @cached_property
+    def first_way(self) -> list[int]:
+        return list(accumulate(map(len, self.options), initial=0))
 
     @property
     def is_plain(self) -> bool:
@@ -207,76 +178,41 @@ class Problem:
         equipment = sum(self.equipment_cost[kind] for _, _, kind in pieces if kind != NO_EQUIPMENT)
         return Size(len({p.station for p in plan}), len(helped)).cost(self) + equipment
 
-    def option_for(self, task: int, mode: Mode) -> Option:
-        """Of a task that some operator can do."""
-        own = self.tasks[task]
-        able = _distinct(self.work[task][own.modes.index(mode)])
-        time, *more = units.in_units(map(min, zip(*able, strict=True)), self.time_unit)
-        for name, (unit, limit) in self._limits.items():
-            more.append(units.as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit))
-        return Option(time, self._equipment_number[mode.equipment], mode.assistant, mode, tuple(more))
-
     def balance_of(self, plan: Plan, manning: Mapping[int, Manning] | None = None) -> Balance:
-        """The plan with empty stations closed up, in the order in which a product meets the tasks."""
-        number = {station: k for k, station in enumerate(sorted({p.station for p in plan}), start=1)}
-        assignments = []
+        """The plan as a balance, with its empty stations closed up."""
+        steps, names = defaultdict(list), list(self.line.crew)
         for task, (station, back, option) in zip(self.tasks, plan, strict=True):
-            mode, side = option.mode, cast(Side, "back" if back else "front")
-            time = time_for(self.line, task, mode)
-            assignments.append(Assignment(task.id, number[station], side, time, mode.equipment, mode.assistant))
-        if manning:
-            tasks_at = defaultdict(list)
-            for task_number, placement in enumerate(plan):
-                tasks_at[placement.station].append(task_number)
-            for station, tasks in tasks_at.items():
-                steps = self._manned([assignments[i] for i in tasks], [plan[i].option for i in tasks], manning[station])
-                for i, step in zip(tasks, steps, strict=True):
-                    assignments[i] = step
-        return Balance(tuple(sorted(assignments, key=position_of)))
-
-    def _manned(self, steps: list[Assignment], options: list[Option], manning: Manning) -> list[Assignment]:
-        """The slowest of several operators is named first, so that the times show the load that counts."""
-        line, names = self.line, list(self.line.crew)
-
-        def led_by(first: str | None, crew: list[str]) -> list[Assignment]:
-            partners = tuple(name for name in crew if name != first)
-            times = [
-                time_for(line, line.tasks_by_id[a.task], o.mode, first) for a, o in zip(steps, options, strict=True)
-            ]
-            return [
-                replace(a, time=time, operator=first, workplaces=manning.workplaces, partners=partners)
-                for a, time in zip(steps, times, strict=True)
-            ]
-
-        crew = [names[person] for person in sorted(manning.operators)]
-        manned = led_by(crew[0] if crew else None, crew)
-        if len(crew) < 2:
-            return manned
-        loads = operator_loads(line, manned)
-        return led_by(max(crew, key=loads.__getitem__), crew)
+            steps[station].append(step_of(self.line, task, "back" if back else "front", option.mode))
+        stations = []
+        for number, station in enumerate(sorted(steps), start=1):
+            workplaces, operators = manning[station] if manning else Manning()
+            own, crew = Workstation.of(number, steps[station], (), workplaces), [names[k] for k in sorted(operators)]
+            stations.append(slowest_first(self.line, own, crew) if crew else own)
+        return Balance.of(stations)
 
     def plan_of(self, balance: Balance) -> Plan:
         """The plan for a checked balance, with each dominated mode replaced by one that dominates it."""
-        plan = []
-        for a in sorted(balance.assignments, key=lambda a: self._number[a.task]):
-            task = self._number[a.task]
-            used, options = self.option_for(task, standard_mode(self.line, self.tasks[task], a)), self.options[task]
-            option = used if used in options else next(o for o in options if o.needs_no_more_than(used))
-            plan.append(Placement(a.station - 1, a.side == "back", option))
-        return plan
+        plan = {}
+        for station in balance.workstations:
+            for step, mode in zip(station.steps, modes_at(self.line, station).values(), strict=True):
+                task = self._number[step.task]
+                used, options = next(o for o in self.usable[task] if o.mode == mode), self.options[task]
+                option = used if used in options else next(o for o in options if o.needs_no_more_than(used))
+                plan[task] = Placement(station.number - 1, step.side == "back", option)
+        return [plan[task] for task in range(self.size)]
 
     def _usable(self, task: int) -> list[Option]:
-        if not any(self.work[task][0]):
-            return []
-        options = [self.option_for(task, mode) for mode in self.tasks[task].modes]
-        return [option for option in options if max(option.loads) <= self._room and self._in_stock(option)]
+        options = []
+        for mode in self.tasks[task].modes:
+            if loads := self.loads.of(task, mode):
+                options.append(
+                    Option(loads[0], self._equipment_number[mode.equipment], mode.assistant, mode, loads[1:])
+                )
+        return [option for option in options if all(self.stock[resource] for resource in option.resources)]
 
     def _stock(self, resource: Resource) -> int:
         most = self.size * self.line.max_workplaces
         return most if resource.available is None else min(resource.available, most)
-
-    def _in_stock(self, option: Option) -> bool:
-        return all(self.stock[resource] for resource in option.resources)
 
     def _work_with(self, related: list[int]) -> list[int]:
         if self.size <= _FEW_TASKS:
@@ -286,8 +222,3 @@ class Problem:
             ]
         times = np.array(self.fastest)
         return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
-
-
-def _distinct(works: list[units.Work | None]) -> list[units.Work]:
-    """Of the operators who can do a task. Most share one object, and fractions are slow to hash."""
-    return list({id(work): work for work in works if work}.values())

@@ -4,7 +4,6 @@ from ortools.sat.python import cp_model
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.aims import Measure
-from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import measures, rules
@@ -16,20 +15,20 @@ _BYTES_PER_CHOICE = 8000
 _BY_CORES = (Measure.MOVES, Measure.RESEATED)  # few of their terms are ever 1, which suits that search
 
 
-def choices(progress: Progress, crew: Crew) -> int:
+def choices(progress: Progress) -> int:
     """About how many variables the model has."""
-    return sum(map(len, progress.problem.options)) * (_positions(progress).count + crew.size)
+    return sum(map(len, progress.problem.options)) * (_positions(progress).count + len(progress.problem.loads.paces))
 
 
-def improve(progress: Progress, crew: Crew, solver: cp_model.CpSolver) -> None:
+def improve(progress: Progress, solver: cp_model.CpSolver) -> None:
     """Report what the solver finds and proves, within the limits that it has been given."""
     aim, ceiling = progress.aim, _ceiling(progress)
     positions = _positions(progress)
     if positions.stations < 1:
         progress.raise_bound(ceiling + 1)
         return
-    progress.limits.require(_BYTES_PER_CHOICE * choices(progress, crew))
-    model = _model(progress, crew, positions)
+    progress.limits.require(_BYTES_PER_CHOICE * choices(progress))
+    model = _model(progress, positions)
     solver.parameters.optimize_with_core = aim.measure in _BY_CORES
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.stop_after_first_solution = aim.target is not None
@@ -52,9 +51,9 @@ def _positions(progress: Progress) -> Positions:
     return Positions(progress.problem, bounds.most_stations(progress.problem, cost), aim.minds(Measure.MOVES))
 
 
-def _model(progress: Progress, crew: Crew, positions: Positions) -> Decisions:
+def _model(progress: Progress, positions: Positions) -> Decisions:
     aim = progress.aim
-    model = Decisions(progress.problem, crew, positions, progress.limits)
+    model = Decisions(progress.problem, positions, progress.limits)
     for keep in rules.RULES:
         keep(model)
     model.cp.add(sum(literal for opens in model.opens for literal in opens) <= progress.problem.total_workplaces)

@@ -4,13 +4,12 @@ import math
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.aims import Measure, load_step
-from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.progress import Progress
 
 
-def floor(progress: Progress, crew: Crew) -> int:
+def floor(progress: Progress) -> int:
     measure = progress.aim.measure
-    if measure is Measure.SQUARED_LOADS and not crew.differs:
+    if measure is Measure.SQUARED_LOADS and not progress.problem.line.crew:
         return _evenly_spread(progress)
     return 0
 

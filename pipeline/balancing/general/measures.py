@@ -37,7 +37,7 @@ def _reseated(model: Decisions, today: Balance) -> Sum:
     was = today.seats
     return sum(
         1 - sum(seat[was[person.name] - 1 : was[person.name]])  # their station may be gone
-        for person, seat in zip(model.crew.people, model.seat, strict=True)
+        for person, seat in zip(model.operators, model.seat, strict=True)
         if person.name in was
     )
 
@@ -49,12 +49,12 @@ def _squared_loads(model: Decisions) -> Sum:
         load, square = cp.new_int_var(0, longest, ""), cp.new_int_var(0, longest**2, "")
         cp.add_multiplication_equality(square, [load, load])
         for workplaces in range(1, problem.widest + 1):
-            steps = problem.time_unit / model.crew.paces[bearer.person] / workplaces / step  # in a unit of work
+            steps = problem.time_unit / problem.loads.paces[bearer.person] / workplaces / step  # in a unit of work
             has_no_more = [~opens for opens in bearer.opens[workplaces : workplaces + 1]]
             for work in bearer.work:
                 cp.add(load * steps.denominator >= work * steps.numerator).only_enforce_if(has_no_more)
         squares.append(square)
-        for opens in () if model.crew.differs else bearer.opens[1:]:  # a station's bearer stands for all its workplaces
+        for opens in () if model.operators else bearer.opens[1:]:  # a station's bearer stands for all its workplaces
             squares.append(cp.new_int_var(0, longest**2, ""))
             cp.add(squares[-1] >= square).only_enforce_if(opens)
     return sum(squares)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.crew import CANNOT, Crew
 from pipeline.balancing.core.plans import Manning
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.problem import Problem
@@ -31,8 +30,9 @@ class Bearer(NamedTuple):
 
 
 class Decisions:
-    def __init__(self, problem: Problem, crew: Crew, positions: Positions, limits: Limits) -> None:
-        self.problem, self.crew, self.positions, self._limits = problem, crew, positions, limits
+    def __init__(self, problem: Problem, positions: Positions, limits: Limits) -> None:
+        self.problem, self.positions, self._limits = problem, positions, limits
+        self.operators = list(problem.line.crew.values())
         self.cp = cp_model.CpModel()
         self.stations = range(positions.stations)
         self.at: list[dict[int, Literal]] = []  # by task and position
@@ -43,8 +43,8 @@ class Decisions:
         self.seat: list[list[Literal]] = []  # by operator and station
         self.ways_at = cache(self._ways_at)
         self._place_tasks()
-        self.crosses = [self._crosses(station) for station in self.stations] if any(problem.crossing) else []
-        self.bearers = list(self._operators_as_bearers() if crew.differs else self._stations_as_bearers())
+        self.crosses = [self._crosses(station) for station in self.stations] if any(problem.loads.crossing) else []
+        self.bearers = list(self._operators_as_bearers() if self.operators else self._stations_as_bearers())
 
     def flag(self) -> Literal:
         return self.cp.new_bool_var("")
@@ -66,7 +66,7 @@ class Decisions:
                 for position, literal in self.at[number[a.task]].items():
                     self.cp.add_hint(literal, position == self.positions.at(a.station - 1, a.side == "back"))
         seated = balance.seats
-        for person, own in zip(self.crew.people, self.seat, strict=True):
+        for person, own in zip(self.operators, self.seat, strict=True):
             for station, literal in enumerate(own):
                 self.cp.add_hint(literal, seated.get(person.name) == station + 1)
 
@@ -143,10 +143,10 @@ class Decisions:
 
     def _bearer(self, person: int, opens: list[Literal], jobs: list[tuple[Literal, int, int]], crosses: Any) -> Bearer:
         """`jobs` are the literals by which they do a task, each with the task and its option."""
-        work = []
-        for load in range(self.problem.timed_loads):
-            terms = [(literal, self.crew.work[task, option, person, load]) for literal, task, option in jobs]
-            work.append(weighted(terms) + crosses * int(self.crew.walk[person, load]))
+        tables, first_way, work = self.problem.tables, self.problem.first_way, []
+        for load in range(self.problem.loads.timed):
+            terms = [(literal, tables.work[first_way[task] + option, person, load]) for literal, task, option in jobs]
+            work.append(weighted(terms) + crosses * int(tables.walk[person, load]))
         return Bearer(person, opens, work)
 
     def _stations_as_bearers(self) -> Iterator[Bearer]:
@@ -161,12 +161,13 @@ class Decisions:
         cp, last = self.cp, len(self.stations) - 1
         station_of = [self.equal_to(weighted([(lit, s) for s, lit in here.items()]), 0, last) for here in self.here]
         doers: list[list[Literal]] = [[] for _ in self.here]
-        for person in range(self.crew.size):
+        for person in range(len(self.operators)):
             self._limits.require()
             opens, crosses, own_station = self._seat(person)
             jobs = []
             for task, ways in enumerate(self.way):
-                able = [option for option in range(len(ways)) if self.crew.work[task, option, person, 0] != CANNOT]
+                unable = self.problem.tables.unable[self.problem.first_way[task] :, person]
+                able = [option for option in range(len(ways)) if not unable[option]]
                 own = [(self.flag(), task, option) for option in able]
                 for literal, _, option in own:
                     cp.add_bool_and([ways[option], opens[0]]).only_enforce_if(literal)

@@ -7,7 +7,6 @@ them, and the very fastest get the assistants: time in that pool can do all that
 import numpy as np
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.problem import Size
 from pipeline.balancing.core.progress import NO_PLAN, Progress
 from pipeline.balancing.resources.pooling import PooledLine
@@ -15,12 +14,12 @@ from pipeline.balancing.resources.ways import Ways
 
 
 class PooledBound:
-    def __init__(self, progress: Progress, crew: Crew) -> None:
+    def __init__(self, progress: Progress) -> None:
         problem = progress.problem
         self._progress, self._pooled = progress, PooledLine(problem, Ways(problem), progress.limits)
         most = bounds.most_workplaces(problem, progress.cost)
-        rooms = crew.room[:, 1] if problem.widest == 1 else np.array(crew.paces, dtype=float)
-        shares = np.sort(rooms)[::-1][:most] / max(rooms.max(), 1e-9) if crew.differs else np.ones(most)
+        rooms = problem.tables.room[:, 1] if problem.widest == 1 else np.array(problem.loads.paces, dtype=float)
+        shares = np.sort(rooms)[::-1][:most] / max(rooms.max(), 1e-9) if problem.line.crew else np.ones(most)
         time_of = np.concatenate([[0], np.cumsum(shares)])  # by the number of workplaces
         workplaces, assistants = np.tril_indices(most + 1)
         in_stock = assistants <= problem.assistant_stock

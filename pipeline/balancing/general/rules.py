@@ -23,7 +23,7 @@ def keep_precedence(model: Decisions) -> None:
 def keep_the_cycle_time(model: Decisions) -> None:
     problem, rooms = model.problem, []
     for bearer in model.bearers:
-        rooms.append(weighted(list(zip(bearer.opens, np.diff(model.crew.room[bearer.person]), strict=True))))
+        rooms.append(weighted(list(zip(bearer.opens, np.diff(problem.tables.room[bearer.person]), strict=True))))
         for work in bearer.work:
             model.cp.add(work <= rooms[-1])
     # It follows from the rest, but tells early that there are too few workplaces.
@@ -34,7 +34,7 @@ def keep_the_cycle_time(model: Decisions) -> None:
 
 def keep_station_limits(model: Decisions) -> None:
     problem = model.problem
-    for load in range(problem.timed_loads, len(problem.crossing)):
+    for load in range(problem.loads.timed, len(problem.loads.crossing)):
         for station in model.stations:
             terms: list[tuple[Literal, int]] = []
             for task in model.tasks_at(station):
@@ -53,8 +53,8 @@ def keep_zones(model: Decisions) -> None:
 
 
 def keep_qualifications(model: Decisions) -> None:
-    for person, seat in enumerate(model.seat):
-        model.cp.add_bool_and([~seat[s] for s in model.stations if not model.crew.may_serve(person, s)])
+    for person, seat in zip(model.operators, model.seat, strict=True):
+        model.cp.add_bool_and([~seat[s] for s in model.stations if not person.may_serve(s + 1)])
 
 
 RULES = (keep_precedence, keep_the_cycle_time, keep_station_limits, keep_zones, keep_qualifications)

@@ -9,7 +9,6 @@ from ortools.sat.python import cp_model
 
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.aims import Aim, Measure
-from pipeline.balancing.core.crew import Crew
 from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
@@ -29,13 +28,12 @@ _LAST_GROWTH = 9  # rounds
 
 
 def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
-    crew = Crew(problem)
-    progress.raise_bound(floor(progress, crew))
-    if not progress.finished and exact.choices(progress, crew) <= _FEW_CHOICES:
-        exact.improve(progress, crew, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
+    progress.raise_bound(floor(progress))
+    if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
+        exact.improve(progress, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
     if progress.finished:
         return
-    annealing, simpler, can_prove = Annealing(progress, crew), _Simpler(progress, special), True
+    annealing, simpler, can_prove = Annealing(progress), _Simpler(progress, special), True
     annealing.start(_FIRST_MOVES)
     pooled = None
     for number in count():
@@ -43,17 +41,17 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
             return
         simpler.solve(number)
         if progress.aim.measure is Measure.COST and RESOURCES in problem.features and progress.balance:
-            pooled = pooled or PooledBound(progress, crew)
+            pooled = pooled or PooledBound(progress)
             pooled.tighten(_POOLED_STEPS)
         annealing.improve(_FIRST_MOVES * 2 ** min(number + 1, _LAST_GROWTH))
         # A large model waits until its round is long enough to be worth building it.
-        choices, effort = exact.choices(progress, crew), _FIRST_EXACT_EFFORT * 2**number
+        choices, effort = exact.choices(progress), _FIRST_EXACT_EFFORT * 2**number
         if RESOURCES in problem.features and choices > _PROVABLE_CHOICES and progress.balance:
             effort /= 4  # a proof is then far off, and annealing finds more in the same time
         is_due = choices <= min(_MOST_CHOICES, 10_000 * effort) or (progress.balance is None and number > 1)
         if can_prove and is_due and not progress.finished:
             try:
-                exact.improve(progress, crew, _solver(threads, effort))
+                exact.improve(progress, _solver(threads, effort))
             except GiveUp as reason:  # on the proof, but not on the answer
                 can_prove, progress.note = False, str(reason) or None
 
@@ -62,7 +60,7 @@ def solve_exactly(problem: Problem, progress: Progress, solver: cp_model.CpSolve
     """The exact model alone. As one question of many, it must leave time for the others."""
     if progress.max_rounds < NO_PLAN:
         solver.parameters.max_deterministic_time = _FIRST_EXACT_EFFORT * 2 ** min(progress.max_rounds + 1, 30)
-    exact.improve(progress, Crew(problem), solver)
+    exact.improve(progress, solver)
     progress.out_of_rounds = not progress.finished
 
 

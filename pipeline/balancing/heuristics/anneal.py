@@ -3,15 +3,13 @@
 from collections.abc import Container
 from itertools import count
 
-import numpy as np
-
+from pipeline.balancing.annealing.run import Run
+from pipeline.balancing.annealing.tallies import COST, FAULTS, OVERLOAD
+from pipeline.balancing.annealing.workshop import Workshop
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.problem import RESOURCES, Problem, Size
 from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.heuristics import rpw
-from pipeline.balancing.heuristics.anneal_kernel import cool
-from pipeline.balancing.heuristics.anneal_run import Run, Workshop
-from pipeline.balancing.heuristics.anneal_state import COST, FAULTS, OVERLOAD, PRICED
 
 LONG_LINE = 60  # tasks
 _MOVES_PER_TASK = 500
@@ -53,7 +51,7 @@ class Annealer:
 
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem, self._progress = problem, progress
-        self.workshop = Workshop(problem, progress.limits.seed)
+        self.workshop = Workshop(progress)
         self._least_equipment = bounds.least_equipment_cost(problem)
         self._fewest = Size(bounds.fewest_stations(problem), bounds.fewest_assistants(problem))
         self._fewest_for = bounds.fewest_stations_by_assistants(problem)
@@ -97,7 +95,7 @@ class Annealer:
         sizes: list[Size] = []
         most = bounds.most_stations(problem, progress.cost - 1)
         reach = 1 if problem.size > LONG_LINE else 2
-        helped = len({a.station for a in progress.balance.assignments if a.assistant})
+        helped = sum(station.has_assistant for station in progress.balance.workstations)
         nearest = min(most, progress.balance.stations)
         for stations in range(max(self._fewest.stations, nearest - reach), min(most, nearest + reach) + 1):
             allowed = range(self._fewest.assistants, self._most_assistants(stations) + 1)
@@ -114,16 +112,15 @@ class Annealer:
         if progress.finished or least_cost >= progress.cost:
             return
         workshop, start, hot = self.workshop, None, 0.5
-        if problem.size > LONG_LINE and moves < 50 * problem.size**2 and progress.plan:
-            start, hot = progress.plan, workshop.generator.uniform(0.1, 0.3)  # too few moves to build it anew
-        run = Run(workshop, size, range(size.assistants, size.assistants + 1), start)
+        if problem.size > LONG_LINE and moves < 50 * problem.size**2 and progress.balance:
+            start, hot = progress.balance, workshop.generator.uniform(0.1, 0.3)  # too few moves to build it anew
+        run = Run(workshop, size.stations, start, size.assistants, keeps_assistants=True)
         # Energy is measured in average pieces of equipment. Varied weights suit varied lines.
-        weights = np.zeros(PRICED)
+        weights = run.prices.weight
         weights[COST] = 1 / workshop.piece_cost
         weights[OVERLOAD] = workshop.generator.uniform(1.5, 4) / workshop.task_time
         weights[FAULTS] = workshop.generator.uniform(1.5, 4)
-        stations_cost = size.stations * problem.station_cost
-        cool(run.shop, run.state, weights, hot, 0.05, moves, least_cost - stations_cost, progress.limits.stop)
-        reached = min(run.cost, float(weights @ run.state.totals[:PRICED]) * workshop.piece_cost + stations_cost)
-        self._closest[size] = min(reached, self._closest.get(size, reached))
-        run.offer(progress)
+        run.cool(hot, 0.05, moves, least_cost)
+        priced = float(weights @ run.state.totals) * workshop.piece_cost + size.stations * problem.station_cost
+        self._closest[size] = min(run.value, priced, self._closest.get(size, priced))
+        run.offer()

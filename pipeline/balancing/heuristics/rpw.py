@@ -17,8 +17,9 @@ from operator import add, itemgetter
 
 from pipeline.balancing.core import pins
 from pipeline.balancing.core.aims import Measure
+from pipeline.balancing.core.loads import CROSSOVER
 from pipeline.balancing.core.plans import ASSISTANT, NO_EQUIPMENT, Option, Placement, Plan
-from pipeline.balancing.core.problem import CROSSOVER, RESOURCES, Problem
+from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.line import InvalidBalance
 
@@ -82,7 +83,7 @@ class _Station:
 
     def open_next(self) -> None:
         self.number += 1
-        self.loads = (0,) * len(self.problem.crossing)
+        self.loads = (0,) * len(self.problem.loads.crossing)
         self.installed: set[tuple[int, bool]] = set()
         self.tasks: dict[int, Placement] = {}
 
@@ -136,7 +137,7 @@ class _Station:
     def _loads_with(self, back: bool, option: Option) -> tuple[int, ...]:
         loads = map(add, self.loads, option.loads)
         if CROSSOVER in self.problem.features and {placed.back for placed in self.tasks.values()} == {not back}:
-            loads = map(add, loads, self.problem.crossing)
+            loads = map(add, loads, self.problem.loads.crossing)
         return tuple(loads)
 
     def _fits(self, task: int, back: bool, option: Option) -> bool:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, OPERATORS, PARALLEL, Problem
+from pipeline.balancing.core.loads import CROSSOVER
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, OPERATORS, PARALLEL, Problem
 from pipeline.balancing.core.progress import GiveUp, Limits, Progress
-from pipeline.balancing.core.units import common_unit
 from pipeline.balancing.milp import cp_sat
 from pipeline.balancing.milp.tight_model import TightModel
 from pipeline.line import Balance, Layout, Line
-from pipeline.line.loads import model_loads
+from pipeline.line.numbers import common_unit
+from pipeline.line.workload import work_by_model
 
 _MOST_UNITS = 10**7  # in a load; its square must stay exact
 _MOST_CHOICES = 20_000
@@ -82,7 +83,7 @@ def unevenness(line: Line, balance: Balance, split: Sequence[Sequence[str]] = ()
     shares, cycle = _shares(line), float(line.takt or 0)
     station = {assignment.task: assignment.station for assignment in balance.assignments}
     squares = sum(
-        shares[model] * (cycle - load) ** 2 for model, loads in model_loads(line, balance).items() for load in loads
+        shares[model] * (cycle - load) ** 2 for model, loads in work_by_model(line, balance).items() for load in loads
     )
     total = squares * float(line.unit_seconds) ** 2 + price * sum(len({station[t] for t in tasks}) for tasks in split)
     return float(f"{total:.11g}")  # the last bits must not choose between equals

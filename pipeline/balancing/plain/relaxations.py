@@ -4,10 +4,12 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.balancing.core.problem import CROSSOVER, Problem
+from pipeline.balancing.core.loads import CROSSOVER
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.plain import search
-from pipeline.line import InvalidBalance, Layout, Line, Mode, Task, Zoning
+from pipeline.line import InvalidBalance, Layout, Line, Mode, Task
+from pipeline.line.concerns import LoadRules, StationRules
 
 RELAXED_ROUNDS = 4
 
@@ -28,12 +30,9 @@ def _plain_lines(problem: Problem) -> Iterator[Line]:
     line, options = problem.line, {task.id: own for task, own in zip(problem.tasks, problem.options, strict=True)}
     cost = 1 if problem.station_cost else 0
     yield replace(
-        line,
+        line.without(StationRules, LoadRules),
         tasks=tuple(Task(task.id, (Mode(options[task.id][0].mode.time),), task.after) for task in line.tasks),
         station_cost=cost,
-        zoning=Zoning(),
-        station_limits={},
-        crossover_time=0,
         flexibility_factor=None if line.load_limit == "weighted" else line.flexibility_factor,
     )
     for name, limit in line.station_limits.items():

@@ -2,11 +2,12 @@
 
 from collections import Counter
 
+from pipeline.balancing.annealing.elastic import cool_elastically
+from pipeline.balancing.annealing.run import Run
+from pipeline.balancing.annealing.workshop import Workshop
 from pipeline.balancing.core.problem import Size
 from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.balancing.heuristics import anneal
-from pipeline.balancing.heuristics.anneal_run import Run, Workshop
-from pipeline.balancing.heuristics.elastic import cool_elastically
 from pipeline.balancing.resources.shared import SharedSearch, size_of
 
 _FIRST_MOVES, _MOST_MOVES = 1500, 60_000  # a task
@@ -63,9 +64,9 @@ class ElasticRuns:
         for attempt in range(_FIRST_TRIES):
             stations = max(1, problem.pinned_stations, round(pooled.stations * (1.03 + 0.06 * attempt)) + attempt)
             stations = min(stations, progress.balance.stations if progress.balance else problem.max_stations)
-            run = Run(self._workshop, Size(stations, min(stations, pooled.assistants)), self._any_assistants(stations))
-            cool_elastically(self._workshop, run, _FIRST_MOVES * problem.size * (1 + attempt), progress)
-            if run.cost < NO_PLAN or progress.finished:
+            run = Run(self._workshop, stations, assistants=min(stations, pooled.assistants))
+            cool_elastically(run, _FIRST_MOVES * problem.size * (1 + attempt))
+            if run.value < NO_PLAN or progress.finished:
                 return
 
     def next_effort(self) -> int:
@@ -81,19 +82,16 @@ class ElasticRuns:
         size = self._most_promising(is_free)
         aim = size.stations, None if is_free else size.assistants
         self._tries[aim] += 1
-        assistants = self._any_assistants(size.stations) if is_free else range(size.assistants, size.assistants + 1)
         first_stage = int(workshop.generator.integers(15, 50)) if is_warm else 0
         with shared.unlocked():
-            run = Run(workshop, size, assistants, self._progress.plan if is_warm else None)
-            reached = cool_elastically(workshop, run, moves_per_task * problem.size, self._progress, first_stage)
-        if run.cost == NO_PLAN:  # the price of its faults is only a guess
+            start = self._progress.balance if is_warm else None
+            run = Run(workshop, size.stations, start, size.assistants, keeps_assistants=not is_free)
+            reached = cool_elastically(run, moves_per_task * problem.size, first_stage)
+        if run.value == NO_PLAN:  # the price of its faults is only a guess
             reached = max(reached, self._progress.cost + workshop.piece_cost)
         self._closest[aim] = min(reached, self._closest.get(aim, reached))
-        if run.cost > self._progress.cost and (plan := run.plan()):
-            shared.near_misses[run.cost] = plan
-
-    def _any_assistants(self, stations: int) -> range:
-        return range(min(stations, self._problem.assistant_stock) + 1)
+        if self._progress.cost < run.value < NO_PLAN:
+            shared.near_misses[run.value] = problem.plan_of(run.balance())
 
     def _most_promising(self, is_free: bool) -> Size:
         """An untried size is expected to end as far above its bound as the best plan, and more if it is far off."""

@@ -11,9 +11,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pipeline.balancing.core import bounds
+from pipeline.balancing.core.loads import CROSSOVER
 from pipeline.balancing.core.plans import NO_EQUIPMENT, Plan
 from pipeline.balancing.core.positions import Positions
-from pipeline.balancing.core.problem import ALLOWED_STATIONS, CROSSOVER, Problem, Size
+from pipeline.balancing.core.problem import ALLOWED_STATIONS, Problem, Size
 from pipeline.balancing.resources.learning import FALSE, TRUE, Formula, LearningSolver, negated, stacked
 from pipeline.balancing.resources.pooling import Prices
 from pipeline.balancing.resources.ways import Ways
@@ -150,7 +151,7 @@ class Encoding:
 
     def _limit_load(self, known: np.ndarray, weights: np.ndarray, stations: range, kind: int = 0) -> None:
         """A row: these loads of one kind fit these stations, together with their walks across the U."""
-        if walk := self._problem.crossing[kind]:
+        if walk := self._problem.loads.crossing[kind]:
             crosses = self._crosses[stations, None]
             known, weights = stacked([(known, weights), (crosses, np.full(crosses.shape, walk))])
         self._formula.capacity(known, weights, len(stations) * self._problem.capacity)

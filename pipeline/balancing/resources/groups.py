@@ -71,7 +71,7 @@ class GroupFinder:
 
     def _workplaces(self, seatings: list[_Seating], least_times: Sequence[int], extra: int) -> int:
         for count in range(1, self._problem.widest):
-            room = math.floor(count * self._problem.workplace_capacity) - extra
+            room = math.floor(count * self._problem.loads.workplace_capacity) - extra
             if any(_fits(seating.station, least_times, room) for seating in seatings):
                 return count
         return self._problem.widest

@@ -58,7 +58,7 @@ class Prices(NamedTuple):
 class PooledLine:
     def __init__(self, problem: Problem, ways: Ways, limits: Limits) -> None:
         self._problem, self._ways, self._limits = problem, ways, limits
-        self._room = float(problem.workplace_capacity)
+        self._room = float(problem.loads.workplace_capacity)
         self._dearest = max(1, problem.station_cost, problem.assistant_cost, *problem.equipment_cost)
         self._costs: list[float] = []  # in units of the dearest thing
         self._most: list[float] = []  # the most that a variable is in any balance

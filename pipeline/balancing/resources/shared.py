@@ -26,7 +26,7 @@ class Strand(Protocol):
         """What setting up its next chore would take; None if it has none now."""
 
     def do_chore(self) -> None:
-        """Called with the shared's lock held, right after `next_effort`."""
+        """Called with the search's lock held, right after `next_effort`."""
 
 
 class SharedSearch:

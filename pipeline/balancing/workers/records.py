@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.balancing.core.crew import CANNOT, Crew
 from pipeline.balancing.core.problem import Problem
 from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
 from pipeline.runtime.kernels import inlined, padded
@@ -63,13 +62,12 @@ class Load(NamedTuple):
 
 
 def new_team(problem: Problem) -> Team:
-    crew = Crew(problem)
-    room = np.ascontiguousarray(crew.room[:, 1])
-    given = crew.work[:, 0, :, 0]
-    work = np.ascontiguousarray(np.where(given == CANNOT, room + 1, given).T)
-    shares = np.where(given == CANNOT, OUT_OF_REACH, given / np.maximum(room, 1))
+    tables = problem.tables  # each task has one way
+    room, given = np.ascontiguousarray(tables.room[:, 1]), tables.work[..., 0]
+    work = np.ascontiguousarray(np.where(tables.unable, room + 1, given).T)
+    shares = np.where(tables.unable, OUT_OF_REACH, given / np.maximum(room, 1))
     twins, last_with = [], dict[tuple[int, bytes], int]()
-    for person in range(crew.size):
+    for person in range(len(room)):
         figures = room[person], work[person].tobytes()
         twins.append(last_with.get(figures, -1))
         last_with[figures] = person

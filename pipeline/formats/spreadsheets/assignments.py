@@ -12,7 +12,7 @@ from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
 from pipeline.formats.spreadsheets.words.lists import is_none, listed, whole_id
 from pipeline.formats.spreadsheets.words.vocabulary import is_word, words_of
 from pipeline.line import Assignment, Line, Mode, Task
-from pipeline.line.loads import time_for
+from pipeline.line.steps import time_for
 
 
 def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: bool) -> list[Assignment]:

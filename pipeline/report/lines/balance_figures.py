@@ -1,15 +1,14 @@
 """The floor plan of a balance, and what it shares with the other pictures of one. Long lines wrap."""
 
 import math
-from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from pipeline.line import Assignment, Balance, Line
-from pipeline.line.balance import position_of
+from pipeline.line import Balance, Line, Step, Workstation
 from pipeline.report.machinery.style import INK, MUTED, plain
 
 _BOXES_A_ROW = 9
@@ -18,18 +17,9 @@ FRONT, BACK = "#a9cbe4", "#f3cf9e"
 CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "color": INK}
 
 
-def by_station(balance: Balance) -> dict[int, list[Assignment]]:
-    stations = defaultdict(list)
-    for assignment in sorted(balance.assignments, key=position_of):
-        stations[assignment.station].append(assignment)
-    return dict(sorted(stations.items()))
-
-
-def resources_of(steps: list[Assignment]) -> list[str]:
-    resources = list(dict.fromkeys(a.equipment for a in steps if a.equipment))
-    if any(a.assistant for a in steps):
-        resources.append("assistant")
-    return resources
+def resources_of(steps: Sequence[Step]) -> list[str]:
+    resources = list(dict.fromkeys(step.equipment for step in steps if step.equipment))
+    return resources + ["assistant"] * any(step.assistant for step in steps)
 
 
 def task_numbers(line: Line) -> dict[str, int]:
@@ -41,9 +31,8 @@ def id_labels(line: Line, room: int) -> dict[str, str]:
     return {id: plain(id if len(id) <= room else f"#{number} {id}", room) for id, number in task_numbers(line).items()}
 
 
-def crew_label(steps: list[Assignment], room: int) -> str:
+def crew_label(crew: Sequence[str], room: int) -> str:
     """A line for each of a station's operators, up to three."""
-    crew = steps[0].crew
     names = crew if len(crew) <= 3 else (*crew[:2], f"+{len(crew) - 2}")
     return "\n".join(plain(name, room) for name in names)
 
@@ -62,14 +51,14 @@ def canvas(width: float, height: float, inches_a_unit: float) -> tuple[Figure, A
 
 def floor_plan(balance: Balance, is_u: bool) -> Figure:
     """A box for each leg in use, and a dot for the operator. At a crossover station a line joins its legs."""
-    stations = by_station(balance)
+    stations = balance.workstations
     across = max(5, min(len(stations), _BOXES_A_ROW))
     pitch = 3.1 if is_u else 1.9
     rows = math.ceil(len(stations) / across)
     figure, axes = canvas(across + 1, rows * pitch, 0.8)
-    for number, steps in stations.items():
-        row, column = divmod(number - 1, across)
-        _draw_station(axes, number, steps, x=column + 1, aisle=row * pitch + 1.5, room=140 // across)
+    for station in stations:
+        row, column = divmod(station.number - 1, across)
+        _draw_station(axes, station, x=column + 1, aisle=row * pitch + 1.5, room=140 // across)
     for row in range(rows):
         end = min(across, len(stations) - row * across) + 0.6
         for y, left, right in _flow_lines(is_u, is_first=row == 0, is_last=row == rows - 1):
@@ -79,31 +68,30 @@ def floor_plan(balance: Balance, is_u: bool) -> Figure:
     return figure
 
 
-def _draw_station(axes: Axes, number: int, steps: list[Assignment], x: float, aisle: float, room: int) -> None:
-    legs = [side for side in ("front", "back") if any(a.side == side for a in steps)]
+def _draw_station(axes: Axes, station: Workstation, x: float, aisle: float, room: int) -> None:
+    legs, is_crossover = station.legs, station.is_crossover
     for side in legs:
         top, colour = (aisle + 0.4, BACK) if side == "back" else (aisle - 1.4, FRONT)
-        if steps[0].workplaces > 1:  # a second box shows from behind the first
+        if station.workplaces > 1:  # a second box shows from behind the first
             axes.add_collection(PolyCollection([box(x + 0.04, top - 0.07, 0.88, 1)], facecolors=MUTED, zorder=1.5))
         axes.add_collection(PolyCollection([box(x, top, 0.88, 1)], facecolors=colour, zorder=2))
-        label = _leg_label([a for a in steps if a.side == side], room)
+        label = _leg_label(station.steps_on(side), station.workplaces, room)
         axes.text(x, top + 0.5, label, fontsize=8, **CENTRED)
-    is_crossover = len(legs) > 1
     start = aisle - 0.4 if "front" in legs else aisle
     end = aisle + 0.4 if "back" in legs else aisle
     axes.plot([x, x], [start, end], color=INK, lw=2.5 if is_crossover else 1)
     fill, ink = (INK, "white") if is_crossover else ("white", INK)
     circle = {"boxstyle": "circle,pad=0.3", "facecolor": fill, "edgecolor": INK}
-    axes.text(x, aisle, str(number), fontsize=8, bbox=circle, ha="center", va="center", color=ink)
-    if steps[0].crew:
-        axes.text(x + 2.4 / room, aisle, crew_label(steps, room * 2 // 3), fontsize=7.5, va="center", color=INK)
+    axes.text(x, aisle, str(station.number), fontsize=8, bbox=circle, ha="center", va="center", color=ink)
+    if station.crew:
+        axes.text(x + 2.4 / room, aisle, crew_label(station.crew, room * 2 // 3), fontsize=7.5, va="center", color=INK)
 
 
-def _leg_label(steps: list[Assignment], room: int) -> str:
+def _leg_label(steps: list[Step], workplaces: int, room: int) -> str:
     tools = resources_of(steps)
     lines = ["1 task" if len(steps) == 1 else f"{len(steps)} tasks"]
-    if steps[0].workplaces > 1:
-        lines[0] += f", ×{steps[0].workplaces}"
+    if workplaces > 1:
+        lines[0] += f", ×{workplaces}"
     lines += [plain(tool, room) for tool in tools[:3]]
     if len(tools) > 3:
         lines.append(f"and {len(tools) - 3} more")

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.line import Balance, Line
-from pipeline.line.loads import crossing_time, model_loads
 from pipeline.line.units import headed
+from pipeline.line.workload import work_by_model, workloads
 from pipeline.report.machinery.style import INK, add_legend, new_figure
 
 _PALETTE = [matplotlib.colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -23,10 +23,9 @@ def model_colours(line: Line) -> dict[str, Colour]:
 
 def _workplace_loads(line: Line, balance: Balance) -> dict[str | None, np.ndarray]:
     """What must fit one cycle: a station's work and its walk across the U, shared among its workplaces."""
-    stations = balance.by_station.values()
-    walks = np.array([float(crossing_time(line, steps)) for steps in stations])
-    workplaces = [steps[0].workplaces for steps in stations]
-    return {model: (walks + work) / workplaces for model, work in model_loads(line, balance).items()}
+    walks = np.array([float(own.lead.walk) for own in workloads(line, balance)])
+    workplaces = [station.workplaces for station in balance.workstations]
+    return {model: (walks + work) / workplaces for model, work in work_by_model(line, balance).items()}
 
 
 def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:

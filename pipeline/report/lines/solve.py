@@ -6,8 +6,8 @@ from typing import Any
 
 from pipeline.balancing.description import efficiency_and_smoothness
 from pipeline.line import Balance, Layout, Line, Result, percent_improvement
-from pipeline.line.loads import crossing_time
 from pipeline.line.units import headed
+from pipeline.line.workload import workloads
 from pipeline.report.lines import balance_figures as figures
 from pipeline.report.lines.moves import moves_blocks
 from pipeline.report.lines.precedence_figure import precedence_graph
@@ -55,9 +55,8 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
         if balance.parallel_stations:
             detail = f"{balance.workplaces} workplaces. {detail}"
         cards.append(Card(title, f"{balance.stations} stations", detail))
-        stations = figures.by_station(balance).values()
-        crossovers = sum(len({step.side for step in steps}) > 1 for steps in stations)
-        assistants = sum(steps[0].workplaces for steps in stations if any(step.assistant for step in steps))
+        crossovers = sum(station.is_crossover for station in balance.workstations)
+        assistants = sum(station.workplaces for station in balance.workstations if station.has_assistant)
         quality = efficiency_and_smoothness(line, balance, result.cycle_time or 0)
         rows.append(
             [
@@ -105,7 +104,7 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
         note = "The dashed line is the cycle time."
         if is_u:
             note += " Blue tasks are on the front leg, and orange ones on the back."
-        if any(crossing_time(line, steps) for steps in balance.by_station.values()):
+        if any(own.lead.walk for own in workloads(line, balance)):
             note += " Grey is the walk across the U and back."
         if balance.parallel_stations:
             note += " A station marked ×2 has two parallel workplaces, and so room for two cycles."
@@ -136,9 +135,9 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
     is_cut = any(len(id) > figures.SHORTEST_LABEL for id in names)
     marks = {id: f"#{number}" if is_cut else "" for id, number in figures.task_numbers(line).items()}
     rows = [
-        [number, a.side, a.task, marks[a.task], names[a.task] or "", a.time, ", ".join(figures.resources_of([a]))]
-        for number, steps in figures.by_station(balance).items()
-        for a in steps
+        [own.station.number, s.side, s.task, marks[s.task], names[s.task] or "", s.time, ", ".join(needs)]
+        for own in workloads(line, balance)
+        for s, needs in ((step, figures.resources_of([step])) for step, _ in own.lead.tasks())
     ]
     columns = [
         Column("Station", is_key=True),

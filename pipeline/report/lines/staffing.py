@@ -45,7 +45,8 @@ def write_staffing_report(staffing: Staffing, path: Path, chosen: str | None = N
 
 
 def _overview(staffing: Staffing, chosen: str) -> Section:
-    run = staffing.forms[chosen].simulation
+    form = staffing.forms[chosen]
+    run = form.simulation
     output = run.output_per_day.mean or 0
     cards = [
         Card(
@@ -58,8 +59,12 @@ def _overview(staffing: Staffing, chosen: str) -> Section:
             str(staffing.workplaces),
             f"In {staffing.stations} stations, at {staffing.station_utilisation:.1%}.",
         ),
-        Card("Operators needed", str(staffing.operators), f"At {staffing.staff_utilisation:.1%}, before any walking."),
-        Card("Bottleneck", run.bottleneck, "The resource that is busy for the most time."),
+        Card(
+            f"Operators, {chosen}",
+            str(len(form.operators)),
+            f"At {form.staff_utilisation:.1%}, before any walking. The work alone needs {staffing.operators}.",
+        ),
+        Card(f"Bottleneck, {chosen}", run.bottleneck, "The resource that is busy for the most time."),
     ]
     columns = [Column("Staffing"), Column("Operators", COUNT)]
     columns += [Column(heading, _PERCENT, "Planned staff use") for heading in ("Mean", "Range")]

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from pipeline.line import Assignment, Balance, Line
-from pipeline.line.loads import crossing_time
+from pipeline.line import Balance, Line, Workstation
 from pipeline.line.units import headed
+from pipeline.line.workload import Timeline, workloads
 from pipeline.report.lines import balance_figures as figures
 from pipeline.report.machinery.style import PRINTED, new_figure, plain
 
@@ -28,7 +28,7 @@ class _Segment(NamedTuple):
 
 
 def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
-    stations = list(figures.by_station(balance).values())
+    stations = workloads(line, balance)
     most = _NAMED_BARS_A_ROW if any(task.name for task in line.tasks) else _BARS_A_ROW
     rows = math.ceil(len(stations) / most)
     across = max(5, math.ceil(len(stations) / rows))
@@ -37,13 +37,13 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
     height = 4.6 if balance.parallel_stations else 3.4
     figure, panels = new_figure(rows, across=1, height=height, share_y=False)
     for row, axes in enumerate(panels):
-        shown = stations[row * across : (row + 1) * across]
-        bars = [_segments(line, steps, labels) for steps in shown]
+        in_row = stations[row * across : (row + 1) * across]
+        shown, bars = [own.station for own in in_row], [_segments(line, own.lead, labels) for own in in_row]
         loads = [sum(segment.time for segment in bar) for bar in bars]
-        limits = [steps[0].workplaces * cycle_time for steps in shown]
+        limits = [station.workplaces * cycle_time for station in shown]
         top = 1.06 * (max(*limits, *loads) or 1)
         axes.set_xticks(range(len(shown)), [_caption(*pair, room) for pair in zip(shown, loads, strict=True)])
-        inches = height - _MARGINS - _TEXT_LINE * min(3, max(len(steps[0].crew) for steps in shown))
+        inches = height - _MARGINS - _TEXT_LINE * min(3, max(len(station.crew) for station in shown))
         _draw_bars(axes, bars, room, time_a_line=top * _TEXT_LINE / inches)
         edges = [place - 0.5 for place in range(len(shown) + 1)]
         axes.stairs(limits, edges, baseline=None, color=PRINTED, ls="--", lw=1.2)
@@ -53,21 +53,20 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
     return figure
 
 
-def _segments(line: Line, steps: list[Assignment], labels: dict[str, str]) -> list[_Segment]:
+def _segments(line: Line, timeline: Timeline, labels: dict[str, str]) -> list[_Segment]:
     segments = []
-    for step in steps:
-        colour = figures.BACK if step.side == "back" else figures.FRONT
-        segments.append(_Segment(step.time, colour, labels[step.task], line.tasks_by_id[step.task].name))
-    if walk := crossing_time(line, steps):
-        segments.insert(sum(step.side == "front" for step in steps), _Segment(float(walk), _WALK, "walk"))
+    for step, _, time in timeline.activities:
+        if step is None:
+            segments.append(_Segment(float(time), _WALK, "walk"))
+        else:
+            colour = figures.BACK if step.side == "back" else figures.FRONT
+            segments.append(_Segment(float(time), colour, labels[step.task], line.tasks_by_id[step.task].name))
     return segments
 
 
-def _caption(steps: list[Assignment], load: float, room: int) -> str:
-    station = str(steps[0].station)
-    if steps[0].workplaces > 1:
-        station += f" ×{steps[0].workplaces}"
-    return f"{station}\n{load:.4g}\n{figures.crew_label(steps, room * 4 // 5)}".rstrip()
+def _caption(station: Workstation, load: float, room: int) -> str:
+    name = f"{station.number} ×{station.workplaces}" if station.workplaces > 1 else station.number
+    return f"{name}\n{load:.4g}\n{figures.crew_label(station.crew, room * 4 // 5)}".rstrip()
 
 
 def _draw_bars(axes: Axes, bars: list[list[_Segment]], room: int, time_a_line: float) -> None:

@@ -1,20 +1,19 @@
 """A balanced line as it stands on the floor: stages in the order of flow, their workplaces, and who serves them."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
-from pipeline.line import Assignment, Balance, InputError, Line, Station
-from pipeline.line.balance import position_of
-from pipeline.line.loads import crossing_time, needed_cycle_times, station_loads
+from pipeline.line import Balance, InputError, Line, Station
+from pipeline.line.concerns import LoadRules
 from pipeline.line.plant import MOST_WORKPLACES
+from pipeline.line.stations import Side, flow_order
 from pipeline.line.units import with_unit
+from pipeline.line.workload import workloads
 from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of
 
 
@@ -31,30 +30,40 @@ Crew = tuple[Duty, ...]
 
 
 class Cell:
-    def __init__(self, line: Line, balance: Balance, *, folded: bool, labels: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        line: Line,
+        balance: Balance,
+        *,
+        folded: bool,
+        labels: Sequence[str] = (),
+        most_workplaces: int | None = None,
+    ) -> None:
         """`balance` must be valid but for its loads. `folded` bends a line with no back legs into a U.
 
-        `labels` name the stages, in place of their stations' numbers.
+        `labels` name the stages, in place of their stations' numbers. An overloaded station gets further workplaces,
+        up to `most_workplaces` or else a `max_workplaces` above 1.
         """
         self.line, self.balance = line, balance
         self.working_time = line.day
+        self._limit = most_workplaces or (line.max_workplaces if line.max_workplaces > 1 else None)
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
-        self._loads = station_loads(line, balance)
-        if not any(self._loads.values()):
+        self.workloads = {own.station.number: own for own in workloads(line, balance)}
+        if not any(own.lead.work for own in self.workloads.values()):
             raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
-        self.by_station = balance.by_station
-        self.cycle_time = line.takt or max(self._work_and_walk(k) / self._given_workplaces(k) for k in self._loads)
-        #: The stations that do not fit the cycle time by the line's own rule, which need not be their mean load.
+        self.cycle_time = line.takt or max(
+            (own.lead.work + own.lead.walk) / self._given_workplaces(k) for k, own in self.workloads.items()
+        )
+        #: The stations whose tasks do not fit the cycle time by the line's own rule, which need not be their mean load.
         #: The walk is left out: a balance that ignores it is to show its loss, and gets no more people for it.
-        needs = needed_cycle_times(replace(line, crossover_time=0) if line.crossover_time else line, balance)
-        self.overloaded = {k for k, needed in needs.items() if needed > self.cycle_time}
+        bare = workloads(line.without(LoadRules), balance)
+        self.overloaded = {own.station.number for own in bare if own.shortest_cycle > self.cycle_time}
         self.require_stations("stations", list(line.stations))
-        legs = [list(group) for _, group in groupby(sorted(balance.assignments, key=position_of), position_of)]
-        self._legs_of = Counter(leg[0].station for leg in legs)
-        self.stages = [self._stage(leg) for leg in legs]
+        legs = [(station.number, side) for station in balance.workstations for side in station.legs]
+        self.stages = [self._stage(*leg) for leg in sorted(legs, key=lambda leg: flow_order(*leg))]
         for number, label in enumerate(labels):
             self.stages[number] = replace(self.stages[number], name=label)
-        self.workplaces = [place for number, leg in enumerate(legs) for place in self._workplaces(number, leg)]
+        self.workplaces = [place for number in range(len(legs)) for place in self._workplaces(number)]
         self.spots = np.array(self._given_spots() or self._default_spots(folded), dtype=float)
 
     @property
@@ -74,9 +83,11 @@ class Cell:
         if floor.walking_times is None:
             distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))
             times = np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
-            if self.line.crossover_time:
-                stations = [stage.station for stage in self.stages]
-                times[np.equal.outer(stations, stations) & ~np.eye(count, dtype=bool)] = self.line.crossover_time / 2
+            stage_of = {(stage.station, stage.side): k for k, stage in enumerate(self.stages)}
+            for number, own in self.workloads.items():
+                if own.station.is_crossover and own.lead.walk:  # which is there and back
+                    front, back = stage_of[number, "front"], stage_of[number, "back"]
+                    times[front, back] = times[back, front] = own.lead.walk / 2
             return times
         if len(floor.walking_times) != count:
             rows = len(floor.walking_times)
@@ -95,56 +106,53 @@ class Cell:
             over += shown(self.cycle_time)
             if stage.workplaces > self._given_workplaces(stage.station):
                 notes.append(f"{over}, so it was given {stage.workplaces} parallel workplaces")
-            if self._most_workplaces(stage.station) == stage.workplaces < self._needed(stage.station, stage.time):
+                notes[-1] += "" if self._limit else "; --max-workplaces 1 keeps it as it stands"
+            if self.most_workplaces(stage.station) == stage.workplaces < self._needed(stage.station, stage.time):
                 reason = "its operators are named" if self.line.crew else f"max_workplaces is {stage.workplaces}"
                 notes.append(f"{over}, and gets no further workplace, as {reason}")
         return notes
 
     def require_stations(self, place: str, numbers: list[int]) -> None:
-        if unknown := [number for number in numbers if number not in self._loads]:
-            raise InputError(f"{place}: there is no station {unknown[0]}; the line has {len(self._loads)}")
+        if unknown := [number for number in numbers if number not in self.workloads]:
+            raise InputError(f"{place}: there is no station {unknown[0]}; the line has {len(self.workloads)}")
 
     def _details(self, station: int) -> Station:
         return self.line.stations.get(station, Station())
 
-    def _work_and_walk(self, station: int) -> Fraction:
-        return self._loads[station] + crossing_time(self.line, self.by_station[station])
-
     def _given_workplaces(self, station: int) -> int:
-        balanced = self.by_station[station][0].workplaces
+        balanced = self.workloads[station].station.workplaces
         return balanced if balanced > 1 or self.line.crew else self._details(station).workplaces or 1
 
-    def _most_workplaces(self, station: int) -> int | None:
-        """None where the line's rules leave it open."""
-        if self.line.crew:
-            return self._given_workplaces(station)
-        return self.line.max_workplaces if self.line.max_workplaces > 1 else None
+    def most_workplaces(self, station: int) -> int | None:
+        """The most workplaces that the station may get, or None where the rules leave it open."""
+        return self._given_workplaces(station) if self.line.crew else self._limit
 
     def _needed(self, station: int, time: Fraction) -> int:
         return math.ceil(time / self.cycle_time) if station in self.overloaded else 1
 
-    def _workplaces(self, number: int, leg: list[Assignment]) -> list[Workplace]:
+    def _works(self, station: int, side: Side) -> list[Work]:
+        return [work_of(self.line, timeline, side, self._keys) for timeline in self.workloads[station].timelines]
+
+    def _workplaces(self, number: int) -> list[Workplace]:
         stage = self.stages[number]
-        works = [Work(stage.steps, stage.time, stage.manual_time)] * stage.workplaces
-        if self.line.crew:
-            works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew]
+        works = self._works(stage.station, stage.side)
+        works = works if self.line.crew else works[:1] * stage.workplaces
         return [
             Workplace(stage.name + _letter(k, len(works)), number, work.manual_time / len(works), work.steps, k)
             for k, work in enumerate(works)
         ]
 
-    def _stage(self, leg: list[Assignment]) -> Stage:
-        line, station, side = self.line, leg[0].station, leg[0].side
-        works = [work_of(self.line, leg, operator, self._keys) for operator in leg[0].crew or [None]]
+    def _stage(self, station: int, side: Side) -> Stage:
+        line, works = self.line, self._works(station, side)
         steps, time, manual_time = works[0]
         details, workplaces = self._details(station), self._given_workplaces(station)
         if details.workplaces is None:
             needed = self._needed(station, time)
-            workplaces = max(workplaces, min(needed, self._most_workplaces(station) or needed))
+            workplaces = max(workplaces, min(needed, self.most_workplaces(station) or needed))
         if workplaces > MOST_WORKPLACES:
             raise InputError(f"cycle_time: station {station} would need {workplaces} workplaces; check the time units")
         return Stage(
-            name=f"{station} {side}" if self._legs_of[station] > 1 else str(station),
+            name=f"{station} {side}" if self.workloads[station].station.is_crossover else str(station),
             station=station,
             side=side,
             steps=steps,

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipeline.line import Assignment, Breakdowns, Line, Side
-from pipeline.line.loads import standard_mode
-from pipeline.line.people import as_done_by
+from pipeline.line import Breakdowns, Line, Side
+from pipeline.line.workload import Timeline
 
 
 @dataclass(frozen=True)
@@ -52,18 +51,15 @@ class Work(NamedTuple):
     manual_time: Fraction
 
 
-def work_of(line: Line, leg: list[Assignment], operator: str | None, keys: dict[str, int]) -> Work:
-    """At this operator's own times."""
-    person = None if operator is None else line.crew.get(operator)
+def work_of(line: Line, timeline: Timeline, side: Side, keys: dict[str, int]) -> Work:
+    """One person's work on one leg, at their own times."""
     models: list[str | None] = [*line.models] or [None]
     steps, time, manual_time = [], Fraction(), Fraction()
-    for assignment in leg:
-        task = line.tasks_by_id[assignment.task]
-        mode = as_done_by(line, person, task, standard_mode(line, task, assignment))
+    for step, mode in timeline.tasks(side):
         manual = mode.time if mode.manual_time is None else mode.manual_time
         times = tuple(float(line.time_of(mode.time, model)) for model in models)
         manual_times = tuple(float(line.time_of(manual, model)) for model in models)
-        steps.append(TaskTimes(keys[task.id], times, manual_times))
+        steps.append(TaskTimes(keys[step.task], times, manual_times))
         time += line.time_of(mode.time)
         manual_time += line.time_of(manual)
     return Work(tuple(steps), time, manual_time)

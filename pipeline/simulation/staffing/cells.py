@@ -18,12 +18,14 @@ from pipeline.line import (
     NoBalance,
     Resource,
     Task,
+    Workstation,
     check,
 )
+from pipeline.line.adjusting import with_max_workplaces
 from pipeline.line.checker import require_layout
-from pipeline.line.loads import mode_of
 from pipeline.line.numbers import plain
 from pipeline.line.plant import MOST_TO_CHOOSE
+from pipeline.line.steps import modes_at, step_of
 from pipeline.line.today import fixed_balance
 from pipeline.simulation.engine.cell import Cell
 from pipeline.simulation.staffing.placing import with_operators
@@ -36,16 +38,21 @@ class _Shortage(NamedTuple):
     fault: str
 
 
-def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_limit: float, seed: int) -> Cell:
-    """Without a layout, the stations are balanced as a straight line and then stand in a U, as Zülch's do."""
+def build_cell(
+    line: Line, layout: Layout | None, balance: Balance | None, time_limit: float, seed: int, most: int | None = None
+) -> Cell:
+    """The line on the floor, with at `most` so many workplaces at a station.
+
+    Without a layout, the stations are balanced as a straight line and then stand in a U, as Zülch's do.
+    """
     require_layout(layout or "u")
-    deadline = time.monotonic() + time_limit
+    deadline, line = time.monotonic() + time_limit, with_max_workplaces(line, most)
     if balance is None and line.has_fixed_stations:
         balance = fixed_balance(_of_equals(line))
-    if balance is None and (line.max_workplaces > 1 or line.crew):  # the solver settles workplaces and people
+    if balance is None and (most or line.max_workplaces > 1 or line.crew):  # the solver settles workplaces and people
         balance = _solve(line, layout, time_limit, seed)
     solved = balance or _solved_balance(line, _with_shares(line, alone=False), layout, time_limit, seed)
-    cell = _cell(line, layout, solved)
+    cell = _cell(line, layout, solved, most)
     shortages = _shortages(cell, layout)
     if not shortages:
         return cell
@@ -54,19 +61,19 @@ def build_cell(line: Line, layout: Layout | None, balance: Balance | None, time_
     raise NoBalance("\n".join(shortage.fault for shortage in shortages))
 
 
-def _cell(line: Line, layout: Layout | None, balance: Balance) -> Cell:
+def _cell(line: Line, layout: Layout | None, balance: Balance, most: int | None = None) -> Cell:
     # Loads may exceed the cycle time here, as parallel workplaces make up for that.
     rules = replace(line, cycle_time=None, working_time=None, economics=None, scenarios=())
-    if line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
+    if most is None and line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
         rules = replace(rules, max_workplaces=MOST_TO_CHOOSE)
     try:
-        if line.crew and not any(assignment.crew for assignment in balance.assignments):
+        if line.crew and not balance.seats:
             check(_of_equals(rules), balance, layout or "u")
             balance = with_operators(line, balance)
         check(rules, balance, layout or "u")
     except InvalidBalance as error:
         raise InputError(f"the stations do not suit the line: {error}") from None
-    return Cell(line, balance, folded=layout != "straight")
+    return Cell(line, balance, folded=layout != "straight", most_workplaces=most)
 
 
 def _of_equals(line: Line) -> Line:
@@ -142,13 +149,14 @@ def _solve(line: Line, layout: Layout | None, time_limit: float, seed: int) -> B
 
 def _solved_balance(line: Line, shared: Line, layout: Layout | None, time_limit: float, seed: int) -> Balance:
     """The balance of `shared`, with the times of `line`."""
-    tasks = {task.id: (task, stand_in) for task, stand_in in zip(line.tasks, shared.tasks, strict=True)}
-    assignments = []
-    for assignment in _solve(shared, layout, time_limit, seed).assignments:
-        task, stand_in = tasks[assignment.task]
-        mode = task.modes[stand_in.modes.index(mode_of(shared, stand_in, assignment))]
-        assignments.append(replace(assignment, time=plain(line.time_of(mode.time))))
-    return Balance(tuple(assignments))
+    stations = []
+    for station in _solve(shared, layout, time_limit, seed).workstations:
+        steps = []
+        for step, mode in zip(station.steps, modes_at(shared, station).values(), strict=True):
+            task, index = line.tasks_by_id[step.task], shared.tasks_by_id[step.task].modes.index(mode)
+            steps.append(step_of(line, task, step.side, task.modes[index]))
+        stations.append(Workstation.of(station.number, steps))
+    return Balance.of(stations)
 
 
 def _with_shares(line: Line, *, alone: bool) -> Line:

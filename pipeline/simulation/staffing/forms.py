@@ -11,7 +11,6 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from pipeline.line import InputError, Operator
-from pipeline.line.loads import crossing_time
 from pipeline.simulation.engine.cell import Cell, Crew, Duty
 
 PAPER_FORMS = ("adjacent", "opposing", "mixed", "one-piece")
@@ -93,9 +92,9 @@ def _own_people(cell: Cell, form: str) -> Crew:
             "use stations staffing"
         )
     attended, crew = cell.attended, []
-    for station, steps in cell.by_station.items():
+    for station, workload in cell.workloads.items():
         own = [k for k in attended if cell.stages[cell.workplaces[k].stage].station == station]
-        for place, name in enumerate(steps[0].crew):
+        for place, name in enumerate(workload.station.crew):
             served = tuple(k for k in own if cell.workplaces[k].place == place)
             route = tuple(cell.workplaces[k].stage for k in served) if cell.line.crew[name].route else ()
             crew.append(Duty(name, served, route))
@@ -112,11 +111,14 @@ def _by_station(cell: Cell) -> Groups:
         stations.setdefault(cell.stages[cell.workplaces[k].stage].station, []).append(k)
     groups: Groups = []
     for station, group in sorted(stations.items()):
-        steps = cell.by_station[station]
+        workload = cell.workloads[station]
+        count = workload.station.workplaces
         if station in cell.overloaded:
-            work = sum(cell.workplaces[k].manual_time for k in group) + crossing_time(cell.line, steps)
-            groups += [group] * min(len(group), max(steps[0].workplaces, math.ceil(work / cell.cycle_time)))
-        elif (count := steps[0].workplaces) > 1:
+            work = sum(cell.workplaces[k].manual_time for k in group) + workload.lead.walk
+            widest = max(cell.workplaces[k].place for k in group) + 1
+            most = max(widest, cell.most_workplaces(station) or len(group))
+            groups += [group] * min(len(group), most, max(count, math.ceil(work / cell.cycle_time)))
+        elif count > 1:
             groups += [[k for k in group if cell.workplaces[k].place == place] for place in range(count)]
         else:
             groups.append(group)

@@ -3,6 +3,7 @@
 import functools
 import json
 from contextlib import suppress
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
@@ -93,6 +94,10 @@ class PlannedSolver(SolverConfig):
         """Its part of a job's key. An option that is off adds nothing, so that stored keys hold."""
         blind = ["ignore_crossover"] if self.ignore_crossover else []
         return [self.name, self.version, self.time_limit, self.settings, self.twin, *blind]
+
+    def as_seen(self, line: Line) -> Line:
+        """The line that this solver balances."""
+        return replace(line, crossover_time=0) if self.ignore_crossover else line
 
     def runnable_name(self) -> str:
         """The name for `solve` in this process, whose machine may not have the user's file."""

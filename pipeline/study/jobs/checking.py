@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.analysis.claims import is_below
 from pipeline.line import Assignment, Balance, InvalidBalance, Layout, Line, check
-from pipeline.line.loads import needed_cycle_times
+from pipeline.line.workload import shortest_cycle
 from pipeline.study.design.plan import PlannedInstance
 from pipeline.study.jobs.solve import SolveJob
 from pipeline.study.record.journal import Outcome
@@ -22,7 +22,7 @@ def balance_faults(line: Line, instance: PlannedInstance, layout: Layout, outcom
         balance = Balance(tuple(Assignment(**values) for values in outcome["assignments"]))
         figures: dict[str, Any] = {"stations": balance.stations}
         if instance.objective == "cycle_time":
-            figures["cycle_time"] = longest = max(needed_cycle_times(line, balance).values())
+            figures["cycle_time"] = longest = shortest_cycle(line, balance)
             line = replace(line, cycle_time=longest or 1)  # type: ignore[arg-type]
             if balance.workplaces > (line.number_of_stations or 0):
                 yield f"its balance has {balance.workplaces} workplaces, and the problem has {line.number_of_stations}"

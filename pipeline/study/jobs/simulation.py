@@ -9,6 +9,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from pipeline.line import Assignment, Balance, Floor, Layout, Line, Variability
+from pipeline.line.workload import crossing
 from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, line_in
 from pipeline.study.jobs.job import Family
@@ -166,15 +167,15 @@ def simulate_document(document: bytes, solved: Solved | None, options: dict[str,
 
 def _assumes_seconds(line: Line) -> bool:
     """Whether the walks come from the default speed, in a line that names no unit."""
-    has_own_walks = line.floor.walking_times or line.crossover_time or line.floor.speed != Floor.speed
+    has_own_walks = line.floor.walking_times or crossing(line).time or line.floor.speed != Floor.speed
     return line.time_unit is None and not has_own_walks
 
 
 def _crossing_share(cell: "Cell", walking: float) -> float | None:
     """The time of one walk across the aisle, as a share of the cycle time. It needs no unit."""
     floor = cell.line.floor
-    if floor.walking_times is None and cell.line.crossover_time:  # which is there and back
-        return walking * cell.line.crossover_time / 2 / float(cell.cycle_time)
+    if floor.walking_times is None and (there_and_back := cell.line.time_of(crossing(cell.line).time)):
+        return walking * float(there_and_back) / 2 / float(cell.cycle_time)
     if floor.walking_times is not None or any(station.position for station in cell.line.stations.values()):
         return None
     return walking * (floor.turning + floor.aisle / cell.line.walking_speed) / float(cell.cycle_time)

@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeline.analysis.claims import Claim, percent_above
 from pipeline.line import Assignment, Balance, Layout, check
+from pipeline.line.workload import shortest_cycle
 from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, PlannedSolver, line_in
 from pipeline.study.jobs.history import history_of
@@ -161,12 +162,10 @@ def solve_document(
 ) -> Outcome:
     """Runs on a worker. After an `earlier` try, the outcome is that of both tries together."""
     from pipeline import balancing  # slow to load, and `linelab status` does not need it
-    from pipeline.balancing.cycles import longest_load
 
     line = _last_line_in(document) if solver.name in balancing.SOLVERS else line_in(document)  # others may alter it
     earlier = earlier or {}
-    if solver.ignore_crossover:
-        line = replace(line, crossover_time=0)
+    line = solver.as_seen(line)
     known = [Balance(tuple(Assignment(**a) for a in given)) for given in (earlier.get("assignments"), start) if given]
     options: dict[str, Any] = {
         "solver": solver.runnable_name(),
@@ -174,7 +173,7 @@ def solve_document(
         "seed": seed,
     } | solver.runnable_settings()
     objective = "cost" if line.takt else "cycle_time"
-    measure = partial(check, line, layout=layout) if line.takt else partial(longest_load, line)
+    measure = partial(check, line, layout=layout) if line.takt else partial(shortest_cycle, line)
     best = min(known, key=measure) if len(known) > 1 else next(iter(known), None)
     result = balancing.solve(line, layout, start=best, **options)
     if result.note == balancing.INTERRUPTED:

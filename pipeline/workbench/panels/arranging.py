@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from pipeline.line import Assignment, Balance, Line
-from pipeline.line.balance import position_of
-from pipeline.line.loads import standard_mode, time_for
+from pipeline.line import Balance, Line, Workstation
+from pipeline.line.stations import flow_order
+from pipeline.line.steps import modes_at, step_of
 from pipeline.line.today import layout_of
 from pipeline.workbench.drafts.draft import Arrangement, Manning, Panel, Seat
 from pipeline.workbench.panels.questions import Question
@@ -13,11 +13,12 @@ _ALONE = Manning()
 
 
 def arrangement_of(line: Line, balance: Balance) -> Arrangement:
-    seats = {}
-    for a in balance.assignments:
-        task = line.tasks_by_id[a.task]
-        seats[a.task] = Seat(a.station, a.side, task.modes.index(standard_mode(line, task, a)))
-    manning = {a.station: Manning(a.workplaces, a.crew) for a in balance.assignments if a.workplaces > 1 or a.crew}
+    seats, manning = {}, {}
+    for station in balance.workstations:
+        for step, mode in zip(station.steps, modes_at(line, station).values(), strict=True):
+            seats[step.task] = Seat(station.number, step.side, line.tasks_by_id[step.task].modes.index(mode))
+        if station.workplaces > 1 or station.crew:
+            manning[station.number] = Manning(station.workplaces, station.crew)
     return Arrangement(seats=seats, manning=manning)
 
 
@@ -39,27 +40,30 @@ def fitted(question: Question, arrangement: Arrangement) -> Arrangement | None:
         if seat := arrangement.seats.get(id):
             seats[id] = seat if seat.mode < len(tasks[id].modes) else seat._replace(mode=0)
         else:
-            last = max((seats[other] for other in tasks[id].after), key=_flow, default=Seat(1, "front", 0))
+            before = [seats[other] for other in tasks[id].after]
+            last = max(before, key=lambda seat: flow_order(seat.station, seat.side), default=Seat(1, "front", 0))
             seats[id] = last._replace(mode=0)
     return _closed_up(question.line, arrangement.but(seats=seats))
 
 
 def balance_of(question: Question, arrangement: Arrangement) -> Balance:
-    """Of a fitted arrangement, whose tasks are in the order of precedence."""
-    assignments = [
-        assignment_of(question, id, seat, arrangement.manning.get(seat.station, _ALONE))
-        for id, seat in arrangement.seats.items()
-    ]
-    return Balance(tuple(sorted(assignments, key=position_of)))
+    stations = seats_by_station(arrangement).items()
+    return Balance.of(station_of(question, tuple(own), arrangement.manning.get(k, _ALONE)) for k, own in stations)
 
 
-@lru_cache(maxsize=16_384)
-def assignment_of(question: Question, id: str, seat: Seat, manning: Manning) -> Assignment:
-    line, task = question.line, question.line.tasks_by_id[id]
-    mode, crew = task.modes[seat.mode], [name for name in manning.operators if name in line.crew]
-    operator = crew[0] if crew else None
-    how = time_for(line, task, mode, operator), mode.equipment, mode.assistant
-    return Assignment(task.id, seat.station, seat.side, *how, operator, manning.workplaces, tuple(crew[1:]))
+def seats_by_station(arrangement: Arrangement) -> dict[int, list[tuple[str, Seat]]]:
+    seats: dict[int, list[tuple[str, Seat]]] = {}
+    for id, seat in arrangement.seats.items():
+        seats.setdefault(seat.station, []).append((id, seat))
+    return seats
+
+
+@lru_cache(maxsize=4096)
+def station_of(question: Question, seats: tuple[tuple[str, Seat], ...], manning: Manning) -> Workstation:
+    line = question.line
+    tasks, crew = line.tasks_by_id, [name for name in manning.operators if name in line.crew]
+    steps = [step_of(line, tasks[id], seat.side, tasks[id].modes[seat.mode], *crew[:1]) for id, seat in seats]
+    return Workstation.of(seats[0][1].station, steps, crew, manning.workplaces)
 
 
 def last_station(arrangement: Arrangement) -> int:
@@ -106,7 +110,3 @@ def _closed_up(line: Line, arrangement: Arrangement) -> Arrangement:
         seats = {id: seat._replace(station=number[seat.station]) for id, seat in seats.items()}
     manning = {number[station]: own for station, own in arrangement.manning.items() if station in number}
     return arrangement.but(seats=seats, manning=manning)
-
-
-def _flow(seat: Seat) -> tuple[bool, int]:
-    return seat.side == "back", -seat.station if seat.side == "back" else seat.station

@@ -4,15 +4,15 @@ import functools
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from pipeline.formats import to_document
-from pipeline.line import Balance, InputError, Line, graph
-from pipeline.line.adjusting import Time, adjusted
-from pipeline.line.checker import Fault
+from pipeline.line import Balance, InputError, Line, Workstation, graph
+from pipeline.line.adjusting import Time, adjusted, with_max_workplaces
+from pipeline.line.errors import Fault
 from pipeline.line.numbers import LARGEST
 from pipeline.line.today import as_it_runs, without_operators
 from pipeline.line.units import SECONDS_IN, seconds_of
@@ -40,9 +40,10 @@ class Question:
         """For the checker. With a number of stations, no load is too long."""
         return replace(self.line, cycle_time=LARGEST) if self.stations else self.line
 
-    def goal_faults(self, balance: Balance) -> Iterator[Fault]:
-        if self.stations and balance.workplaces > self.stations:
-            yield Fault(f"the line has {balance.workplaces} workplaces, and you asked for {self.stations}")
+    def goal_faults(self, stations: Sequence[Workstation]) -> Iterator[Fault]:
+        workplaces = sum(station.workplaces for station in stations)
+        if self.stations and workplaces > self.stations:
+            yield Fault(f"the line has {workplaces} workplaces, and you asked for {self.stations}")
 
     @cached_property
     def order(self) -> list[str]:
@@ -73,8 +74,7 @@ def _question(sheet: Sheet, goal: Goal, shape: Shape, pins: tuple[tuple[str, Pla
 
 
 def _with_goal(line: Line, goal: Goal, name: str) -> Line:
-    if goal.max_workplaces is not None:
-        line = replace(line, max_workplaces=goal.max_workplaces)
+    line = with_max_workplaces(line, goal.max_workplaces)
     if goal.kind == "cycle_time":
         return adjusted(line, Path(name), None, typed_time(goal.value), None, None)
     if goal.kind == "demand":

@@ -1,14 +1,12 @@
 """A layout as it stands on the page: its balance, the checker's verdict, and its figures."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
-from pipeline.line import Assignment, Balance, InputError, Result, Status, checker
-from pipeline.line.checker import Fault
-from pipeline.line.loads import Steps, workplace_loads
+from pipeline.line import Balance, InputError, Result, Status, Workstation, checker
+from pipeline.line.errors import Fault
 from pipeline.line.numbers import plain
+from pipeline.line.workload import Workload, workload
 from pipeline.workbench.drafts.draft import Arrangement, Draft, Panel, Shape
 from pipeline.workbench.drafts.sheet import Sheet
 from pipeline.workbench.drafts.store import Optimum
@@ -55,20 +53,18 @@ class Standing:
 
     @cached_property
     def faults(self) -> list[Fault]:
-        def remembered(steps: Steps) -> list[Fault]:
-            return _judged(self.question, tuple(steps)).faults
-
-        broken = checker.faults(self.question.rules, self.balance, self.shape, remembered)
-        return [*broken, *self.question.goal_faults(self.balance)]
+        broken = checker.faults(
+            self.question.rules, self.balance, self.shape, lambda _, own: _known(self.question, own)
+        )
+        return [*broken, *self.question.goal_faults(self.balance.workstations)]
 
     @cached_property
-    def needed(self) -> dict[int, Fraction]:
-        """By station, the shortest cycle time that it allows."""
-        return {k: _judged(self.question, tuple(steps)).needed for k, steps in self.balance.by_station.items()}
+    def workloads(self) -> dict[int, Workload]:
+        return {station.number: _known(self.question, station) for station in self.balance.workstations}
 
     @property
     def longest(self) -> float:
-        return plain(max(self.needed.values()))
+        return plain(max(own.shortest_cycle for own in self.workloads.values()))
 
     @property
     def cycle_time(self) -> float:
@@ -101,12 +97,7 @@ class Standing:
         return Result(line.name, self.shape, solver, status, *figures, time_unit=line.time_unit)
 
 
-class _Judgement(NamedTuple):
-    faults: list[Fault]
-    needed: Fraction
-
-
 @lru_cache(maxsize=4096)
-def _judged(question: Question, steps: tuple[Assignment, ...]) -> _Judgement:
-    """A move changes two stations, and the others need not be checked again."""
-    return _Judgement(list(checker.station_faults(question.rules, steps)), max(workplace_loads(question.line, steps)))
+def _known(question: Question, station: Workstation) -> Workload:
+    """The station's workload, remembered: a move changes two stations, and the others need not be checked again."""
+    return workload(question.rules, station)

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path, PurePath
 from typing import Any
 
-from pipeline.formats.balances import read_balance
+from pipeline.formats.balances import SeveralLayouts, read_balance
 from pipeline.formats.files import printable
 from pipeline.formats.reading import Reading
 from pipeline.line import InputError, Layout, Line
@@ -32,7 +32,7 @@ def load(sheet: Sheet, name: str, content: bytes) -> Loaded:
             return _balance_in(file, None, unpinned(sheet.line), name)
         except InputError as error:
             found: Loaded = {}
-            for shape in SHAPES if "several layouts" in str(error) or "one result" in str(error) else ():
+            for shape in SHAPES if isinstance(error, SeveralLayouts) else ():
                 with suppress(InputError):
                     found |= _balance_in(file, shape, unpinned(sheet.line), name)
             if not found:
@@ -77,7 +77,7 @@ def _standing(sheet: Sheet, draft: str, shape: Shape) -> Standing:
 def changes(earlier: Standing, now: Standing) -> dict[str, list[dict[str, Any]]]:
     """The tasks and the people that have moved, and the stations whose workplaces have changed in number."""
     was, seats = earlier.balance.seats, now.balance.seats
-    counts = [{k: steps[0].workplaces for k, steps in own.balance.by_station.items()} for own in (earlier, now)]
+    counts = [{s.number: s.workplaces for s in own.balance.workstations} for own in (earlier, now)]
     modes = [{a.task: (a.equipment, a.assistant) for a in own.balance.assignments} for own in (earlier, now)]
     return {
         "moves": [asdict(move) for move in now.balance.moves_from(earlier.balance)],

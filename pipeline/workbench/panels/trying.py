@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from pipeline.line import Balance, Floor, Line, Variability
+from pipeline.line.workload import crossing
 from pipeline.workbench.jobs import works
 from pipeline.workbench.jobs.process import Work
 from pipeline.workbench.panels.standing import Standing
@@ -61,7 +62,7 @@ def _assumptions(line: Line, replications: int) -> list[str]:
         varying,
         "one operator at each workplace",
         f"{' or '.join(map(str, buffers))} buffer place{'s' * (buffers != [1])} between stations",
-        f"{line.crossover_time:g} for the way across the U and back" if line.crossover_time else walks,
+        f"{across:g} for the way across the U and back" if (across := crossing(line).time) else walks,
         "the file's breakdowns" if breaks else "no breakdowns",
         "no pacing, and parts always at hand",
         f"{replications} runs",

@@ -9,7 +9,7 @@ from pipeline.formats.settled import PRECEDENCE
 from pipeline.formats.spreadsheets.grids.grid import Grid, column_letters
 from pipeline.line import InputError, Side
 from pipeline.line.plant import MOST_TO_CHOOSE
-from pipeline.line.today import without_operators
+from pipeline.line.today import layout_of_legs, without_operators
 from pipeline.workbench.drafts import editing
 from pipeline.workbench.drafts.draft import Choices, Draft, Frozen, Goal, Manning, Seat, Shape
 from pipeline.workbench.drafts.sheet import Sheet
@@ -204,7 +204,7 @@ Change = Annotated[LineChange | PanelChange, Field(discriminator="kind")]
 def with_new_places(draft: Draft, before: Sheet, after: Sheet) -> Draft:
     """A station that is edited in today's balance moves its task, also where others have been moved by hand."""
     was = before.today
-    shape: Shape = "u" if any(side == "back" for _, side in after.today.values()) else "straight"
+    shape = layout_of_legs(side for _, side in after.today.values())
     moved = {id: Seat(*place, 0) for id, place in after.today.items() if was and was.get(id) != place}
     arrangement = draft.panels[shape].arrangement
     if not (moved and arrangement):

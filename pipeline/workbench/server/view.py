@@ -1,13 +1,12 @@
 """What the page shows, as JSON."""
 
 import functools
-import math
 from typing import Any
 
 from pipeline.line import InputError, Line, Mode, checker, percent_improvement
 from pipeline.line.graph import rows_by_depth
-from pipeline.line.loads import crossing_time, limited_loads
 from pipeline.line.numbers import plain
+from pipeline.line.workload import Workload
 from pipeline.workbench.drafts.draft import SHAPES
 from pipeline.workbench.drafts.sheet_view import reading_view
 from pipeline.workbench.panels import commands, today
@@ -20,6 +19,15 @@ from pipeline.workbench.server.open_file import OpenFile
 from pipeline.workbench.wording import for_the_page
 
 _NODES_A_ROW = 6
+_EMPTY_STATION: dict[str, Any] = {
+    "load": 0,
+    "mean": None,
+    "beyond": 0,
+    "walk": 0,
+    "workplaces": 1,
+    "has_assistant": False,
+}
+_EMPTY_STATION |= {key: [] for key in ("tasks", "operators", "equipment", "limits")}
 
 
 def pulse(opened: OpenFile) -> dict[str, Any]:
@@ -106,7 +114,7 @@ def _figures(standing: Standing) -> dict[str, Any]:
     costs = [("workplace" if standing.balance.parallel_stations else "station", line.station_cost, workplaces)]
     costs += [
         (name, resource.cost, count)
-        for name, resource, count in checker.purchases(line, standing.balance, standing.shape)
+        for name, resource, count in checker.purchases(line, standing.balance.workstations, standing.shape)
     ]
     return {
         "stations": _stations(standing),
@@ -129,30 +137,26 @@ def _changes(standing: Standing) -> dict[str, Any] | None:
 
 @functools.lru_cache(maxsize=4)
 def _stations(standing: Standing) -> list[dict[str, Any]]:
-    line, arrangement = standing.question.line, standing.required_arrangement()
-    by_station, stations = standing.balance.by_station, []
-    for number in range(1, last_station(arrangement) + 1):
-        steps = by_station.get(number, [])
-        tasks = [{"id": a.task, "side": a.side, "time": a.time, "mode": arrangement.seats[a.task].mode} for a in steps]
-        load, walk = float(standing.needed.get(number, 0)), float(crossing_time(line, steps))
-        workplaces, work = steps[0].workplaces if steps else 1, sum(a.time for a in steps) + walk
-        goes_by_model = len(line.models) > 1 and not math.isclose(load * workplaces, work)
-        stations.append(
-            {
-                "number": number,
-                "tasks": tasks,
-                "load": load,
-                "mean": work / workplaces if goes_by_model else None,
-                "beyond": load * workplaces - work if goes_by_model else 0,
-                "walk": walk,
-                "workplaces": workplaces,
-                "operators": steps[0].crew if steps else [],
-                "equipment": list(dict.fromkeys(a.equipment for a in steps if a.equipment)),
-                "has_assistant": any(a.assistant for a in steps),
-                "limits": [float(load) for load in limited_loads(line, steps).values()] if line.station_limits else [],
-            }
-        )
-    return stations
+    numbers, loads = range(1, last_station(standing.required_arrangement()) + 1), standing.workloads
+    return [{"number": k} | (_station(standing, loads[k]) if k in loads else _EMPTY_STATION) for k in numbers]
+
+
+def _station(standing: Standing, workload: Workload) -> dict[str, Any]:
+    station, lead, seats = workload.station, workload.lead, standing.required_arrangement().seats
+    work = lead.work + lead.walk
+    goes_by_model = len(standing.question.line.models) > 1 and workload.load != work
+    return {
+        "tasks": [{"id": s.task, "side": s.side, "time": s.time, "mode": seats[s.task].mode} for s, _ in lead.tasks()],
+        "load": float(workload.shortest_cycle),
+        "mean": float(work / station.workplaces) if goes_by_model else None,
+        "beyond": float(workload.load - work) if goes_by_model else 0,
+        "walk": float(lead.walk),
+        "workplaces": station.workplaces,
+        "operators": station.crew,
+        "equipment": station.equipment,
+        "has_assistant": station.has_assistant,
+        "limits": list(map(float, workload.amounts.values())),
+    }
 
 
 def _distance(opened: OpenFile, standing: Standing) -> str:

@@ -1,18 +1,22 @@
 """The rows that give a setting of the line, such as `Cycle time | 50`."""
 
 import re
+from collections.abc import Mapping
 
 from pipeline.formats.spreadsheets.grids.grid import Cell
 from pipeline.formats.spreadsheets.words.cells import is_time
 from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern, words_of
+from pipeline.line.concerns import LoadRules
+from pipeline.line.data import defaults_of
 
+LOAD_SETTINGS = tuple(name for name, default in defaults_of(LoadRules).items() if not isinstance(default, Mapping))
 SETTINGS_BESIDE_THE_TABLE = (
     "cycle_time",
     "station_cost",
     "working_time",
     "time_unit",
     "max_workplaces",
-    "crossover_time",
+    *LOAD_SETTINGS,
 )
 LIMIT = "station_limits."  # and its name, as a setting's key
 HOURLY_RATE = "units_an_hour"  # no key of a line; it gives the cycle time

@@ -5,6 +5,7 @@ from pathlib import Path
 from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
 from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
+from pipeline.formats.spreadsheets.words.settings import SETTINGS_BESIDE_THE_TABLE
 from pipeline.formats.spreadsheets.writing.export import line_as_workbook
 from pipeline.line import Line, Mode, Resource, Task
 
@@ -39,9 +40,8 @@ _COMMENTS = {
     "Tasks.side": "With a station: front or back leg of the U.",
     "Tasks.allowed_stations": "The stations that the task may go to, such as 2-4; 7. Empty: any.",
     "Settings.setting": (
-        "cycle_time, time_unit, station_cost, working_time, max_workplaces, crossover_time, assistants.cost, "
-        "assistants.available, buffer, variability.distribution, variability.cv, floor.aisle, economics.price, and "
-        "the format's other keys."
+        f"{', '.join(SETTINGS_BESIDE_THE_TABLE)}, assistants.cost, assistants.available, buffer, "
+        "variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys."
     ),
     "Settings.value": (
         "To limit anything that adds up in a station, add a setting such as 'station limit: strain' with its value, "

@@ -1,8 +1,17 @@
-"""The moves of the general annealing. Each is made, priced, and undone if it is refused."""
+"""The moves of annealing. Each is made, priced, and undone if it is refused."""
 
 import math
+from typing import NamedTuple
 
-from pipeline.balancing.general.tallies import (
+from pipeline.balancing.annealing.steps import (
+    delist,
+    enlist,
+    is_accepted,
+    nearest_leg,
+    partners_station,
+    window,
+)
+from pipeline.balancing.annealing.tallies import (
     COST,
     FAULTS,
     HELPED_ROOM,
@@ -11,26 +20,30 @@ from pipeline.balancing.general.tallies import (
     ROOM,
     TOTALS,
     Prices,
+    Rules,
     Shop,
     State,
     count_task,
     count_workplaces,
     energy,
     form_stations,
+    head_of,
 )
-from pipeline.balancing.heuristics.anneal_steps import (
-    delist,
-    enlist,
-    is_accepted,
-    nearest_leg,
-    partners_station,
-    window,
-)
-from pipeline.runtime.arrays import Floats, Ints, IntTable
+from pipeline.runtime.arrays import Floats, Ints
 from pipeline.runtime.kernels import entry, inlined, kernel, random_below, stopped
 
 SWAP_OPERATORS, JOIN_OR_PART, HELP_OR_NOT = range(3)
 _OUT, _IN, _OUT_AGAIN, _BACK_IN = range(4)  # the phases of a move; the last two undo it
+
+
+class Cooling(NamedTuple):
+    """So many `moves` from `hot` to `cold`, or until the entry `aim` of the totals is down to `goal`."""
+
+    aim: int
+    goal: int
+    hot: float
+    cold: float
+    moves: int
 
 
 @inlined
@@ -66,18 +79,19 @@ def _push_neighbours(shop: Shop, state: State) -> bool:
 
 
 @inlined
-def _target(shop: Shop, state: State, task: int) -> int:
+def _target(shop: Shop, rules: Rules | None, state: State, task: int) -> int:
     """Mostly a position in its window; or just beyond it, or where it could share equipment, or where it is today."""
     first, last = window(shop, state, task)
     kind = random_below(state.random, 100)
     if kind < 15:
         return first - 1 if kind % 2 else last + 1
-    if kind < 27:
+    if kind < 30:
         workplace = partners_station(shop, state, task)
         if workplace >= 0:
             return nearest_leg(shop, workplace, first, last)
-    if kind >= 90 and len(shop.today) and shop.today[task, 0] >= 0:
-        return len(shop.station) - 1 - shop.today[task, 0] if shop.today[task, 1] else shop.today[task, 0]
+    if rules is not None:  # noqa: SIM102 (the compiler drops only a plain test for None)
+        if kind >= 90 and len(rules.today) and rules.today[task, 0] >= 0:
+            return len(shop.station) - 1 - rules.today[task, 0] if rules.today[task, 1] else rules.today[task, 0]
     return first + random_below(state.random, last - first + 1)
 
 
@@ -85,7 +99,8 @@ def _target(shop: Shop, state: State, task: int) -> int:
 def _take_the_piece_along(shop: Shop, state: State, task: int, source: int, goal: int) -> None:
     """Often, the others that use the task's equipment go with it."""
     equipment, other = shop.equipment[task, state.tool[task]], len(state.position) + source
-    if equipment < 0 or random_below(state.random, 5) < 2:
+    holder = 2 * state.head[source] + (shop.is_sided if state.journal[0, 1] >= len(state.head) else 0)
+    if equipment < 0 or state.users[holder, equipment] < 2 or random_below(state.random, 5) < 2:
         return
     for _ in range(state.members[source]):
         other = state.following[other]
@@ -95,15 +110,19 @@ def _take_the_piece_along(shop: Shop, state: State, task: int, source: int, goal
 
 
 @inlined
-def _lift_some(shop: Shop, state: State, task: int) -> bool:
+def _lift_some(shop: Shop, rules: Rules | None, state: State, task: int) -> bool:
     """Lift `task`, and often one or two from where it goes, which take its place if they can."""
-    origin, target = state.position[task], _target(shop, state, task)
+    origin, target = state.position[task], _target(shop, rules, state, task)
     if target == origin or not 0 <= target < len(shop.station):
         return False
     _lift(state, task, target)
     source, goal = shop.station[origin], shop.station[target]
     _take_the_piece_along(shop, state, task, source, goal)
-    for _ in range((2 + random_below(state.random, 8)) // 4 if goal != source and state.members[goal] else 0):
+    exchanges = goal != source and state.members[goal] > 0
+    if rules is None:  # with further rules, an exchange may pay even where there is room
+        time = shop.loads.work[shop.way[task, state.tool[task], state.helped[goal]], 0, 0]
+        exchanges &= state.load[goal, 0] + time > shop.loads.room[0, 1]
+    for _ in range((3 + random_below(state.random, 8)) // 4 if exchanges else 0):  # mostly one task
         other = state.following[len(state.position) + goal]
         for _ in range(random_below(state.random, state.members[goal])):
             other = state.following[other]
@@ -117,15 +136,15 @@ def _lift_some(shop: Shop, state: State, task: int) -> bool:
 
 
 @inlined
-def _best_tool(shop: Shop, state: State, task: int, weight: Floats) -> int:
+def _best_tool(shop: Shop, rules: Rules | None, state: State, task: int, weight: Floats) -> int:
     """By an estimate, for a task that is out of the totals."""
-    head = state.head[shop.station[state.position[task]]]
+    head = head_of(shop, rules, state, state.position[task])
     operator, width, helped = state.operator[head], state.width[head], state.helped[head]
     holder = 2 * head + (shop.is_sided if state.position[task] >= len(state.head) else 0)
     best, least = 0, math.inf
     for tool in range(shop.tools[task]):
-        time, equipment = shop.work[shop.way[task, tool, helped], operator, 0], shop.equipment[task, tool]
-        added = weight[OVERLOAD] * (max(state.load[head, 0] + time - shop.room[operator, width], 0) + 0.01 * time)
+        time, equipment = shop.loads.work[shop.way[task, tool, helped], operator, 0], shop.equipment[task, tool]
+        added = weight[OVERLOAD] * (max(state.load[head, 0] + time - shop.loads.room[operator, width], 0) + 0.01 * time)
         added += weight[FAULTS] * shop.needs_help[task, tool] * (1 - helped)
         added -= (weight[ROOM] + helped * weight[HELPED_ROOM]) * time
         if equipment >= 0 and state.users[holder, equipment] == 0:
@@ -137,16 +156,15 @@ def _best_tool(shop: Shop, state: State, task: int, weight: Floats) -> int:
 
 
 @inlined
-def _move_tasks(shop: Shop, state: State, prices: Prices, temperature: float) -> None:
+def move_tasks(shop: Shop, rules: Rules | None, state: State, prices: Prices, temperature: float) -> None:
     """All phases share one call of `count_task`, as each copy of it takes seconds to compile."""
-    task, before = random_below(state.random, len(state.position)), energy(state, prices)
-    retool = random_below(state.random, 12) == 0
-    retool &= shop.tools[task] > 1
-    keep_tools = random_below(state.random, 4) == 0
+    task, before = random_below(state.random, len(state.position)), energy(rules, state, prices)
+    kind = random_below(state.random, 52)
+    retool, keep_tools = kind < 4 and shop.tools[task] > 1, rules is not None and kind % 4 == 0
     state.lifted[0] = 0
-    valid = _lift(state, task, state.position[task]) if retool else _lift_some(shop, state, task)
+    valid = _lift(state, task, state.position[task]) if retool else _lift_some(shop, rules, state, task)
     for phase in range(_BACK_IN + 1 if valid else 0):
-        if phase == _OUT_AGAIN and is_accepted(state, energy(state, prices) - before, temperature):
+        if phase == _OUT_AGAIN and is_accepted(state, energy(rules, state, prices) - before, temperature):
             for row in range(state.lifted[0]):
                 task = state.journal[row, 0]
                 delist(state, task, shop.station[state.journal[row, 1]])
@@ -157,17 +175,17 @@ def _move_tasks(shop: Shop, state: State, prices: Prices, temperature: float) ->
             if phase == _IN and retool:
                 state.tool[task] = random_below(state.random, shop.tools[task])
             elif phase == _IN and shop.tools[task] > 1 and not keep_tools:
-                state.tool[task] = _best_tool(shop, state, task, prices.weight)
+                state.tool[task] = _best_tool(shop, rules, state, task, prices.weight)
             if _OUT < phase < _BACK_IN:
                 position, tool = state.position[task], state.tool[task]
-            count_task(shop, state, task, position, tool, 1 if phase % 2 else -1)
+            count_task(shop, rules, state, task, position, tool, 1 if phase % 2 else -1)
     for row in range(state.lifted[0]):
         task = state.journal[row, 0]
         state.position[task], state.tool[task] = state.journal[row, 1], state.journal[row, 2]
 
 
 @kernel
-def _change(shop: Shop, state: State, kind: int, workplace: int, operator: int) -> bool:
+def _change(shop: Shop, rules: Rules | None, state: State, kind: int, workplace: int, operator: int) -> bool:
     """Give the workplace this operator, or flip its join or its station's assistant. False if that cannot be."""
     first = state.head[workplace]
     end = first + state.width[first]
@@ -175,10 +193,11 @@ def _change(shop: Shop, state: State, kind: int, workplace: int, operator: int) 
         if workplace == 0:
             return False
         first = state.head[workplace - 1]
-        if end - first >= shop.room.shape[1]:
+        if end - first >= shop.loads.room.shape[1]:
             return False
-        end = len(state.head) if shop.is_numbered else end
-    count_workplaces(shop, state, first, end, -1)
+        if rules is not None:
+            end = len(state.head) if rules.is_numbered else end
+    count_workplaces(shop, rules, state, first, end, -1)
     if kind == SWAP_OPERATORS:
         state.operator[workplace] = operator
     elif kind == HELP_OR_NOT:
@@ -186,74 +205,77 @@ def _change(shop: Shop, state: State, kind: int, workplace: int, operator: int) 
     else:
         state.joined[workplace] = 1 - state.joined[workplace]
         form_stations(state, first, end)
-    count_workplaces(shop, state, first, end, 1)
+    count_workplaces(shop, rules, state, first, end, 1)
     return True
 
 
 @kernel
-def _move_manning(shop: Shop, state: State, kind: int, prices: Prices, temperature: float) -> None:
+def move_manning(shop: Shop, rules: Rules | None, state: State, prices: Prices, temperature: float) -> None:
     """Change one workplace, and often a second in return."""
-    count, before = len(state.head), energy(state, prices)
+    kind = shop.manning_moves[random_below(state.random, len(shop.manning_moves))]
+    count, before = len(state.head), energy(rules, state, prices)
     one, other = random_below(state.random, count), random_below(state.random, len(state.operator))
-    if kind != SWAP_OPERATORS:
+    if kind == JOIN_OR_PART:
         choice = random_below(state.random, 4)
         other = (one - 1 + count) % count if choice == 0 else (one + 1) % count if choice == 1 else other % count
         other = count if choice == 3 else other
+    elif kind == HELP_OR_NOT:
+        helped, other = state.helped[state.head[one]], other % count
+        if helped == state.helped[state.head[other]]:  # nobody can move between them, so one comes or goes
+            other = count
+            if not shop.fewest_assistants <= state.bought[-1] + 1 - 2 * helped <= shop.most_assistants:
+                return
     if one == other:
         return
     ones, others = state.operator[one], state.operator[other if other < len(state.operator) else one]
-    if not _change(shop, state, kind, one, others):
+    if not _change(shop, rules, state, kind, one, others):
         return
-    changed_both = other < count and _change(shop, state, kind, other, ones)
-    if is_accepted(state, energy(state, prices) - before, temperature):
+    changed_both = other < count and _change(shop, rules, state, kind, other, ones)
+    if is_accepted(state, energy(rules, state, prices) - before, temperature):
         if kind == SWAP_OPERATORS:
             state.operator[other] = ones  # who may be idle now
         return
     if changed_both:
-        _change(shop, state, kind, other, others)
-    _change(shop, state, kind, one, ones)
+        _change(shop, rules, state, kind, other, others)
+    _change(shop, rules, state, kind, one, ones)
 
 
-@inlined
-def _is_valid(state: State, prices: Prices) -> bool:
-    for total in range(TOTALS):  # noqa: SIM110 (kernels have no generators)
-        if state.totals[total] > prices.cap[total]:
-            return False
-    return True
-
-
-@entry
-def cool(
-    shop: Shop,
-    state: State,
-    prices: Prices,
-    kinds: Ints,
-    aim: int,
-    temperature: float,
-    moves: int,
-    best: IntTable,
-    stop: Ints,
-) -> None:
-    """Anneal at one temperature, with these kinds of change to the manning.
-
-    Each valid state goes into `best` (positions, tools, operators, joins and help), and lowers the cap on `aim`.
-    """
-    if state.counted_at[0] < 0:  # the first call
+@kernel
+def set_up(shop: Shop, rules: Rules | None, state: State) -> None:
+    """Fill the lists and the totals from the positions, tools and manning, unless that has been done."""
+    if state.width[0] == 0:
         for task in range(len(state.position)):
             enlist(state, task, shop.station[state.position[task]])
         form_stations(state, 0, len(state.head))
-        count_workplaces(shop, state, 0, len(state.head), 1)
-    for move in range(moves):
-        if _is_valid(state, prices):
-            prices.cap[aim] = state.totals[aim] - 1
-            for task in range(len(state.position)):
-                best[0, task], best[1, task] = state.position[task], state.tool[task]
-            for workplace in range(len(state.head)):
-                best[2, workplace], best[3, workplace] = state.operator[workplace], state.joined[workplace]
-                best[4, workplace] = state.helped[state.head[workplace]]
-        if stopped(stop):
+        count_workplaces(shop, rules, state, 0, len(state.head), 1)
+
+
+@inlined
+def keep_if_valid(state: State, prices: Prices, aim: int) -> None:
+    """A valid state goes into `state.best`, and lowers the cap on the entry `aim` of the totals."""
+    if state.totals[OVERLOAD] or state.totals[FAULTS]:
+        return
+    for total in range(COST, TOTALS):
+        if state.totals[total] > prices.cap[total]:
             return
-        if move % 24 == 0 and len(kinds):
-            _move_manning(shop, state, kinds[random_below(state.random, len(kinds))], prices, temperature)
+    prices.cap[aim], best = state.totals[aim] - 1, state.best
+    for task in range(len(state.position)):
+        best[0, task], best[1, task] = state.position[task], state.tool[task]
+    for workplace in range(len(state.head)):
+        best[2, workplace], best[3, workplace] = state.operator[workplace], state.joined[workplace]
+        best[4, workplace] = state.helped[state.head[workplace]]
+
+
+@entry
+def cool(shop: Shop, state: State, prices: Prices, cooling: Cooling, stop: Ints) -> None:
+    set_up(shop, None, state)
+    temperature, factor = cooling.hot, (cooling.cold / cooling.hot) ** (1 / cooling.moves)
+    for move in range(cooling.moves):
+        keep_if_valid(state, prices, cooling.aim)
+        if prices.cap[cooling.aim] < cooling.goal or stopped(stop):
+            return
+        temperature *= factor
+        if move % 64 == 0 and len(shop.manning_moves):
+            move_manning(shop, None, state, prices, temperature)
         else:
-            _move_tasks(shop, state, prices, temperature)
+            move_tasks(shop, None, state, prices, temperature)

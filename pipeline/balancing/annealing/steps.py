@@ -1,12 +1,10 @@
-"""Steps that the annealing here shares with the general one, whose arrays have the same names."""
+"""The small steps that the moves are made of."""
 
 import math
-from typing import Any, TypeAlias
 
+from pipeline.balancing.annealing.tallies import Shop, State
 from pipeline.runtime.kernels import inlined, random_below, random_unit
 
-Shop: TypeAlias = Any  # of either annealing
-State: TypeAlias = Any
 _NEVER = 15  # times the temperature: a rise that is not worth drawing a number for
 
 

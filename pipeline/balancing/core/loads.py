@@ -1,0 +1,136 @@
+"""The loads of `line/workload.py` in whole numbers. Every solver gets them from here.
+
+Where operators differ, solvers count *work*: an operator's time multiplied by their pace. A faster one then has more
+room in a cycle, and the tasks keep their standard times, which have a far larger common unit than the paced ones.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.line import Line, Mode, Operator, Task
+from pipeline.line.numbers import common_unit, exact, total
+from pipeline.line.people import as_done_by
+from pipeline.line.workload import crossing
+from pipeline.runtime.arrays import IntCube, IntTable
+
+MODEL_LIMITS, STATION_LIMITS, CROSSOVER = "a flexibility factor", "station limits", "a crossover time"
+
+Work = tuple[Fraction, ...]  # for each of a station's loads that must fit the cycle time
+
+
+class LoadTables(NamedTuple):
+    """The loads for each operator. Where they are alike, one stands for all. A *way* is one option of one task."""
+
+    work: IntCube  # by way, operator and timed load
+    unable: IntTable  # by way and operator: they cannot do the task, or it exceeds their room
+    amounts: IntTable  # by way and station limit
+    capacity: int  # for each of those
+    room: IntTable  # by operator and number of workplaces from 0, the work that a station holds
+    walk: IntTable  # by operator and timed load, what working on both legs adds
+
+
+class WholeLoads:
+    """A station has several loads, which must each fit `capacity`: the `timed` ones, and then one for each limit.
+
+    With parallel workplaces or operators who differ, the figures here are the best that any station can have. So what
+    follows from them is still a bound, and `tables` has the exact ones.
+    """
+
+    def __init__(self, line: Line, tasks: Sequence[Task], is_u: bool, widest: int) -> None:
+        assert line.takt is not None
+        self._line, self._tasks, self._takt, self._widest = line, tasks, line.takt, widest
+        self._limits = _whole_limits(line)
+        self._work = [[_work_by_operator(line, task, mode) for mode in task.modes] for task in tasks]
+        self.paces = [exact(person.pace or 1) for person in line.crew.values()] or [Fraction(1)]
+        walk = line.loads_of(crossing(line) if is_u else Mode(0))  # which takes everyone the same time
+        self._walks = [tuple(load * pace for load in walk) for pace in self.paces]
+        # By task, and last for the walk: all the loads that it can add.
+        loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self._work]
+        loads.append([load for walk in self._walks for load in walk])
+        unit = common_unit(load for own in loads for load in own)
+        most_work = max(unit, total([max(own, default=Fraction()) for own in loads]))
+        room = min(line.takt * max(self.paces) * widest, most_work)
+        largest_limit = max((limit for _, limit in self._limits.values()), default=0)
+        self.time_unit = unit / max(1, math.ceil(largest_limit**2 * unit / room))  # see `_as_share_of`
+        self.most_work = most_work // self.time_unit  # no station can hold more
+        self._room = room // self.time_unit
+        self.capacity = max(1, self._room)
+        self.workplace_capacity = self.capacity if widest == 1 else line.takt * max(self.paces) / self.time_unit
+        self.timed = len(walk)
+        #: What working on both legs adds to each load.
+        self.crossing = (*self._in_units(min(self._walks)), *[0] * len(self._limits))
+        #: Every cycle time that a balance can need is a multiple of one of these.
+        self.cycle_steps = {unit / pace / count for pace in self.paces for count in range(1, widest + 1)}
+
+    @property
+    def features(self) -> dict[str, bool]:
+        return {MODEL_LIMITS: self.timed > 1, STATION_LIMITS: bool(self._limits), CROSSOVER: any(self.crossing)}
+
+    def of(self, task: int, mode: Mode) -> tuple[int, ...] | None:
+        """What the task adds to each load in this mode, or None if it fits no station."""
+        own = self._tasks[task]
+        able = _distinct(self._work[task][own.modes.index(mode)])
+        loads = self._in_units(map(min, zip(*able, strict=True)))
+        for name, (unit, limit) in self._limits.items():
+            loads += (_as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit),)
+        return loads if able and max(loads) <= self._room else None
+
+    def tables(self, ways: Sequence[tuple[int, Mode]]) -> LoadTables:
+        """Each of the `ways` is a task with a mode that fits some station."""
+        counts, cycle = range(self._widest + 1), self._takt / self.time_unit
+        room = np.array([[min(math.floor(cycle * pace * k), self.most_work) for k in counts] for pace in self.paces])
+        least = np.array([self.of(*way) for way in ways], dtype=np.int64)
+        work = np.repeat(least[:, None, : self.timed], len(self.paces), axis=1)
+        unable = np.zeros(work.shape[:2], dtype=np.int64)
+        for way, (task, mode) in enumerate(ways if self._line.crew else ()):
+            by_operator = self._work[task][self._tasks[task].modes.index(mode)]
+            whole = {id(own): self._in_units(own) for own in _distinct(by_operator)}
+            if len(whole) > 1:
+                work[way] = [whole.get(id(own), least[way, : self.timed]) for own in by_operator]
+            unable[way] = [own is None for own in by_operator]
+        unable |= work.max(axis=-1) > room[:, -1]
+        work = np.where(unable[..., None], least[:, None, : self.timed], work)  # a fault needs no overload as well
+        walk = np.array([self._in_units(walk) for walk in self._walks])
+        return LoadTables(work, unable, least[:, self.timed :].copy(), self.capacity, room, walk)
+
+    def _in_units(self, work: Iterable[Fraction]) -> tuple[int, ...]:
+        above, below = self.time_unit.as_integer_ratio()  # whole numbers divide far sooner than fractions
+        return tuple(load.numerator * below // (load.denominator * above) for load in work)
+
+
+def _work_by_operator(line: Line, task: Task, mode: Mode) -> list[Work | None]:
+    """Each operator's work for the task, or None for one who cannot do it."""
+    standard = line.loads_of(mode)
+
+    def work_of(person: Operator) -> Work | None:
+        if task.id in person.cannot:
+            return None
+        if task.id not in person.times and mode.manual_time is None:
+            return standard
+        return tuple(load * exact(person.pace or 1) for load in line.loads_of(as_done_by(line, person, task, mode)))
+
+    return [work_of(person) for person in line.crew.values()] or [standard]
+
+
+def _distinct(works: list[Work | None]) -> list[Work]:
+    return list({id(work): work for work in works if work}.values())  # most share one, and fractions are slow to hash
+
+
+def _whole_limits(line: Line) -> dict[str, tuple[Fraction, int]]:
+    """For each of the `station_limits` that could ever bind, the unit of its loads and the limit in that unit."""
+    limits = {}
+    for name, limit in line.station_limits.items():
+        loads = [[exact(task.load_in(mode, name)) for mode in task.modes] for task in line.tasks]
+        if sum(map(max, loads)) > exact(limit):
+            unit = common_unit(load for own in loads for load in own)
+            limits[name] = unit, exact(limit) // unit
+    return limits
+
+
+def _as_share_of(capacity: int, load: int, limit: int) -> int:
+    """A load scaled so that its limit becomes `capacity`. That is exact if `capacity` is at least the limit squared."""
+    return load * (capacity // limit) if 0 < load <= limit else (capacity + 1) * min(load, 1)
