@@ -11,7 +11,7 @@ from pipeline.line import Line, Mode, Task
 
 
 def surely_has_balance(line: Line) -> bool:
-    """It misses a balance only if that needs a task to use ample equipment where it could be done by hand."""
+    """Whether the line has a balance, which is missed only if a task must use ample equipment in place of its hands."""
     groups = _tight_groups(line)
     tight = set().union(*groups)
     # Without those uses, each task that needs an ample type can have a piece to itself, so that stock is no limit.

@@ -26,7 +26,10 @@ def deviation_over_time(ranking: Ranking, convergence: pd.DataFrame, moments: np
 
 
 def seconds_to_target(ranking: Ranking, convergence: pd.DataFrame) -> pd.DataFrame:
-    """By problem and solver, the mean over the seeds. It is infinite if a seed never reaches the target."""
+    """The seconds until the target is reached, by problem and solver, as the mean over the seeds.
+
+    It is infinite if a seed never reaches the target.
+    """
     points = _points(ranking, convergence)
     reached = points[points["deviation"] <= 0].groupby("key")["seconds"].min()
     seconds = ranking.runs["key"].map(reached).astype(float).fillna(np.inf)

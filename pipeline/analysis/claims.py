@@ -28,7 +28,7 @@ def is_below(value: float, other: float) -> bool:
 
 
 def percent_above(value: float, best: float) -> float | None:
-    """None where only `best` is 0."""
+    """The percentage by which the value exceeds `best`, or None where only `best` is 0."""
     if not is_below(value, best) and not is_below(best, value):
         return 0.0
     return 100 * (value - best) / best if best else None

@@ -169,7 +169,7 @@ def _over_seeds(solves: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_integrals(pairs: pd.DataFrame) -> pd.DataFrame:
-    """Both sides are measured against the better one's cost, for as long as both were allowed to run."""
+    """The pairs with their primal integrals, against the better side's cost, for as long as both could run."""
     horizon = pairs[["time_limit_a", "time_limit_b"]].min(axis=1)
     horizon = horizon.where(np.isfinite(horizon), pairs[["seconds_a", "seconds_b"]].max(axis=1))
     best = pairs[["least_cost_a", "least_cost_b"]].min(axis=1)
@@ -232,7 +232,7 @@ def _contradictions(pairs: pd.DataFrame, name_a: str, name_b: str) -> list[str]:
 
 
 def _void_claims(solves: pd.DataFrame) -> list[str]:
-    """Those that were contradicted within their own study, and are no longer in its table."""
+    """Void the claims that were contradicted within their own study, and are no longer in its table."""
     void = solves.dropna(subset="contradiction") if "contradiction" in solves else solves.head(0)
     return [f"{row.instance} {row.layout}: {row.contradiction}" for row in void.itertuples()]
 

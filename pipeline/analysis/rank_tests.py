@@ -18,7 +18,7 @@ _MOST_ENUMERATED = 13
 
 
 class Friedman(NamedTuple):
-    """Both are NaN where there is nothing to test."""
+    """Friedman's statistic and its p, which are NaN where there is nothing to test."""
 
     statistic: float
     p: float
@@ -39,7 +39,7 @@ class Duel(NamedTuple):
 
 
 def friedman(scores: pd.DataFrame) -> Friedman:
-    """With the correction for ties."""
+    """Friedman's test, with the correction for ties."""
     if len(scores) < 2 or (scores.nunique(axis="columns") == 1).all():
         return Friedman(math.nan, math.nan)
     if scores.shape[1] > 2:

@@ -76,7 +76,7 @@ class Ranking:
         return rank_tests.critical_difference(len(self.solvers), self.problems) if len(self.solvers) > 1 else np.nan
 
     def to_dict(self) -> dict[str, Any]:
-        """Its part of what `linelab rank --json` prints. NaN stands for what is not defined."""
+        """The ranking's part of what `linelab rank --json` prints. NaN stands for what is not defined."""
         return {
             "problems": self.problems,
             "left_out": self.left_out,
@@ -92,8 +92,9 @@ class Ranking:
 
 
 def rank_solvers(results: pd.DataFrame, by: Sequence[str] = ()) -> Ranking | None:
-    """None if no problem was given to all solvers. A column `line` tells lines apart where `instance` does not.
+    """The solvers side by side, or None if no problem was given to all of them.
 
+    A column `line` tells lines apart where `instance` does not.
     `by` names the columns to split by. Without any, they are the user's classes or else the tasks, and the layout.
     """
     solves = planned_solves(results)
@@ -168,7 +169,7 @@ def _classes(solves: pd.DataFrame, problem: pd.Series, by: Sequence[str]) -> pd.
 
 
 def _every_level(values: pd.Series) -> pd.Series:
-    """As ordered labels, however many there are."""
+    """A column's values as ordered labels, however many there are."""
     known = values.dropna().astype(object).unique()
     order = [level_label(value) for value in sorted(known, key=lambda value: (isinstance(value, str), value))]
     labels = values.astype(object).map(level_label, na_action="ignore").fillna("none")

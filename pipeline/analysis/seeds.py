@@ -9,7 +9,7 @@ _AVERAGED = ("cost", "value", "bound", "stations", "seconds")
 
 
 def with_values(results: pd.DataFrame) -> pd.DataFrame:
-    """With the column `value`, which is the cost where a table has none."""
+    """The table with the column `value`, which is the cost where it has none."""
     return results.assign(value=results["value" if "value" in results else "cost"].astype(float))
 
 

@@ -51,7 +51,10 @@ def ranking_metrics(ranking: Ranking, with_proofs: bool) -> dict[str, float]:
 
 
 def _prefixes(solvers: Iterable[str]) -> dict[str, str]:
-    """By solver, in the order given. Two labels may differ only in signs that MLflow refuses."""
+    """The prefix of each solver's metrics, in the order given.
+
+    Two labels may differ only in signs that MLflow refuses.
+    """
     prefixes: dict[str, str] = {}
     for solver in sorted(solvers := list(solvers), key=lambda solver: (solver != _prefix(solver), solver)):
         prefixes[solver] = _prefix(solver)
@@ -82,7 +85,7 @@ def _prefix(solver: str) -> str:
 
 
 def _totals_without_solves(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
-    """Of the main solver of a command such as `flex`, or else of the simulations."""
+    """The totals of the main solver of a command such as `flex`, or else of the simulations."""
     for name, table in tables.items():
         if name != "simulations" and len(table):
             own = table[table["solver"] == auto_first(table)[0]]

@@ -26,7 +26,7 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
 
 
 def _special_search(problem: Problem, threads: int) -> Solver | None:
-    """For the least cost alone, where there is one."""
+    """The search for the least cost that suits the problem, if there is one."""
     if OPERATORS in problem.features:
         from pipeline.balancing import workers  # see `registry.load_for`
 

@@ -68,7 +68,7 @@ class Bisection:
                 break
 
     def _bisect(self, method: Method, rounds: int, limits: Limits) -> bool:
-        """Says whether more effort could settle more."""
+        """Bisect once with this effort, and say whether more effort could settle more."""
         low, worth_repeating = max(min(self._steps), self.lower), False
         while low < (upper := self.upper) and limits.seconds_left:
             # The optimum is usually near the bound, so lean towards it.
@@ -124,7 +124,7 @@ class Bisection:
 
 
 class ShortestCycle:
-    """For so many stations. What time is left then goes to lowering the cost."""
+    """The goal of the shortest cycle time for so many stations. What time is left then goes to lowering the cost."""
 
     def __init__(
         self, line: Line, layout: Layout, limits: Limits, start: Balance | None, aim: Aim, stations: int

@@ -52,7 +52,7 @@ def is_installed(spec: ModuleSpec) -> bool:
 
 
 def _specs(name: str, beside: list[str]) -> Iterator[ModuleSpec]:
-    """Those of `a`, `a.b` and `a.b.c`, as far as they are modules."""
+    """The specs of `a`, `a.b` and `a.b.c`, as far as they are modules."""
     top, *rest = name.split(".")
     spec = None
     if top not in sys.stdlib_module_names:

@@ -131,7 +131,7 @@ def _ending(process: "subprocess.Popen[str]", log: Path) -> str:
 
 
 def _kill(process: "subprocess.Popen[str]") -> None:
-    """With all that it started."""
+    """Kill the program, with all that it started."""
     if sys.platform == "win32":  # which has no process groups
         with contextlib.suppress(psutil.Error):
             for child in psutil.Process(process.pid).children(recursive=True):

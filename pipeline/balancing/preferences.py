@@ -38,7 +38,7 @@ class Preferences:
 
     @property
     def aim(self) -> Aim:
-        """Of the goal itself."""
+        """The aim while the goal itself is pursued."""
         return Aim(caps={} if self.max_moves is None else {Measure.MOVES: self.max_moves}, today=self.today)
 
     @property
@@ -46,7 +46,7 @@ class Preferences:
         return [Measure.SQUARED_LOADS] * self.even + [Measure.MOVES] * (self.today is not None)
 
     def order(self, line: Line) -> list[Measure]:
-        """Within a limit on the moves, even loads come before fewer moves, as they would get no say otherwise."""
+        """The measures in their turn. Within a limit on the moves, even loads come first, or they would get no say."""
         order = [Measure.EXTRA_WORKPLACES] if line.max_workplaces > 1 else []
         if self.even:
             order.append(Measure.SQUARED_LOADS)
@@ -125,7 +125,7 @@ class Preferring:
         return progress
 
     def _shorten_longest_load(self, method: Method, limits: Limits) -> bool:
-        """From then on, it is the line's cycle time. Says whether it is proven shortest."""
+        """Shorten the longest load, and make it the line's cycle time. Says whether it is proven shortest."""
         self._keep_longest_load()
         self._minimise(method, Measure.SQUARED_LOADS, limits, rounds=1)  # most of the way, in a moment
         problem, part, cost = self._problem_at(self._line.takt), _part_of(limits), self._caps[Measure.COST]

@@ -75,12 +75,16 @@ def load_for(name: Choice, line: Line, chooses: bool) -> None:
 
     `chooses` says that the solve goes on to choose among balances of equal cost.
     """
-    is_placed = any(task.station or task.allowed_stations for task in line.tasks)
-    has_rules = chooses or is_placed or line.crew or line.flexibility_factor or line.stated(StationRules, LoadRules)
+    tasks, people = line.tasks, line.crew.values()
+    is_placed = any(task.station or task.allowed_stations for task in tasks)
+    has_rules = chooses or is_placed or line.flexibility_factor or line.stated(StationRules, LoadRules)
+    has_choices = any(len(task.modes) > 1 or task.modes[0].equipment or task.modes[0].assistant for task in tasks)
+    is_limited = any(person.stations or person.qualified is not None for person in people)
+    is_general = chooses or (people and (has_rules or has_choices or is_limited))  # beyond the search for operators
     needs = {
-        "annealing.with_rules": has_rules and name in _ANNEALING,
-        "general": name == "cp-sat" or (name == "auto" and (chooses or line.crew)),
-        "workers": name == "auto" and line.crew,
+        "annealing.with_rules": name in _ANNEALING and (has_rules or is_general),
+        "general": name == "cp-sat" or (name == "auto" and is_general),
+        "workers": name == "auto" and people,
     }
     with deferring():
         for module in filter(needs.get, needs):

@@ -17,7 +17,7 @@ _MOST_RESOURCES = 30
 
 
 def with_remedies(line: Line, result: Result, today: Balance | None = None) -> Result:
-    """If it is infeasible, its note names them."""
+    """The result, with the remedies in its note if it is infeasible."""
     cures = "; or with ".join(remedies(line, result.layout, today)) if result.status == "infeasible" else ""
     return replace(result, note=f"{result.note}. It works with {cures}") if cures else result
 
@@ -82,7 +82,7 @@ def _longer_cycle(line: Line, layout: Layout) -> Iterator[str]:
 
 
 def _typed(line: Line, time: Fraction) -> str:
-    """Rounded up, so that it works when it is typed in."""
+    """The time as text, rounded up so that it works when it is typed in."""
     return with_unit(
         f"{math.ceil(time * 10**DECIMALS) / 10**DECIMALS:.{DECIMALS}f}".rstrip("0").rstrip("."), line.time_unit
     )

@@ -63,15 +63,25 @@ def solve(
     max_moves: int | None = None,
     **settings: Any,
 ) -> Result:
-    """Balance `line` at the least cost or, given `stations`, at the shortest cycle time.
+    """Balance a line at the least cost or, given `stations`, at the shortest cycle time.
 
-    The time limit (seconds) and Ctrl-C both return the best balance so far with a valid bound. At the memory
-    limit (GB) the proof is given up. `start` is a balance to improve on; it is ignored if it is not valid here.
-    `on_progress` gets the result so far a few times a second. `solver` is a name, or a function
-    `(line, layout, time_limit, seed)` that returns a balance or yields better and better ones.
+    The time limit and Ctrl-C both return the best balance so far, with a valid bound.
 
-    Among the best balances, `even` asks for the most even loads, and `from_balance` for the one that moves the fewest
-    of today's tasks. `max_moves` limits those moves. Other keywords are the solver's own settings, such as `threads`.
+    Args:
+        line: The tasks and the rules.
+        layout: `straight`, `u`, or `u-sided`, where no piece of equipment serves both legs.
+        solver: A name, or a function `(line, layout, time_limit, seed)` that returns a balance or yields better ones.
+        cycle_time: Replaces the line's.
+        stations: The workplaces for which to find the shortest cycle time.
+        time_limit: The most seconds to take.
+        seed: The seed of the random choices.
+        memory_limit: The GB at which the proof is given up.
+        start: A balance to improve on. It is ignored if it is not valid here.
+        on_progress: Called with the result so far, a few times a second.
+        even: Among the best balances, take the one with the most even loads.
+        from_balance: Today's balance. Among the best ones, take the one that moves the fewest of its tasks.
+        max_moves: The most tasks that may move from there.
+        **settings: The solver's own, such as `threads`.
     """
     require_layout(layout)
     _require_options(cycle_time, stations, time_limit, memory_limit)

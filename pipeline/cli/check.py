@@ -96,7 +96,7 @@ def _show_account(account: "Account") -> None:
 
 
 def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -> dict[str, Any]:
-    """Without a cycle time, the balance is held to that of its fullest station."""
+    """The balance's verdict and figures. Without a cycle time, it is held to that of its fullest station."""
     from pipeline.balancing import solve
     from pipeline.balancing.description import efficiency_and_smoothness
 

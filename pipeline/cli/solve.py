@@ -133,7 +133,7 @@ class _Today(NamedTuple):
 def _as_it_runs(
     file: Path, line: Line, source: Path | None, layout: Layout | None, max_workplaces: int | None
 ) -> tuple[Line, _Today | None]:
-    """Where the line's own file is the source, its stations are today's, and no pins."""
+    """The line and today's balance. Where the line's own file is the source, its stations are no pins."""
     from pipeline.formats.balances import read_balance
 
     if source is None:

@@ -39,7 +39,7 @@ class _Outlet(io.FileIO):
 
 
 def _discard(descriptor: int) -> None:
-    """At the level of the system, so that it holds for native code and for the processes that we start."""
+    """Discard a stream at the level of the system, so that it holds for native code and for our child processes."""
     nowhere = os.open(os.devnull, os.O_WRONLY)
     if nowhere != descriptor:
         os.dup2(nowhere, descriptor)

@@ -75,7 +75,7 @@ def status(folder: Folder) -> None:
 
 
 def _show_status(folder: Path) -> bool:
-    """Returns whether a job has failed."""
+    """Show a study's status, and return whether a job has failed."""
     from pipeline.study.status import study_status
 
     state = study_status(folder)

@@ -38,7 +38,7 @@ def number(value: float | None, decimals: int = 4) -> str:
 
 
 def figure(mean: float, margin: float | None = None, suffix: str = "") -> str:
-    """With three digits or more, and as many as show its margin. Both get the same decimals."""
+    """A number with three digits or more, and as many as show its margin. Both get the same decimals."""
     decimals = max(1, _decimals_for(mean, 3))
     if margin is None:
         return f"{mean:.{decimals}f}{suffix}"
@@ -78,5 +78,5 @@ def say_unit(unit: str | None) -> None:
 
 
 def time_text(time: float) -> str:
-    """With two decimals, or as many more as a time in hours needs."""
+    """A time with two decimals, or as many more as one in hours needs."""
     return number(time, 2) if abs(time) >= 1 else f"{time:.4g}"

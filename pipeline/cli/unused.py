@@ -111,7 +111,7 @@ def note_option(context: typer.Context, file: Path, option: str, reason: str) ->
 
 
 def note_working_time(context: typer.Context, file: Path, line: Line) -> None:
-    """For a command that needs the working time only to derive the cycle time."""
+    """Say if `--working-time` has no effect, for a command that needs it only to derive the cycle time."""
     if is_given(context, "--demand"):
         return
     if is_given(context, "--cycle-time"):

@@ -70,7 +70,12 @@ class FlexibleLine:
 def flex(line: Line, *, solver: str = "auto", time_limit: float = 10, seed: int = 0, **settings: Any) -> FlexibleLine:
     """Fix the tasks to the fewest workstations for the worst scenario, then staff each scenario with the fewest.
 
-    `time_limit` holds for each of these solves. `solver` is `auto` or `ants`; other keywords are its settings.
+    Args:
+        line: A line with `scenarios`.
+        solver: `auto` or `ants`.
+        time_limit: The most seconds for each solve.
+        seed: The seed of the random choices.
+        **settings: The solver's own.
     """
     if solver not in ("auto", "ants"):
         raise InputError(f"flex has the solvers auto and ants, not {solver!r}")

@@ -57,11 +57,25 @@ def read(
     demand: float | None = None,
     working_time: Time | None = None,
 ) -> Line:
-    """The line in a file. Raises `InputError` with one fault per line of text, each naming file, place and cause.
+    """Read the line in a file. Raises `InputError` with one fault per line of text, each naming file, place and cause.
 
-    The keywords are the commands' options. `columns` gives headings by key, such as {"time": "Dauer"} or, for several
-    products, {"time": ["Steel", "Glass"]}. A time is a number in the line's unit, or text such as "7.5h". What was
-    assumed goes to the logger `linelab`, at level INFO.
+    What was assumed goes to the logger `linelab`, at level INFO. A time is a number in the line's unit, or text such
+    as "7.5h".
+
+    Args:
+        path: The file, whose suffix gives its format.
+        sheet: The workbook's sheet with the tasks.
+        columns: Headings by key, such as {"time": "Dauer"} or, for several products, {"time": ["Steel", "Glass"]}.
+        encoding: The encoding of a text file, such as "cp1250".
+        decimal: The decimal mark in a table.
+        rows: The rows with the tasks, such as "3-12,15".
+        header_row: The row with the headings, or 0 for none.
+        precedence: The sheet or the file with the arcs, or "none".
+        skip_sections: Skip unknown sections of an .alb file.
+        time_unit: "s", "min", "h" or "tmu", for a file that names none.
+        cycle_time: Replaces the file's.
+        demand: The units due in the working time, which give the cycle time.
+        working_time: Replaces the file's.
     """
     wishes = {key: [wish] if isinstance(wish, str) else list(wish) for key, wish in (columns or {}).items()}
     source = precedence if isinstance(precedence, str | None) else Path(precedence)
@@ -82,7 +96,7 @@ def read_as(file: Path, reading: Reading) -> Line:
 
 
 def read_quietly(file: Path, reading: Reading) -> Line:
-    """Its notes, warnings and faults are left in `reading`."""
+    """Read a line, and leave the notes, warnings and faults in `reading`."""
     line = _read(file, reading)
     if len(line.tasks) > 1 and not any(task.after for task in line.tasks):
         reading.warnings.append("the line has no precedence at all, so its tasks may go in any order")
@@ -90,7 +104,12 @@ def read_quietly(file: Path, reading: Reading) -> Line:
 
 
 def write(line: Line, path: str | PathLike[str]) -> list[str]:
-    """Write `line` in the format that the name asks for, and return what of it that format cannot hold."""
+    """Write a line to a file, and return the names of the parts that its format cannot hold.
+
+    Args:
+        line: The line to write.
+        path: The file, whose suffix gives the format.
+    """
     file = Path(path)
     require_output(file, SUFFIXES, [])
     write_line(line, file)
@@ -193,7 +212,7 @@ def _precedence_grids(reading: Reading, sheets: list[Grid]) -> list[Grid] | None
 
 
 def _warn_of_idle_options(reading: Reading, kind: str, *options: str) -> None:
-    """They are not refused, as a program may pass the same options for files of several kinds."""
+    """Warn of options without effect. They are not refused, as a program may pass them for files of several kinds."""
     for option in options:
         if getattr(reading, option) not in (None, {}) and getattr(reading, option) is not False:
             name = "column" if option == "columns" else option.replace("_", "-")

@@ -71,7 +71,7 @@ class Reading:
                 self.note(f"sheet {name!r} is passed over: {reason}")
 
     def named_rows(self, count: int) -> list[int] | None:
-        """Those of `rows`, such as "3-12,15,20-", in a table of so many. They count from 0 here."""
+        """The rows that `rows` names, such as "3-12,15,20-", in a table of so many. They count from 0 here."""
         if self.rows is None:
             return None
         named: set[int] = set()

@@ -89,7 +89,10 @@ def _reference(grid: Grid, row: int, columns: dict[str, int], classes: Sequence[
 
 
 def _number(text: str, delimiter: str) -> float:
-    """With a decimal point or comma. NaN for anything else, also for 1,234, and for 1.234 between semicolons."""
+    """The number in a text, with a decimal point or comma.
+
+    NaN for anything else, also for 1,234, and for 1.234 between semicolons.
+    """
     reads_two_ways = re.fullmatch(r"[1-9]\d{0,2}[,.]\d{3}", text) and ("," in text or delimiter == ";")
     try:
         return math.nan if reads_two_ways else float(text.replace(",", "."))

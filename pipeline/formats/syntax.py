@@ -66,7 +66,7 @@ def parse_yaml(text: str) -> Any:
 
 
 def _check_size(events: Iterable[Any]) -> None:
-    """Before any tree is built: deep nesting would overflow the parser's stack, and aliases can multiply a file."""
+    """Refuse a file before any tree is built: deep nesting would overflow the stack, and aliases can multiply it."""
     values = 0
     sizes: dict[str, int] = {}
     opened: list[tuple[str, int]] = []

@@ -31,7 +31,7 @@ def write_line(line: Line, path: Path) -> None:
 
 
 def _benchmark_text(line: Line, suffix: str) -> str:
-    """These formats number their tasks, and know one time for each."""
+    """The line in a benchmark's format, which numbers its tasks and knows one time for each."""
     tasks = {task.id: task for task in line.tasks}
     is_numbered = set(tasks) == {str(k + 1) for k in range(len(tasks))}
     order = sorted(tasks, key=int) if is_numbered else graph.topological_order(line.predecessors)

@@ -87,7 +87,7 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
 
     @property
     def walking_speed(self) -> float:
-        """In metres a time unit. Left at its default, `floor.speed` follows the unit."""
+        """The walking speed in metres a time unit. Left at its default, `floor.speed` follows the unit."""
         if self.floor.speed == Floor.speed:
             return float(exact(Floor.speed) * self.unit_seconds)
         return self.floor.speed

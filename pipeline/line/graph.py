@@ -68,7 +68,10 @@ def shape_of(after: Predecessors) -> str:
 
 
 def rows_by_depth(after: Predecessors, most: int) -> list[list[str]]:
-    """For drawing: each task near its predecessors. A depth with more than `most` tasks takes several rows."""
+    """The tasks in rows for drawing, each near its predecessors.
+
+    A depth with more than `most` tasks takes several rows.
+    """
     depth: dict[str, int] = {}
     across: dict[str, float] = {}
     layers = defaultdict(list)

@@ -33,7 +33,7 @@ def exact(value: float | Fraction) -> Fraction:
 
 
 def total(values: Sequence[Fraction]) -> Fraction:
-    """Their sum, many times sooner than `sum` reduces one fraction after another."""
+    """The sum of fractions, many times sooner than `sum` reduces one after another."""
     denominator = math.lcm(*(value.denominator for value in values))
     return Fraction(sum(value.numerator * (denominator // value.denominator) for value in values), denominator)
 
@@ -58,7 +58,7 @@ def builtin(value: Any) -> Any:
 
 
 def ranges(numbers: Iterable[int]) -> str:
-    """Such as `2-5,8`."""
+    """Numbers as text with ranges, such as `2-5,8`."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][1] == number - 1:

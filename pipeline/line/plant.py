@@ -45,7 +45,7 @@ class Breakdowns:
 
 @dataclass(frozen=True)
 class Station:
-    """Where one station differs from the line. `buffer` is the places in front of it."""
+    """The ways in which one station differs from the line. `buffer` is the places in front of it."""
 
     workplaces: int | None = None
     buffer: int | None = None

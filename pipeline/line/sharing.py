@@ -46,7 +46,10 @@ def shared_stations(line: LineData) -> list[list[str]]:
 def why_not_one_station(
     line: LineData, ids: Sequence[str], lacking: Set[ResourceKey] = frozenset(), workplaces: int = 1
 ) -> str | None:
-    """Only modes that are in stock count, and none that needs one of the `lacking` resources."""
+    """Why these tasks cannot share a station, if they cannot.
+
+    Only modes in stock count, and none that needs `lacking`.
+    """
     tasks = [line.tasks_by_id[id] for id in ids]
     if pair := line.zoning.clash(ids):
         return f"{pair[0]!r} and {pair[1]!r} must not share one"

@@ -19,13 +19,16 @@ _FREE, _WITH_FLOCK, _WITHOUT_FLOCK = "ended", "flock", "lease"  # of one length,
 
 
 class Claim(NamedTuple):
-    """As it was at one look. Each renewal makes it differ."""
+    """A claim as it was at one look. Each renewal makes it differ."""
 
     number: int
     text: str
 
     def is_alive(self, have_flock: bool) -> bool | None:
-        """None if only watching can tell. `have_flock` says that the caller has got the lock of the system."""
+        """Whether the holder lives, or None if only watching can tell.
+
+        `have_flock` says that the caller has got the lock of the system.
+        """
         kind, _, rest = self.text.partition("\n")
         if kind == _FREE or (kind == _WITH_FLOCK and have_flock):
             return False
@@ -57,7 +60,7 @@ class Lease:
         self._ended, self._writing = threading.Event(), threading.Lock()
 
     def take(self, on_loss: Callable[[], object] | None) -> bool:
-        """False if another was quicker."""
+        """Take the lease, and return False if another was quicker."""
         self._folder.mkdir(exist_ok=True)
         try:
             file = self._file.open("xb")

@@ -105,7 +105,10 @@ class Lock:
 
 @contextmanager
 def _flock(path: Path, to_look: bool = False) -> Iterator[bool]:
-    """Gives False if the file system has no such locks. Those who only look do not keep each other out."""
+    """Lock a file, and give False if the file system has no such locks.
+
+    Those who only look do not keep each other out.
+    """
     descriptor = os.open(path, os.O_RDONLY if to_look else os.O_RDWR | os.O_CREAT, 0o666)
     with ExitStack() as stack:
         stack.callback(os.close, descriptor)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def own_name() -> str:
-    """Empty on a system without Linux's /proc."""
+    """The name of this process, which is empty on a system without Linux's /proc."""
     try:
         pid = Path("/proc/self").readlink().name
         return f"{_machine()} {pid} {_start_time(pid)}"
@@ -15,7 +15,7 @@ def own_name() -> str:
 
 
 def is_alive(name: str) -> bool | None:
-    """None if that cannot be seen from here."""
+    """Whether the process lives, or None if that cannot be seen from here."""
     try:
         machine, pid, started = name.rsplit(" ", 2)
         return _start_time(pid) == started if machine == _machine() else None

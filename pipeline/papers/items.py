@@ -50,7 +50,7 @@ class Cell:
 
     @property
     def agrees(self) -> bool | None:
-        """None where there is nothing to judge."""
+        """Whether our value agrees with the printed one, or None where there is nothing to judge."""
         if self.printed is None or self.ours.is_own:
             return None
         if self.ours.tolerance is None or not isinstance(self.ours.value, Real):

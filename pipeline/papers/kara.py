@@ -116,7 +116,7 @@ def _cells_of(table: Table) -> Part:
 
 
 def _conclusions(pairs: pd.DataFrame, levels: pd.DataFrame) -> list[list[Conclusion]]:
-    """For Tables 4 to 7."""
+    """The conclusions of Tables 4 to 7."""
     fit = anova(pairs["pi"], levels)
     assert fit
     mean, by_ratio = pairs["pi"].mean(), pairs["pi"].groupby(levels["flexibility_ratio"], observed=True).mean()

@@ -99,7 +99,7 @@ def _table(part: Part) -> Table:
 
 def _sides(cell: Cell) -> dict[str, Styled]:
     def style(value: Any) -> str:
-        """As printed, with a further digit where that hides a mean or a difference."""
+        """A number's style as printed, with a further digit where that hides a mean or a difference."""
         if cell.decimals is None:
             return ".2f" if isinstance(value, float) and not value.is_integer() else ".0f"
         is_rounded = isinstance(value, float) and abs(value - round(value, cell.decimals)) > 1e-9

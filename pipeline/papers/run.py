@@ -75,7 +75,7 @@ def _write_paper(paper: str, studies: dict[str, FinishedStudy], folder: Path, tr
 
 
 def _write_summary(output: Path) -> None:
-    """It lists every paper that has its page there, also from an earlier run."""
+    """Write the summary, which lists every paper that has its page there, also from an earlier run."""
     papers = {}
     for paper, module in PAPERS.items():
         with suppress(OSError, ValueError, LookupError, TypeError):

@@ -122,7 +122,7 @@ def _table_20(runs: pd.DataFrame, study: FinishedStudy) -> Item:
 
 
 def _table_21(runs: pd.DataFrame, study: FinishedStudy) -> list[Item]:
-    """With Figure 8, which draws it."""
+    """Table 21, and Figure 8, which draws it."""
     runs = runs[runs["flexibility_factor"] == 1]
     minimum = runs["instance"].map(lambda name: simple_bound(study.lines[name]))
     idle = 100 * runs["Idle time"] / (3 * runs["cycle_time"] * runs["Stations"])
@@ -162,7 +162,7 @@ def _figures(
     """Figures 9 to 14. Their pictures are missing from our copy, so the printed values are those of Table 22."""
 
     def means(table: pd.DataFrame, column: str) -> pd.DataFrame:
-        """Of the heuristic, with a row for each factor and a column for each cycle time."""
+        """The heuristic's means, with a row for each factor and a column for each cycle time."""
         return table[table["solver"] == "paper"].pivot_table(column, "flexibility_factor", "cycle_time")
 
     idle, incomplete = means(runs, "Idle time").mean(axis=1), means(runs, "Incomplete %").mean(axis=1)

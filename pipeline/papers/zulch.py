@@ -136,7 +136,7 @@ def _means(studies: Mapping[str, FinishedStudy]) -> pd.DataFrame:
 
 
 def _table_3(plan: Staffing, means: pd.DataFrame, defaults: tuple[int, str]) -> tuple[Item, dict[str, Ours]]:
-    """Also gives our cells for opposing stations."""
+    """Table 3, and our cells for opposing stations."""
     quoted, ours = printed.table("zulch", "Table 3").rows, {}
     for name, form in plan.forms.items():
         use = plan.station_utilisation, form.staff_utilisation, form.staff_utilisation_range

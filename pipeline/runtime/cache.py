@@ -40,7 +40,7 @@ def store(file: Path, content: bytes) -> None:
 
 
 def stored(file: Path) -> bytes:
-    """Empty if the file cannot be read."""
+    """The file's content, which is empty if it cannot be read."""
     try:
         return file.read_bytes()
     except OSError:
@@ -61,7 +61,7 @@ def _lasting_folder() -> Path | None:
 
 @functools.cache
 def _private_folder() -> tuple[Path, int]:
-    """With its owner. Never a shared, guessable folder: cached code is executed."""
+    """A folder of this process, and its owner. Never a shared, guessable folder: cached code is executed."""
     folder = Path(tempfile.mkdtemp(prefix="linelab-")).resolve()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder, folder.stat().st_uid

@@ -10,7 +10,7 @@ from typing import Any
 
 from pipeline.runtime.interpreted import Trial, in_trial, interpret
 
-_allowance = 3.0  # the seconds of trials that this process has left; compiling takes about 20
+_allowance = 3.0  # the seconds of trials that this process has left
 _deferring = ContextVar("deferring", default=False)
 _waiting: dict[Any, Callable[[], None]] = {}  # the entries without code, and what gives it to them
 _compiling = threading.Lock()
@@ -68,6 +68,6 @@ def trial_within(seconds: float) -> Iterator[Trial | None]:
 
 
 def forbid_trials() -> None:
-    """For a process whose timings are compared with those of others."""
+    """Forbid trials in a process whose timings are compared with those of others."""
     global _allowance
     _allowance = 0

@@ -10,7 +10,7 @@ from pipeline.sequencing.mix import Mix
 
 
 def stage_floors(mix: Mix, work: float, deadline: float) -> np.ndarray:
-    """For stages 0 to the cycle's length: the cost of the whole counts nearest to the ideal line.
+    """The cost of the whole counts nearest to the ideal line, for stages 0 to the cycle's length.
 
     That is a closest-vector problem. Where it takes too many steps, the form's least eigenvalue gives a weaker floor.
     """

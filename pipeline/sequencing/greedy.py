@@ -8,7 +8,7 @@ from pipeline.sequencing.mix import Mix
 
 
 def printed_rule(mix: Mix, scores: np.ndarray | None = None) -> np.ndarray:
-    """As Table 15 computes it: level 1 is not squared, and nothing stops a model at its demand.
+    """The rule as Table 15 computes it: level 1 is not squared, and nothing stops a model at its demand.
 
     `scores[stage, model]` is filled for as many stages as it has rows.
     """

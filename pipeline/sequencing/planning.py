@@ -39,7 +39,16 @@ def sequence(
     time_limit: float = 10,
     seed: int = 0,
 ) -> Schedule:
-    """The order of launch that uses parts most evenly, with at most `max_setup` of setups once through the cycle."""
+    """Find the order of launch that uses parts most evenly.
+
+    Args:
+        line: A line with `models`.
+        solver: `auto`, which meets the demand, or `paper` for the printed rules.
+        max_setup: The most setup time, once through the cycle.
+        cycle_units: The units in the cycle, if not the fewest possible.
+        time_limit: The most seconds in all.
+        seed: The seed for balancing a line with `economics`.
+    """
     began = time.perf_counter()
     _require_options(line, solver, max_setup, time_limit)
     mix = mix_of(line, line.cycle_units if cycle_units is None else cycle_units)

@@ -109,7 +109,7 @@ def setting_of(line: Line, balance: Balance, economics: Economics) -> Setting:
 
 
 def most_profitable(settings: list[Setting]) -> Setting | None:
-    """Over the working time, as the thesis chooses: a faster line may earn less on each unit and more in all."""
+    """The setting that earns most over the working time, as the thesis chooses, and not on each unit."""
     # Rounded, so that the last bits do not choose between equals.
     return max(settings, key=lambda setting: float(f"{setting.total_profit:.12g}"), default=None)
 

@@ -26,11 +26,24 @@ def simulate(
     trace: bool = False,
     max_workplaces: int | None = None,
 ) -> Simulation:
-    """Simulate the line with one form of staffing: by default the listed operators, or else one at each station.
+    """Simulate a line with one form of staffing.
 
-    The stations are those of `balance`, or the line's fixed ones, or those of a solve for `layout` within
-    `time_limit`. `trace` keeps the start of the first replication for a report's Gantt chart. `scenario` takes
-    the workstations and the operators that `flex` gives that scenario.
+    Args:
+        line: The tasks and the shop floor.
+        staffing: The form. By default it is the listed operators, or else one at each station.
+        scenario: Take the workstations and the operators that `flex` gives this scenario.
+        layout: The layout to balance for. Without it, the stations are balanced in line and then folded to a U.
+        balance: The stations. By default they are the line's fixed ones, or else those of a solve.
+        operators: The head count, for the forms that leave it open.
+        walking: Whether walks take time.
+        dispatching: Where a free operator goes: `longest-waiting`, `downstream`, `upstream` or `nearest`.
+        replications: The number of independent runs.
+        horizon: The time measured in each run, by default a day or more.
+        warm_up: The time before that, by default until the line is steady.
+        time_limit: The most seconds for balancing.
+        seed: The seed of the random choices.
+        trace: Keep the start of the first replication, for a Gantt chart.
+        max_workplaces: The most at one station. With 1, an overloaded station stays as it is.
     """
     if scenario is None:
         cell = build_cell(line, layout, balance, time_limit, seed, max_workplaces)

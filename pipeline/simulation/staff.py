@@ -82,7 +82,24 @@ def staff(
     trace: bool = False,
     max_workplaces: int | None = None,
 ) -> Staffing:
-    """Count workplaces and operators, and assign and simulate the forms named: by default all that apply."""
+    """Count a line's workplaces and operators, and assign and simulate several forms of staffing.
+
+    Args:
+        line: The tasks and the shop floor.
+        staffing: One form or several, by default all that apply.
+        layout: The layout to balance for. Without it, the stations are balanced in line and then folded to a U.
+        balance: The stations. By default they are the line's fixed ones, or else those of a solve.
+        operators: The head count, for the forms that leave it open.
+        walking: Whether walks take time.
+        dispatching: Where a free operator goes: `longest-waiting`, `downstream`, `upstream` or `nearest`.
+        replications: The number of independent runs.
+        horizon: The time measured in each run, by default a day or more.
+        warm_up: The time before that, by default until the line is steady.
+        time_limit: The most seconds for balancing.
+        seed: The seed of the random choices.
+        trace: Keep the start of the first replication, for a Gantt chart.
+        max_workplaces: The most at one station. With 1, an overloaded station stays as it is.
+    """
     cell = build_cell(line, layout, balance, time_limit, seed, max_workplaces)
     simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
     named = [staffing] if isinstance(staffing, str) else list(staffing)

@@ -22,9 +22,13 @@ _log = logging.getLogger("linelab")
 def compare_studies(
     a: str | Path, b: str | Path, *, solvers: Sequence[str] = (), report: str | Path | None = None
 ) -> "Comparison":
-    """Compare B with the baseline A, write a page (by default `comparison.html` in B), and record it in B's MLflow.
+    """Compare a study with a baseline, write a page, and record it in the study's MLflow.
 
-    `solvers` names the label to take from both studies, or one for each; by default each study's main solver.
+    Args:
+        a: The baseline's folder.
+        b: The study's folder.
+        solvers: The label to take from both studies, or one for each. By default it is each one's main solver.
+        report: The page to write, by default `comparison.html` in `b`.
     """
     from pipeline.analysis.comparison import compare_solves
     from pipeline.report.studies.comparison import comparison_page

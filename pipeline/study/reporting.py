@@ -27,7 +27,9 @@ _OUTDATED = (
 def report_study(folder: str | Path, *, tracking_uri: str | None = None) -> Path:
     """Write the tables, the report and the MLflow view from the results so far, and return the report's path.
 
-    `tracking_uri` names another MLflow store than the one the study was run with.
+    Args:
+        folder: The study's folder.
+        tracking_uri: Another MLflow store than the one that the study was run with.
     """
     study = StudyFolder(folder)
     plan = StudyPlan.load(study)

@@ -23,9 +23,11 @@ _log = logging.getLogger("linelab")
 
 
 def run_study(overrides: Sequence[str] = (), *, config_dir: str | Path | None = None) -> Path:
-    """Run or resume the study that Hydra `overrides` describe, report on it, and return its folder.
+    """Run or resume a study, report on it, and return its folder. A failed job raises nothing: see `study_status`.
 
-    A job that fails raises nothing: `study_status` lists it with its cause.
+    Args:
+        overrides: Hydra's overrides, such as `study=smoke`.
+        config_dir: A folder with configs of your own.
     """
     config = load_config([overrides] if isinstance(overrides, str) else overrides, config_dir)
     with terminate_as_interrupt():

@@ -47,7 +47,7 @@ def verify_study(path: str | Path, rerun: int = 0) -> Verification:
 def _verify_instance(
     instance: PlannedInstance, plan: StudyPlan, folder: StudyFolder, journal: Journal, found: Verification
 ) -> list[SolveJob]:
-    """Gives the solves in which nothing is wrong."""
+    """Verify an instance's jobs, and return the solves in which nothing is wrong."""
     line, sound = instance.line(folder), []
     for job, outcome in walk(first_jobs_on(instance, plan), journal):
         if outcome is None:

@@ -2,11 +2,14 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
+import pipeline
 from pipeline import solve
 from pipeline.balancing.general import search
+from pipeline.balancing.general.measures import _rounded_down
 from pipeline.line import LAYOUTS
 from pipeline.line.workload import workloads
 from tests.effort import cases
@@ -82,3 +85,26 @@ def test_random_mixes_by_the_path_of_long_lines(monkeypatch):
     monkeypatch.setattr(search, "_FEW_CHOICES", 0)
     seeds = range(4 * LINES, 7 * LINES)
     assert sum(agrees_with_brute_force(seed, random_mix(seed), mixed=True) for seed in seeds) >= len(seeds) / 4
+
+
+def test_even_loads_are_proven_with_paces_of_many_digits():
+    paces = 0.9890774388109603, 1.0443080064681567, 0.9457524442540906
+    people = tuple(pipeline.Operator(str(k), pace=pace) for k, pace in enumerate(paces))
+    tasks = tuple(
+        pipeline.Task(str(k), (pipeline.Mode(time / 87),)) for k, time in enumerate((798, 1092.5, 1848, 2384))
+    )
+    result = pipeline.solve(pipeline.Line(tasks, 53.37209302325581, operators=people), even=True)
+    assert (result.status, result.cost) == ("optimal", 2)
+    assert sorted(sorted(step.task for step in own.steps) for own in result.balance.workstations) == [
+        ["0", "3"],
+        ["1", "2"],
+    ]
+
+
+def test_a_ratio_with_fewer_digits_has_the_same_whole_multiples():
+    rng = random.Random(1)
+    for _ in range(200):
+        ratio, most = Fraction(rng.randrange(1, 10**12), rng.randrange(1, 10**11)), rng.randint(1, 60)
+        short = _rounded_down(ratio, most)
+        assert short.denominator <= most
+        assert all(k * short // 1 == k * ratio // 1 for k in range(most + 1))

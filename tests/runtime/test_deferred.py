@@ -4,11 +4,13 @@ import importlib
 import math
 import os
 import pickle
+import re
 import subprocess
 import sys
 import threading
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -31,8 +33,12 @@ import math, pickle, sys
 from pipeline.runtime import deferred
 from tests.runtime.test_deferred import answers
 
-deferred._allowance = math.inf
-pickle.dump(answers(), sys.stdout.buffer)
+def interpret(entry, *arguments, interpret=deferred.interpret):
+    called.add((entry.py_func.__module__, entry.py_func.__name__))
+    return interpret(entry, *arguments)
+
+called, deferred.interpret, deferred._allowance = set(), interpret, math.inf
+pickle.dump((answers(), called), sys.stdout.buffer)
 """
 KERNELS = """
 from pipeline.runtime.arrays import ShortInts
@@ -59,11 +65,33 @@ def questions():
                 yield plain, layout, {"stations": 3}
                 yield equipped, layout, {"solver": "anneal", "moves_per_task": 20, "patience": 1}
                 yield random_line(seed, 8, plain=True), layout, {"solver": "ants"}
+                yield with_people(random_line(seed, 9, min_tasks=9, plain=True)), layout, {"stations": 3}
+                yield with_people(random_line(seed, 9, min_tasks=9, plain=True)), layout, {}
+                pinned = with_side_constraints(random_line(seed, min_tasks=6), seed, ("zoning",))
+                yield (
+                    replace(pinned, crossover_time=1),
+                    layout,
+                    {"solver": "anneal", "moves_per_task": 20, "patience": 1},
+                )
+
+
+def with_people(line):
+    return replace(line, operators=tuple(pipeline.Operator(str(k), pace=0.7 + k / 10) for k in range(9)))
+
+
+def entries():
+    """The module and the name of every entry that a solve can interpret."""
+    root = Path(pipeline.__file__).parents[1]
+    for file in (root / "pipeline/balancing").rglob("*.py"):
+        for name in re.findall(r"@entry\ndef (\w+)", file.read_text()):
+            yield ".".join(file.relative_to(root).with_suffix("").parts), name
 
 
 def answers():
     """The results without their times, each with the costs and bounds that led to it."""
     results = [pipeline.solve(line, layout, **options) for line, layout, options in questions()]
+    with mock.patch("pipeline.balancing.plain.search._PRICING_ROUND", 0):  # only hard lines reach the packing LP
+        results += [pipeline.solve(random_line(seed, 14, min_tasks=14, plain=True), "straight") for seed in range(8)]
     return [(replace(r, seconds=0, _history=()), [point[1:] for point in r._history]) for r in results]
 
 
@@ -74,7 +102,9 @@ def test_the_interpreter_gives_the_same_results(tmp_path):
     assert not done.stderr
     assert not list(tmp_path.glob("kernels/expand-*"))
     balancing.prepare("auto"), balancing.prepare("ants")
-    assert pickle.loads(done.stdout) == answers()
+    interpreted_answers, called = pickle.loads(done.stdout)
+    assert interpreted_answers == answers()
+    assert not set(entries()) - called, "add a question that reaches these"
 
 
 def test_the_twins_agree_on_all_64_bits():

@@ -5,6 +5,7 @@ import pytest
 
 import pipeline
 from pipeline import Floor, Line, Mode, Operator, Task, Variability, formats, printed
+from pipeline.report.lines.staffing import _overview
 from pipeline.simulation.staffing import best
 from pipeline.simulation.staffing.forms import PAPER_FORMS
 
@@ -80,3 +81,33 @@ def test_an_unbalanced_line_is_balanced_first_with_parallel_workplaces():
     plan = pipeline.staff(Line(tasks, cycle_time=10), "unrestricted")
     assert list(plan.weights) == ["1", "2a", "2b", "2c", "3"]
     assert plan.forms["unrestricted"].simulation.output_per_day.mean == pytest.approx(28800 / 9, rel=3e-3)
+
+
+def test_a_limit_of_one_workplace_keeps_an_overloaded_line_as_it_stands(tmp_path, linelab):
+    (tmp_path / "line.csv").write_text("Cycle time,60\nTask,Time (s),Predecessors\n1,50,\n2,61,1\n3,50,2\n")
+    (tmp_path / "today.csv").write_text("Task,Station\n1,1\n2,2\n3,3\n")
+    command = "simulate", tmp_path / "line.csv", "--balance", tmp_path / "today.csv", "--json"
+    run = json.loads(linelab(*command, "--max-workplaces", 1)[1])
+    assert (len(run["operators"]), run["output_per_day"]["mean"]) == (3, pytest.approx(8 * 3600 / 61))
+    assert "--max-workplaces 1 keeps it as it stands" in linelab(*command)[2]
+
+
+def test_an_overloaded_crossover_station_gets_no_second_operator_beyond_the_limit():
+    places = (("a", 1, "front"), ("b", 2, "front"), ("c", 1, "back"))
+    line = Line(tuple(Task(id, (Mode(40),), (), station, side) for id, station, side in places), cycle_time=60)
+    assert [len(pipeline.simulate(line, max_workplaces=most, replications=1).operators) for most in (1, None)] == [2, 3]
+
+
+def test_shared_work_goes_to_those_who_have_least():
+    tasks = tuple(Task(str(k), (Mode(time),), station=k) for k, time in enumerate((55, 50, 5), start=1))
+    people = Operator("busy", (1, 2)), Operator("helper", (2, 3))
+    plan = pipeline.staff(Line(tasks, cycle_time=60, operators=people), "listed", replications=1)
+    assert [post.load for post in plan.forms["listed"].operators] == [55, 55]  # in equal shares, 80 and 30
+
+
+def test_the_tiles_of_the_report_are_of_one_staffing(case):
+    plan = pipeline.staff(case, "unrestricted", replications=1)
+    cards = {card.label: card for card in _overview(plan, "unrestricted").blocks[0]}
+    form = plan.forms["unrestricted"]
+    assert cards["Operators, unrestricted"].value == str(len(form.operators)) != str(plan.operators)
+    assert f"{form.staff_utilisation:.1%}" in cards["Operators, unrestricted"].detail

@@ -80,7 +80,7 @@ def _push_neighbours(shop: Shop, state: State) -> bool:
 
 @inlined
 def _target(shop: Shop, rules: Rules | None, state: State, task: int) -> int:
-    """Mostly a position in its window; or just beyond it, or where it could share equipment, or where it is today."""
+    """The task's next position: mostly in its window, or just beyond it, near its equipment, or where it is today."""
     first, last = window(shop, state, task)
     kind = random_below(state.random, 100)
     if kind < 15:
@@ -137,7 +137,7 @@ def _lift_some(shop: Shop, rules: Rules | None, state: State, task: int) -> bool
 
 @inlined
 def _best_tool(shop: Shop, rules: Rules | None, state: State, task: int, weight: Floats) -> int:
-    """By an estimate, for a task that is out of the totals."""
+    """The tool that is estimated to add least to the energy, for a task that is out of the totals."""
     head = head_of(shop, rules, state, state.position[task])
     operator, width, helped = state.operator[head], state.width[head], state.helped[head]
     holder = 2 * head + (shop.is_sided if state.position[task] >= len(state.head) else 0)

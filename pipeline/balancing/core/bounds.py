@@ -131,7 +131,7 @@ def cost_bound(problem: Problem) -> int:
 
 
 def fewest_workplaces(problem: Problem) -> int:
-    """For all the work, with the fastest operators first."""
+    """The workplaces that all the work needs, with the fastest operators first."""
     cycle, work = (problem.line.takt or 0) / problem.time_unit, sum(problem.fastest)
     if not problem.line.crew:
         return math.ceil(work / cycle)

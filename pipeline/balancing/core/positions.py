@@ -27,7 +27,7 @@ class Positions:
         return Placement(self.station[position], position >= self.stations, option)
 
     def at(self, station: int, back: bool) -> int | None:
-        """None if the line has no such leg."""
+        """The position of a station's leg, or None if the line has no such leg."""
         if not 0 <= station < self.stations or (back and not self._problem.is_u):
             return None
         return self.count - 1 - station if back else station

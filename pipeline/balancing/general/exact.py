@@ -68,7 +68,7 @@ def _model(progress: Progress, positions: Positions) -> Decisions:
     if hint := progress.balance or progress.hint:
         model.hint(hint)
     if model.cp.validate():
-        raise GiveUp("gave up the proof, as the numbers have too many digits for it")
+        raise GiveUp(measures.TOO_MANY_DIGITS)
     return model
 
 

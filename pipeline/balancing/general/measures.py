@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 
 from pipeline.balancing.core.aims import Measure, load_step
 from pipeline.balancing.core.plans import ASSISTANT
+from pipeline.balancing.core.progress import GiveUp
 from pipeline.balancing.general.model import Decisions, Sum
 from pipeline.line import Balance
+
+TOO_MANY_DIGITS = "gave up the proof, as the numbers have too many digits for it"
+_LARGEST_TERM = 2**62
 
 
 def as_sum(model: Decisions, measure: Measure, bought: Mapping[int, Sum], today: Balance | None) -> Sum:
@@ -49,12 +54,27 @@ def _squared_loads(model: Decisions) -> Sum:
         load, square = cp.new_int_var(0, longest, ""), cp.new_int_var(0, longest**2, "")
         cp.add_multiplication_equality(square, [load, load])
         for workplaces in range(1, problem.widest + 1):
-            steps = problem.time_unit / problem.loads.paces[bearer.person] / workplaces / step  # in a unit of work
+            a_step = _rounded_down(step * problem.loads.paces[bearer.person] * workplaces / problem.time_unit, longest)
+            if problem.loads.most_work * a_step.denominator + longest * a_step.numerator >= _LARGEST_TERM:
+                raise GiveUp(TOO_MANY_DIGITS)
             has_no_more = [~opens for opens in bearer.opens[workplaces : workplaces + 1]]
             for work in bearer.work:
-                cp.add(load * steps.denominator >= work * steps.numerator).only_enforce_if(has_no_more)
+                cp.add(load * a_step.numerator >= work * a_step.denominator).only_enforce_if(has_no_more)
         squares.append(square)
         for opens in () if model.operators else bearer.opens[1:]:  # a station's bearer stands for all its workplaces
             squares.append(cp.new_int_var(0, longest**2, ""))
             cp.add(squares[-1] >= square).only_enforce_if(opens)
     return sum(squares)
+
+
+def _rounded_down(ratio: Fraction, most: int) -> Fraction:
+    """The largest fraction up to `ratio` whose denominator is at most `most`.
+
+    A whole multiple of it, up to `most` times, has the same whole part as that of `ratio`, and far fewer digits.
+    """
+    nearest = ratio.limit_denominator(max(1, most))
+    if nearest <= ratio:
+        return nearest
+    above, below = nearest.as_integer_ratio()
+    denominator = most - (most - pow(above, -1, below)) % below  # of its lower neighbour in the Farey sequence
+    return Fraction((above * denominator - 1) // below, denominator)

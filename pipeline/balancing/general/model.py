@@ -95,7 +95,7 @@ class Decisions:
         return literals
 
     def _either(self, literals: list[Literal]) -> Literal:
-        """Of literals that exclude each other."""
+        """A literal that is true if one of these is, which must exclude each other."""
         if len(literals) == 1:
             return literals[0]
         either = self.flag()
@@ -122,7 +122,7 @@ class Decisions:
             self.cp.add_implication(later[0], earlier[0])
 
     def _ways_at(self, task: int, station: int) -> list[Literal]:
-        """For each of its options: the task is done that way, at this station."""
+        """A literal for each of the task's options: it is done that way, at this station."""
         if len(self.way[task]) == 1:
             return [self.here[task][station]]
         literals = [self.flag() for _ in self.way[task]]
@@ -132,7 +132,7 @@ class Decisions:
         return literals
 
     def _crosses(self, station: int) -> Literal:
-        """True if the station works on both legs."""
+        """A literal that is true if the station works on both legs."""
         legs = [position for position, own in enumerate(self.positions.station) if own == station]
         crosses, is_used = self.flag(), [self.flag() for _ in legs]
         for position, used in zip(legs, is_used, strict=True):
@@ -184,7 +184,7 @@ class Decisions:
                 cp.add(count == sum(self.opens[station])).only_enforce_if(literal)
 
     def _seat(self, person: int) -> tuple[list[Literal], Any, Sum]:
-        """Of the operator's station: its workplaces, whether it crosses, and its number."""
+        """Seat the operator, and return their station's workplaces, whether it crosses, and its number."""
         cp, seat, opens = self.cp, [self.flag() for _ in self.stations], self._counter()
         crosses = self.flag() if self.crosses else 0
         self.seat.append(seat)

@@ -30,7 +30,8 @@ _LAST_GROWTH = 9  # rounds
 def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
     progress.raise_bound(floor(progress))
     if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
-        exact.improve(progress, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
+        with contextlib.suppress(GiveUp):  # it says why when it is asked again
+            exact.improve(progress, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
     if progress.finished:
         return
     annealing, simpler, can_prove = Annealing(progress), _Simpler(progress, special), True

@@ -28,7 +28,7 @@ def solve(
     efficiency_weight: float = 10,
     workstations: Mapping[str, int] | None = None,
 ) -> None:
-    """In the paper: pheromone and heuristic weight are alpha and beta, then rho, tau 0, r1, r2 and lambda.
+    """Run the ant colony. The paper calls the settings alpha, beta, rho, tau 0, r1, r2 and lambda.
 
     With `workstations`, each task's from a first stage, this is the second stage, whose stations are operators.
     """

@@ -10,7 +10,7 @@ and so do those that a fixed station cannot wait for any longer.
 """
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import Enum
 from operator import add, itemgetter
@@ -21,7 +21,6 @@ from pipeline.balancing.core.loads import CROSSOVER
 from pipeline.balancing.core.plans import ASSISTANT, NO_EQUIPMENT, Option, Placement, Plan
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits, Progress
-from pipeline.line import InvalidBalance
 
 Due = dict[int, list[tuple[bool, int]]]  # by station, the legs and tasks that must be there at the latest, in order
 
@@ -34,13 +33,9 @@ class Spending(Enum):
 
 def solve(problem: Problem, progress: Progress) -> None:
     for plan in plans(problem, progress.limits):
-        try:
-            # Checking a plan costs as much as making it, and most are no cheaper than the one before.
-            if progress.aim.measure is not Measure.COST or problem.cost_of(plan) < progress.cost:
-                progress.offer(plan)
-        except InvalidBalance:
-            if not problem.pins:  # with them, splitting a station can overdraw the stock or part a group
-                raise
+        # Checking a plan costs as much as making it, and most are no cheaper than the one before.
+        if progress.aim.measure is not Measure.COST or problem.cost_of(plan) < progress.cost:
+            progress.offer(plan)
         if progress.cost <= progress.bound:
             break
 
@@ -220,4 +215,16 @@ def _build(problem: Problem, use_back: bool, spending: Spending, due: Due, limit
             return None
         ready += passed_over
         station.open_next()
-    return pins.spread(problem, [plan[task] for task in range(problem.size)])
+    built = [plan[task] for task in range(problem.size)]
+    spread = pins.spread(problem, built)
+    return spread if spread == built or (spread and _bears_splitting(problem, spread)) else None
+
+
+def _bears_splitting(problem: Problem, plan: Plan) -> bool:
+    """Whether the plan keeps the rules that splitting a station can break: the stock, zoning and allowed stations."""
+    pieces = {(r, p.station, p.back and problem.is_sided and r != ASSISTANT) for p in plan for r in p.option.resources}
+    return (
+        all(count <= problem.stock[resource] for resource, count in Counter(piece[0] for piece in pieces).items())
+        and all(len({plan[task].station for task in tasks}) == 1 for tasks in problem.together)
+        and all(task.may_be_at(p.station + 1) for task, p in zip(problem.tasks, plan, strict=True))
+    )

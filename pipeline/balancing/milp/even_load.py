@@ -96,7 +96,7 @@ def _shares(line: Line) -> Mapping[str | None, float]:
 def _squared_idle_times(
     model: cp_model.CpModel, variables: list[cp_model.IntVar], tight: TightModel
 ) -> list[cp_model.LinearExpr] | None:
-    """As load² - 2 * cycle * load, which differs by a constant and needs no fractions."""
+    """The squared idle times, as load² - 2 * cycle * load, which differs by a constant and needs no fractions."""
     line, terms = tight.problem.line, []
     for name, share in _shares(line).items():
         if not share:

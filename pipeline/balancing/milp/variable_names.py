@@ -26,7 +26,7 @@ class VariableNames:
         self._equipment = _labels(problem.equipment_names)
 
     def of(self, role: Role) -> str:
-        """Such as `do_weld_s2_back_m1`."""
+        """A variable's name, such as `do_weld_s2_back_m1`."""
         task = None if role.task is None else self._problem.tasks[role.task]
         parts = [role.kind]
         if task:

@@ -112,7 +112,7 @@ class Beam:
         return BeamPass(None, exhaustive, len(layers), tried)
 
     def _packable(self, packing: PackingLP, sets: IntTable, best: Ints, stations: int, tried: int) -> Ints:
-        """Those of the states `best` that no new measure rules out. The search earns the LP its turns."""
+        """The states among `best` that no new measure rules out. The search earns the LP its turns."""
         self.credit += tried / _EFFORT_PER_LP
         checked = 0
         while self.credit > 0 and checked < len(best):

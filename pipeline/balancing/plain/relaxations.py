@@ -15,7 +15,7 @@ RELAXED_ROUNDS = 4
 
 
 def solve_relaxations(problem: Problem, progress: Progress) -> None:
-    """For a problem without resources."""
+    """Solve the plain relaxations of a problem that has no resources."""
     for line in _plain_lines(problem):
         if progress.finished:
             return
@@ -29,12 +29,9 @@ def _plain_lines(problem: Problem) -> Iterator[Line]:
     """The line with its times alone, and for each station limit one whose times are those loads."""
     line, options = problem.line, {task.id: own for task, own in zip(problem.tasks, problem.options, strict=True)}
     cost = 1 if problem.station_cost else 0
-    yield replace(
-        line.without(StationRules, LoadRules),
-        tasks=tuple(Task(task.id, (Mode(options[task.id][0].mode.time),), task.after) for task in line.tasks),
-        station_cost=cost,
-        flexibility_factor=None if line.load_limit == "weighted" else line.flexibility_factor,
-    )
+    tasks = tuple(Task(task.id, (Mode(options[task.id][0].mode.time),), task.after) for task in line.tasks)
+    factor = None if line.load_limit == "weighted" else line.flexibility_factor
+    yield replace(line, tasks=tasks, station_cost=cost, flexibility_factor=factor).without(StationRules, LoadRules)
     for name, limit in line.station_limits.items():
         least = {task.id: min(task.load_in(option.mode, name) for option in options[task.id]) for task in line.tasks}
         if sum(least.values()) > limit:

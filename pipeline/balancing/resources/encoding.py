@@ -50,7 +50,7 @@ class Encoding:
         self._limit_further_loads()
         self._keep_zones()
         self._keep_places()
-        if margins:  # only a proof has them; a window may well save a station or an assistant
+        if margins:  # only a proof has them; a neighbourhood may well save a station or an assistant
             self._waste_nothing()
         first = np.concatenate([negated(self._owned).ravel(), self._helped])
         self.solver = LearningSolver(self._formula, first[first > FALSE])
@@ -205,7 +205,7 @@ class Encoding:
             self._surcharge_row = self._formula.capacity(*stacked(groups), prices.room(self._size, budget))
 
     def _limit_further_loads(self) -> None:
-        """Those of each model, and of each station limit."""
+        """State the loads of each model, and of each station limit."""
         formula, capacity, stations = self._formula, self._problem.capacity, self._size.stations
         for kind, times in enumerate(self._ways.more, start=1):
             weights = np.column_stack([times, np.where(self._ways.exists, times, capacity).min(axis=1)])

@@ -37,7 +37,7 @@ class _Seating(NamedTuple):
 
 
 class GroupFinder:
-    """Its effort is limited for each question, and for all together."""
+    """Lists the groups of one equipment type after another, with a limited effort for each and for all."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._seatings_left = problem, _SEATINGS_IN_ALL

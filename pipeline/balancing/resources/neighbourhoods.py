@@ -1,7 +1,7 @@
 """Improving a plan: free the tasks of a few stations, and let the learning solver place them anew.
 
 All other tasks keep their positions but not their modes, assistants may move, and the line may lose or gain a station.
-When the windows of one plan bring nothing more, the next plan from annealing gets its turn.
+When the neighbourhoods of one plan bring nothing more, the next plan from annealing gets its turn.
 """
 
 import numpy as np
@@ -12,9 +12,9 @@ from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.learning import Verdict
 from pipeline.balancing.resources.shared import SharedSearch, size_of
 
-_CONFLICTS = 600  # for a window, whose width adapts to that
+_CONFLICTS = 600  # for a neighbourhood, whose width adapts to that
 _SET_UP_EFFORT = 50
-_PATIENCE = 0.3  # windows in vain, for each task of the line
+_PATIENCE = 0.3  # neighbourhoods in vain, for each task of the line
 _OTHER_SIZES = 2
 
 
@@ -46,7 +46,7 @@ class Neighbourhoods:
             shared.prices[size] = shared.pooled.prices(size)
         self._is_busy = True
         with shared.unlocked():
-            self._try_a_window(size)
+            self._try_a_neighbourhood(size)
         self._is_busy = False
 
     def _choose_plan(self) -> None:
@@ -65,7 +65,7 @@ class Neighbourhoods:
         self._plan, self._cost, self._failures = plan, cost, 0
 
     def _next_size(self) -> Size | None:
-        """Every other window keeps the plan's size, if that is still open. The others try the cheapest near it."""
+        """Every other neighbourhood keeps the plan's size, if that is still open. The rest try the cheapest near it."""
         problem, own, same, near = self._problem, size_of(self._plan), [], []
         for size in self._shared.sizes.cheapest(self._progress.cost, near=own, reach=1):
             # Of something free, the one open number stands for all.
@@ -82,7 +82,7 @@ class Neighbourhoods:
             return None
         return sizes[0] if self._turn % 2 == 0 else sizes[self._turn // 2 % len(sizes)]
 
-    def _try_a_window(self, size: Size) -> None:
+    def _try_a_neighbourhood(self, size: Size) -> None:
         shared, limits, budget = self._shared, self._progress.limits, self._shared.equipment_budget(size, self._cost)
         if size not in self._encodings:
             self._encodings[size] = Encoding(self._problem, shared.ways, size, budget, shared.prices.get(size))
@@ -102,13 +102,13 @@ class Neighbourhoods:
             self._take(self._problem.plan_of(balance), cost)
 
     def _kept(self, stations: int) -> dict[int, tuple[int, bool]]:
-        """The tasks outside a new window, each with its station on a line of so many, and its leg."""
+        """The tasks outside a new neighbourhood, each with its station on a line of so many, and its leg."""
         where = np.array([placement.station for placement in self._plan])
         count = where.max() + 1
         # Around a centre: its neighbours, or stations at random that thin out with their distance.
         distance = abs(np.arange(count) - self._generator.uniform(0, count - 1))
         order = np.argsort(distance + self._generator.choice([0, 4, count]) * self._generator.exponential(size=count))
-        window = order[: 1 + np.searchsorted(np.cumsum(np.bincount(where)[order]), self._width)]
-        moved = np.where(where > window[0], where + stations - count, where)  # that station goes, or gets company
-        kept = self._generator.permutation(np.flatnonzero(~np.isin(where, window)))
+        freed = order[: 1 + np.searchsorted(np.cumsum(np.bincount(where)[order]), self._width)]
+        moved = np.where(where > freed[0], where + stations - count, where)  # that station goes, or gets company
+        kept = self._generator.permutation(np.flatnonzero(~np.isin(where, freed)))
         return {task: (int(moved[task]), self._plan[task].back) for task in kept.tolist()}

@@ -46,7 +46,7 @@ class Prices(NamedTuple):
     step: float
 
     def least_equipment(self, stations: Any, assistants: Any) -> Any:
-        """For one size, or for arrays of them."""
+        """The least cost of equipment for one size, or for arrays of them."""
         worth = (stations - assistants) * self.station_worth + assistants * self.helped_worth
         return self.base - worth * (1 + _ROUNDING)
 
@@ -137,7 +137,7 @@ class PooledLine:
         self._row_limits.append((lower, upper))
 
     def _pool_times(self) -> None:
-        """In workplaces. Each size sets the limits of these two rows."""
+        """Add the rows of the two pools, in workplaces. Each size sets the limits of these two rows."""
         ways = self._ways
         for helped in (_ALONE, _HELPED):
             chosen = ways.exists & (ways.helped == helped)
@@ -187,7 +187,7 @@ class PooledLine:
         return [(piece, group.workplaces) for piece, group in zip(pieces, groups, strict=True)]
 
     def _pool_pieces(self, uses: list[tuple[int, int]]) -> tuple[int, float]:
-        """For a type with too many groups: any use takes a piece, and all work must fit the pieces."""
+        """Bound the pieces of a type with too many groups: any use takes a piece, and all work must fit the pieces."""
         pieces = self._variable(most=len(uses) * self._problem.widest)
         for use in uses:
             self._row([(self._way[use], 1), (pieces, -1)])

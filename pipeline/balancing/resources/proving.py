@@ -40,7 +40,7 @@ class Proving:
         self._cases = {size: case for size, case in self._cases.items() if case.in_hand}
 
     def raise_bound(self, breadth: int) -> None:
-        """Also chooses so many of the cheapest sizes to work on."""
+        """Raise the bound to that of the cheapest size, and choose so many of the cheapest to work on."""
         cheapest = self._shared.cheapest_sizes(breadth)
         self._progress.raise_bound(next(iter(cheapest.values()), NO_PLAN))
         if self._cases.keys() - cheapest.keys():

@@ -1,4 +1,4 @@
-"""What the three strands of the search share: proving, annealing and windows."""
+"""What the three strands of the search share: proving, annealing and neighbourhoods."""
 
 import threading
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class SharedSearch:
         self.pooled: PooledLine | None = None
         self.first_prices: Prices | None = None  # on a long line, those of the pooled line's own choice of size
         self.prices: dict[Size, Prices] = {}
-        self.near_misses: dict[int, Plan] = {}  # by cost, plans from annealing that no window has been tried on
+        self.near_misses: dict[int, Plan] = {}  # by cost, plans from annealing that no neighbourhood has been tried on
         self.lock = threading.Condition()
 
     @cached_property

@@ -2,7 +2,7 @@
 
 A size, the numbers of stations and assistants, fixes most of the cost and leaves a budget for equipment. The pooled
 line rules out most sizes. For each of the others, the learning solver either finds a balance within the budget, which
-lowers every budget, or shows that there is none. Annealing and windows look for balances in between.
+lowers every budget, or shows that there is none. Annealing and neighbourhoods look for balances in between.
 """
 
 import threading
@@ -20,7 +20,7 @@ from pipeline.balancing.resources.neighbourhoods import Neighbourhoods
 from pipeline.balancing.resources.proving import FIRST_CONFLICTS, Proving
 from pipeline.balancing.resources.shared import SharedSearch, Strand
 
-# Most short lines are proven in less time than it takes to set up the pooled line, windows or elastic runs.
+# Most short lines are proven in less time than it takes to set up the pooled line, neighbourhoods or elastic runs.
 _POOLING_TASKS, _POOLING_EFFORT, _HARD_EFFORT = 45, 4000, 15_000
 _FIRST_ROUND = 4000  # effort; each round has twice that of the one before
 

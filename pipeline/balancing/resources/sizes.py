@@ -10,7 +10,7 @@ from pipeline.balancing.resources.pooling import Prices
 
 class OpenSizes:
     def __init__(self, problem: Problem, cost: int, prices: Prices | None) -> None:
-        """Those that could be cheaper than `cost`. Of something free, only the largest number matters."""
+        """List the sizes that could be cheaper than `cost`. Of something free, only the largest number matters."""
         self._problem = problem
         fewest_for = np.array(bounds.fewest_stations_by_assistants(problem))
         least_equipment, fewest_assistants = bounds.least_equipment_cost(problem), bounds.fewest_assistants(problem)

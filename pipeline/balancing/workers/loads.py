@@ -49,7 +49,7 @@ def _price_without(
 
 @kernel
 def _list_moves(waits_for: IntTable, work: Ints, room: int, open_moves: Ints, chain: Ints, moves: Ints) -> int:
-    """Those that the operator might reach in one load, judging by the longest chain of tasks before each."""
+    """List the moves that the operator might reach in one load, judging by the longest chain of tasks before each."""
     listed = 0
     for move in open_moves:
         task, before, at = _task_of(move, len(work)), 0, 0

@@ -16,7 +16,10 @@ from pipeline.line.steps import time_for
 
 
 def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: bool) -> list[Assignment]:
-    """With `lenient`, those that the line does not know are passed on as they stand. A name may serve as id."""
+    """The table's assignments.
+
+    With `lenient`, those that the line does not know are passed on as they stand. A name may serve as id.
+    """
     names = Counter(task.name for task in line.tasks)
     ids = {task.name: task.id for task in line.tasks if names[task.name] == 1 and task.name not in line.tasks_by_id}
     rows = {ids.get(id, id): row for row, id in table.rows.items()}
@@ -44,7 +47,7 @@ def modes_for(task: Task | None, a: Assignment) -> list[Mode]:
 
 
 def in_mode(line: Line, a: Assignment, modes: Sequence[Mode]) -> Assignment:
-    """In the one that takes its operator its time, or else in the fastest."""
+    """The assignment in the mode that takes its operator its time, or else in the fastest."""
     if not modes:
         return a
     timed = [(time_for(line, line.tasks_by_id[a.task], mode, a.operator), mode) for mode in modes]

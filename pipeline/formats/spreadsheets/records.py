@@ -20,7 +20,7 @@ from pipeline.formats.syntax import SourceMapping
 def foreign_document(
     parsed: Any, reading: Reading, precedence: Callable[[], list[Grid] | None]
 ) -> SourceMapping | None:
-    """None for a file in our own format, whose misspelt keys must be refused and not passed over."""
+    """The document for a foreign file. Our own format gives None, as its misspelt keys must be refused."""
     top = {"tasks": parsed} if isinstance(parsed, list) else parsed
     if not isinstance(top, dict) or "version" in top:
         return None

@@ -16,7 +16,7 @@ _TEXT_LINE, _GAP, _HEAD_LENGTH, _HEAD_WIDTH = 0.125, 0.32, 0.085, 0.055  # in in
 
 
 def precedence_graph(line: Line, balance: Balance) -> Figure:
-    """It is drawn in inches, so that the arrowheads keep their shape."""
+    """The precedence graph, drawn in inches so that the arrowheads keep their shape."""
     rows = graph.rows_by_depth(line.predecessors, _NODES_A_ROW)
     across = max(5, *map(len, rows))
     room, column = 140 // across, 11 / across
@@ -51,7 +51,7 @@ def _name_lines(name: str, room: int) -> list[str]:
 
 
 def _arcs(line: Line, centres: dict[str, np.ndarray], width: float, height: float) -> list[np.ndarray]:
-    """Those into one task end side by side on its upper edge, so that each head shows."""
+    """The arcs. Those into one task end side by side on its upper edge, so that each head shows."""
     arcs = []
     for task in line.tasks:
         sources = sorted(task.after, key=lambda before: centres[before][0])

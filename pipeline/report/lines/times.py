@@ -8,7 +8,7 @@ from pipeline.report.machinery.tables import Column
 
 
 def time_column(heading: str, unit: str | None, times: Iterable[float | None], decimals: int = 2) -> Column:
-    """With `decimals`, or as many more as its longest time needs to show four digits, as one in hours does."""
+    """A column with `decimals`, or as many more as its longest time needs to show four digits."""
     longest = max((time or 0 for time in times), default=0)
     if longest > 1e-9:
         decimals = max(decimals, 3 - math.floor(math.log10(longest)))

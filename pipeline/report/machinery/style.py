@@ -96,7 +96,10 @@ def inline_svg(figure: Figure, name: str) -> str:
 
 
 def as_pdf(figure: Figure) -> bytes:
-    """With TrueType fonts, as publishers refuse matplotlib's default ones. Call it after `inline_svg`."""
+    """The figure as a PDF with TrueType fonts, as publishers refuse matplotlib's default ones.
+
+    Call it after `inline_svg`.
+    """
     figure.set_layout_engine("none")  # it is laid out already, which is half the work
     content = io.BytesIO()
     with matplotlib.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():

@@ -81,7 +81,10 @@ def _cards(ranking: Ranking) -> list[Card]:
 
 
 def _measure_columns(ranking: Ranking) -> dict[str, Column]:
-    """By the ranking's names for them. Those that tell seeds apart are left out where there is one seed."""
+    """The columns of the measures, by the ranking's names for them.
+
+    Those that tell seeds apart are left out where there is one seed.
+    """
     has_seeds = ranking.solvers["seeds"].max() > 1
     columns = {
         "seeds": Column("Seeds", COUNT),

@@ -16,7 +16,7 @@ _LEAST_SHOWN = 0.005  # a smaller PI prints as 0.00
 
 
 def size_sections(pairs: pd.DataFrame, levels: pd.DataFrame) -> list[Section]:
-    """None where all is proven or there is one size: the other sections then say it all."""
+    """The sections on size, of which there are none where all is proven or there is one size."""
     if pairs["proven"].all() or "tasks" not in levels:
         return []
     sizes = pi_by_size(pairs, levels["tasks"])

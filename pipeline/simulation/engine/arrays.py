@@ -15,7 +15,7 @@ _DIGITS = 13
 
 
 def in_seconds(line: Line, times: Any) -> np.ndarray:
-    """Rounded to the same floats whatever the line's unit, since their last bits decide which events coincide."""
+    """Times in seconds, rounded alike whatever the line's unit, since their last bits decide which events coincide."""
     seconds = np.asarray(times, dtype=float) * float(line.unit_seconds)
     return np.array([float(f"{value:.{_DIGITS}g}") for value in seconds.flat]).reshape(seconds.shape)
 

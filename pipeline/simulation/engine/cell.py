@@ -78,7 +78,7 @@ class Cell:
 
     @cached_property
     def walking_times(self) -> np.ndarray:
-        """From stage to stage. Parallel workplaces share their stage's spot."""
+        """The walking times from stage to stage. Parallel workplaces share their stage's spot."""
         floor, count = self.line.floor, len(self.stages)
         if floor.walking_times is None:
             distance = np.hypot(*(np.subtract.outer(axis, axis) for axis in self.spots.T))

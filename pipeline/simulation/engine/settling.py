@@ -15,7 +15,7 @@ _EXCURSIONS = 25  # relaxation times in a horizon, of a buffer that is mostly fu
 
 
 class Settling:
-    """Its times are in the line's unit. `warm_up` and `horizon` are the defaults."""
+    """The times that a cell needs to settle, in the line's unit. `warm_up` and `horizon` are the defaults."""
 
     def __init__(self, cell: Cell, plant: Plant) -> None:
         unit = float(cell.line.unit_seconds)

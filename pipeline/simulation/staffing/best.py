@@ -25,7 +25,7 @@ _SEARCH_RUN, _FIRST_CONFIRMING_RUN = -1, -1000  # reported replications count fr
 
 
 def best_crew(simulator: Simulator, operators: int | None, seed: int) -> Crew:
-    """Without a number of `operators`: the people listed with qualifications, or as many as any of the four forms."""
+    """The crew with the highest output. By default it has the qualified people, or as many as any of the four forms."""
     cell = simulator.cell
     known = []
     for form in forms.PAPER_FORMS:

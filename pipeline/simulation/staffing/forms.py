@@ -1,7 +1,7 @@
 """The second planning stage: the ways of sharing a cell's workplaces among operators."""
 
 import math
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,6 +17,8 @@ PAPER_FORMS = ("adjacent", "opposing", "mixed", "one-piece")
 FORMS = ("stations", "unrestricted", *PAPER_FORMS, "listed", "best")
 FIXED_FORMS = ("stations", "unrestricted", "listed")  # the line settles their head count
 OWN_FORMS = ("stations", "listed")  # they leave operators who differ where the balance has them
+_LEVELLINGS, _SETTLED = 100, Fraction(1, 10**7)
+
 Groups = list[list[int]]  # of workplaces
 
 
@@ -45,9 +47,32 @@ def folded_weights(cell: Cell) -> list[Fraction]:
 
 
 def loads(cell: Cell, crew: Crew) -> list[Fraction]:
-    """Each operator's manual work for a unit. Those who share a workplace share its work equally."""
-    servers = Counter(k for duty in crew for k in duty.workplaces)
-    return [sum((cell.workplaces[k].manual_time / servers[k] for k in duty.workplaces), Fraction()) for duty in crew]
+    """Each operator's manual work for a unit. Shared work goes to those who have least, as it does on the floor."""
+    servers: dict[int, list[int]] = {}
+    for operator, duty in enumerate(crew):
+        for k in duty.workplaces:
+            servers.setdefault(k, []).append(operator)
+    pools: dict[tuple[int, ...], Fraction] = {}
+    for k, team in servers.items():
+        pools[tuple(team)] = pools.get(tuple(team), Fraction()) + cell.workplaces[k].manual_time
+    shares = {own: dict.fromkeys(own, work / len(own)) for own, work in pools.items()}
+    totals = [sum((share[k] for share in shares.values() if k in share), Fraction()) for k in range(len(crew))]
+    for _ in range(_LEVELLINGS):
+        before = totals.copy()
+        for own, share in shares.items():
+            others = {operator: totals[operator] - share[operator] for operator in own}
+            level = _level(sorted(others.values()), pools[own]).limit_denominator(10**12)
+            for operator, other in others.items():
+                share[operator] = max(Fraction(), level - other)
+                totals[operator] = other + share[operator]
+        if all(abs(now - then) < cell.cycle_time * _SETTLED for now, then in zip(totals, before, strict=True)):
+            break
+    return totals
+
+
+def _level(loads: list[Fraction], work: Fraction) -> Fraction:
+    """The load to which `work` raises the lowest of these loads, which are in rising order."""
+    return min((work + total) / count for count, total in enumerate(accumulate(loads), start=1))
 
 
 def planned_utilisation(cell: Cell, crew: Crew) -> tuple[float, float]:

@@ -21,7 +21,7 @@ class _Part(NamedTuple):
 
 
 def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
-    """Where operators share a workstation, each one's part of it is a stage of its own, on the same spot."""
+    """The scenario's cell. Where operators share a workstation, each one's part is a stage, on the same spot."""
     names = [scenario.name for scenario in line.scenarios]
     if name not in names:
         raise InputError(f"scenarios: there is none named {name!r}; the line has: {', '.join(names) or 'none'}")

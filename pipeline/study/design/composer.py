@@ -68,7 +68,10 @@ def _names_of_files() -> Iterator[None]:
 
 
 def refuse_ignored_keys(config: DictConfig) -> None:
-    """Those that a file has set, which shows in their not being Hydra's defaults. Call it while `composing`."""
+    """Refuse the ignored keys that a file has set, which shows in their not being Hydra's defaults.
+
+    Call it while `composing`.
+    """
     settings, defaults = _hydra_settings(config), _hydra_defaults()
     for key in settings | defaults:
         if settings.get(key) != defaults.get(key):

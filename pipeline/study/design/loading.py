@@ -24,7 +24,7 @@ def load_config(overrides: Sequence[str] = (), config_dir: str | Path | None = N
 
 
 def load_configs(overrides: Sequence[str], config_dir: str | Path | None, *, multirun: bool) -> list[StudyConfig]:
-    """With `multirun`, a config for each combination of the swept values."""
+    """The study's config or, with `multirun`, one for each combination of the swept values."""
     if overrides and is_config_file(overrides[0]):
         return [saved_config(Path(overrides[0]), overrides[1:])]
     configs = [checked(values) for values in composed(overrides, config_dir, multirun=multirun, resolve=True)]

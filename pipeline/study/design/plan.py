@@ -91,7 +91,7 @@ class PlannedSolver(SolverConfig):
 
     @property
     def method(self) -> list[Any]:
-        """Its part of a job's key. An option that is off adds nothing, so that stored keys hold."""
+        """The solver's part of a job's key. An option that is off adds nothing, so that stored keys hold."""
         blind = ["ignore_crossover"] if self.ignore_crossover else []
         return [self.name, self.version, self.time_limit, self.settings, self.twin, *blind]
 

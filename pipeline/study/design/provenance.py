@@ -21,7 +21,7 @@ def describe() -> dict[str, str]:
 
 
 def _commit() -> dict[str, str]:
-    """Of the checkout that linelab runs from, or that it was installed from."""
+    """The commit of the checkout that linelab runs from, or that it was installed from."""
     if (ROOT.parent / ".git").exists():
         with suppress(OSError, subprocess.SubprocessError):
             git = ["git", "-C", str(ROOT.parent)]

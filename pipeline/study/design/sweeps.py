@@ -48,7 +48,7 @@ def combinations(composer: Composer, overrides: Sequence[Override], multirun: bo
 
 
 def folder_name(label: str) -> str:
-    """Where a label makes no safe name, a hash tells it apart."""
+    """A folder's name for a label. Where that makes no safe name, a hash tells it apart."""
     name = re.sub(r"^\.|[^\w.,=-]", "_", label).encode()[:150].decode(errors="ignore")
     return name if name == label else f"{name}-{digest(label)[:6]}"
 

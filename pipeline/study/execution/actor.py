@@ -17,7 +17,7 @@ def actor_class() -> Any:
             return ray.get_runtime_context().get_node_id()
 
         def prepare(self, host: str, folder: str, version: str, load: bytes) -> dict[str, str]:
-            """Gives the `cpu`, or a `fault`. The folder is that of the driver's `host`."""
+            """Prepare the worker, and return its `cpu` or a `fault`. The folder is that of the driver's `host`."""
             import json
             import os
             import pickle

@@ -56,7 +56,7 @@ def copied_code(solvers: list[PlannedSolver], is_sent: bool) -> Iterator[Code]:
 
 
 def users_modules(solvers: list[PlannedSolver]) -> list[UsersModule]:
-    """Those of the solvers that are functions. They share a process, and so the names of their modules."""
+    """The modules of the solvers that are functions. They share a process, and so the names of their modules."""
     found: dict[str, UsersModule] = {}
     for solver in (solver for solver in solvers if ":" in solver.name):
         from pipeline.balancing.outside_solvers import module_name, source_file
@@ -72,7 +72,10 @@ def users_modules(solvers: list[PlannedSolver]) -> list[UsersModule]:
 
 
 def use_modules(modules: list[UsersModule]) -> None:
-    """On a worker. Where the original is still the same it is used, as it may have data beside it."""
+    """Make the user's modules importable on a worker.
+
+    Where the original is still the same it is used, as it may have data beside it.
+    """
     from pipeline.balancing.outside_code import places
 
     originals = {module.name: module.places for module in modules if _version(module.places) == module.version}

@@ -9,7 +9,10 @@ _PROCESS = Path("/proc/self")
 
 
 def local_cores() -> int:
-    """Those that it may run on, within any CPU quota. A part of a core does not count, as solves are timed."""
+    """The cores that this process may run on, within any CPU quota.
+
+    A part of a core does not count, as solves are timed.
+    """
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quotas = [quota for group in _control_groups() if (quota := _quota(group)) is not None]
     return max(1, min([allowed, *quotas]))
@@ -46,7 +49,7 @@ def _mounts(version: int) -> Iterator[tuple[str, Path]]:
 
 
 def _quota(group: Path) -> int | None:
-    """In whole cores. No quota reads "max" in version 2, and -1 in version 1."""
+    """A group's CPU quota in whole cores. No quota reads "max" in version 2, and -1 in version 1."""
     words = _read(group / "cpu.max").split()
     if not words:
         words = [_read(group / name).strip() for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")]

@@ -18,7 +18,7 @@ def terminate_as_interrupt() -> Iterator[None]:
 
 @contextmanager
 def rays_exit_as_interrupt() -> Iterator[None]:
-    """While Ray starts, its own handler answers SIGTERM, with `sys.exit`."""
+    """Turn Ray's exit into an interrupt: while Ray starts, its own handler answers SIGTERM with `sys.exit`."""
     before = signal.getsignal(signal.SIGTERM)
     try:
         yield

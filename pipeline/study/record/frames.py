@@ -18,7 +18,7 @@ def as_table(name: str, rows: list[dict[str, Any]] | pd.DataFrame, factors: list
 
 
 def as_stored(table: pd.DataFrame) -> pd.DataFrame:
-    """With each factor under its own name."""
+    """The table with each factor under its own name."""
     names = {factor_column(name): name for name in LATER_COLUMNS if factor_column(name) in table}
     if not names:
         return table

@@ -32,7 +32,10 @@ def _entry(key: str, outcome: Outcome) -> bytes:
 
 
 def _checksum(key: str, outcome: bytes) -> str:
-    """It shows an edit or damage. It is no signature: whoever wants to can make one. Old entries have none."""
+    """An entry's checksum, which shows an edit or damage.
+
+    It is no signature: whoever wants to can make one. Old entries have none.
+    """
     return f"{zlib.crc32(key.encode() + outcome):08x}"
 
 

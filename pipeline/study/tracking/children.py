@@ -34,7 +34,7 @@ class Children:
         return False
 
     def delete_outdated(self) -> None:
-        """Those that followed a result which has since been replaced."""
+        """Delete the runs that followed a result which has since been replaced."""
         for key in self._written.keys() - self._news.keys():
             self._store.client.delete_run(self._written.pop(key).run_id)
 

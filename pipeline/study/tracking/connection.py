@@ -138,6 +138,6 @@ def _alone(engine: sqlalchemy.Engine, database: Path | None) -> Iterator[None]:
 
 
 def _create_store(database: Path) -> None:
-    """Under another name first: MLflow cannot open a store whose first migration was cut short."""
+    """Create the store under another name first, as MLflow cannot open one whose first migration was cut short."""
     with replacing(database) as draft:
         _client(stores.database_url(f"sqlite:///{draft}")).search_experiments(max_results=1)

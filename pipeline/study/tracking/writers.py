@@ -35,7 +35,7 @@ class ClientWriter:
         return found
 
     def add(self, jobs: list[JobRun]) -> list[str]:
-        """Gives the ids of the new runs."""
+        """Add the runs, and return their ids."""
         ids = []
         for job in jobs:
             tags = {PARENT_TAG: self._parent_id, KEY_TAG: job.key}

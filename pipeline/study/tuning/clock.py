@@ -14,7 +14,7 @@ _MARGIN = 1.5  # as the held-out graphs may be harder than others of their size
 
 
 class TuningBudget(Budget):
-    """It never shortens a solve, since settings that had less time could not be compared with the others."""
+    """A budget that never shortens a solve, since settings that had less time could not be compared with the others."""
 
     def fitted(self, job: Job, waiting: Counter[int], pace: Pace) -> Job:
         return job

@@ -32,7 +32,10 @@ class _Race:
 
 
 class Search:
-    """It takes up the trials in `file`. The defaults must have solved all training problems before it is made."""
+    """The search for settings, which takes up the trials in `file`.
+
+    The defaults must have solved all training problems before it is made.
+    """
 
     def __init__(self, training: Problems, space: Space, defaults: Settings, most_trials: int, file: Path) -> None:
         self._training, self._most_trials, self._file = training, most_trials, file

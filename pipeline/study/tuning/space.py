@@ -150,7 +150,7 @@ def defaults_in(space: Space, solver: PlannedSolver) -> Settings:
 
 
 def _parameters(solver: PlannedSolver) -> dict[str, inspect.Parameter]:
-    """Those of the solver's function that follow what every solver is given."""
+    """The parameters of the solver's function that follow what every solver is given."""
     if solver.name in balancing.SOLVERS:
         function, given = balancing.prepare(solver.name), 2
     else:

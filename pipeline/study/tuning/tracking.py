@@ -38,7 +38,7 @@ def track_tuning(answer: Answer, search_id: str) -> None:
 
 
 def _parent(store: Store, answer: Answer, identity: str) -> Run:
-    """It has a study's tag, which puts it in the table of studies."""
+    """The tuning's run. It has a study's tag, which puts it in the table of studies."""
     condition = f"tags.`{STUDY_TAG}` = '{identity}'"
     run = next(store.search(condition), None)
     if run is None and (run := next(store.search(condition, deleted=True), None)):

@@ -23,7 +23,7 @@ class Verdict:
 
     @property
     def word(self) -> str:
-        """It takes both the test and the interval, as the test alone treats the problems of a graph as independent."""
+        """The verdict needs the test and the interval, as the test treats a graph's problems as independent."""
         if self.figures["p"] < ALPHA and self.figures["difference_high"] < 0:
             return "better"
         if self.figures["p"] < ALPHA and self.figures["difference_low"] > 0:

@@ -40,7 +40,10 @@ class CellEdit(NamedTuple):
 
 
 class Goal(Frozen):
-    """Without a kind, the file's own. Values stay as they were typed, such as `7.5h`."""
+    """What the user asks for; without a kind, it is the file's own goal.
+
+    Values stay as they were typed, such as `7.5h`.
+    """
 
     kind: Literal["cycle_time", "demand", "stations"] | None = None
     value: str = ""

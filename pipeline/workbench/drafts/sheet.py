@@ -30,7 +30,7 @@ class Sheet:
 
     @property
     def task_grid(self) -> Grid | None:
-        """That of the tasks, if it was found."""
+        """The grid of the tasks, if it was found."""
         return self.reading.task_grid
 
 
@@ -82,7 +82,7 @@ def _line(file: Path, reading: Reading) -> Line | None:
 
 
 def _through_a_workbook(line: Line, first: Reading, reading: Reading, is_edited: bool) -> tuple[Line | None, Reading]:
-    """So that a line in any format has cells to edit."""
+    """Pass a line through a workbook, so that one in any format has cells to edit."""
     with tempfile.TemporaryDirectory() as folder:
         write_line(line, Path(folder, "line.xlsx"))
         edited = _line(Path(folder, "line.xlsx"), reading)

@@ -36,7 +36,7 @@ def reading_view(sheet: Sheet, draft: Draft) -> dict[str, Any]:
 
 
 def _work(line: Line) -> float:
-    """With each task in its fastest mode."""
+    """The total work, with each task in its fastest mode."""
     return float(sum(min(line.time_of(mode.time) for mode in task.modes) for task in line.tasks))
 
 
@@ -84,7 +84,7 @@ def grid_view(sheet: Sheet, draft: Draft, name: str | None, row: int) -> dict[st
 
 
 def grid_named(sheet: Sheet, name: str | None) -> Grid | None:
-    """Or else that of the tasks, or the first with content."""
+    """The grid of this name, or else that of the tasks, or the first with content."""
     grids = sheet.reading.grids
     named = [grid for grid in grids if grid.sheet == name]
     filled = [grid for grid in grids if grid.filled_rows(1) and not grid.is_hidden]

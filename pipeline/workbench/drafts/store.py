@@ -109,7 +109,7 @@ class History:
         return self._last[1]
 
     def labels(self) -> tuple[str | None, str | None]:
-        """Of the steps that can be undone and redone."""
+        """The labels of the steps that can be undone and redone."""
         query = """SELECT number - step, label FROM steps JOIN files ON id = file
                    WHERE id = ? AND number BETWEEN step - 1 AND step + 1"""
         with self._store.transaction() as database:

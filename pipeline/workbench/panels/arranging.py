@@ -32,7 +32,7 @@ def shown(question: Question, panel: Panel) -> Arrangement | None:
 
 
 def fitted(question: Question, arrangement: Arrangement) -> Arrangement | None:
-    """Without the tasks that are gone. A new one stands with its last predecessor."""
+    """The arrangement without the tasks that are gone. A new one stands with its last predecessor."""
     tasks, seats = question.line.tasks_by_id, dict[str, Seat]()
     if arrangement.seats.keys().isdisjoint(tasks):
         return None

@@ -48,7 +48,7 @@ def _result(standing: Standing, history: History) -> Result:
 
 
 def _side_by_side(standing: Standing, history: History) -> list[Result]:
-    """With the other layout, if that has a valid balance."""
+    """The layout's result, and the other layout's if that has a valid balance."""
     results = {standing.shape: _result(standing, history)}
     for shape in set(SHAPES) - {standing.shape}:
         with suppress(InputError):

@@ -37,7 +37,7 @@ class Question:
 
     @cached_property
     def rules(self) -> Line:
-        """For the checker. With a number of stations, no load is too long."""
+        """The line for the checker. With a number of stations, no load is too long."""
         return replace(self.line, cycle_time=LARGEST) if self.stations else self.line
 
     def goal_faults(self, stations: Sequence[Workstation]) -> Iterator[Fault]:
@@ -51,7 +51,7 @@ class Question:
 
 
 def question_of(sheet: Sheet, goal: Goal, shape: Shape, pins: dict[str, Place | None]) -> Question:
-    """Raises `InputError` if the file or the goal does not make one."""
+    """The question for a layout. Raises `InputError` if the file or the goal does not make one."""
     return _question(sheet, goal, shape, tuple(sorted(pins.items())))
 
 

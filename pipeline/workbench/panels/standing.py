@@ -34,7 +34,10 @@ class Standing:
 
     @cached_property
     def free_question(self) -> Question:
-        """Without the pins that were set on the page. Its optimum is the one that a balance is measured by."""
+        """The question without the pins that were set on the page.
+
+        Its optimum is the one that a balance is measured by.
+        """
         freed = dict.fromkeys(self.panel.pins)
         return question_of(self.sheet, self.draft.goal, self.shape, freed)
 
@@ -86,7 +89,7 @@ class Standing:
         return self.panel.origin is not None and self.panel.origin.question == self.question.key
 
     def result(self, optimum: Optimum | None) -> Result:
-        """As if from a solve, so only of a balance that passes the checker."""
+        """The balance as the result of a solve. It must pass the checker."""
         if self.faults:
             raise InputError(f"mend or repair this balance first: {self.faults[0].text}")
         line, bound = self.question.line, optimum.bound if optimum else None

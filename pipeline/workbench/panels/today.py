@@ -70,7 +70,7 @@ def before(standing: Standing) -> tuple[str, Standing] | None:
 
 @functools.lru_cache(maxsize=4)
 def _standing(sheet: Sheet, draft: str, shape: Shape) -> Standing:
-    """It outlasts the moves that are made on the page, so it is judged once."""
+    """The earlier line's standing, which outlasts the moves on the page, and so is judged once."""
     return Standing(sheet, Draft.model_validate_json(draft), shape)
 
 

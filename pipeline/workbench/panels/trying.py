@@ -23,7 +23,7 @@ class Try:
 
 
 def simulated_line(standing: Standing, cv: float | None) -> Line:
-    """At a cycle time that every station fits, as `simulate` would give an overloaded one more workplaces."""
+    """The line at a cycle time that every station fits, as `simulate` would give an overloaded one more workplaces."""
     line = replace(standing.question.line, cycle_time=max(standing.cycle_time, standing.longest))
     if cv is None:
         return line

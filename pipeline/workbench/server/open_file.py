@@ -120,7 +120,7 @@ class OpenFile:
         self.history.go(0)
 
     def stop(self, shapes: Iterable[Shape]) -> None:
-        """Keeps the best so far."""
+        """Stop the solves, and keep their best so far."""
         for shape in shapes:
             if solve := self.solves.pop(shape, None):
                 solve.job.stop()

@@ -36,7 +36,7 @@ class Server:
         self._server = uvicorn.Server(settings)
 
     def run(self) -> None:
-        """Until Ctrl-C or `stop`. Running solves then keep their best so far."""
+        """Serve until Ctrl-C or `stop`. Running solves then keep their best so far."""
         try:
             self._server.run([self._socket])
         finally:

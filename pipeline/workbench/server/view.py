@@ -129,7 +129,7 @@ def _figures(standing: Standing) -> dict[str, Any]:
 
 @functools.lru_cache(maxsize=4)
 def _changes(standing: Standing) -> dict[str, Any] | None:
-    """None if there is no earlier line, or the one shown is the same."""
+    """The changes from the earlier line, or None if there is none or the one shown is the same."""
     name, earlier = today.before(standing) or (None, None)
     changes = today.changes(earlier, standing) if earlier else {}
     return {"name": name, "before": _figures(earlier), **changes} if earlier and any(changes.values()) else None

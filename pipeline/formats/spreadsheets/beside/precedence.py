@@ -82,7 +82,7 @@ def require_plain_links(grid: Grid, headings: Sequence[str], rows: Iterable[int]
 
 
 def most_arcs(grids: Sequence[Grid], ids: Ids) -> int:
-    """On any one of the grids, where tasks are named like this."""
+    """The most arcs on any one of the grids, where tasks are named like this."""
     marked = {alias: f"\0{id}" for alias, id in ids.items()}  # so that no text is taken for an id by chance
     known = marked | {id: id for id in marked.values()}
     order = {id: place for place, id in enumerate(dict.fromkeys(marked.values()))}
@@ -244,7 +244,7 @@ def _pairs_in_cells(grid: Grid, ids: Ids, order: Mapping[str, int]) -> Found | N
 
 
 def _bare_matrix(grid: Grid, ids: Ids, order: Mapping[str, int], reading: Reading) -> Found | None:
-    """Only marks, in a row and a column for each task, in the order of the tasks."""
+    """Read a matrix that has only marks, in a row and a column for each task, in the order of the tasks."""
     rows, tasks = grid.filled_rows(), [ids.get(id, id) for id in reading.settled.get(MATRIX_TASKS, order)]
     if len(rows) != len(tasks) or len(tasks) < 3 or max(len(grid.rows[row]) for row in rows) != len(tasks):
         return None

@@ -44,7 +44,7 @@ _WAYS_OUT = "for levels, add a row such as 'Minimum level | 3'; or put 'Times' o
 
 
 class Marks:
-    """Raises `Unclear` where the numbers could be levels as well as times."""
+    """What the marks of a skill matrix mean. Raises `Unclear` where numbers could be levels as well as times."""
 
     def __init__(self, matrix: Matrix, standard: Mapping[str, Standard], unit: str | None, reading: Reading) -> None:
         """`standard` has each task's own time, in `unit`."""
@@ -146,7 +146,7 @@ class Marks:
         return bool(re.search(rf"\b{pattern(*kinds)}\b", self._captions))
 
     def _stated_level(self) -> Cell | None:
-        """That of a row `Minimum level | 3`, in one cell or two."""
+        """The level in a row such as `Minimum level | 3`, in one cell or two."""
         for row in self._matrix.grid.rows:
             texts = [cell.text for cell in row if cell.text]
             parts = re.split(r" *[:=] *", texts[0]) if len(texts) == 1 else texts
@@ -165,7 +165,10 @@ def _longest(standard: Standard) -> float:
 
 
 def _at_efficiency(standard: Standard, cell: Cell) -> Any:
-    """At 80%, a task takes a quarter longer. Five digits keep the times from having no common unit."""
+    """A time at an efficiency: at 80%, a task takes a quarter longer.
+
+    Five digits keep the times from having no common unit.
+    """
     share = cells.percentage(cell)
     share = float(cells.pace(cell)) if share is None else share
     if not share:

@@ -21,7 +21,7 @@ class Unclear(ValueError):
 
 
 def says_skills(grid: Grid) -> bool:
-    """By its name, or by a title."""
+    """Whether a sheet's name or title says that it holds skills."""
     if grid.sheet is None or says_precedence(grid):
         return False
     name = words_of(grid.sheet)
@@ -82,7 +82,10 @@ class Matrix:
 
 
 def find_matrix(grid: Grid, ids: Mapping[str, str], is_known: bool = False) -> Matrix | None:
-    """None where no row or column names most of the tasks. Raises `Unclear` if the rest cannot be told."""
+    """The skill matrix, or None where no row or column names most of the tasks.
+
+    Raises `Unclear` if the rest cannot be told.
+    """
     if is_ours(grid):
         return _our_matrix(grid, ids)
     ways = [_with_tasks(grid, is_turned, labels, ids) for is_turned in (False, True) for labels in range(_SEARCHED)]
@@ -131,7 +134,7 @@ def _evidence(matrix: Matrix) -> tuple[int, bool, bool]:
 
 
 def _find_people(matrix: Matrix) -> None:
-    """Of the rows before the tasks, theirs is the one headed as names, or else the last with the most of them."""
+    """Find the people's row: the one before the tasks that is headed as names, or else the last with the most."""
     matrix.pace_row = _pace_row(matrix)
 
     def people_in(row: int) -> dict[int, str]:
@@ -158,7 +161,7 @@ def says_operator(heading: str) -> bool:
 
 
 def is_same_person(name: str, other: str) -> bool:
-    """In any case, and whether an accent is a character of its own, as macOS stores it, or not."""
+    """Whether two names are the same, in any case and however their accents are stored."""
     return len({unicodedata.normalize("NFC", text).casefold() for text in (name, other)}) == 1
 
 
@@ -171,7 +174,7 @@ def _pace_row(matrix: Matrix) -> int | None:
 
 
 def _heads_no_person(heading: str) -> bool:
-    """Such as `Description`, `Standard time` or `Total`. But Sam, Max and H are people."""
+    """Whether a heading is one such as `Description`, `Standard time` or `Total`. But Sam, Max and H are people."""
     words = words_of(heading).split()
     if len(heading) <= 3 and heading not in ("SAM", "SMV", "#", "Σ"):
         return len(heading) > 1 and is_word(heading, "number", "total")

@@ -12,7 +12,7 @@ PERCENT, WITH_HOURS = "%", "h:mm:ss"  # formats of a cell, beside the units of t
 
 
 class Cell(NamedTuple):
-    """For a time of day `text` is its seconds, and for an UNUSABLE cell it says why."""
+    """A cell of a sheet. For a time of day `text` is its seconds, and for an UNUSABLE cell it says why."""
 
     text: str = ""
     kind: int = TEXT
@@ -61,7 +61,7 @@ class Grid:
         self.rows[row][column] = cell
 
     def type_in(self, row: int, column: int, text: str) -> None:
-        """As in Excel, the cell keeps its format, and a merged one changes in all its rows."""
+        """Type into a cell. As in Excel, it keeps its format, and a merged one changes in all its rows."""
         old = self.cell(row, column)
         is_a_number = old.unit != WITH_HOURS and re.fullmatch(r"[\d.,]+", tidy(text))
         new = Cell(tidy(text), indent=old.indent, unit=old.unit if is_a_number else "", is_typed=True)
@@ -75,7 +75,10 @@ def column_letters(column: int) -> str:
 
 
 def as_safe_text(text: str) -> str:
-    """For CSV: an apostrophe keeps a spreadsheet from running the text as a formula. Reading takes it off again."""
+    """A text for CSV, where an apostrophe keeps a spreadsheet from running it as a formula.
+
+    Reading takes it off again.
+    """
     return f"'{text}" if re.match(r"'*\s*[=+\-@]", text) and not re.fullmatch(r"-[\d.]+", text) else text
 
 

@@ -75,7 +75,7 @@ def _rows(table: ElementTree.Element) -> Iterator[tuple[range, ElementTree.Eleme
 
 
 def _stored_cells(table: ElementTree.Element) -> list[_Stored]:
-    """Those with a value or a formula."""
+    """The cells that have a value or a formula."""
     found = []
     for rows, element in _rows(table):
         column = 0

@@ -115,7 +115,7 @@ def _are_not_calculated(formulas: list[_Formula], settings: bytes) -> bool:
 
 
 def _cannot_be_zero(formula: _Formula) -> bool:
-    """It only adds, multiplies and divides numbers above 0, or repeats a cell that has text."""
+    """Whether a formula only adds, multiplies and divides numbers above 0, or repeats a cell that has text."""
     from openpyxl.utils import column_index_from_string
 
     def content(reference: re.Match[str]) -> str:

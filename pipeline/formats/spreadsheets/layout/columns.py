@@ -11,7 +11,10 @@ from pipeline.line.units import SECONDS_IN
 
 
 def settle_bare_columns(evidence: Evidence) -> None:
-    """For a table with no headings. If several columns could be the time, they are left as rivals."""
+    """Give their keys to the columns of a table with no headings.
+
+    If several columns could be the time, they are left as rivals.
+    """
     header, named = evidence.header, evidence.named
     used = {k for own in header.columns.values() for k in own} | set(header.by_model.get("time", {}).values())
     header.ignored = [k for k in evidence.filled_columns() if k not in used]

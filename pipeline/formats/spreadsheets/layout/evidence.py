@@ -239,7 +239,7 @@ def _is_description(text: str) -> bool:
 
 
 def header_by_content(grid: Grid, named: Named, needed: str = "time") -> Header | None:
-    """For a table none of whose headings is known. It starts at the first of its rows with a number."""
+    """Infer the header of a table none of whose headings is known. It starts at the first of its rows with a number."""
     lettered = header_at(grid, -1, named, has_headings=False)
     wanted = [*lettered.columns.get(needed, []), *lettered.by_model.get(needed, {}).values()]
 

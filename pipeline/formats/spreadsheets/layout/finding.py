@@ -157,7 +157,7 @@ def _require_one_task_a_row(grid: Grid, header: Header, reading: Reading) -> Non
 
 
 def _candidates(grids: list[Grid], reading: Reading) -> list[list[Grid]]:
-    """In the order in which to look at them."""
+    """The candidates for the table, in the order in which to look at them."""
     if reading.sheet is not None and grids[0].sheet is not None:
         named = [grid for grid in grids if grid.sheet == reading.sheet] or [
             grid for grid in grids if grid.is_named(reading.sheet)
@@ -253,7 +253,7 @@ def _rivalry(header: Header, key: str) -> str:
 
 
 def _account_for_columns(header: Header, reading: Reading) -> None:
-    """Also of a table that is then refused, so that the workbench can show what is known so far."""
+    """Record the columns, also of a table that is then refused, so that the workbench can show what is known."""
     reading.account.columns = {key: list(map(column_letters, own)) for key, own in header.by_key.items()}
     reading.time_columns = header.time_columns
     if header.headings and reading.task_grid.entries is None:

@@ -138,7 +138,7 @@ TYPED_ROWS: list[Habit[Row, Verdict]] = [
 
 
 def senses(habits: list[Habit[Subject, Sense]], subject: Subject) -> Iterator[Sense]:
-    """Those of the habits whose signs the subject shows. Each sign is looked for only when it is asked for."""
+    """The senses of the habits whose signs the subject shows. Each sign is looked for only when it is asked for."""
     return (habit.sense for habit in habits if habit.sign(subject))
 
 
@@ -149,7 +149,7 @@ def likeliest(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def judge(rows: Rows, is_told: bool) -> Iterator[tuple[Row, Verdict]]:
-    """With `is_told`, the user has named the rows, so a doubt counts for a task."""
+    """Judge a subject by the habits. With `is_told`, the user has named the rows, so a doubt counts for a task."""
     for row in rows.rows:
         verdict = next(senses(ROWS, Clues(row, rows)))
         if verdict.kind == DOUBT and is_told:

@@ -43,7 +43,7 @@ class Header:
 
     @property
     def time_columns(self) -> list[int]:
-        """Those that the tasks' whole times come from."""
+        """The columns that the tasks' whole times come from."""
         parts = [k for key in ("manual_time", "machine_time") for k in self.columns.get(key, ())]
         own = [*self.columns.get("time", []), *self.by_model.get("time", {}).values()]
         return own or (parts if self.has("machine_time") else [])
@@ -69,7 +69,10 @@ class Header:
         return [key for key, own in self.columns.items() if len(own) > 1 and key not in several]
 
     def option_for(self, key: str, column: int) -> str:
-        """As it is typed in a shell. A heading that is repeated or awkward gives way to the letter."""
+        """The option that names a column, as it is typed in a shell.
+
+        A heading that is repeated or awkward gives way to the letter.
+        """
         heading = self.heading(column)
         is_usable = re.fullmatch(r"[\w .()/%#-]+", heading) and heading != "none"
         if not is_usable or [other.casefold() for other in self.headings].count(heading.casefold()) > 1:
@@ -114,7 +117,7 @@ def candidate_headers(grid: Grid, named: Named) -> list[Header]:
 
 
 def holds_only_units(grid: Grid, row: int) -> bool:
-    """Such as `-, s, -`, which says nothing of the other columns."""
+    """Whether a row is one such as `-, s, -`, which says nothing of the other columns."""
     texts = [cell.text for cell in grid.rows[row][:_MOST_COLUMNS] if cell.text.strip("[]()-–— ")]
     return len(texts) == 1 and cells.is_unit(texts[0]) and (len(grid.rows[row]) > 1 or texts[0].startswith("-"))
 
@@ -195,7 +198,10 @@ def _groups(grid: Grid, row: int) -> dict[int, str]:
 
 
 def _take_named(header: Header, named: Named, is_data: bool) -> None:
-    """In a row of data, `B` is the column of that letter even if a task is called B."""
+    """Take the columns that the user names.
+
+    In a row of data, `B` is that letter's column even if a task is called B.
+    """
     for key, wishes in named.items():
         columns = []
         for wish in wishes:

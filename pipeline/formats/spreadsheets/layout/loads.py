@@ -14,7 +14,7 @@ LOAD = "load: "  # and the name of its limit, as a column's key and as the headi
 
 
 def is_load_key(key: str) -> bool:
-    """Of `--column`: `load`, whose heading names the limit, or `load:NAME`."""
+    """Whether a key of `--column` is `load`, whose heading names the limit, or `load:NAME`."""
     return key.partition(":")[0] == "load"
 
 
@@ -26,7 +26,10 @@ def limits_on(grids: Iterable[Grid]) -> list[str]:
 
 
 def take_load_columns(grid: Grid, header: Header, limits: Sequence[str], reading: Reading) -> None:
-    """Without a limit a column is no load, as task lists often have a `Weight` that limits nothing."""
+    """Take the columns of loads.
+
+    One without a limit is none, as task lists often have a `Weight` that limits nothing.
+    """
     found: dict[str, list[int]] = {}
     for key in [key for key in header.columns if is_load_key(key)]:
         for column in header.columns.pop(key):

@@ -123,7 +123,7 @@ class Clues:
 
     @property
     def is_half_of_all(self) -> bool:
-        """As the sum of all other rows is, wherever it stands."""
+        """Whether a row's time is half of all, as the sum of the other rows is, wherever it stands."""
         work = self.table.all_work
         return len(self.table.rows) > _CONVINCING_SUM and bool(work) and equal(2 * (self.row.time or 0), work)
 
@@ -188,7 +188,7 @@ def equal(time: float, work: float) -> bool:
 
 
 def _shape(id: str) -> str | None:
-    """Such as A9 for `AP12`. None for a description."""
+    """The shape of an id, such as A9 for `AP12`. None for a description."""
     if not id or len(id) > 16 or not (re.search(r"\d", id) or len(id) <= 2) or id.count(" ") > 1:
         return None
     return re.sub(r"[^\W\d]+", "A", re.sub(r"\d+", "9", re.sub(r"(?<=\d)([a-z]|[.,]0)$", "", id)))
@@ -200,7 +200,7 @@ def _says_total(row: Row) -> bool:
 
 
 def _is_total_label(text: str) -> bool:
-    """Such as `Total SMV`, which no task would be called."""
+    """Whether a label is one such as `Total SMV`, which no task would be called."""
     rest = pattern("figure", "total", "unit", "time", "task", "kind of time")
     words = words_of(text)
     return text in ("Σ", "∑") or bool(

@@ -56,7 +56,7 @@ class Links:
         return arcs
 
     def _found_on(self, grid: Grid, ids: Mapping[str, str], order: Mapping[str, int], reading: Reading) -> Found | None:
-        """In the direction that was settled, whatever the order of the tasks says since."""
+        """The links on a sheet in the direction that was settled, whatever the order of the tasks says since."""
         found = find_precedence(grid, ids, order, reading)
         if not (found and self._settled and self._settled[1] in (found.form, found.reversed_form)):
             return found

@@ -25,7 +25,7 @@ class Names:
         self._former: Mapping[str, int | None] = reading.settled.get(FORMER_NAMES, {})
 
     def ids_of(self, rows: list[int], is_final: bool) -> dict[int, str]:
-        """By row. `is_final` says that these are the tasks, and not all rows that may be."""
+        """The id of each row. `is_final` says that these are the tasks, and not all rows that may be."""
         if "id" not in self._header.columns:
             numbers = self._numbers(rows)
             if is_final:

@@ -53,7 +53,7 @@ class TaskEntries:
         return tasks
 
     def _arcs(self, tasks: Set[str]) -> Arcs:
-        """Between tasks: those of a summary task pass to its parts, and those of a removed one go round it."""
+        """The arcs between tasks: those of a summary task pass to its parts, and those of a removed one go round it."""
         table, arcs, known = self._table, dict(self._table.arcs), set(self._table.ids.values())
         for row, id in table.rows.items():
             if row in table.removed and id in tasks and not self._has_modes:  # a new task has taken its id
@@ -68,7 +68,7 @@ class TaskEntries:
         return around(table.removed_ids, through_summaries(arcs, parts), tasks, self._reading)
 
     def _mark_a_cycle(self, tasks: dict[str, SourceMapping], arcs: Arcs) -> None:
-        """Where its arcs stand apart from the tasks, the line's own fault would point to the wrong place."""
+        """Report a cycle whose arcs stand apart from the tasks, as the line's own fault names the wrong place."""
         cycle = graph.find_cycle({id: [own for own in task["after"] if own in tasks] for id, task in tasks.items()})
         links = [arc if arc in arcs else arc[::-1] for arc in pairwise(cycle)]
         if any(arc in self._table.arcs for arc in links):

@@ -90,7 +90,7 @@ class TaskTable:
 
     @property
     def removed_ids(self) -> set[str]:
-        """Of the tasks that were taken out in the workbench, unless another row has the same."""
+        """The ids of the tasks that were taken out in the workbench, unless another row has the same."""
         kept = {id for row, id in self.rows.items() if row not in self.removed}
         emptied = {id for id in self.ids.values() if id.startswith(GONE)}
         return ({id for row, id in self.rows.items() if row in self.removed} - kept) | emptied
@@ -126,7 +126,10 @@ class TaskTable:
                 yield row
 
     def _heads_another_table(self, row: int) -> bool:
-        """As a planner's list of people does. It follows a gap, and has known headings, but none for a time."""
+        """Whether a row heads another table, such as a planner's list of people.
+
+        It follows a gap, and has known headings, but none for a time.
+        """
         if any(cell.text for cell in self.grid.rows[row - 1]) or any(map(cells.is_time, self.grid.rows[row])):
             return False
         other = header_at(self.grid, row, {})
@@ -276,7 +279,10 @@ class TaskTable:
         return facts
 
     def _named_by(self, row: int) -> list[str]:
-        """As far as its lists can be read. Their faults are reported once it is known to be a task."""
+        """The ids that a row names, as far as its lists can be read.
+
+        Their faults are reported once it is known to be a task.
+        """
         named = []
         for line, column in product([row, *self.further_lines.get(row, ())], self._list_columns):
             try:

@@ -41,7 +41,7 @@ class Times:
         self._are_all_small = all(cell.kind != TEXT or not re.match(r"\d{3}|\d+\.\d+,", cell.text) for cell in own)
 
     def columns_of(self, row: int) -> list[int]:
-        """Those that hold the row's times."""
+        """The columns that hold the row's times."""
         if not (self._header.is_spread or self._is_summed):
             return self.columns
         filled = [k for k in self.columns if not is_none(self._grid.cell(row, k).text)]
@@ -57,7 +57,7 @@ class Times:
         return self.value(row, first)
 
     def value(self, row: int, column: int) -> str:
-        """In the unit of the tasks' times, also where a part of the time has a column in another."""
+        """A cell's time in the unit of the tasks' times, also where a part of the time has a column in another."""
         heading, main = self._heading(column), self._heading(self.columns[0]) if self.columns else ""
         own_unit, unit, cell = cells.unit_of(heading), cells.unit_of(main), self._cell(row, column)
         if unit is None or unit == own_unit or (column in self.columns and not self._is_summed):
@@ -94,7 +94,7 @@ class Times:
         return any(re.search(strange, self._heading(k).casefold()) for k in self.columns)
 
     def settle_unit(self, rows: Sequence[int]) -> str | None:
-        """From the rows of the tasks. Later values are in that unit."""
+        """Settle the unit from the rows of the tasks. Later values are in that unit."""
         times = [self._grid.cell(row, k) for row in rows for k in self.columns]
         named = self.columns[:1] if self._is_summed else self.columns
         headed = {cells.unit_of(self._heading(k)) for k in named} - {None}
@@ -119,7 +119,7 @@ class Times:
         return unit
 
     def _have_too_many_digits(self, rows: Sequence[int]) -> bool:
-        """As results of formulas have."""
+        """Whether the times have as many digits as the results of formulas have."""
         times = []
         for row, column in product(rows, self.columns):
             with contextlib.suppress(ValueError, OverflowError):
@@ -144,7 +144,7 @@ class Times:
         return has_unit and not any(map(cells.is_time, others))
 
     def _units_beside(self, body: Sequence[int]) -> set[str]:
-        """Those in a column headed `Unit`, as an ERP system writes it right after the times."""
+        """The units in a column headed `Unit`, as an ERP system writes it right after the times."""
         if not self.columns or not is_word(self._header.heading(column := max(self.columns) + 1), "column of units"):
             return set()
         texts = {self._grid.cell(row, column).text for row in body}

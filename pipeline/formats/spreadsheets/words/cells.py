@@ -144,7 +144,7 @@ def own_unit(cell: Cell) -> str | None:
 
 
 def percentage(cell: Cell) -> float | None:
-    """As a share, if the cell shows a percent sign."""
+    """The cell's value as a share, if it shows a percent sign."""
     if cell.unit == PERCENT:
         return float(cell.text)
     found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%", cell.text)
@@ -174,5 +174,5 @@ def is_time(cell: Cell) -> bool:
 
 
 def is_date(cell: Cell) -> bool:
-    """As Excel holds one, or as it saves one in text."""
+    """Whether the cell is a date, as Excel holds one or as it saves one in text."""
     return cell.kind in (DATE, SECONDS, HOURS_AND_MINUTES) or bool(LOOKS_LIKE_A_DATE.fullmatch(cell.text))

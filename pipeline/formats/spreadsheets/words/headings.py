@@ -25,7 +25,10 @@ OUTLINES = ("outline number", "outline level", "summary")
 
 @functools.cache
 def patterns() -> dict[str, list[re.Pattern[str]]]:
-    """For each key, the surest first. `task` is the id where there is no better column for it, else the name."""
+    """The patterns of each key's headings, the surest first.
+
+    `task` is the id where there is no better column for it, else the name.
+    """
     task, number, name, time, unit = map(pattern, ("task", "number", "name", "time", "unit"))
     of_task = rf"(?: ?(?:of|de|de la|del|da|di|der|des)? ?{task})?"
     qualifier = pattern("task", "kind of time")
@@ -61,7 +64,7 @@ def key_of(heading: str) -> str | None:
 
 
 def names_a_station(heading: str) -> bool:
-    """Such as `Station 2`, `WS2` or `Operator 2`."""
+    """Whether a heading is one such as `Station 2`, `WS2` or `Operator 2`."""
     return bool(
         re.fullmatch(rf"(?:{pattern('station', 'station, in a balance', 'operator')}|st|op) ?\d+", words_of(heading))
     )

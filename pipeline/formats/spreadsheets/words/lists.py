@@ -25,7 +25,7 @@ _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0x3000: ord
 
 
 def narrow(text: str) -> str:
-    """With the full-width digits, letters and signs of East Asian keyboards in their plain form."""
+    """The text with the full-width digits, letters and signs of East Asian keyboards in their plain form."""
     return text.translate(_NARROW)
 
 

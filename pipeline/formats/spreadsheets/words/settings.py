@@ -51,7 +51,7 @@ def setting_in(row: list[Cell]) -> tuple[str, list[Cell]] | None:
 
 
 def setting_among(row: list[Cell]) -> tuple[str, list[Cell]] | None:
-    """As `setting_in`, for a form's head, where several labels and values share a row."""
+    """Find a setting as `setting_in` does, in a form's head, where several labels and values share a row."""
     filled = [cell for cell in row[:50] if cell.text]
     later = (setting_in(filled[k:]) or setting_in([filled[k]]) for k in range(len(filled)))
     return setting_in(row) or next(

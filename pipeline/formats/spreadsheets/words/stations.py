@@ -13,8 +13,9 @@ _ROMAN = [
 
 
 def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
-    """By label, such as `WS1` or `Op 10`. One that cannot be told stays as it is, and is refused later.
+    """The number for each label, such as `WS1` or `Op 10`.
 
+    One that cannot be told stays as it is, and is refused later.
     If every task has a station (`is_complete`), they are counted in their order. Otherwise a label must say its place.
     """
     found = {label: re.fullmatch(r"(\D*?)[ .#_-]*0*([0-9]{1,6})(?:\.0)?", label) for label in dict.fromkeys(labels)}
@@ -42,7 +43,10 @@ def station_numbers(labels: Sequence[str], is_complete: bool) -> dict[str, str]:
 
 
 def are_names(labels: Sequence[str]) -> bool:
-    """Such as `Wiring` and `Test`, which tell no order. Among numbers, a word is more likely a slip."""
+    """Whether the labels are names such as `Wiring` and `Test`, which tell no order.
+
+    Among numbers, a word is more likely a slip.
+    """
     return all(re.search(r"[^\W\d]{2}", own) for own in labels) and not all(re.search(r"\d", own) for own in labels)
 
 
@@ -67,10 +71,10 @@ def allowed_labels(cell: Cell) -> list[list[str]]:
 
 
 def _is_label(text: str) -> bool:
-    """These have the shape of a date such as `Feb-04`."""
+    """Whether the text is a station's label that has the shape of a date such as `Feb-04`."""
     return bool(re.fullmatch(r"(?i)(sta|stn|pos)[- ]\d+|\d+ (to|bis) \d+", text))
 
 
 def allowed_ranges(spans: list[list[str]], numbers: Mapping[str, str]) -> str:
-    """As the instance format takes them. A label without a number stays as it is, and is refused there."""
+    """The spans as the instance format takes them. A label without a number stays as it is, and is refused there."""
     return ", ".join("-".join(numbers.get(label, label) for label in span) for span in spans)

@@ -20,7 +20,7 @@ _TYPED_AS_TEXT = ("id", "predecessors", "tasks", "stations", "qualified", "allow
 
 
 def line_as_workbook(document: Document, comments: Mapping[str, str] | None = None) -> bytes:
-    """With `comments`, by heading, the workbook gets every sheet and column, to be filled in."""
+    """The line as a workbook. With `comments`, by heading, it gets every sheet and column, to be filled in."""
     is_template = bool(comments)
     tables = {"Tasks": _task_rows(document, every_column=is_template)}
     for kind, rows in side_rows.sheet_rows(document).items():

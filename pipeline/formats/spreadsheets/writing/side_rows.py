@@ -62,7 +62,7 @@ def _part_rows(document: Document) -> Rows:
 
 
 def skill_rows(document: Document) -> Rows:
-    """With their headings, which are all that there is if nobody has times of their own or tasks to avoid."""
+    """The skill matrix with its headings, which are all that it has if nobody has own times or tasks to avoid."""
     people = document.get("operators", [])
     if not any("times" in person or "cannot" in person for person in people):
         return [[OUR_CORNER, "name"]]
