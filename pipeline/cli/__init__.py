@@ -1,7 +1,7 @@
 """The `linelab` command. Commands are thin, and import what they need when they run, so that `--help` is quick.
 
-Start with `main` below, which turns errors into exit statuses, and then `convert`, the shortest command. Each module
-of commands adds them in its `register`. `common` has the shared options, `terminal` the printing, `streams` the care
+Start with `main` below, which turns errors into exit statuses, and then `convert`, the shortest command. A new
+command is added to the list below. `common` has the shared options, `terminal` the printing, `streams` the care
 for closed pipes, and `unused` the notes on options and fields that have no effect.
 """
 
@@ -28,6 +28,7 @@ from pipeline.cli import (
     tune,
     workbench,
 )
+from pipeline.cli.common import with_option_groups
 from pipeline.cli.streams import outlive_readers
 from pipeline.cli.terminal import complain
 from pipeline.line import InputError, NoBalance, SolverError
@@ -50,18 +51,13 @@ def _linelab(
     """Design straight and U-shaped assembly lines, and run experiments on them."""
 
 
-workbench.register(app)
-solve.register(app)
-check.register(app)
-convert.register(app)
-simulate.register(app)
-flex.register(app)
-sequence.register(app)
-study.register(app)
-reproduce.register(app)
-compare.register(app)
-rank.register(app)
-tune.register(app)
+app.command("open")(workbench.open_workbench)
+for command in (
+    *(solve.solve, check.check, convert.convert, convert.template, simulate.staff, simulate.simulate, flex.flex),
+    *(sequence.sequence, study.run, study.status, study.report, study.ui, reproduce.reproduce, compare.compare),
+    *(rank.rank, rank.verify, tune.tune),
+):
+    app.command()(with_option_groups(command))
 
 
 def main() -> None:

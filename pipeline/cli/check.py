@@ -7,21 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, is_same_file, naming, with_option_groups
+from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, is_same_file
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, InvalidBalance, Layout, Line, Zoning, checker, percent_improvement
+from pipeline.line.errors import naming
 from pipeline.line.numbers import LARGEST, plain, ranges
 from pipeline.line.today import fixed_balance, layout_of, unpinned
 from pipeline.line.workload import shortest_cycle, workloads
 
 if TYPE_CHECKING:
     from pipeline.formats.reading import Account
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(check))
 
 
 def check(

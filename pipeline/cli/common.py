@@ -2,8 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pipeline.cli.durations import Duration, line_time
-from pipeline.line import Balance, InputError, Layout, Line, NoBalance
+from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.line.adjusting import adjusted, with_max_workplaces
+from pipeline.line.errors import naming
 from pipeline.runtime.startup import quick_imports
 
 if TYPE_CHECKING:
@@ -113,11 +113,3 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
     return run
-
-
-@contextmanager
-def naming(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, NoBalance) as error:
-        raise type(error)("\n".join(f"{file}: {fault}" for fault in str(error).splitlines())) from None

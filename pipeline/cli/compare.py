@@ -14,10 +14,6 @@ if TYPE_CHECKING:
     from pipeline.analysis.comparison import Comparison
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(compare)
-
-
 def compare(
     a: Annotated[Path, typer.Argument(metavar="DIR_A", help="The baseline's study.")],
     b: Annotated[Path, typer.Argument(metavar="DIR_B", help="The new version's study.")],

@@ -5,16 +5,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from pipeline.cli.common import CycleTime, File, Reader, naming, with_option_groups
+from pipeline.cli.common import CycleTime, File, Reader
 from pipeline.cli.terminal import say, tell
 from pipeline.line import InputError, Layout
+from pipeline.line.errors import naming
 
 _MODEL_SUFFIXES = (".lp", ".mps")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(convert))
-    app.command()(template)
 
 
 def convert(

@@ -5,18 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, say_unit, show_table, time_text
 from pipeline.cli.unused import note_fields
 from pipeline.line import InputError
+from pipeline.line.errors import naming
 
 if TYPE_CHECKING:
     from pipeline.flexible.design import FlexibleLine
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(flex))
 
 
 def flex(

@@ -17,11 +17,6 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 50
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(rank)
-    app.command()(verify)
-
-
 def rank(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="The studies' output_dir.")],
     by: Annotated[

@@ -10,10 +10,6 @@ from pipeline.cli.common import AsJson
 from pipeline.cli.terminal import say, show_table
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(reproduce)
-
-
 def reproduce(
     words: Annotated[
         list[str] | None,

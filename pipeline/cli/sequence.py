@@ -6,21 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed, naming, with_option_groups
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.terminal import number, say, say_unit, show_table
 from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Economics
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
+from pipeline.line.errors import naming
 
 if TYPE_CHECKING:
     from pipeline.sequencing.schedule import Schedule
 
 _CURVE_ROWS = 25
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(sequence))
 
 
 def sequence(

@@ -7,24 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import (
-    PAGE_SUFFIXES,
-    AsJson,
-    CycleTime,
-    File,
-    MaxWorkplaces,
-    Reader,
-    Report,
-    Seed,
-    naming,
-    with_option_groups,
-)
+from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, MaxWorkplaces, Reader, Report, Seed
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.simulation_tables import show_simulation, show_staffing
 from pipeline.cli.terminal import tell
 from pipeline.cli.unused import SCENARIO, balances_without_chance, note_fields, note_option, runs_without_chance
 from pipeline.line import Floor, InputError, Layout, Line, Variability
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
+from pipeline.line.errors import naming
 from pipeline.line.plant import DISTRIBUTIONS
 
 if TYPE_CHECKING:
@@ -67,11 +57,6 @@ class SimulationOptions:
     seed: Seed = 0
     as_json: AsJson = False
     report: Report = None
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(staff))
-    app.command()(with_option_groups(simulate))
 
 
 def staff(

@@ -6,23 +6,14 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from pipeline.cli.common import (
-    PAGE_SUFFIXES,
-    CycleTime,
-    MaxWorkplaces,
-    Reader,
-    Report,
-    Seed,
-    is_same_file,
-    naming,
-    with_option_groups,
-)
+from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, MaxWorkplaces, Reader, Report, Seed, is_same_file
 from pipeline.cli.durations import clock_time
 from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result
 from pipeline.line.adjusting import with_max_workplaces
+from pipeline.line.errors import naming
 from pipeline.line.today import as_it_runs, layout_of, without_operators
 from pipeline.runtime.startup import quick_imports
 
@@ -30,10 +21,6 @@ from pipeline.runtime.startup import quick_imports
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
 _THREADED = ("auto", "cp-sat")
 _PRIORITY_RULES = ("rpw", "mrpw", "paper")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(with_option_groups(solve))
 
 
 def solve(

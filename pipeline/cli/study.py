@@ -15,11 +15,6 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a study loads large libraries as it goe
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's output_dir.")]
 
 
-def register(app: typer.Typer) -> None:
-    for command in (run, status, report, ui):
-        app.command()(command)
-
-
 def run(
     overrides: Annotated[
         list[str] | None,

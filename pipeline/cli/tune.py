@@ -13,10 +13,6 @@ if TYPE_CHECKING:
     from pipeline.study.tuning.answer import Answer
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(tune)
-
-
 def tune(
     overrides: Annotated[
         list[str] | None, typer.Argument(help="Hydra overrides as for run, such as 'solver=[ants]' budget=10m.")

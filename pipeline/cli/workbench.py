@@ -11,10 +11,6 @@ import typer
 from pipeline.cli.terminal import say, tell
 
 
-def register(app: typer.Typer) -> None:
-    app.command("open")(open_workbench)
-
-
 def open_workbench(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The line; or drop one on the page.")] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="By default, any free one.")] = 0,

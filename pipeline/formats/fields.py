@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
@@ -93,7 +93,16 @@ Ids = Annotated[list[Text], BeforeValidator(_one_or_many)]
 
 
 class Entry(BaseModel):
+    """A mapping in a file. Its keys are the fields of the data class that it `builds`."""
+
     model_config = ConfigDict(extra="forbid")
+    builds: ClassVar[type]
+
+    def build(self) -> Any:
+        return self.builds(**self.values())
+
+    def values(self) -> dict[str, Any]:
+        return {key: _built(value) for key, value in self}
 
     @model_validator(mode="before")
     @classmethod
@@ -101,3 +110,11 @@ class Entry(BaseModel):
         if not isinstance(data, dict):
             return {} if data is None else data
         return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+
+
+def _built(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _built(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return tuple(map(_built, value))
+    return value.build() if isinstance(value, Entry) else value

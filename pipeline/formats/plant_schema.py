@@ -7,43 +7,33 @@ from pipeline.line import Breakdowns, Floor, Operator, Station, Variability
 
 
 class VariabilityEntry(Entry):
+    builds = Variability
     distribution: Text = Variability.distribution
     cv: Number = None
 
-    def build(self) -> Variability:
-        return Variability(self.distribution, self.cv)
-
 
 class BreakdownsEntry(Entry):
+    builds = Breakdowns
     between: Number
     repair: Number
 
-    def build(self) -> Breakdowns:
-        return Breakdowns(self.between, self.repair)
-
 
 class FloorEntry(Entry):
+    builds = Floor
     spacing: Number = Floor.spacing
     aisle: Number = Floor.aisle
     speed: Number = Floor.speed
     turning: Number = Floor.turning
     walking_times: list[list[Number]] | None = None
 
-    def build(self) -> Floor:
-        times = None if self.walking_times is None else tuple(map(tuple, self.walking_times))
-        return Floor(self.spacing, self.aisle, self.speed, self.turning, times)
-
 
 class StationEntry(Entry):
+    builds = Station
     workplaces: Count | None = None
     buffer: Count | None = None
     breakdowns: BreakdownsEntry | None = None
     position: list[Number] | None = None
     back_position: list[Number] | None = None
-
-    def build(self) -> Station:
-        points = (None if point is None else tuple(point) for point in (self.position, self.back_position))
-        return Station(self.workplaces, self.buffer, self.breakdowns.build() if self.breakdowns else None, *points)
 
 
 class OperatorEntry(Entry):
@@ -55,7 +45,7 @@ class OperatorEntry(Entry):
     times: dict[Text, TimeOrCannot] = Field(default={})
     cannot: Ids = Field(default=[])
 
-    def build(self, number: int) -> Operator:
+    def build(self, number: int = 1) -> Operator:
         qualified = None if self.qualified is None else tuple(self.qualified)
         times = {task: time for task, time in self.times.items() if time != CANNOT}
         cannot = tuple(dict.fromkeys([*self.cannot, *(task for task in self.times if task not in times)]))

@@ -1,7 +1,7 @@
 """The instance format: its keys, their types, and what each means in a `Line`.
 
-To extend it, add an optional field to an entry here. A line's keys reach the `Line` by their names, and the others
-through their entry's `build`. Rules on values (no negative time, no cycle) belong to `Line`, so that they hold for
+To extend it, add an optional field to an entry here. Keys reach the data classes by their names.
+Rules on values (no negative time, no cycle) belong to `Line`, so that they hold for
 lines built in Python too.
 """
 
@@ -17,25 +17,23 @@ from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task
 from pipeline.line.units import unit_named
 
 VERSION = 1
+_OF_ITS_ONLY_MODE = ("time", "manual_time")  # keys that a task may have in place of `modes`
 
 
 class ResourceEntry(Entry):
+    builds = Resource
     cost: Number = 0
     available: Count | None = None
 
-    def build(self) -> Resource:
-        return Resource(self.cost, self.available)
-
 
 class ModelEntry(Entry):
+    builds = Model
     demand: Number = None
     parts: dict[Text, Number] = Field(default={})
 
-    def build(self) -> Model:
-        return Model(self.demand, self.parts)
-
 
 class EconomicsEntry(Entry):
+    builds = Economics
     price: Number
     hourly_rate: Number
     overhead: Number = Economics.overhead
@@ -43,9 +41,6 @@ class EconomicsEntry(Entry):
     hour: Number = Economics.hour
     cycle_times: list[Number] = Field(default=[])
     flexibility_factors: list[Number] = Field(default=[])
-
-    def build(self) -> Economics:
-        return Economics(**{key: tuple(value) if isinstance(value, list) else value for key, value in self})  # type: ignore[arg-type]
 
 
 class ScenarioEntry(Entry):
@@ -60,24 +55,19 @@ class ScenarioEntry(Entry):
 
 
 class ZoningEntry(Entry):
+    builds = Zoning
     together: list[list[Text]] = Field(default=[])
     apart: list[list[Text]] = Field(default=[])
     groups: dict[Text, Ids] = Field(default={})
 
-    def build(self) -> Zoning:
-        groups = {name: tuple(tasks) for name, tasks in self.groups.items()}
-        return Zoning(tuple(map(tuple, self.together)), tuple(map(tuple, self.apart)), groups)
-
 
 class ModeEntry(Entry):
+    builds = Mode
     time: Time
     manual_time: Time = None
     equipment: Text | None = None
     assistant: bool = False
     loads: dict[Text, Number] = Field(default={})
-
-    def build(self) -> Mode:
-        return Mode(self.time, self.equipment, self.assistant, self.manual_time, loads=self.loads)
 
 
 class TaskEntry(Entry):
@@ -94,27 +84,24 @@ class TaskEntry(Entry):
 
     @model_validator(mode="after")
     def _time_or_modes(self) -> Self:
-        for key in ("time", "manual_time"):
+        for key in _OF_ITS_ONLY_MODE:
             if getattr(self, key) is not None and self.modes is not None:
                 raise ValueError(f"has both '{key}' and 'modes'; move the time into a mode of its own")
         return self
 
     def build(self) -> Task:
-        modes = [mode.build() for mode in self.modes or ()]
-        if self.time is not None:
-            modes.append(Mode(self.time, manual_time=self.manual_time))
-        after = tuple(dict.fromkeys(self.after))
-        allowed = None if self.allowed_stations is None else tuple(self.allowed_stations)
-        return Task(
-            self.id, tuple(modes), after, self.station, self.side, self.name, allowed_stations=allowed, loads=self.loads
-        )
+        values = self.values()
+        own = {key: values.pop(key) for key in _OF_ITS_ONLY_MODE}
+        values["modes"] = (values["modes"] or ()) if self.time is None else (Mode(**own),)
+        values["after"] = tuple(dict.fromkeys(self.after))
+        return Task(**values)
 
     @classmethod
     def of(cls, task: Task) -> Self:
         only = task.modes[0]
         values = vars(task) | {"modes": [vars(mode) for mode in task.modes]}
         if len(task.modes) == 1 and only.equipment is None and not only.assistant and not only.loads:
-            values |= {"modes": None, "time": only.time, "manual_time": only.manual_time}
+            values |= {"modes": None} | {key: getattr(only, key) for key in _OF_ITS_ONLY_MODE}
         return cls.model_validate(values)
 
 
@@ -150,8 +137,9 @@ class LineEntry(Entry):
     economics: EconomicsEntry | None = None
     tasks: list[TaskEntry]
 
-    def build(self, default_name: str) -> Line:
-        values = {key: _built(value) for key, value in self if key not in ("version", "operators")}
+    def build(self, default_name: str = "line") -> Line:
+        values = self.values()
+        del values["version"]
         values["name"] = self.name or default_name
         values["time_unit"] = self.time_unit and (unit_named(self.time_unit) or self.time_unit)
         values["operators"] = tuple(entry.build(number) for number, entry in enumerate(self.operators, start=1))
@@ -163,14 +151,6 @@ class LineEntry(Entry):
         """Entries have the keys of the data classes, so only tasks, with their short form, need care."""
         values = {field.name: _as_data(getattr(line, field.name)) for field in fields(line) if field.name != "tasks"}
         return cls.model_validate(values | {"version": VERSION, "tasks": [TaskEntry.of(task) for task in line.tasks]})
-
-
-def _built(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _built(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return tuple(map(_built, value))
-    return value.build() if hasattr(value, "build") else value
 
 
 def _as_data(value: Any) -> Any:

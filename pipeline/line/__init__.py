@@ -17,36 +17,3 @@ from pipeline.line.products import Economics, Model, Scenario
 from pipeline.line.stations import Side, Step, Workstation
 from pipeline.line.tasks import Mode, Resource, Task
 from pipeline.line.zoning import Zoning
-
-__all__ = [
-    "LAYOUTS",
-    "Assignment",
-    "Balance",
-    "Breakdowns",
-    "Economics",
-    "Floor",
-    "InputError",
-    "Instance",
-    "InvalidBalance",
-    "Layout",
-    "Line",
-    "Mode",
-    "Model",
-    "Move",
-    "NoBalance",
-    "Operator",
-    "Resource",
-    "Result",
-    "Scenario",
-    "Side",
-    "SolverError",
-    "Station",
-    "Status",
-    "Step",
-    "Task",
-    "Variability",
-    "Workstation",
-    "Zoning",
-    "check",
-    "percent_improvement",
-]

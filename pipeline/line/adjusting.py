@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.line.errors import InputError
+from pipeline.line.errors import InputError, naming
 from pipeline.line.model import Line
 from pipeline.line.numbers import amount_faults, exact, plain
 from pipeline.line.products import Model
@@ -16,7 +16,7 @@ Time = float | str  # a number in the line's unit, or a duration such as 7.5h
 def adjusted(
     line: Line, file: Path, unit: str | None, cycle_time: Time | None, demand: float | None, working_time: Time | None
 ) -> Line:
-    try:
+    with naming(file):
         if unit is not None:
             line = _with_unit(line, unit_named(unit) or unit)
         if working_time is not None:
@@ -26,8 +26,6 @@ def adjusted(
         if cycle_time is not None:
             return replace(line, cycle_time=in_unit_of(line, cycle_time, file))
         return line if demand is None else _with_demand(line, demand)
-    except InputError as error:
-        raise InputError("\n".join(f"{file}: {fault}" for fault in str(error).splitlines())) from None
 
 
 def with_max_workplaces(line: Line, most: int | None) -> Line:

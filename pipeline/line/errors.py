@@ -1,5 +1,7 @@
 """The errors that linelab raises on purpose, and the faults of a balance."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -26,3 +28,12 @@ class NoBalance(ValueError):
 
 class SolverError(RuntimeError):
     """A solver from outside linelab failed, or gave an answer that cannot be right."""
+
+
+@contextmanager
+def naming(file: object) -> Iterator[None]:
+    """Put the file's name before each fault of an error that is raised within."""
+    try:
+        yield
+    except (InputError, NoBalance) as error:
+        raise type(error)("\n".join(f"{file}: {fault}" for fault in str(error).splitlines())) from None

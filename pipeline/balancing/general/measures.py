@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from pipeline.balancing.core.aims import Measure, load_step
+from pipeline.balancing.core.bounds import most_workplaces
 from pipeline.balancing.core.plans import ASSISTANT
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import GiveUp
 from pipeline.balancing.general.model import Decisions, Sum
 from pipeline.line import Balance
@@ -23,6 +25,13 @@ def as_sum(model: Decisions, measure: Measure, bought: Mapping[int, Sum], today:
         return _squared_loads(model)
     assert today is not None
     return _moves(model, today) if measure is Measure.MOVES else _reseated(model, today)
+
+
+def least_squared_loads(problem: Problem, cost: int) -> int:
+    """A bound: the least work, in equal shares on the most workplaces that the cost allows."""
+    workplaces = most_workplaces(problem, cost)
+    share, rest = divmod(math.ceil(sum(problem.fastest) * problem.time_unit / load_step(problem)), workplaces)
+    return rest * (share + 1) ** 2 + (workplaces - rest) * share**2
 
 
 def _cost(model: Decisions, bought: Mapping[int, Sum]) -> Sum:

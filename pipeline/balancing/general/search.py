@@ -12,9 +12,8 @@ from pipeline.balancing.core.aims import Aim, Measure
 from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
-from pipeline.balancing.general import exact
+from pipeline.balancing.general import exact, measures
 from pipeline.balancing.general.annealing import Annealing
-from pipeline.balancing.general.floors import floor
 from pipeline.balancing.general.pooled import PooledBound
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
@@ -28,7 +27,8 @@ _LAST_GROWTH = 9  # rounds
 
 
 def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
-    progress.raise_bound(floor(progress))
+    if progress.aim.measure is Measure.SQUARED_LOADS and not problem.line.crew:
+        progress.raise_bound(measures.least_squared_loads(problem, progress.aim.caps[Measure.COST]))
     if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
         with contextlib.suppress(GiveUp):  # it says why when it is asked again
             exact.improve(progress, _solver(threads, 2 * _FIRST_EXACT_EFFORT))

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -23,6 +24,15 @@ MOST_DRAWN_POINTS = 2000  # more go into a page as one picture, which keeps it s
 
 def series_style(index: int) -> dict[str, Any]:
     return {"color": _SERIES[index % len(_SERIES)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def plot_levels(axes: Axes, series: pd.DataFrame) -> dict[str, Artist]:
+    """Draw a line for each column over the levels in the index, and return the legend's entries."""
+    label_levels(axes, [str(level) for level in series.index])
+    return {
+        str(name): axes.plot(values.to_numpy(), lw=1.8, ms=5, zorder=3 - index / 100, **series_style(index))[0]
+        for index, (name, values) in enumerate(series.items())
+    }
 
 
 def pastel(index: int) -> Any:

@@ -20,6 +20,7 @@ from pipeline.report.machinery.style import (
     new_figure,
     number_log_axis,
     plain,
+    plot_levels,
     series_style,
 )
 
@@ -106,13 +107,9 @@ def heuristic_gap(results: pd.DataFrame) -> Figure:
     tasks = solves["instance"].map(levels_or_all(levels, "tasks"))
     layouts = sorted(solves["layout"].unique())
     figure, panels = new_figure(len(layouts), height=3.3)
-    legend: dict[str, Artist] = {}
     for axes, layout in zip(panels, layouts, strict=True):
-        for index, solver in enumerate(ranked_solvers(solves)):
-            own = (solves["solver"] == solver) & (solves["layout"] == layout)
-            means = excess[own].groupby(tasks[own], observed=False).mean()
-            (legend[solver],) = axes.plot(means.to_numpy(), lw=1.8, ms=5, zorder=3 - index / 100, **series_style(index))
-        label_levels(axes, list(tasks.cat.categories))
+        means = excess[solves["layout"] == layout].groupby([tasks, solves["solver"]], observed=False).mean().unstack()
+        legend = plot_levels(axes, means.reindex(columns=ranked_solvers(solves)))
         axes.set_xlabel("Tasks")
         axes.set_title(f"{layout.capitalize()} line", color=INK, fontsize=10.5)
     panels[0].set_ylabel("Mean cost above the best (%)")

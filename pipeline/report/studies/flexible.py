@@ -3,7 +3,6 @@
 from itertools import combinations
 
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pipeline import printed
@@ -11,7 +10,7 @@ from pipeline.analysis.rank_tests import wilcoxon
 from pipeline.analysis.simulations import auto_first
 from pipeline.analysis.summary import proven_cases
 from pipeline.report.machinery.page import Block, Card, Chart, Section
-from pipeline.report.machinery.style import add_legend, label_levels, new_figure, series_style
+from pipeline.report.machinery.style import add_legend, new_figure, plot_levels
 from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
 
 _AT_BOUND = printed.table("simaria", "Section 5").rows["Scenarios at the bound"]["Value"]
@@ -92,10 +91,7 @@ def _excess(runs: pd.DataFrame, solvers: list[str]) -> Figure:
         runs = runs.assign(tasks="All")
     means = runs.groupby(["tasks", "solver"])["excess"].mean().unstack()
     figure, (axes,) = new_figure()
-    legend: dict[str, Artist] = {}
-    for index, solver in enumerate(solvers):
-        (legend[solver],) = axes.plot(means[solver].to_numpy(), lw=1.8, ms=5, **series_style(index))
-    label_levels(axes, [str(level) for level in means.index])
+    legend = plot_levels(axes, means[solvers])
     axes.set(xlabel="Tasks", ylabel="Mean operators above the bound", ylim=(0, None))
     add_legend(figure, legend)
     return figure

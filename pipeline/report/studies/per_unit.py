@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pipeline.analysis.levels import factor_levels
@@ -14,7 +13,7 @@ from pipeline.analysis.simulations import (
     reading_of,
 )
 from pipeline.report.machinery.page import Block, Card, Chart, Section
-from pipeline.report.machinery.style import ACCENT, MUTED, add_legend, label_levels, new_figure, plain, series_style
+from pipeline.report.machinery.style import ACCENT, MUTED, add_legend, new_figure, plain, plot_levels
 from pipeline.report.machinery.style import PRINTED as PRINTED_COLOUR
 from pipeline.report.machinery.tables import COUNT, DECIMAL, Column, Table
 from pipeline.report.studies.figures import factor_title, levels_or_all, panel_factors
@@ -107,14 +106,11 @@ def _saving_by_factor(scenarios: dict[str, pd.DataFrame], levels: pd.DataFrame) 
     figure, panels = new_figure(len(shown))
     series = {"In cost": next(iter(scenarios.values())).set_index("instance")["pi"]}
     series |= {f"Per unit, {name}": group.set_index("instance")["pi_per_unit"] for name, group in scenarios.items()}
-    legend: dict[str, Artist] = {}
     for axes, factor in zip(panels, shown, strict=True):
         level = levels_or_all(levels, factor)
-        for index, (name, values) in enumerate(series.items()):
-            means = values.groupby(level.reindex(values.index), observed=False).mean()
-            (legend[name],) = axes.plot(means.to_numpy(), lw=1.8, ms=5, **series_style(index))
+        means = {name: own.groupby(level.reindex(own.index), observed=False).mean() for name, own in series.items()}
+        legend = plot_levels(axes, pd.DataFrame(means))
         axes.axhline(0, color=MUTED, lw=1)
-        label_levels(axes, list(level.cat.categories))
         axes.set_xlabel(plain(factor_title(factor)))
     panels[0].set_ylabel("Saved by the U (%)")
     add_legend(figure, legend, columns=3)

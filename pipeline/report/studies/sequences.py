@@ -3,14 +3,13 @@
 from itertools import combinations
 
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pipeline.analysis.rank_tests import wilcoxon
 from pipeline.analysis.simulations import auto_first
 from pipeline.analysis.summary import proven_cases
 from pipeline.report.machinery.page import Block, Card, Chart, Section
-from pipeline.report.machinery.style import add_legend, label_levels, new_figure, series_style
+from pipeline.report.machinery.style import add_legend, new_figure, plot_levels
 from pipeline.report.machinery.tables import COUNT, DECIMAL, P_VALUE, Column, Table
 from pipeline.report.studies.figures import factor_title
 
@@ -75,12 +74,9 @@ def _head_to_head(runs: pd.DataFrame, solvers: list[str]) -> Table:
 
 def _misses(runs: pd.DataFrame, solvers: list[str], factors: list[str]) -> Figure:
     figure, panels = new_figure(len(factors))
-    legend: dict[str, Artist] = {}
     for axes, factor in zip(panels, factors, strict=True):
         shares = 100 * runs.groupby([factor, "solver"])["misses"].mean().unstack().reindex(columns=solvers)
-        for index, solver in enumerate(solvers):
-            (legend[solver],) = axes.plot(shares[solver].to_numpy(), lw=1.8, ms=5, **series_style(index))
-        label_levels(axes, [str(level) for level in shares.index])
+        legend = plot_levels(axes, shares)
         axes.set_xlabel(factor_title(factor))
     panels[0].set(ylabel="Share of runs (%)", ylim=(-4, 104))
     add_legend(figure, legend)

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.line import Line
 from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSolver, line_in
-from pipeline.study.jobs.job import Family
+from pipeline.study.jobs.job import Family, Job
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 
@@ -74,13 +74,11 @@ COMMANDS = {
 
 
 @dataclass(frozen=True)
-class CommandJob:
+class CommandJob(Job):
     command: str
     instance: PlannedInstance
     solver: PlannedSolver
     seed: int
-
-    promised = 0
 
     @cached_property
     def key(self) -> str:
@@ -110,16 +108,9 @@ class CommandJob:
     def family(self) -> Family:
         return self.solver.label, self.instance.tasks
 
-    @property
-    def forecast(self) -> dict[Family, int]:
-        return {self.family: 1}
-
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         options = {"solver": self.solver.name, "time_limit": self.solver.time_limit, "seed": self.seed}
         return partial(run_command, self.command, self.instance.text(folder), options | self.solver.settings)
-
-    def follow_ups(self, outcome: Outcome) -> tuple[()]:
-        return ()
 
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
         how = {"key": self.key, "solver": self.solver.label, "solver_version": self.solver.version, "seed": self.seed}

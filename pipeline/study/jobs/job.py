@@ -30,6 +30,7 @@ class Job(Protocol):
     @property
     def cores(self) -> int:
         """How many its worker must hold."""
+        return 1
 
     @property
     def size(self) -> tuple[float, ...]:
@@ -42,16 +43,19 @@ class Job(Protocol):
     @property
     def promised(self) -> int:
         """How many follow-ups come whatever the outcome."""
+        return 0
 
     @property
     def forecast(self) -> dict[Family, int]:
         """The job itself and all that will follow if each solve finds a balance, counted by family."""
+        return {self.family: 1}
 
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         """The call for a worker. It carries all its data, as workers share no disk with the driver."""
 
     def follow_ups(self, outcome: Outcome) -> Iterable["Job"]:
         """The jobs that this outcome calls for. A resumed run must get the same ones."""
+        return ()
 
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
         """The outcome, failed or not, as rows of its table."""

@@ -12,7 +12,7 @@ from pipeline.line import Assignment, Balance, Floor, Layout, Line, Variability
 from pipeline.line.workload import crossing
 from pipeline.runtime.versions import digest
 from pipeline.study.design.plan import PlannedInstance, PlannedSimulation, line_in
-from pipeline.study.jobs.job import Family
+from pipeline.study.jobs.job import Family, Job
 from pipeline.study.record.folder import StudyFolder
 from pipeline.study.record.journal import Outcome
 
@@ -36,7 +36,7 @@ class Solved:
 
 
 @dataclass(frozen=True)
-class SimulationJob:
+class SimulationJob(Job):
     instance: PlannedInstance
     solved: Solved | None  # None for a line with fixed stations
     settings: PlannedSimulation
@@ -47,8 +47,6 @@ class SimulationJob:
     first: int
 
     table = "simulations"
-    promised = 0
-    cores = 1
 
     @cached_property
     def _options(self) -> dict[str, Any]:
@@ -87,15 +85,8 @@ class SimulationJob:
     def family(self) -> Family:
         return _family(self.instance, self.staffing)
 
-    @property
-    def forecast(self) -> dict[Family, int]:
-        return {self.family: 1}
-
     def work(self, folder: StudyFolder) -> Callable[[], Outcome]:
         return partial(simulate_document, self.instance.text(folder), self.solved, self._options)
-
-    def follow_ups(self, outcome: Outcome) -> tuple[()]:
-        return ()
 
     def rows(self, outcome: Outcome) -> list[dict[str, Any]]:
         shared = self.instance.columns() | {"key": self.key, "staffing": self.staffing, "walking": self.walking}

@@ -225,7 +225,7 @@ def is_word(text: str, *kinds: str) -> bool:
 
 
 def is_count(heading: str) -> bool:
-    """Whether a heading names a count, such as `No. of operators` or `Skill level`. of operators` or `Skill level`."""
+    """Whether a heading names a count, such as `No. of operators` or `Skill level`."""
     count = pattern("count")
     return bool(
         re.fullmatch(rf"(?:{pattern('number')} (?:of )?)?{count}(?: {count}| required| needed)?", words_of(heading))
