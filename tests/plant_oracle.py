@@ -5,16 +5,19 @@ It shares no logic with the solvers or the checker.
 
 import functools
 import itertools
+import math
 import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipeline import Assignment, Balance, Operator
+from scipy.special import ndtri
+
+from pipeline import Assignment, Balance, Operator, Variability
 from tests.oracle import is_allowed, subsets
 
-RULES = ("parallel", "operators", "limits", "allowed", "crossover")
+RULES = ("parallel", "operators", "limits", "allowed", "crossover", "on-time", "frequency")
 
 
 def with_rules(line, seed, rules):
@@ -38,7 +41,23 @@ def with_rules(line, seed, rules):
         line = replace(line, tasks=tuple(map(loaded, line.tasks)), station_limits=limits)
     if "operators" in rules:
         line = replace(line, operators=tuple(_operator(rng, line, name) for name in "PQRS"[: rng.randint(2, 4)]))
+    if "on-time" in rules and not line.models:
+        line = with_on_time(replace(line, zoning=replace(line.zoning, groups={})), rng)
+    elif "frequency" in rules:
+        tasks = [replace(task, frequency=rng.choice([1, 1, 0.5, 0.3, 0.05, 0])) for task in line.tasks]
+        line = replace(line, tasks=tuple(tasks))
     return line
+
+
+def with_on_time(line, rng):
+    def varying(task):
+        modes = {(mode.time, mode.equipment, mode.assistant): mode for mode in task.modes}.values()
+        sds = [None, None, 0, 0.3, 1.25]
+        return replace(task, modes=tuple(replace(m, sd=rng.choice(sds) if m.time else None) for m in modes))
+
+    tasks, variability = tuple(map(varying, line.tasks)), Variability("normal", rng.choice([0.05, 0.2]))
+    chance = rng.choice([0.5, 0.8, 0.95, 0.99])
+    return replace(line, tasks=tasks, variability=variability, on_time=chance, cycle_time=line.cycle_time + 2)
 
 
 def _operator(rng, line, name):
@@ -75,13 +94,19 @@ def load_of(line, person, steps, crosses):
     """The cycle time that one person would need for these tasks and modes alone."""
 
     def total(model):
-        load = Fraction(str(line.crossover_time)) * crosses
+        load, variance = Fraction(str(line.crossover_time)) * crosses, 0
         for task, mode in steps:
             if person and task.id in person.times:
-                load += person.times[task.id]
+                time = person.times[task.id]
             else:
-                load += (mode.time[model] if model else mode.time) / Fraction(str(person.pace if person else 1))
-        return load
+                time = (mode.time[model] if model else mode.time) / Fraction(str(person.pace if person else 1))
+            load += time * Fraction(str(task.frequency))
+            if line.on_time:
+                variance += (line.variability.cv * time if mode.sd is None else mode.sd * time / mode.time) ** 2
+        if not line.on_time:
+            return load
+        # The product rounds margins up in the fifth digit, and the shortest cycle time shows that.
+        return load + math.ceil(ndtri(line.on_time) * math.sqrt(variance) / line.margin_step) * line.margin_step
 
     if not line.models:
         return total(None)

@@ -31,7 +31,7 @@ PARTS = {
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
     "formats/spreadsheets": [["grids"], ["words"], ["beside"], ["layout"], ["tasks", "writing"]],
     "report": [["machinery"], ["lines", "studies"]],
-    "simulation": [["engine"], ["staffing"]],
+    "simulation": [["engine"], ["staffing"], ["rounds"]],
     "workbench": [["wording"], ["drafts", "jobs"], ["panels"], ["server"]],
     "study": [["record"], ["design"], ["jobs"], ["execution", "tracking"], ["prepare"], ["tuning"]],
 }

@@ -3,7 +3,7 @@
 from functools import partial
 
 from pipeline.balancing import plain
-from pipeline.balancing.core.loads import CROSSOVER
+from pipeline.balancing.core.loads import CROSSOVER, ON_TIME
 from pipeline.balancing.core.problem import ALLOWED_STATIONS, CLASSIC, OPERATORS, PINS, RESOURCES, Problem
 from pipeline.balancing.core.progress import Progress, Solver
 from pipeline.balancing.core.threads import require_threads
@@ -31,6 +31,8 @@ def _special_search(problem: Problem, threads: int) -> Solver | None:
         from pipeline.balancing import workers  # see `registry.load_for`
 
         return workers.solve if workers.suits(problem) else None
+    if problem.features == [ON_TIME] and all(len(options) == 1 for options in problem.options):
+        return partial(plain.solve, threads=threads)
     suits = set(problem.features) <= {*CLASSIC, ALLOWED_STATIONS, CROSSOVER}  # a new rule goes to the general method
     return partial(_solve_with_equal_stations, threads=threads) if suits else None
 

@@ -12,7 +12,7 @@ from pipeline.line.workload import workloads
 
 def describe(line: Line) -> dict[str, Any]:
     """What `linelab check --json` prints about a line. Times are those of each task's fastest mode."""
-    times = [min(line.time_of(mode.time) for mode in task.modes) for task in line.tasks]
+    times = [line.least_time(task) for task in line.tasks]
     figures: dict[str, Any] = {
         "name": line.name,
         "tasks": len(line.tasks),

@@ -81,6 +81,9 @@ def load_for(name: Choice, line: Line, chooses: bool) -> None:
     has_choices = any(len(task.modes) > 1 or task.modes[0].equipment or task.modes[0].assistant for task in tasks)
     is_limited = any(person.stations or person.qualified is not None for person in people)
     is_general = chooses or (people and (has_rules or has_choices or is_limited))  # beyond the search for operators
+    if line.on_time:  # the plain search knows it, if it stands alone
+        has_rules = chooses or is_placed or has_choices or line.stated(StationRules, LoadRules) != ["on_time"]
+        is_general = is_general or has_rules or people
     needs = {
         "annealing.with_rules": name in _ANNEALING and (has_rules or is_general),
         "general": name == "cp-sat" or (name == "auto" and is_general),

@@ -11,6 +11,7 @@ from pipeline.line import Balance, Layout, Line, Operator, Resource, Result, Zon
 from pipeline.line.numbers import DECIMALS, LARGEST, exact, plain
 from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.units import with_unit
+from pipeline.line.workload import load_alone
 
 _SECONDS_A_QUESTION = 1
 _MOST_RESOURCES = 30
@@ -49,13 +50,15 @@ def _without_a_rule(line: Line) -> Iterator[tuple[str, Line]]:
         yield "allowing every task at every station", replace(line, tasks=anywhere)
     for name in line.station_limits:
         yield f"a higher limit on {name!r}", replace(line, station_limits={**line.station_limits, name: LARGEST})
+    if line.on_time:
+        yield "a lower chance to be on time", replace(line, on_time=None)
     if line.crew:
         newcomer = Operator("+".join(["", *line.crew]))  # a name that nobody has
         yield "one more operator at the standard pace", replace(line, operators=(*line.operators, newcomer))
 
 
 def _longest_task(line: Line) -> Fraction:
-    return max(min(max(line.loads_of(mode)) for mode in task.modes) for task in line.tasks)
+    return max(min(load_alone(line, task.on_average(mode)) for mode in task.modes) for task in line.tasks)
 
 
 def _more_workplaces(line: Line, layout: Layout) -> Iterator[str]:

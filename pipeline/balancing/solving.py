@@ -3,17 +3,16 @@
 import functools
 import inspect
 import math
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from dataclasses import replace
-from enum import Enum
+from fractions import Fraction
 from typing import Any
 
 from pipeline.balancing.core import stock
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
+from pipeline.balancing.core.supervision import Ending, supervise
 from pipeline.balancing.cycles import ShortestCycle
 from pipeline.balancing.goals import BestSoFar, Goal, LeastCost, Method, without_costs
 from pipeline.balancing.outside_cycles import ShortestCycleFromOutside
@@ -30,20 +29,12 @@ from pipeline.balancing.registry import (
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
 from pipeline.line.numbers import plain
+from pipeline.line.workload import workloads
 from pipeline.runtime.deferred import compile_deferred, trial_within
 from pipeline.runtime.interpreted import Trial
 
 INTERRUPTED = "interrupted"  # the note of a solve that Ctrl-C ended
-SOLVER_THREAD = "linelab-solver"
 _UNPREPARED = "the time limit passed while the line was being prepared"
-_GRACE_SECONDS = 0.5
-_REPORT_SECONDS = 0.2
-
-
-class _Ending(Enum):
-    RETURNED = "returned"
-    LEFT_BEHIND = "left behind"
-    INTERRUPTED = "interrupted"
 
 
 def solve(
@@ -61,6 +52,7 @@ def solve(
     even: bool = False,
     from_balance: Balance | None = None,
     max_moves: int | None = None,
+    on_time: float | None = None,
     **settings: Any,
 ) -> Result:
     """Balance a line at the least cost or, given `stations`, at the shortest cycle time.
@@ -81,6 +73,7 @@ def solve(
         even: Among the best balances, take the one with the most even loads.
         from_balance: Today's balance. Among the best ones, take the one that moves the fewest of its tasks.
         max_moves: The most tasks that may move from there.
+        on_time: The chance with which each station must end within its cycle. It replaces the line's.
         **settings: The solver's own, such as `threads`.
     """
     require_layout(layout)
@@ -89,6 +82,8 @@ def solve(
     if preferences.asked_for and solver not in CHOOSING:
         wish = "even loads" if even else "the fewest moves"
         raise InputError(f"solver {name_of(solver)} cannot honour {wish}; use auto")
+    if on_time is not None:
+        line = replace(line, on_time=on_time)
     load_for(solver, line, chooses=bool(preferences.order(line)))
     if cycle_time is not None:
         line = replace(line, cycle_time=cycle_time)
@@ -137,7 +132,11 @@ def _run(
         seconds = round(time.perf_counter() - began, 4)
         moves = balance.moves_from(preferences.today) if balance and preferences.today else None
         found = status, cost, bound, cycle, seconds, balance, note
-        return Result(line.name, layout, name_of(solver), *found, time_unit=line.time_unit, moves=moves)
+        chances = None
+        if balance and line.on_time:
+            chances = tuple(own.chance(line, reached or Fraction()) for own in workloads(line, balance))
+        details: dict[str, Any] = {"time_unit": line.time_unit, "moves": moves, "chances": chances}
+        return Result(line.name, layout, name_of(solver), *found, **details)
 
     def report() -> None:
         if on_progress:
@@ -161,13 +160,13 @@ def _run(
 
             auto.refine(goal.problem, goal.progress)
 
-    ending = _supervise(functools.partial(trial.run, work) if trial else work, limits, report)
+    ending = supervise(functools.partial(trial.run, work) if trial else work, limits, report)
     history = goal.history(began) if goal else ()  # first, so that it holds nothing newer than the result
     final = replace(result(), _history=history)
-    if ending is _Ending.INTERRUPTED:
+    if ending is Ending.INTERRUPTED:
         return replace(final, note=INTERRUPTED)
     reports_as_it_goes = solver in SOLVERS or (final.balance is not None and final.balance is not start)
-    is_lost = ending is _Ending.LEFT_BEHIND and not reports_as_it_goes
+    is_lost = ending is Ending.LEFT_BEHIND and not reports_as_it_goes
     if not final.note and (is_lost or (final.status == "unknown" and final.seconds >= time_limit)):
         stopped = f"the solver was stopped at its time limit of {time_limit:g} s"
         return replace(final, note=stopped if final.balance else f"no balance was found: {stopped}")
@@ -215,36 +214,3 @@ def _method(solver: Choice, settings: dict[str, Any]) -> Method:
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"solver {solver} has no setting {unknown[0]!r}; it has: {', '.join(known) or 'none'}")
     return functools.partial(function, **settings)
-
-
-def _supervise(work: Callable[[], None], limits: Limits, report: Callable[[], None]) -> _Ending:
-    """Run `work` until it ends, its time is over or Ctrl-C comes.
-
-    It runs in a thread, because native code neither sees Ctrl-C nor always keeps its limit. A solver that does
-    not heed the stop flag is left behind; what it has reported so far is the answer.
-    """
-    outcome: Future[None] = Future()
-
-    def run() -> None:
-        try:
-            work()
-            outcome.set_result(None)
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=run, name=SOLVER_THREAD, daemon=True)
-    thread.start()
-    interrupted = False
-    try:
-        while not wait([outcome], min(_REPORT_SECONDS, limits.seconds_left)).done and limits.seconds_left:
-            report()
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        limits.stop[0] = 1
-        thread.join(_GRACE_SECONDS)
-    if outcome.done():
-        outcome.result()
-    if interrupted:
-        return _Ending.INTERRUPTED
-    return _Ending.RETURNED if outcome.done() else _Ending.LEFT_BEHIND

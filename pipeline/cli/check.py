@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, CycleTime, File, MaxWorkplaces, Reader, is_same_file
+from pipeline.cli.common import AsJson, Cv, CycleTime, File, MaxWorkplaces, OnTime, Reader, Variation, is_same_file
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
@@ -30,6 +30,8 @@ def check(
     layout: Annotated[Layout | None, typer.Option(help="The balance's layout, where the file does not say.")] = None,
     cycle_time: CycleTime = None,
     max_workplaces: MaxWorkplaces = None,
+    on_time: OnTime = None,
+    cv: Cv = None,
     time_limit: Annotated[float, clock_time("Seconds for finding the optimum.")] = 60,
     as_json: AsJson = False,
     *,
@@ -39,7 +41,7 @@ def check(
     from pipeline.balancing.description import describe
 
     reading = reader.reading()
-    line = reader.read(file, cycle_time, max_workplaces, reading)
+    line = reader.read(file, cycle_time, max_workplaces, reading, Variation(None, cv, on_time))
     given = reader.read_balance(balance, file, layout, line) if balance else None
     if balance and is_same_file(balance, file):  # its stations are today's, and no pins
         line = unpinned(line)
@@ -60,6 +62,8 @@ def check(
         if given:
             figures["balance"] = _compared(line, given[0], given[1], time_limit)
     note_working_time(context, file, line)
+    if not line.on_time:
+        note_option(context, file, "--cv", "only --on-time uses it")
     if given:
         note_fields(file, line, "check")
     else:

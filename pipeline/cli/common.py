@@ -5,13 +5,13 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from pipeline.cli.durations import Duration, line_time
 from pipeline.line import Balance, InputError, Layout, Line
-from pipeline.line.adjusting import adjusted, with_max_workplaces
+from pipeline.line.adjusting import adjusted, with_max_workplaces, with_variation
 from pipeline.line.errors import naming
 from pipeline.runtime.startup import quick_imports
 
@@ -21,11 +21,21 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 CycleTime = Annotated[Duration | None, line_time("Replaces the file's cycle time.")]
 MaxWorkplaces = Annotated[int | None, typer.Option(metavar="K", help="The most parallel workplaces at a station.")]
+Cv = Annotated[float | None, typer.Option(help="The times' standard deviation as a share of the mean, without `sd`.")]
+OnTime = Annotated[
+    float | None, typer.Option(metavar="0.95", help="The chance to end within the cycle, if times vary.")
+]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
 
 PAGE_SUFFIXES = (".html", ".htm")
+
+
+class Variation(NamedTuple):
+    distribution: str | None = None
+    cv: float | None = None
+    on_time: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,7 @@ class Reader:
         cycle_time: Duration | None = None,
         max_workplaces: int | None = None,
         reading: "Reading | None" = None,
+        variation: Variation | None = None,
     ) -> Line:
         """The line with the options that change it. `reading` is for a caller that wants the account of the file."""
         with quick_imports():
@@ -74,7 +85,7 @@ class Reader:
 
             line = formats.read_as(file, reading or self.reading())
         with naming(file):
-            line = with_max_workplaces(line, max_workplaces)
+            line = with_variation(with_max_workplaces(line, max_workplaces), *variation or Variation())
         return adjusted(line, file, self.time_unit, cycle_time, self.demand, self.working_time)
 
     def read_balance(

@@ -2,12 +2,14 @@
 
 import json
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pipeline.cli.common import PAGE_SUFFIXES, AsJson, File, Reader, Report, Seed
 from pipeline.cli.durations import Duration, clock_time, line_time
+from pipeline.cli.solve_output import show_models
 from pipeline.cli.terminal import number, say, say_unit, show_table
 from pipeline.cli.unused import note_fields, note_option, note_working_time
 from pipeline.line import Economics
@@ -26,6 +28,9 @@ def sequence(
     solver: Annotated[str, typer.Option(help="auto (meets demand) or paper (the printed rules).")] = "auto",
     max_setup: Annotated[Duration | None, line_time("Most setup time, once through the cycle.")] = None,
     cycle_units: Annotated[int | None, typer.Option(help="Units in the cycle, if not the fewest possible.")] = None,
+    balance: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your stations, for the loads and unit costs.")
+    ] = None,
     time_limit: Annotated[float, clock_time("Seconds in all.")] = 10,
     seed: Seed = 0,
     as_json: AsJson = False,
@@ -37,7 +42,8 @@ def sequence(
     from pipeline.formats.files import require_output
 
     line = reader.read(file)
-    require_output(report, PAGE_SUFFIXES, [file])
+    require_output(report, PAGE_SUFFIXES, [file, balance])
+    stations = reader.read_balance(balance, file, None, line)[0] if balance else None
     most_setup = in_unit_of(line, max_setup, file)
     if line.economics and line.economics.hour == Economics.hour:
         say_if_seconds_are_assumed(line, file, "the hourly rate")
@@ -45,10 +51,16 @@ def sequence(
         from pipeline.sequencing import planning
 
         schedule = planning.sequence(
-            line, solver=solver, max_setup=most_setup, cycle_units=cycle_units, time_limit=time_limit, seed=seed
+            line,
+            solver=solver,
+            max_setup=most_setup,
+            cycle_units=cycle_units,
+            balance=stations,
+            time_limit=time_limit,
+            seed=seed,
         )
     note_fields(file, line, "sequence")
-    if not line.economics or solver == "paper":
+    if not line.economics or solver == "paper" or balance:
         note_option(context, file, "--seed", "only the solver auto uses it, to balance a line with 'economics'")
     if not line.economics and (line.setups or report):  # the units lost and the page's balance need a cycle time
         note_working_time(context, file, line)
@@ -80,6 +92,8 @@ def _show(schedule: "Schedule") -> None:
     if schedule.note:
         say(schedule.note)
     say()
+    if schedule._balance:
+        show_models(schedule._line, schedule._balance, float(schedule._line.takt or 0))
     _show_setups(schedule)
     _show_costs(schedule)
     if schedule.unbalanced:

@@ -7,12 +7,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, AsJson, CycleTime, File, MaxWorkplaces, Reader, Report, Seed
+from pipeline.cli.common import (
+    PAGE_SUFFIXES,
+    AsJson,
+    Cv,
+    CycleTime,
+    File,
+    MaxWorkplaces,
+    OnTime,
+    Reader,
+    Report,
+    Seed,
+    Variation,
+)
 from pipeline.cli.durations import Duration, clock_time, line_time
 from pipeline.cli.simulation_tables import show_simulation, show_staffing
 from pipeline.cli.terminal import tell
 from pipeline.cli.unused import SCENARIO, balances_without_chance, note_fields, note_option, runs_without_chance
-from pipeline.line import Floor, InputError, Layout, Line, Variability
+from pipeline.line import Floor, InputError, Layout, Line
 from pipeline.line.adjusting import in_unit_of, say_if_seconds_are_assumed
 from pipeline.line.errors import naming
 from pipeline.line.plant import DISTRIBUTIONS
@@ -21,7 +33,7 @@ if TYPE_CHECKING:
     from pipeline.simulation.engine.results import Simulation
 
 # Spelled out, like the dispatching rules: the modules that list them load NumPy, and `--help` must be quick.
-_FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed or best"
+_FORMS = "stations, unrestricted, adjacent, opposing, mixed, one-piece, listed, best or rounds"
 _DISTRIBUTIONS = f"{', '.join(DISTRIBUTIONS[:-1])} or {DISTRIBUTIONS[-1]}"
 _SEQUENCE_SOLVERS = {"level": "auto", "paper": "paper"}
 Launches = Annotated[
@@ -40,20 +52,23 @@ class SimulationOptions:
     balance: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Take the stations from a result of `solve`.")
     ] = None
+    cell: Annotated[bool, typer.Option("--cell", help="A workplace for each task, in their order, as a U.")] = False
     cycle_time: CycleTime = None
     max_workplaces: MaxWorkplaces = None
     operators: Annotated[int | None, typer.Option(help="Head count, but for stations, unrestricted and listed.")] = None
+    crossing: Annotated[bool, typer.Option(help="Whether rounds may cross.")] = True
+    on_time: OnTime = None
     walking: Annotated[bool, typer.Option(help="Whether walks take time.")] = True
     buffer: Annotated[int | None, typer.Option(help="Replaces the file's buffer places between stations.")] = None
     distribution: Annotated[str | None, typer.Option(help=f"{_DISTRIBUTIONS} times.")] = None
-    cv: Annotated[float | None, typer.Option(help="Their standard deviation, as a share of the mean.")] = None
+    cv: Cv = None
     dispatching: Annotated[str, typer.Option(help="longest-waiting, downstream, upstream or nearest.")] = (
         "longest-waiting"
     )
     replications: Annotated[int, typer.Option(help="Independent runs.")] = 20
     horizon: Annotated[Duration | None, line_time("Measured in each run; by default a day or more.")] = None
     warm_up: Annotated[Duration | None, line_time("Before that; by default until the line is steady.")] = None
-    time_limit: Annotated[float, clock_time("Seconds for balancing, and again for sequencing.")] = 60
+    time_limit: Annotated[float, clock_time("Seconds for balancing, and again for sequencing or rounds.")] = 60
     seed: Seed = 0
     as_json: AsJson = False
     report: Report = None
@@ -69,13 +84,17 @@ def staff(
 ) -> None:
     """Count workplaces and operators, and compare the ways of assigning them."""
     line, keywords = _prepare(file, reader, options)
+    has_rounds = "rounds" in staffing if staffing else options.cell
+    if has_rounds and (options.cycle_time is not None or reader.demand is not None):  # they replace the scenarios
+        line = replace(line, scenarios=())
     with naming(file):
         from pipeline.simulation.staff import staff as compare_forms
 
         result = compare_forms(line, staffing or (), **keywords)
     simulations = [form.simulation for form in result.forms.values()]
-    note_fields(file, line, "staff")
-    _note_options(context, file, line, options, simulations)
+    note_fields(file, replace(line, scenarios=()) if result.scenarios else line, "staff")
+    if simulations:
+        _note_options(context, file, line, options, simulations)
     if options.as_json:
         print(json.dumps(result.to_dict()))
     else:
@@ -86,6 +105,10 @@ def staff(
         from pipeline.report.lines.staffing import write_staffing_report
 
         write_staffing_report(result, options.report)
+    for name, rounds, _ in result.rounds_by_demand():
+        if rounds.note:
+            tell(f"{file}: {name or 'rounds'}: {rounds.status}: {rounds.note}")
+    simulations += [own.simulation for own in result.scenarios if own.simulation]
     _end_with_notes(file, simulations)
 
 
@@ -105,6 +128,8 @@ def simulate(
         from pipeline.simulation.simulate import simulate as run
 
         result = run(line, staffing, scenario=scenario, **keywords)
+        if scenario is not None and (options.cell or staffing == "rounds"):  # which take only its demand
+            line, scenario = replace(line, scenarios=(), cycle_time=None), None
         note_fields(file, line, "simulate" if scenario is None else SCENARIO)
         _note_options(context, file, line, options, [result], sequence, scenario)
         if options.as_json:
@@ -127,7 +152,8 @@ def _prepare(
     for option, value in (("--cycle-time", options.cycle_time), ("--demand", reader.demand)):
         if scenario is not None and value is not None:
             raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
-    line = reader.read(file, options.cycle_time, options.max_workplaces)
+    variation = Variation(options.distribution, options.cv, options.on_time)
+    line = reader.read(file, options.cycle_time, options.max_workplaces, variation=variation)
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
 
@@ -139,6 +165,8 @@ def _prepare(
         "layout": options.layout,
         "operators": options.operators,
         "max_workplaces": options.max_workplaces,
+        "cell": options.cell,
+        "crossing": options.crossing,
         "walking": options.walking,
         "dispatching": options.dispatching,
         "replications": options.replications,
@@ -164,11 +192,6 @@ def _prepare(
         )
         if cycle_time and options.cycle_time is None and reader.demand is None:
             changes["cycle_time"] = cycle_time
-    if options.distribution or options.cv is not None:
-        own = line.variability.distribution
-        if own == "fixed":  # --cv alone asks for times that vary
-            own = "lognormal"
-        changes["variability"] = Variability(options.distribution or own, options.cv)
     if saved:
         changes["sequence"] = read_sequence(saved, line)
     with naming(file):
@@ -194,8 +217,11 @@ def _note_options(
     sequence: str | None = None,
     scenario: str | None = None,
 ) -> None:
-    has_stations = scenario is None and (options.balance is not None or line.has_fixed_stations)
-    if has_stations and sequence not in _SEQUENCE_SOLVERS:
+    has_stations = scenario is None and (options.balance is not None or line.has_fixed_stations or options.cell)
+    has_rounds = any(simulation.staffing == "rounds" for simulation in simulations)
+    if has_stations and not has_rounds:
+        note_option(context, file, "--on-time", "the stations are given, and only rounds would use it")
+    if has_stations and not has_rounds and sequence not in _SEQUENCE_SOLVERS:
         note_option(context, file, "--time-limit", "the stations are given, so nothing is solved")
     own_buffers = [str(number) for number, station in line.stations.items() if station.buffer is not None]
     if own_buffers and options.buffer is not None:
@@ -203,7 +229,7 @@ def _note_options(
     stages = simulations[0]._cell.stages
     if "1" in own_buffers and all(stage.station != 1 for stage in stages[1:]):  # a back leg has one in front of it
         tell(f"{file}: note: the buffer of station 1 has no effect, as the first station never runs dry")
-    if any(simulation.staffing == "best" for simulation in simulations):
+    if has_rounds or any(simulation.staffing == "best" for simulation in simulations):
         return  # its search is random, and tries crews of all kinds
     same_stations = has_stations or (scenario is None and balances_without_chance(line))
     if same_stations and runs_without_chance(simulations[0]._cell.line):
@@ -239,4 +265,4 @@ def _end_with_notes(file: Path, simulations: list["Simulation"]) -> None:
     stuck = [simulation for simulation in simulations if simulation.deadlock]
     for simulation in stuck:
         tell(f"{file}: {simulation.staffing}: {simulation.deadlock}")
-    raise typer.Exit(1 if stuck else 0)
+    raise typer.Exit(1 if stuck or not simulations else 0)

@@ -1,12 +1,15 @@
 """What `staff` and `simulate` print."""
 
+import math
 from typing import TYPE_CHECKING
 
 from pipeline.cli.terminal import figure, number, say, show_table, time_text
 from pipeline.line.units import headed, with_unit
+from pipeline.line.variation import rounded_down
 
 if TYPE_CHECKING:
     from pipeline.simulation.engine.results import Estimate, Simulation
+    from pipeline.simulation.rounds.planning import Rounds
     from pipeline.simulation.staff import Staffing
 
 
@@ -23,6 +26,46 @@ def _interval(value: "Estimate", *, percent: bool = False) -> str:
 
 
 def show_staffing(result: "Staffing") -> None:
+    if set(result.forms) - {"rounds"}:
+        _show_forms(result)
+    if result.rounds:
+        _show_rounds(result, result.rounds)
+
+
+def _show_rounds(result: "Staffing", main: "Rounds") -> None:
+    unit, cases = result.time_unit, [(name or "rounds", own, run) for name, own, run in result.rounds_by_demand()]
+    for name, rounds, _ in cases:
+        rows = []
+        for own in rounds.rounds:
+            times = sum(stop.manual for stop in own.stops), sum(stop.walk for stop in own.stops), own.time
+            rows.append([own.operator, ", ".join(stop.station for stop in own.stops), *map(time_text, times)])
+            rows[-1] += [_percent(rounded_down(own.chance))] * result._cell.line.times_vary
+        headings = ["operator", "stations, in order", *(headed(time, unit) for time in ("work", "walk", "round"))]
+        if rows:
+            show_table(headings + ["on time"] * result._cell.line.times_vary, rows, f"{result.name}, {name}")
+    figures: dict[str, list[str]] = {
+        "status": [rounds.status for _, rounds, _ in cases],
+        "operators": [number(rounds.operators) for _, rounds, _ in cases],
+        headed("cycle time", unit): [number(rounds.cycle_time) for _, rounds, _ in cases],
+        f"bound on {main._bounded}": [number(rounds.bound) for _, rounds, _ in cases],
+        headed("walking", unit): [number(rounds.walking) for _, rounds, _ in cases],
+        "standard work in process": [number(rounds.work_in_process) for _, rounds, _ in cases],
+        "planned a day": [figure(run.planned_per_day) if run else "-" for *_, run in cases],
+        "simulated a day": [_interval(run.output_per_day) if run else "-" for *_, run in cases],
+    }
+    show_table([result.name, *(case[0] for case in cases)], [[name, *cells] for name, cells in figures.items()])
+    if result.head_counts:
+        rows = [
+            [str(own.operators), number(own.cycle_time), f"{math.floor(10 * own.demand) / 10:,g}", own.status]
+            for own in result.head_counts
+        ]
+        headings = ["operators", headed("shortest cycle", unit), "most demand", "status"]
+        show_table(headings, rows, "A higher demand needs a further person")
+    if run := next((run for *_, run in cases if run), None):
+        say(f"A day is {with_unit(f'{run.working_time:g}', unit)}. Simulated with no pacing, {_runs(run)}")
+
+
+def _show_forms(result: "Staffing") -> None:
     cycle_time = with_unit(number(result.cycle_time), result.time_unit)
     say(f"{result.name}: {result.stations} stations at a cycle time of {cycle_time}")
     say(f"{result.workplaces} workplaces at {result.station_utilisation:.1%}")
@@ -79,7 +122,8 @@ def show_simulation(result: "Simulation") -> None:
 
 def _conditions(result: "Simulation") -> str:
     day = with_unit(f"{result.working_time:g}", result.time_unit)
-    return (
-        f"The plan promises {figure(result.planned_per_day)} in a day of {day}. Simulated "
-        f"{'with' if result.walking else 'without'} walking; ± is a 95% interval over {result.replications} runs."
-    )
+    return f"The plan promises {figure(result.planned_per_day)} in a day of {day}. Simulated {_runs(result)}"
+
+
+def _runs(result: "Simulation") -> str:
+    return f"{'with' if result.walking else 'without'} walking; ± is a 95% interval over {result.replications} runs."

@@ -6,7 +6,18 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from pipeline.cli.common import PAGE_SUFFIXES, CycleTime, MaxWorkplaces, Reader, Report, Seed, is_same_file
+from pipeline.cli.common import (
+    PAGE_SUFFIXES,
+    Cv,
+    CycleTime,
+    MaxWorkplaces,
+    OnTime,
+    Reader,
+    Report,
+    Seed,
+    Variation,
+    is_same_file,
+)
 from pipeline.cli.durations import clock_time
 from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
@@ -41,6 +52,8 @@ def solve(
         Path | None, typer.Option("--from", metavar="BALANCE", help="Today's balance: move the fewest of its tasks.")
     ] = None,
     max_moves: Annotated[int | None, typer.Option(metavar="N", help="With --from: move at most so many.")] = None,
+    on_time: OnTime = None,
+    cv: Cv = None,
     time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 60,
     memory_limit: Annotated[float, typer.Option(help="GB, at which a solve gives up its proof.")] = 2,
     threads: Annotated[
@@ -78,7 +91,7 @@ def solve(
     status = 0
     for file in files:
         try:
-            line = reader.read(file, cycle_time, max_workplaces)
+            line = reader.read(file, cycle_time, max_workplaces, variation=Variation(None, cv, on_time))
             line, today = _as_it_runs(file, line, from_balance, layout, max_workplaces)
             with naming(file):
                 line = without_operators(line, absent) if absent else line
@@ -141,13 +154,17 @@ def _write_report(
     line: Line, results: list[Result], today: Balance | None, options: dict[str, Any], report: Path
 ) -> None:
     from pipeline.balancing import INTERRUPTED
+    from pipeline.balancing.certainty import price_of_certainty
     from pipeline.balancing.changes import worth_of_moves
     from pipeline.report.lines.solve import write_solve_report
 
     worth = {}
     if today and results[-1].note != INTERRUPTED:
         worth = {result.layout: worth_of_moves(line, result.layout, today, result, **options) for result in results}
-    write_solve_report(line, results, report, by_cycle_time=options["stations"] is not None, worth=worth)
+    prices = {}
+    if line.on_time and results[-1].note != INTERRUPTED:
+        prices = {result.layout: price_of_certainty(line, result, **options) for result in results if result.balance}
+    write_solve_report(line, results, report, options["stations"] is not None, worth=worth, prices=prices)
 
 
 def _note_unused(
@@ -156,6 +173,8 @@ def _note_unused(
     from pipeline.balancing import SOLVERS
 
     note_fields(file, line, "solve")
+    if not line.on_time:
+        note_option(context, file, "--cv", "only --on-time uses it")
     if by_cycle_time:
         note_option(context, file, "--working-time", "--stations finds the cycle time")
     else:

@@ -4,6 +4,7 @@ import sys
 
 from pipeline.cli.terminal import number, printable, say, show_table, tell
 from pipeline.line import Balance, Layout, Line, Result, Side, Workstation, percent_improvement
+from pipeline.line.variation import rounded_down
 from pipeline.line.workload import Timeline, work_by_model, workloads
 
 _LOG_SECONDS = 10
@@ -42,7 +43,7 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
         if result.balance and today:
             _show_new_places(result, result.balance, today)
         if result.balance and len(line.models) > 1:
-            _show_models(line, result, result.balance)
+            show_models(line, result.balance, result.cycle_time or 0)
     rows = [
         ["status", *(result.status for result in results)],
         ["cost", *(number(result.cost) for result in results)],
@@ -58,6 +59,8 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
         rows.insert(3, ["workplaces", *(number(r.balance.workplaces if r.balance else None) for r in results)])
     if any(result.moved is not None for result in results):
         rows.insert(-2, ["tasks moved", *(number(result.moved) for result in results)])
+    if line.on_time:
+        rows.insert(-2, ["all stations on time", *(_chance(result.line_chance) for result in results)])
     show_table([results[0].name, *(result.layout for result in results)], rows)
     objectives = [result.cycle_time if by_cycle_time else result.cost for result in results]
     values = [value for value in objectives if value is not None]
@@ -77,6 +80,8 @@ def _show_stations(line: Line, result: Result, balance: Balance) -> None:
         ("workplaces", [str(station.workplaces) for station in stations] if balance.parallel_stations else []),
         ("operator", [", ".join(station.crew) for station in stations]),
         ("load", [_load(own.lead) for own in loads]),
+        ("on time", [_chance(chance) for chance in result.chances or ()]),
+        ("worst case", [number(float(own.lead.worst_case(line))) for own in loads if line.has_occasional_tasks]),
         *((name, [number(float(own.amounts[name])) for own in loads]) for name in line.station_limits),
         *(
             (leg, [", ".join(step.task for step, _ in own.lead.tasks(side)) for own in loads])
@@ -87,6 +92,10 @@ def _show_stations(line: Line, result: Result, balance: Balance) -> None:
     shown = [(heading, cells) for heading, cells in columns if any(cells) or heading in legs.values()]
     rows = [list(row) for row in zip(*(cells for _, cells in shown), strict=True)]
     show_table([heading for heading, _ in shown], rows, title=f"{result.name}, {result.layout}")
+
+
+def _chance(chance: float | None) -> str:
+    return "-" if chance is None else f"{rounded_down(chance):.1%}"
 
 
 def _load(timeline: Timeline) -> str:
@@ -113,12 +122,12 @@ def _show_new_places(result: Result, balance: Balance, today: Balance) -> None:
         show_table(["operator", "from station", "to station"], rows, title=f"changes of place, {result.layout}")
 
 
-def _show_models(line: Line, result: Result, balance: Balance) -> None:
-    loads, cycle_time = work_by_model(line, balance), result.cycle_time or 0
+def show_models(line: Line, balance: Balance, cycle_time: float) -> None:
+    loads = work_by_model(line, balance)
     rooms = [own.station.workplaces * cycle_time - float(own.lead.walk) for own in workloads(line, balance)]
 
     def with_idle_time(load: float, room: float) -> str:
-        return f"{number(load)} ({number(float(room - load))})"
+        return number(load) + (f" ({number(float(room - load))})" if cycle_time else "")
 
     rows = []
     for index in range(balance.stations):

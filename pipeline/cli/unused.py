@@ -22,10 +22,6 @@ class Field(NamedTuple):
     hint: str
 
 
-def _has_machine_time(line: Line) -> bool:
-    return any(mode.manual_time not in (None, mode.time) for task in line.tasks for mode in task.modes)
-
-
 def _breaks_down(line: Line) -> bool:
     return bool(line.breakdowns) or any(station.breakdowns for station in line.stations.values())
 
@@ -57,9 +53,11 @@ def _has_two_walking_rules(line: Line) -> bool:
 
 SCENARIO = "simulate --scenario"
 _BALANCING = ("solve", "check")
+_ON_MEANS = (*_BALANCING, "flex")
 _FLEXIBLE = ("flex", SCENARIO)
 _SIMULATING = ("staff", "simulate")
 _SEE_SIMULATE = "see simulate"
+_SEE_ROUNDS = "a machine's running time counts as its operator's; see staff --staffing rounds --cell"
 _OWN_DEMAND = "each scenario has its own"
 _ONE_MODEL = "a scenario makes one model"
 
@@ -73,13 +71,14 @@ FIELDS = (
     Field("setups", lambda line: line.setups, _FLEXIBLE, _ONE_MODEL),
     Field("the stations' workplaces", lambda line: line.has_parallel_workplaces, _FLEXIBLE, "see staff"),
     Field("max_workplaces", lambda line: line.max_workplaces > 1, _FLEXIBLE, "see solve"),
-    Field("manual_time", _has_machine_time, ("flex",), "see staff"),
+    Field("manual_time", lambda line: line.has_machine_time, ("solve", "flex"), _SEE_ROUNDS),
     Field("operators", _has_equal_operators, (*_BALANCING, *_FLEXIBLE), "see staff"),
     Field("scenarios", lambda line: line.scenarios, (*_BALANCING, "sequence"), "see flex"),
     Field("scenarios", lambda line: line.scenarios, _SIMULATING, f"see {SCENARIO}"),
     Field("the file's sequence", lambda line: line.sequence, ("sequence",), _SEE_SIMULATE),
     Field("setups", lambda line: line.setups, _BALANCING, _SEE_SIMULATE),
-    Field("variability", lambda line: line.variability.distribution != "fixed", (*_BALANCING, "flex"), _SEE_SIMULATE),
+    Field("variability", lambda line: line.variability.share and not line.on_time, _ON_MEANS, _SEE_SIMULATE),
+    Field("sd", lambda line: line.has_sd and not line.on_time, _ON_MEANS, "see solve --on-time"),
     Field("breakdowns", _breaks_down, (*_BALANCING, "flex"), _SEE_SIMULATE),
     Field("operators", _only_names_people, _SIMULATING, "none has 'stations' or 'qualified'"),
     Field("the floor's speed or turning", _has_two_walking_rules, (*_SIMULATING, SCENARIO), "it has walking_times"),
@@ -125,12 +124,13 @@ def balances_without_chance(line: Line) -> bool:
     modes = [mode for task in line.tasks for mode in task.modes]
     has_resources = any(mode.equipment or mode.assistant for mode in modes)
     has_pins = any(task.station or task.side or task.allowed_stations for task in line.tasks)
-    has_plant_rules = line.crew or line.stated(StationRules, LoadRules)
+    has_plant_rules = line.crew or set(line.stated(StationRules, LoadRules)) - {"on_time"}
+    has_resources = has_resources or (bool(line.on_time) and len(modes) > len(line.tasks))
     return not (has_resources or has_pins or has_plant_rules or len(line.models) > 1)
 
 
 def runs_without_chance(line: Line) -> bool:
     """Whether a simulation of the line draws no random numbers."""
-    varies = line.variability.distribution != "fixed" and line.variability.cv != 0
+    varies = line.times_vary or line.has_occasional_tasks
     draws_models = len(line.built_models) > 1 and not line.sequence
     return not (varies or draws_models or _breaks_down(line))

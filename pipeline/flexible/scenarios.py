@@ -35,10 +35,10 @@ def scenario_line(line: Line, scenario: Scenario) -> Line:
     changes |= {"cycle_time": None, "number_of_stations": None, "station_cost": 1}
     changes |= {"models": {scenario.model or "product": Model(scenario.demand)}, "working_time": line.working_time}
     alone = replace(line, tasks=tuple(tasks), max_workplaces=1, operators=(), stations={}, **changes)
-    if too_long := [task for task in tasks if alone.time_of(task.modes[0].time) > cycle_time(line, scenario)]:
+    if too_long := [task for task in tasks if alone.least_time(task) > cycle_time(line, scenario)]:
         raise NoBalance(
-            f"scenario {scenario.name!r} cannot run: task {too_long[0].id!r} takes {too_long[0].modes[0].time}, "
-            f"and the cycle time is {float(cycle_time(line, scenario)):g}"
+            f"scenario {scenario.name!r} cannot run: task {too_long[0].id!r} takes "
+            f"{plain(alone.least_time(too_long[0]))}, and the cycle time is {float(cycle_time(line, scenario)):g}"
         )
     return alone
 
@@ -48,7 +48,7 @@ def cycle_time(line: Line, scenario: Scenario) -> Fraction:
 
 
 def work_in_cycles(alone: Line) -> Fraction:
-    return sum((alone.time_of(task.modes[0].time) for task in alone.tasks), Fraction()) / (alone.takt or 1)
+    return sum(map(alone.least_time, alone.tasks), Fraction()) / (alone.takt or 1)
 
 
 def simple_bound(alone: Line) -> int:
@@ -76,6 +76,7 @@ def along(alone: Line, stations: Balance | None) -> Line:
         followed = {p for task in tasks for p in predecessors[task]}
         ends = tuple(task for task in tasks if task not in followed)
     free = tuple(
-        Task(task.id, (replace(task.modes[0], loads={}),), earlier.get(task.id, task.after)) for task in alone.tasks
+        Task(t.id, (replace(t.modes[0], loads={}),), earlier.get(t.id, t.after), frequency=t.frequency)
+        for t in alone.tasks
     )
     return Line(free, name=alone.name, models=alone.models, working_time=alone.working_time, time_unit=alone.time_unit)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from pipeline.formats import limits
+from pipeline.line.numbers import exact, plain
 
 CANNOT = "cannot"  # in place of an operator's time for a task
 
@@ -31,6 +32,16 @@ def _number(value: Any) -> float:
             raise ValueError("must be a number with a decimal point and no commas")
         raise ValueError("must be a number")
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _share(value: Any) -> float:
+    """A number, or one written as `30%` or `1/20`."""
+    above, sign, below = re.split("([%/]|$)", value, maxsplit=1) if isinstance(value, str) else (value, "", "")
+    try:
+        whole = 100 if sign == "%" and not below.strip() else _number(below) if sign == "/" else 1
+        return _number(value) if whole == 1 and sign != "/" else plain(exact(_number(above)) / exact(whole))
+    except (ValueError, ZeroDivisionError):
+        raise ValueError("must be a share, such as 0.3, 30% or 1/20") from None
 
 
 def _count(value: Any) -> int:
@@ -84,6 +95,7 @@ def _stations(value: Any) -> list[int]:
 
 Text = Annotated[str, BeforeValidator(_text)]
 Number = Annotated[Any, BeforeValidator(_number)]  # Any, because `float` would turn 7 into 7.0
+Share = Annotated[Any, BeforeValidator(_share)]
 Count = Annotated[int, BeforeValidator(_count)]
 Time = Annotated[Any, BeforeValidator(_time)]  # a number, or one for each product model
 TimeOrCannot = Annotated[Any, BeforeValidator(_time_or_cannot)]

@@ -4,12 +4,16 @@ from pydantic import Field
 
 from pipeline.formats.fields import CANNOT, Count, Counts, Entry, Ids, Number, Text, TimeOrCannot
 from pipeline.line import Breakdowns, Floor, Operator, Station, Variability
+from pipeline.line.plant import DEFAULT_DISTRIBUTION
 
 
 class VariabilityEntry(Entry):
-    builds = Variability
     distribution: Text = Variability.distribution
     cv: Number = None
+
+    def build(self) -> Variability:
+        is_named = "distribution" in self.model_fields_set or not self.cv
+        return Variability(self.distribution if is_named else DEFAULT_DISTRIBUTION, self.cv)
 
 
 class BreakdownsEntry(Entry):

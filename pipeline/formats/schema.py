@@ -6,12 +6,12 @@ lines built in Python too.
 """
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.formats.fields import Count, Entry, Ids, Number, Stations, Text, Time
+from pipeline.formats.fields import Count, Entry, Ids, Number, Share, Stations, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
 from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, Zoning
 from pipeline.line.units import unit_named
@@ -68,6 +68,7 @@ class ModeEntry(Entry):
     equipment: Text | None = None
     assistant: bool = False
     loads: dict[Text, Number] = Field(default={})
+    sd: Number = None
 
 
 class TaskEntry(Entry):
@@ -76,6 +77,9 @@ class TaskEntry(Entry):
     after: Ids = Field(default=[])
     time: Time = None
     manual_time: Time = None
+    sd: Number = None
+    frequency: Share = 1
+    option: Text | None = None
     modes: list[ModeEntry] | None = None
     station: Count | None = None
     side: Any = None
@@ -92,7 +96,8 @@ class TaskEntry(Entry):
     def build(self) -> Task:
         values = self.values()
         own = {key: values.pop(key) for key in _OF_ITS_ONLY_MODE}
-        values["modes"] = (values["modes"] or ()) if self.time is None else (Mode(**own),)
+        modes, sd = (values["modes"] or ()) if self.time is None else (Mode(**own),), values.pop("sd")
+        values["modes"] = tuple(mode if sd is None or mode.sd is not None else replace(mode, sd=sd) for mode in modes)
         values["after"] = tuple(dict.fromkeys(self.after))
         return Task(**values)
 
@@ -101,7 +106,7 @@ class TaskEntry(Entry):
         only = task.modes[0]
         values = vars(task) | {"modes": [vars(mode) for mode in task.modes]}
         if len(task.modes) == 1 and only.equipment is None and not only.assistant and not only.loads:
-            values |= {"modes": None} | {key: getattr(only, key) for key in _OF_ITS_ONLY_MODE}
+            values |= {"modes": None} | {key: getattr(only, key) for key in (*_OF_ITS_ONLY_MODE, "sd")}
         return cls.model_validate(values)
 
 
@@ -113,6 +118,7 @@ class LineEntry(Entry):
     number_of_stations: Count | None = None
     max_workplaces: Count = 1
     crossover_time: Number = 0
+    on_time: Share = None
     station_limits: dict[Text, Number] = Field(default={})
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()

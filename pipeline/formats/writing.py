@@ -9,7 +9,7 @@ from pipeline.formats.document import to_document
 from pipeline.formats.files import write_atomically
 from pipeline.formats.spreadsheets.writing.export import line_as_delimited, line_as_workbook
 from pipeline.line import Line, Mode, Task, graph
-from pipeline.line.numbers import plain
+from pipeline.line.numbers import exact, plain
 
 
 def write_line(line: Line, path: Path) -> None:
@@ -36,7 +36,7 @@ def _benchmark_text(line: Line, suffix: str) -> str:
     is_numbered = set(tasks) == {str(k + 1) for k in range(len(tasks))}
     order = sorted(tasks, key=int) if is_numbered else graph.topological_order(line.predecessors)
     number = {id: k for k, id in enumerate(order, start=1)}
-    times = [plain(line.time_of(tasks[id].modes[0].time)) for id in order]
+    times = [plain(line.time_of(tasks[id].on_average(tasks[id].modes[0]).time)) for id in order]
     arcs = [f"{number[before]},{number[id]}" for id in order for before in tasks[id].after]
     if suffix == ".in2":
         return "\n".join(map(str, [len(order), *times, *arcs, "-1,-1", ""]))
@@ -81,6 +81,8 @@ def differences(line: Line, read_back: Line) -> list[str]:
                 repr([(times(m.time), times(m.manual_time), m.equipment, m.assistant) for m in task.modes])
                 for task in tasks
             ),
+            "sd": sorted(mode.sd for task in tasks for mode in task.modes if mode.sd is not None),
+            "frequencies and options": sorted((exact(task.frequency), task.option or "") for task in tasks),
             "fixed stations": sorted((task.station or 0, task.side or "") for task in tasks),
             "precedence": sorted(len(task.after) for task in tasks),
             "allowed stations": sorted(sorted(set(task.allowed_stations or ())) for task in tasks),

@@ -3,7 +3,8 @@
 Start with `data.py`, the fields of a line, which `tasks` and the `concerns` make up. `model.py` joins it with
 `validation` into `Line`. `balance.py` holds the answers, made of `stations`. `workload` gives a station's timelines,
 load and broken `station_rules`, and `checker` adds the rules across stations. `steps` ties a step to its mode, `people`
-has each operator's times, and `today` finds a balance in a line's fixed stations. `sharing` says which tasks end up in
+has each operator's times, `variation` their spread, and
+ `today` finds a balance in a line's fixed stations. `sharing` says which tasks end up in
 one station, `units` knows the units of time, `adjusting` applies a user's options, and `design` is for generators.
 """
 

@@ -3,10 +3,12 @@
 import logging
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pipeline.line.errors import InputError, naming
 from pipeline.line.model import Line
 from pipeline.line.numbers import amount_faults, exact, plain
+from pipeline.line.plant import DEFAULT_DISTRIBUTION, Variability
 from pipeline.line.products import Model
 from pipeline.line.units import seconds_of, unit_named
 
@@ -30,6 +32,18 @@ def adjusted(
 
 def with_max_workplaces(line: Line, most: int | None) -> Line:
     return line if most is None else replace(line, max_workplaces=most)
+
+
+def with_variation(line: Line, distribution: str | None, cv: float | None, on_time: float | None) -> Line:
+    """The line with these in place of its own. `fixed` times drop the tasks' `sd` too, and with it `on_time`."""
+    changes: dict[str, Any] = {} if on_time is None else {"on_time": on_time}
+    if distribution == "fixed":
+        tasks = [replace(task, modes=tuple(replace(mode, sd=None) for mode in task.modes)) for task in line.tasks]
+        changes = {"tasks": tuple(tasks), "on_time": on_time}
+    if distribution or cv is not None:
+        own = line.variability.distribution
+        changes["variability"] = Variability(distribution or (DEFAULT_DISTRIBUTION if own == "fixed" else own), cv)
+    return replace(line, **changes) if changes else line
 
 
 def in_unit_of(line: Line, time: Time | None, file: Path) -> float | None:

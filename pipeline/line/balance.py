@@ -1,5 +1,6 @@
 """Answers: a balance of a line, and the result of a solve."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
@@ -150,6 +151,8 @@ class Result:
     note: str | None = None
     time_unit: str | None = field(default=None, kw_only=True)  # of the cycle time and the tasks' times
     moves: tuple[Move, ...] | None = field(default=None, kw_only=True)  # of a solve from today's balance
+    #: On a line with `on_time`, each station's chance to end a unit within its cycle.
+    chances: tuple[float, ...] | None = field(default=None, kw_only=True)
     _history: tuple[Point, ...] = field(default=(), repr=False, compare=False)  # of the cost, or of the cycle time
 
     @property
@@ -159,6 +162,11 @@ class Result:
     @property
     def moved(self) -> int | None:
         return None if self.moves is None else len(self.moves)
+
+    @property
+    def line_chance(self) -> float | None:
+        """The chance that all stations end within the same cycle."""
+        return None if self.chances is None else math.prod(self.chances)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each task, in the order in which a product meets them; empty with no balance."""
@@ -175,6 +183,8 @@ class Result:
             "time_unit": self.time_unit,
             "workplaces": balance.workplaces if balance else None,
             "parallel_stations": {str(station): count for station, count in parallel.items()},
+            "chances": None if self.chances is None else list(self.chances),
+            "line_chance": self.line_chance,
             "moved": self.moved,
             "moves": None if self.moves is None else [asdict(move) for move in self.moves],
             "assignments": [a.to_dict() for a in balance.assignments] if balance else None,

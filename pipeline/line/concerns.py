@@ -9,6 +9,8 @@ from pipeline.line.products import Economics, Model, Scenario
 from pipeline.line.tasks import NOTHING
 from pipeline.line.zoning import Zoning
 
+SUREST = 0.999999
+
 
 @dataclass(frozen=True, kw_only=True)
 class StationRules:
@@ -24,6 +26,7 @@ class LoadRules:
     """What a station's load has beyond the times of its tasks. `workload` applies these."""
 
     crossover_time: float = 0  # a cycle, for a station that works on both legs
+    on_time: float | None = None  # the chance with which each station must end within its cycle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,3 +73,5 @@ def station_rule_faults(rules: StationRules) -> Iterator[str]:
 
 def load_rule_faults(rules: LoadRules) -> Iterator[str]:
     yield from amount_faults("crossover_time", rules.crossover_time)
+    if rules.on_time is not None and not 0.5 <= rules.on_time <= SUREST:
+        yield f"on_time: must be a chance from 0.5 to {SUREST}, such as 0.95, not {rules.on_time}"

@@ -1,5 +1,6 @@
 """What a line consists of, and the figures that follow from it. `Line` adds the promise that it is valid."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
@@ -8,9 +9,10 @@ from typing import Any, Self
 
 from pipeline.line import graph
 from pipeline.line.concerns import Demand, Launching, LoadRules, ShopFloor, StationRules
+from pipeline.line.errors import InputError
 from pipeline.line.numbers import exact, plain
-from pipeline.line.plant import Floor, Operator
-from pipeline.line.products import Economics
+from pipeline.line.plant import DEFAULT_DISTRIBUTION, Floor, Operator
+from pipeline.line.products import Economics, Scenario
 from pipeline.line.tasks import Mode, Resource, Task, Time
 from pipeline.line.units import SECONDS_IN
 
@@ -39,6 +41,10 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
         """The same line, with the fields of these concerns at their defaults."""
         return replace(self, **defaults_of(*concerns)) if self.stated(*concerns) else self
 
+    def without_cycle_time(self) -> Self:
+        """The same line, on which any load fits."""
+        return replace(self, cycle_time=None, working_time=None, economics=None, scenarios=())
+
     @property
     def predecessors(self) -> dict[str, tuple[str, ...]]:
         return {task.id: task.after for task in self.tasks}
@@ -57,6 +63,34 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
     def built_models(self) -> list[str]:
         """A model with a demand of 0 has no say in a balance."""
         return [model for model, share in self.shares.items() if share]
+
+    @cached_property
+    def has_sd(self) -> bool:
+        return any(mode.sd for task in self.tasks for mode in task.modes)
+
+    @property
+    def times_vary(self) -> bool:
+        return self.has_sd or self.variability.share > 0
+
+    @property
+    def distribution(self) -> str:
+        """How the times vary. Tasks with an `sd` of their own do so also if the line names no way."""
+        named = self.variability.distribution
+        return "fixed" if not self.times_vary else DEFAULT_DISTRIBUTION if named == "fixed" else named
+
+    @cached_property
+    def has_occasional_tasks(self) -> bool:
+        return any(task.frequency != 1 for task in self.tasks)
+
+    @property
+    def has_machine_time(self) -> bool:
+        return any(mode.manual != mode.time for task in self.tasks for mode in task.modes)
+
+    @cached_property
+    def margin_step(self) -> Fraction:
+        """The step to which the margin for `on_time` is rounded up: the longest task's fifth digit."""
+        longest = max(self.time_of(mode.time) for task in self.tasks for mode in task.modes)
+        return Fraction(10) ** (math.ceil(math.log10(longest or 1)) - 5)
 
     @property
     def flexibility_ratio(self) -> float:
@@ -106,6 +140,16 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
         demands = {name: exact(1 if model.demand is None else model.demand) for name, model in self.models.items()}
         total = sum(demands.values())
         return {name: demand / total for name, demand in demands.items()}
+
+    def scenario_named(self, name: str) -> Scenario:
+        scenarios = {scenario.name: scenario for scenario in self.scenarios}
+        if name not in scenarios:
+            raise InputError(f"scenarios: there is none named {name!r}; the line has: {', '.join(scenarios) or 'none'}")
+        return scenarios[name]
+
+    def least_time(self, task: Task, model: str | None = None) -> Fraction:
+        """What the task adds to a unit's work in its fastest mode."""
+        return min(self.time_of(task.on_average(mode).time, model) for mode in task.modes)
 
     def loads_of(self, mode: Mode) -> tuple[Fraction, ...]:
         """What a mode adds to each of a station's loads, all of which must fit the cycle time.

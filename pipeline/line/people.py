@@ -9,6 +9,7 @@ from pipeline.line.data import LineData
 from pipeline.line.numbers import exact
 from pipeline.line.plant import Operator
 from pipeline.line.tasks import Mode, Task, Time
+from pipeline.line.variation import varying_part
 
 _DIGITS = 4  # of a time that is scaled in proportion, as the exact ones would have no common unit
 
@@ -24,7 +25,7 @@ def as_done_by(line: LineData, person: Operator | None, task: Task, mode: Mode) 
 
 def _at_pace(line: LineData, pace: Fraction, mode: Mode) -> Mode:
     """A machine takes as long for anyone."""
-    manual = mode.time if mode.manual_time is None else mode.manual_time
+    manual = mode.manual
 
     def manual_time(model: str | None) -> Fraction:
         return line.time_of(manual, model) / pace
@@ -63,4 +64,7 @@ def _retimed(line: LineData, mode: Mode, time: _ForModel, manual_time: _ForModel
     def filled(function: _ForModel) -> Time:
         return cast(Time, {model: function(model) for model in line.models} if by_model else function(None))
 
-    return replace(mode, time=filled(time), manual_time=None if mode.manual_time is None else filled(manual_time))
+    own = replace(mode, time=filled(time), manual_time=None if mode.manual_time is None else filled(manual_time))
+    if not mode.sd:
+        return own
+    return replace(own, sd=float(exact(mode.sd) * varying_part(line, own) / varying_part(line, mode)))

@@ -8,6 +8,7 @@ from pipeline.line.numbers import amount_faults
 from pipeline.line.tasks import NOTHING, Time
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "gamma", "exponential")
+DEFAULT_DISTRIBUTION = "lognormal"  # of times that are said to vary, but not how
 MOST_PLACES = 100_000  # in one buffer
 MOST_WORKPLACES = 1_000  # at one station
 MOST_TO_CHOOSE = 20  # workplaces at one station, for a solver
@@ -21,13 +22,20 @@ class Variability:
     distribution: str = "fixed"
     cv: float | None = None
 
-    def faults(self, place: str) -> Iterator[str]:
+    @property
+    def share(self) -> float:
+        """The `cv` that applies."""
+        return 1 if self.distribution == "exponential" else self.cv or 0
+
+    def faults(self, place: str, has_sd: bool = False) -> Iterator[str]:
         own_cv = {"fixed": 0, "exponential": 1}.get(self.distribution)
         if self.distribution not in DISTRIBUTIONS:
             yield f"{place}: unknown distribution {self.distribution!r}; choose from {', '.join(DISTRIBUTIONS)}"
         elif own_cv is not None and self.cv not in (None, own_cv):
             yield f"{place}: {self.distribution} times have a cv of {own_cv}, not {self.cv}"
-        elif own_cv is None and (self.cv is None or not 0 <= self.cv <= 10):
+        elif own_cv and has_sd:
+            yield f"{place}: {self.distribution} times vary as much as their mean, so no task can have an sd"
+        elif own_cv is None and not (has_sd if self.cv is None else 0 <= self.cv <= 10):
             yield f"{place}: {self.distribution} times need a cv from 0 to 10"
 
 

@@ -76,7 +76,7 @@ def _fit(line: LineData, tasks: Sequence[Task], lacking: Set[ResourceKey], workp
     def fit_with(person: Operator | None) -> bool:
         least = []
         for task, modes in zip(tasks, choices, strict=True):
-            own = [line.loads_of(as_done_by(line, person, task, mode)) for mode in modes]
+            own = [line.loads_of(task.on_average(as_done_by(line, person, task, mode))) for mode in modes]
             least.append([min(loads) for loads in zip(*own, strict=True)])
         return line.takt is None or all(sum(loads) <= line.takt * workplaces for loads in zip(*least, strict=True))
 
@@ -104,7 +104,10 @@ class _Claims:
         self._line, self._bonds = line, bonds
         self._groups: dict[ResourceKey, set[str]] = defaultdict(set)
         self._ungrouped: dict[ResourceKey, list[str]] = defaultdict(list)  # in no group and needing it, longest first
-        self._loads = {t.id: min(line.loads_of(mode)[0] for mode in _modes_in_stock(line, t)) for t in line.tasks}
+        self._loads = {
+            task.id: min(line.loads_of(task.on_average(mode))[0] for mode in _modes_in_stock(line, task))
+            for task in line.tasks
+        }
         for task in line.tasks:
             for resource in set.intersection(*map(_needs, _modes_in_stock(line, task))):
                 if task.id in line.zoning.group_of:

@@ -59,7 +59,8 @@ def _cycle_time(line: Line, station: Workstation, load: Fraction) -> Iterator[Fa
     workplaces = max(station.workplaces, stated_workplaces(line, station.number))
     if line.takt is not None and load > line.takt * workplaces:
         cycle = f"{plain(line.takt):.12g}" + (f" at each of {workplaces} workplaces" if workplaces > 1 else "")
-        text = f"station {station.number} has a load of {plain(load):.12g}, over the cycle time {cycle}"
+        meaning = f" with its margin to be {100 * line.on_time:g}% on time" if line.on_time else ""
+        text = f"station {station.number} has a load of {plain(load):.12g}{meaning}, over the cycle time {cycle}"
         yield Fault(text, station=station.number)
 
 

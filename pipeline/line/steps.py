@@ -20,8 +20,8 @@ def time_for(line: Line, task: Task, mode: Mode, operator: str | None = None) ->
 
 
 def mode_for(line: Line, task: Task, mode: Mode, operator: str | None) -> Mode:
-    """The mode with this operator's times."""
-    return mode if operator is None else as_done_by(line, line.crew.get(operator), task, mode)
+    """The mode with this operator's times, on average over all units."""
+    return task.on_average(mode if operator is None else as_done_by(line, line.crew.get(operator), task, mode))
 
 
 def named_mode(line: Line, step: Step, operator: str | None) -> Mode | None:

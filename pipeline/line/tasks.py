@@ -1,9 +1,10 @@
 """Tasks, the ways to do them, and the resources that those need."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pipeline.line.numbers import exact
 from pipeline.line.stations import Side
 
 Time = float | Mapping[str, float]  # one for all product models, or one for each
@@ -23,7 +24,8 @@ NOTHING: Mapping[str, Any] = _Nothing()
 class Mode:
     """One way to do a task. It needs its operator for `manual_time` (None: throughout); the rest is machine time.
 
-    `loads` count against the line's `station_limits`, and replace the task's own of the same name.
+    `loads` count against the line's `station_limits`, and replace the task's own of the same name. `sd` is the standard
+    deviation of its time. That lies in the manual part, if there is one. Without it, the line's `cv` applies.
     """
 
     time: Time = field(hash=False)
@@ -31,11 +33,20 @@ class Mode:
     assistant: bool = False
     manual_time: Time | None = field(default=None, hash=False)
     loads: Mapping[str, float] = field(default=NOTHING, hash=False, kw_only=True)
+    sd: float | None = field(default=None, kw_only=True)
+
+    @property
+    def manual(self) -> Time:
+        """The time for which it needs its operator."""
+        return self.time if self.manual_time is None else self.manual_time
 
 
 @dataclass(frozen=True)
 class Task:
-    """`station` and `side` fix where the task is done, and `allowed_stations` leave a choice. `name` is for people."""
+    """`station` and `side` fix where the task is done, and `allowed_stations` leave a choice. `name` is for people.
+
+    `frequency` is the share of the units that need it. Tasks that name the same `option` fall on the same units.
+    """
 
     id: str
     modes: tuple[Mode, ...]
@@ -45,6 +56,20 @@ class Task:
     name: str | None = None
     allowed_stations: tuple[int, ...] | None = field(default=None, kw_only=True)
     loads: Mapping[str, float] = field(default=NOTHING, hash=False, kw_only=True)
+    frequency: float = field(default=1, kw_only=True)
+    option: str | None = field(default=None, kw_only=True)
+
+    def on_average(self, mode: Mode) -> Mode:
+        """The mode with its times spread over all units, also those that skip the task. Balances count these."""
+
+        def spread(time: Any) -> Any:
+            if isinstance(time, Mapping):
+                return {model: spread(own) for model, own in time.items()}
+            return None if time is None else exact(time) * exact(self.frequency)
+
+        if self.frequency == 1:
+            return mode
+        return replace(mode, time=spread(mode.time), manual_time=spread(mode.manual_time))
 
     def may_be_at(self, station: int) -> bool:
         return self.station in (None, station) and (self.allowed_stations is None or station in self.allowed_stations)

@@ -11,9 +11,15 @@ from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import buffer_faults
 from pipeline.line.tasks import Mode, Task, Time
 from pipeline.line.units import SECONDS_IN
+from pipeline.line.variation import on_time_faults, varying_part
 
 
 def line_faults(line: LineData) -> Iterator[str]:
+    faults = list(_faults_of_its_parts(line))
+    yield from on_time_faults(line) if line.on_time and not faults else faults
+
+
+def _faults_of_its_parts(line: LineData) -> Iterator[str]:
     yield from _value_faults(line)
     yield from _model_faults(line)
     yield from _plant_faults(line)
@@ -118,7 +124,7 @@ def _scenario_faults(line: LineData) -> Iterator[str]:
 
 def _plant_faults(line: LineData) -> Iterator[str]:
     yield from buffer_faults("buffer", line.buffer)
-    yield from line.variability.faults("variability")
+    yield from line.variability.faults("variability", line.has_sd)
     if line.breakdowns:
         yield from line.breakdowns.faults("breakdowns")
     yield from line.floor.faults("floor")
@@ -150,6 +156,11 @@ def _task_faults(line: LineData, task: Task) -> Iterator[str]:
         yield f"{place}: the time is missing"
     for mode in task.modes:
         yield from _mode_faults(line, mode, place)
+    for one, other in combinations(task.modes, 2):  # a balance could not say which of the two it means
+        look_alike = (one.time, one.equipment, one.assistant) == (other.time, other.equipment, other.assistant)
+        for key in ("loads", "sd") if look_alike else ():
+            if getattr(one, key) != getattr(other, key):
+                yield f"{place}: modes with different {key} must differ in time, equipment or assistant"
     by_model = [mode for mode in task.modes if isinstance(mode.time, Mapping)]
     for mode in by_model:  # a balance names a mode by its resources and its mean time, which these could share
         if sum((other.equipment, other.assistant) == (mode.equipment, mode.assistant) for other in task.modes) > 1:
@@ -161,6 +172,8 @@ def _task_faults(line: LineData, task: Task) -> Iterator[str]:
         yield f"{place}, side: must be front or back, not {task.side!r}"
     elif task.side and task.station is None:
         yield f"{place}: has a side but no station"
+    if not 0 <= task.frequency <= 1:
+        yield f"{place}, frequency: must be a share of the units from 0 to 1, not {task.frequency}"
     if task.allowed_stations is not None:
         yield from _allowed_station_faults(task, f"{place}, allowed_stations")
     if task.loads or any(mode.loads for mode in task.modes):
@@ -182,10 +195,6 @@ def _load_faults(line: LineData, task: Task, place: str) -> Iterator[str]:
             yield from amount_faults(f"{place}, loads, {name}", amount)
             if name not in line.station_limits:
                 yield f"{place}, loads: {name!r} has no limit; give it one under 'station_limits'"
-    for one, other in combinations(task.modes, 2):  # a balance could not say which of the two it means
-        look_alike = (one.time, one.equipment, one.assistant) == (other.time, other.equipment, other.assistant)
-        if look_alike and one.loads != other.loads:
-            yield f"{place}: modes with different loads must differ in time, equipment or assistant"
 
 
 def _mode_faults(line: LineData, mode: Mode, place: str) -> Iterator[str]:
@@ -194,7 +203,10 @@ def _mode_faults(line: LineData, mode: Mode, place: str) -> Iterator[str]:
         faults.append(f"{place}: the time is missing")
     if mode.manual_time is not None:
         faults += _time_faults(line, mode.manual_time, f"{place}, manual_time")
+    faults += amount_faults(f"{place}, sd", mode.sd)
     yield from faults
+    if mode.sd and not faults and _has_shares(line) and mode.sd > 10 * varying_part(line, mode):
+        yield f"{place}, sd: must be at most ten times its time, not {mode.sd}"
     if mode.manual_time is not None and not faults:
         for model in line.models or [None]:
             if line.time_of(mode.manual_time, model) > line.time_of(mode.time, model):
@@ -202,6 +214,10 @@ def _mode_faults(line: LineData, mode: Mode, place: str) -> Iterator[str]:
                 yield f"{place}: manual_time is longer than time{for_model}"
     if mode.equipment is not None and mode.equipment not in line.equipment:
         yield f"{place}: unknown equipment {mode.equipment!r}; list it under 'equipment'"
+
+
+def _has_shares(line: LineData) -> bool:
+    return not line.models or any(model.demand != 0 for model in line.models.values())
 
 
 def _time_faults(line: LineData, time: Time, place: str) -> Iterator[str]:

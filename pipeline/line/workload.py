@@ -13,26 +13,36 @@ from pipeline.line.balance import Balance
 from pipeline.line.errors import Fault
 from pipeline.line.model import Line
 from pipeline.line.numbers import exact, total
+from pipeline.line.people import as_done_by
 from pipeline.line.station_rules import station_faults
 from pipeline.line.stations import Person, Side, Step, Workstation
-from pipeline.line.steps import manned, mode_for, modes_at
+from pipeline.line.steps import manned, modes_at
 from pipeline.line.tasks import Mode
+from pipeline.line.variation import chance_within, margin, sd_of
 
 
 class Activity(NamedTuple):
-    """A task or, without a `step`, a walk. `mode` has this person's times, and `time` is their mean for a unit."""
+    """A task or, without a `step`, a walk. `whole` has this person's times when they do it.
+
+    `mode` has them spread over all units, and `time` is their mean over the models too.
+    """
 
     step: Step | None
+    whole: Mode
     mode: Mode
     time: Fraction
 
 
 class Timeline(NamedTuple):
-    """What one person does for a unit, in order. `load` is what must fit their cycle, by the line's rules."""
+    """What one person does for a unit, in order. `load` is what must fit their cycle, by the line's rules.
+
+    It includes the `margin` that they need to end on time.
+    """
 
     person: str | None
     activities: tuple[Activity, ...]
     load: Fraction
+    margin: Fraction
 
     @property
     def work(self) -> Fraction:
@@ -44,10 +54,16 @@ class Timeline(NamedTuple):
 
     def tasks(self, side: Side | None = None) -> list[tuple[Step, Mode]]:
         """The steps on one leg, or on both, each with its mode."""
-        return [(step, mode) for step, mode, _ in self.activities if step and side in (None, step.side)]
+        return [(step, mode) for step, _, mode, _ in self.activities if step and side in (None, step.side)]
 
     def work_for(self, line: Line, model: str | None) -> Fraction:
         return total([line.time_of(mode.time, model) for _, mode in self.tasks()])
+
+    def worst_case(self, line: Line) -> Fraction:
+        """The time for a unit that needs every occasional task, of the model that takes longest."""
+        done = [own.whole for own in self.activities if not own.step or line.tasks_by_id[own.step.task].frequency]
+        models: list[str | None] = [*line.built_models] or [None]
+        return max(total([line.time_of(mode.time, model) for mode in done]) for model in models)
 
 
 class Workload(NamedTuple):
@@ -73,6 +89,14 @@ class Workload(NamedTuple):
         """The load of each workplace in a cycle of the line."""
         loads = [timeline.load / self.station.workplaces for timeline in self.timelines]
         return loads if self.station.crew else loads * self.station.workplaces
+
+    def chance(self, line: Line, cycle_time: Fraction) -> float:
+        """The chance to end a unit in time, if times are normal, for the person who is least likely to."""
+        room = cycle_time * self.station.workplaces
+        return min(
+            chance_within(float(room - own.load + own.margin), (sd_of(line, mode) for _, mode in own.tasks()))
+            for own in self.timelines
+        )
 
 
 def workload(line: Line, station: Workstation) -> Workload:
@@ -110,24 +134,32 @@ def slowest_first(line: Line, station: Workstation, crew: Sequence[str]) -> Work
     return manned(line, station, crew)
 
 
+def load_alone(line: Line, mode: Mode) -> Fraction:
+    """The load of a station that has nothing but this."""
+    return max(line.loads_of(mode)) + margin(line, [mode])
+
+
 def crossing(line: Line) -> Mode:
     """The walk across the U and back, which a station makes for each unit if it works on both legs."""
     return Mode(line.crossover_time)
 
 
 def _timeline(line: Line, person: Person, modes: Mapping[str, Mode]) -> Timeline:
-    activities = tuple(Activity(step, mode, line.time_of(mode.time)) for step, mode in _round(line, person, modes))
+    activities = tuple(_round(line, person, modes))
     loads = zip(*(line.loads_of(activity.mode) for activity in activities), strict=True)
-    return Timeline(person.name, activities, max(map(total, loads)))
+    spare = margin(line, (activity.mode for activity in activities if activity.step))
+    return Timeline(person.name, activities, max(map(total, loads)) + spare, spare)
 
 
-def _round(line: Line, person: Person, modes: Mapping[str, Mode]) -> Iterator[tuple[Step | None, Mode]]:
+def _round(line: Line, person: Person, modes: Mapping[str, Mode]) -> Iterator[Activity]:
     side = person.steps[0].side
     for step in _by_precedence(line, person.steps):
         if step.side != side and crossing(line).time:
-            yield None, crossing(line)
-        side = step.side
-        yield step, mode_for(line, line.tasks_by_id[step.task], modes[step.task], person.name)
+            yield Activity(None, crossing(line), crossing(line), line.time_of(crossing(line).time))
+        side, task = step.side, line.tasks_by_id[step.task]
+        whole = as_done_by(line, line.crew.get(person.name or ""), task, modes[step.task])
+        mode = task.on_average(whole)
+        yield Activity(step, whole, mode, line.time_of(mode.time))
 
 
 def _by_precedence(line: Line, steps: Sequence[Step]) -> Sequence[Step]:

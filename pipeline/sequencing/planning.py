@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pipeline.line import InputError, Line, NoBalance
+from pipeline.line import Balance, InputError, InvalidBalance, Line, NoBalance, check
+from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.sequencing import batches, tradeoff, unit_cost
 from pipeline.sequencing.floors import stage_floors
 from pipeline.sequencing.greedy import printed_rule
@@ -36,6 +37,7 @@ def sequence(
     solver: str = "auto",
     max_setup: float | None = None,
     cycle_units: int | None = None,
+    balance: Balance | None = None,
     time_limit: float = 10,
     seed: int = 0,
 ) -> Schedule:
@@ -46,18 +48,21 @@ def sequence(
         solver: `auto`, which meets the demand, or `paper` for the printed rules.
         max_setup: The most setup time, once through the cycle.
         cycle_units: The units in the cycle, if not the fewest possible.
+        balance: The stations, for the unit costs and the report. By default the line is balanced for those.
         time_limit: The most seconds in all.
         seed: The seed for balancing a line with `economics`.
     """
     began = time.perf_counter()
     _require_options(line, solver, max_setup, time_limit)
+    if balance:
+        _require_suitable(line, balance)
     mix = mix_of(line, line.cycle_units if cycle_units is None else cycle_units)
     time_limit = min(time_limit, 1e6)
     own_time = time_limit * (0.7 if line.economics else 0.95)
     effort = Effort(_WORK_PER_SECOND * own_time, began + own_time)
     answer = _printed(mix, bool(line.setups), effort) if solver == "paper" else _best(line, mix, max_setup, effort)
     plan, seconds = answer.plan, time.perf_counter() - began
-    swept = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed)
+    swept = unit_cost.sweep(line, solver, max(time_limit - seconds, 0.1 * time_limit), seed, balance)
     settings = [row for row in swept if isinstance(row, unit_cost.Setting)]
     counts = dict(zip(mix.names, np.bincount(plan.units, minlength=len(mix.names)).tolist(), strict=True))
     meets_demand = mix.meets_demand(plan.units)
@@ -93,6 +98,7 @@ def sequence(
         seconds=seconds,
         note=" ".join(notes),
         _line=line,
+        _balance=balance,
     )
 
 
@@ -114,6 +120,15 @@ def _require_options(line: Line, solver: str, max_setup: float | None, time_limi
         raise InputError(
             "setups: a setup budget needs the times to change between models; add them, or drop --max-setup"
         )
+
+
+def _require_suitable(line: Line, balance: Balance) -> None:
+    """Its loads may exceed the cycle time, as the report is there to show that."""
+    rules = replace(line.without_cycle_time(), max_workplaces=MOST_TO_CHOOSE)
+    try:
+        check(rules, balance, "u")
+    except InvalidBalance as error:
+        raise InputError(f"the stations do not suit the line: {error}") from None
 
 
 def _printed(mix: Mix, has_setups: bool, effort: Effort) -> _Answer:

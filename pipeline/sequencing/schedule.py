@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from pipeline.line import Line
+from pipeline.line import Balance, Line
 from pipeline.sequencing.unit_cost import Setting, Unbalanced
 
 
@@ -53,10 +53,11 @@ class Schedule:
     unbalanced: tuple[Unbalanced, ...]  # the settings that `unit_costs` lacks
     time_unit: str | None
     _line: Line = field(repr=False, compare=False)
+    _balance: Balance | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        fields = asdict(replace(self, _line=None), dict_factory=_with_lists)  # type: ignore[arg-type]
-        del fields["_line"]
+        fields = asdict(replace(self, _line=None, _balance=None), dict_factory=_with_lists)  # type: ignore[arg-type]
+        del fields["_line"], fields["_balance"]
         return fields
 
 

@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import product
 
 from pipeline import balancing
-from pipeline.line import Balance, Economics, InputError, Line
+from pipeline.line import Balance, Economics, InputError, Line, checker
 from pipeline.line.numbers import exact, plain
+from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.workload import workloads
 
 
@@ -75,7 +76,9 @@ def priced(
     )
 
 
-def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 0) -> list[Setting | Unbalanced]:
+def sweep(
+    line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 0, given: Balance | None = None
+) -> list[Setting | Unbalanced]:
     """A row for each setting; none without `economics`. `solver` is `auto` or `paper`.
 
     Stations are held to the thesis's limit, the models' plain mean, since only that leaves work incomplete.
@@ -92,6 +95,11 @@ def sweep(line: Line, solver: str = "auto", time_limit: float = 10, seed: int = 
     rows: list[Setting | Unbalanced] = []
     for factor, cycle_time in settings:
         paced = replace(line, cycle_time=cycle_time, flexibility_factor=factor, load_limit="unweighted")
+        if given:
+            fault = next(checker.faults(replace(paced, max_workplaces=MOST_TO_CHOOSE), given, "u"), None)
+            unfit = fault and Unbalanced(cycle_time, factor, "infeasible", fault.text)
+            rows.append(unfit or setting_of(paced, given, line.economics))
+            continue
         result = balancing.solve(paced, "straight", solver=solver, time_limit=time_limit / len(settings), seed=seed)
         if result.note == balancing.INTERRUPTED:
             raise KeyboardInterrupt

@@ -1,22 +1,25 @@
 """`staff`: Zülch's two planning stages, and the simulation that tests their promise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.simulation.engine.cell import Cell, Crew
 from pipeline.simulation.engine.records import RULES
-from pipeline.simulation.engine.replication import Simulator
-from pipeline.simulation.engine.results import Simulation, replicate
+from pipeline.simulation.engine.results import Conditions, Simulation
 from pipeline.simulation.staffing import forms
 from pipeline.simulation.staffing.cells import build_cell
-from pipeline.simulation.staffing.crews import any_crew, lists_duties, require_head_count
+from pipeline.simulation.staffing.crews import ROUNDS, any_crew, lists_duties, require_head_count, require_options
+
+if TYPE_CHECKING:
+    from pipeline.simulation.rounds.demands import HeadCount, Wishes
+    from pipeline.simulation.rounds.planning import Rounds
 
 
 @dataclass(frozen=True)
 class OperatorLoad:
-    """What one operator serves, and their manual work for each unit."""
+    """What one operator serves, and their manual work for each unit. A round's workplaces are in its order."""
 
     name: str
     workplaces: tuple[str, ...]
@@ -40,8 +43,25 @@ class Form:
 
 
 @dataclass(frozen=True)
+class ScenarioRounds:
+    """The rounds for one demand, and their simulation if there are any."""
+
+    name: str
+    demand: float
+    rounds: "Rounds"
+    simulation: Simulation | None
+
+    def to_dict(self) -> dict[str, Any]:
+        simulation = self.simulation and self.simulation.to_dict()
+        return {"name": self.name, "demand": self.demand, **self.rounds.to_dict(), "simulation": simulation}
+
+
+@dataclass(frozen=True)
 class Staffing:
-    """Utilisations are shares of the cycle time. `weights` are the workplaces' folded positional weights."""
+    """Utilisations are shares of the cycle time. `weights` are the workplaces' folded positional weights.
+
+    `rounds`, `scenarios` and `head_counts` come with the form `rounds`.
+    """
 
     name: str
     cycle_time: float
@@ -57,11 +77,24 @@ class Staffing:
     balance: Balance
     time_unit: str | None
     _cell: Cell = field(repr=False, compare=False)
+    rounds: "Rounds | None" = None
+    scenarios: tuple[ScenarioRounds, ...] = ()
+    head_counts: "tuple[HeadCount, ...]" = ()
+
+    def rounds_by_demand(self) -> list[tuple[str, "Rounds", Simulation | None]]:
+        """Each scenario's name, rounds and simulation. The line's own cycle time comes first, if no scenario has it."""
+        cases = [(own.name, own.rounds, own.simulation) for own in self.scenarios]
+        if self.rounds and not any(rounds is self.rounds for _, rounds, _ in cases):
+            cases.insert(0, ("", self.rounds, self.forms[ROUNDS].simulation if ROUNDS in self.forms else None))
+        return cases
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `linelab staff --json` prints."""
         values = {key: value for key, value in vars(self).items() if key not in ("balance", "_cell")}
         values["forms"] = {name: form.to_dict() for name, form in self.forms.items()}
+        values["rounds"] = self.rounds and self.rounds.to_dict()
+        values["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
+        values["head_counts"] = list(map(vars, self.head_counts))
         return values | {"assignments": [assignment.to_dict() for assignment in self.balance.assignments]}
 
 
@@ -81,6 +114,8 @@ def staff(
     seed: int = 0,
     trace: bool = False,
     max_workplaces: int | None = None,
+    cell: bool = False,
+    crossing: bool = True,
 ) -> Staffing:
     """Count a line's workplaces and operators, and assign and simulate several forms of staffing.
 
@@ -89,62 +124,86 @@ def staff(
         staffing: One form or several, by default all that apply.
         layout: The layout to balance for. Without it, the stations are balanced in line and then folded to a U.
         balance: The stations. By default they are the line's fixed ones, or else those of a solve.
-        operators: The head count, for the forms that leave it open.
+        operators: The head count, for the forms that leave it open. Rounds then find their shortest cycle time.
         walking: Whether walks take time.
         dispatching: Where a free operator goes: `longest-waiting`, `downstream`, `upstream` or `nearest`.
         replications: The number of independent runs.
         horizon: The time measured in each run, by default a day or more.
         warm_up: The time before that, by default until the line is steady.
-        time_limit: The most seconds for balancing.
+        time_limit: The most seconds for balancing, and again for the rounds of each demand.
         seed: The seed of the random choices.
         trace: Keep the start of the first replication, for a Gantt chart.
         max_workplaces: The most at one station. With 1, an overloaded station stays as it is.
+        cell: Give each task a workplace of its own, in their order, folded into a U. The form is then `rounds`.
+        crossing: Whether rounds may cross.
     """
-    cell = build_cell(line, layout, balance, time_limit, seed, max_workplaces)
-    simulator = Simulator(cell, horizon=horizon, warm_up=warm_up, walking=walking, dispatching=dispatching)
-    named = [staffing] if isinstance(staffing, str) else list(staffing)
-    if not named and line.crew:
-        named = ["stations"]
-    elif not named:
-        named = list(forms.PAPER_FORMS)
-        if lists_duties(line):
-            named.append("listed")
-        named.append("best")
-    compared = _compare(simulator, dict.fromkeys(named), operators, replications, seed, trace)
-    require_head_count(cell, operators, {name: len(form.operators) for name, form in compared.forms.items()})
+    named = list(dict.fromkeys([staffing] if isinstance(staffing, str) else staffing)) or _usual_forms(line, cell)
+    require_options(named, operators, crossing)
+    conditions = Conditions(horizon, warm_up, walking, dispatching, replications, seed, trace)
+    has_scenarios = ROUNDS in named and bool(line.scenarios) and operators is None
+    if ROUNDS in named:
+        from pipeline.simulation.rounds import demands  # slow to load
+
+        line = demands.at_the_highest_demand(line) if line.scenarios and line.takt is None else line
+    built = build_cell(line, layout, balance, time_limit, seed, max_workplaces, one_task_each=cell)
+    if ROUNDS not in named:
+        compared = _compare(built, dict.fromkeys(named), operators, conditions)
+    else:
+        wishes = demands.Wishes(walking, crossing, time_limit, seed)
+        compared = _with_rounds(built, named, operators, conditions, wishes, has_scenarios)
+    require_head_count(built, operators, {name: len(form.operators) for name, form in compared.forms.items()})
     return compared
+
+
+def _usual_forms(line: Line, cell: bool) -> list[str]:
+    if cell or line.crew:
+        return [ROUNDS if cell else "stations"]
+    return [*forms.PAPER_FORMS, *["listed"] * lists_duties(line), "best"]
+
+
+def _with_rounds(
+    cell: Cell, named: list[str], operators: int | None, conditions: Conditions, wishes: "Wishes", has_scenarios: bool
+) -> Staffing:
+    from pipeline.simulation.rounds import demands
+
+    def simulated(rounds: "Rounds", trace: bool) -> Simulation | None:
+        return conditions._replace(trace=trace).run(rounds._cell, ROUNDS, rounds._crew) if rounds._cell else None
+
+    rounds, scenarios = demands.rounds_of(cell, operators, wishes), []
+    simulation = simulated(rounds, conditions.trace)
+    for scenario in cell.line.scenarios if has_scenarios else ():
+        line = demands.at_demand(cell.line, scenario)
+        own = rounds if line == cell.line else demands.rounds_of(cell.at(line), None, wishes)
+        run = simulation if own is rounds else simulated(own, trace=False)
+        scenarios.append(ScenarioRounds(scenario.name, scenario.demand, own, run))
+    others = dict.fromkeys(name for name in named if name != ROUNDS)
+    compared = _compare(cell if others else rounds._cell or cell.as_it_stands(), others, operators, conditions)
+    if simulation:
+        compared.forms[ROUNDS] = _form(simulation._cell, rounds._crew, simulation)
+    is_one_product = len({scenario.model for scenario in cell.line.scenarios}) == 1
+    known = [scenario.rounds for scenario in scenarios]
+    counts = demands.head_counts(cell, known, wishes) if known and is_one_product else ()
+    return replace(compared, rounds=rounds, scenarios=tuple(scenarios), head_counts=counts)
 
 
 def with_other_forms(simulation: Simulation, operators: int | None, seed: int) -> Staffing:
     """The simulated form beside the paper's four, under the same conditions."""
-    simulator = Simulator(
-        simulation._cell,
-        horizon=simulation.horizon,
-        warm_up=simulation.warm_up,
-        walking=simulation.walking,
-        dispatching=simulation.dispatching,
-    )
+    run = simulation
+    conditions = Conditions(run.horizon, run.warm_up, run.walking, run.dispatching, run.replications, seed, trace=True)
     crews = dict.fromkeys(forms.PAPER_FORMS) | {simulation.staffing: simulation._crew}
-    return _compare(simulator, crews, operators, simulation.replications, seed, trace=True)
+    return _compare(simulation._cell, crews, operators, conditions)
 
 
-def _compare(
-    simulator: Simulator,
-    crews: dict[str, Crew | None],
-    operators: int | None,
-    replications: int,
-    seed: int,
-    trace: bool,
-) -> Staffing:
-    cell, planned, ruled_out = simulator.cell, {}, {}
+def _compare(cell: Cell, crews: dict[str, Crew | None], operators: int | None, conditions: Conditions) -> Staffing:
+    planned, ruled_out = {}, {}
     for form, known in crews.items():
         try:
-            crew = known or any_crew(simulator, form, operators, seed)
+            crew = known or any_crew(conditions.simulator(cell), form, operators, conditions.seed)
         except forms.Unstaffable as reason:
             ruled_out[form] = str(reason)
         else:
-            planned[form] = _form(cell, crew, replicate(simulator, form, crew, replications, seed, trace))
-    if not planned:
+            planned[form] = _form(cell, crew, conditions.run(cell, form, crew))
+    if crews and not planned:
         raise InputError("\n".join(ruled_out.values()))
     fewest, work = forms.fewest_operators(cell), forms.manual_work(cell)
     return Staffing(

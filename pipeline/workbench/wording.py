@@ -25,6 +25,8 @@ _CONTROLS = {
     r"--encoding": "“Encoding”",
     r"--max-workplaces": "“Workplaces a station”",
     r"--absent": "Absent",
+    r"--cell": "a cell",
+    r"\(--cv\)": "(a row variability.cv on the sheet Settings)",
     r"--(cycle-time|working-time|demand|stations|layout)": lambda option: f"the {option[1].replace('-', ' ')}",
     r"`linelab check` lists them": "the sheet shows them",
 }

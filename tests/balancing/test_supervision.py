@@ -6,6 +6,7 @@ import pytest
 
 import pipeline
 from pipeline.balancing import INTERRUPTED, solving
+from pipeline.balancing.core import supervision
 from pipeline.balancing.heuristics import rpw
 from tests.oracle import random_line
 
@@ -25,7 +26,7 @@ def stubborn_solver(monkeypatch):
     yield
     release.set()
     for thread in threading.enumerate():
-        if thread.name == solving.SOLVER_THREAD:
+        if thread.name == supervision.SOLVER_THREAD:
             thread.join()
 
 

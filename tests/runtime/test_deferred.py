@@ -18,6 +18,7 @@ import pytest
 import pipeline
 from pipeline import balancing
 from pipeline.balancing import solving
+from pipeline.balancing.core import supervision
 from pipeline.balancing.heuristics import rpw
 from pipeline.runtime import compiled, deferred, interpreted, kernels
 from pipeline.runtime.arrays import Ints
@@ -168,7 +169,7 @@ def test_a_kernel_that_never_looks_at_the_stop_flag_is_abandoned(solve, monkeypa
     assert solve(repeats_in_trial=10**15)[1][-1] == [False, 8]
     assert list(tmp_path.glob("cache/kernels/doubled-*"))
     for thread in threading.enumerate():
-        if thread.name == solving.SOLVER_THREAD:
+        if thread.name == supervision.SOLVER_THREAD:
             thread.join()
 
 
@@ -190,7 +191,7 @@ def test_ctrl_c_in_a_trial_does_not_compile(solve, doubled, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solving, "wait", interrupt)
+    monkeypatch.setattr(supervision, "wait", interrupt)
     assert solve()[0].note == balancing.INTERRUPTED
     assert not doubled.signatures
 

@@ -142,6 +142,7 @@ class Run:
             head=zeros(count),
             number=zeros(count),
             load=zeros(count, problem.loads.timed),
+            spread=zeros(count),
             width=zeros(count),
             helped=zeros(count),
             on_leg=zeros(count, 2),

@@ -64,6 +64,7 @@ class State(NamedTuple):
     head: Ints
     number: Ints  # of its station
     load: IntTable  # and timed load, for its own operator
+    spread: Ints
     # By head.
     width: Ints
     helped: Ints
@@ -126,6 +127,8 @@ def _count_loads(shop: Shop, rules: Rules, state: State, head: int, sign: int) -
         operator, longest = state.operator[workplace], 0
         for kind in range(state.load.shape[1]):
             longest = max(longest, state.load[workplace, kind] + crosses * shop.loads.walk[operator, kind])
+        if state.spread[workplace]:
+            longest += shop.loads.margin_step[operator] * math.ceil(math.sqrt(state.spread[workplace]))
         state.totals[OVERLOAD] += sign * max(longest - shop.loads.room[operator, width], 0)
         room = shop.loads.room[operator, width] - longest
         room = sign * (room if width == 1 else room // width)  # dividing is slow
@@ -160,6 +163,8 @@ def count_task(shop: Shop, rules: Rules | None, state: State, task: int, positio
             faults += shop.loads.unable[way, state.operator[workplace]]
             for kind in range(state.load.shape[1]):
                 state.load[workplace, kind] += sign * shop.loads.work[way, state.operator[workplace], kind]
+            if len(shop.loads.spread):
+                state.spread[workplace] += sign * shop.loads.spread[way, state.operator[workplace]]
         for limit in range(state.held.shape[1]):
             state.held[head, limit] += sign * shop.loads.amounts[way, limit]
         _count_loads(shop, rules, state, head, 1)

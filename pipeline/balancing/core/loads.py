@@ -14,10 +14,12 @@ import numpy as np
 from pipeline.line import Line, Mode, Operator, Task
 from pipeline.line.numbers import common_unit, exact, total
 from pipeline.line.people import as_done_by
+from pipeline.line.variation import spread_of, steps_for
 from pipeline.line.workload import crossing
-from pipeline.runtime.arrays import IntCube, IntTable
+from pipeline.runtime.arrays import IntCube, Ints, IntTable
 
 MODEL_LIMITS, STATION_LIMITS, CROSSOVER = "a flexibility factor", "station limits", "a crossover time"
+ON_TIME = "a chance to be on time"
 
 Work = tuple[Fraction, ...]  # for each of a station's loads that must fit the cycle time
 
@@ -31,13 +33,16 @@ class LoadTables(NamedTuple):
     capacity: int  # for each of those
     room: IntTable  # by operator and number of workplaces from 0, the work that a station holds
     walk: IntTable  # by operator and timed load, what working on both legs adds
+    spread: IntTable  # by way and operator, as in `line/variation.py`; no rows without `on_time`
+    margin_step: Ints  # by operator, the work that a step of the margin takes
 
 
 class WholeLoads:
     """A station has several loads, which must each fit `capacity`: the `timed` ones, and then one for each limit.
 
-    With parallel workplaces or operators who differ, the figures here are the best that any station can have. So what
-    follows from them is still a bound, and `tables` has the exact ones.
+    With parallel workplaces or operators who differ, the figures here are the best that any station can have. With
+    `on_time`, a task's time has the least share of a margin that it can cause. So what follows from them is still a
+    bound, and `tables` has the exact ones.
     """
 
     def __init__(self, line: Line, tasks: Sequence[Task], is_u: bool, widest: int) -> None:
@@ -51,7 +56,11 @@ class WholeLoads:
         # By task, and last for the walk: all the loads that it can add.
         loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self._work]
         loads.append([load for walk in self._walks for load in walk])
-        unit = common_unit(load for own in loads for load in own)
+        steps = [line.margin_step * pace for pace in self.paces] if line.on_time else []
+        unit = common_unit(load for own in (*loads, steps) for load in own)
+        if steps:
+            widest_spread = sum(max(max(self._spreads(task, mode)) for mode in task.modes) for task in tasks)
+            loads.append([steps_for(widest_spread) * max(steps)])
         most_work = max(unit, total([max(own, default=Fraction()) for own in loads]))
         room = min(line.takt * max(self.paces) * widest, most_work)
         largest_limit = max((limit for _, limit in self._limits.values()), default=0)
@@ -60,7 +69,7 @@ class WholeLoads:
         self._room = room // self.time_unit
         self.capacity = max(1, self._room)
         self.workplace_capacity = self.capacity if widest == 1 else line.takt * max(self.paces) / self.time_unit
-        self.timed = len(walk)
+        self.timed, self._margin_steps = len(walk), self._in_units(steps)
         #: What working on both legs adds to each load.
         self.crossing = (*self._in_units(min(self._walks)), *[0] * len(self._limits))
         #: Every cycle time that a balance can need is a multiple of one of these.
@@ -68,10 +77,24 @@ class WholeLoads:
 
     @property
     def features(self) -> dict[str, bool]:
-        return {MODEL_LIMITS: self.timed > 1, STATION_LIMITS: bool(self._limits), CROSSOVER: any(self.crossing)}
+        present = {MODEL_LIMITS: self.timed > 1, STATION_LIMITS: bool(self._limits), CROSSOVER: any(self.crossing)}
+        return present | {ON_TIME: bool(self._margin_steps)}
 
     def of(self, task: int, mode: Mode) -> tuple[int, ...] | None:
         """What the task adds to each load in this mode, or None if it fits no station."""
+        loads = self._without_margin(task, mode)
+        if loads is None or not self._margin_steps or self._line.crew:
+            return loads
+        spread, step = spread_of(self._line, mode), self._margin_steps[0]
+        if loads[0] + step * steps_for(spread) > self._room:
+            return None
+        return _with_share_of_margin(loads[0], step * math.sqrt(spread), self.capacity), *loads[1:]
+
+    def _spreads(self, task: Task, mode: Mode) -> list[int]:
+        people: list[Operator | None] = [*self._line.crew.values()] or [None]
+        return [spread_of(self._line, as_done_by(self._line, person, task, mode)) for person in people]
+
+    def _without_margin(self, task: int, mode: Mode) -> tuple[int, ...] | None:
         own = self._tasks[task]
         able = _distinct(self._work[task][own.modes.index(mode)])
         loads = self._in_units(map(min, zip(*able, strict=True)))
@@ -83,7 +106,7 @@ class WholeLoads:
         """Each of the `ways` is a task with a mode that fits some station."""
         counts, cycle = range(self._widest + 1), self._takt / self.time_unit
         room = np.array([[min(math.floor(cycle * pace * k), self.most_work) for k in counts] for pace in self.paces])
-        least = np.array([self.of(*way) for way in ways], dtype=np.int64)
+        least = np.array([self._without_margin(*way) for way in ways], dtype=np.int64)
         work = np.repeat(least[:, None, : self.timed], len(self.paces), axis=1)
         unable = np.zeros(work.shape[:2], dtype=np.int64)
         for way, (task, mode) in enumerate(ways if self._line.crew else ()):
@@ -95,7 +118,10 @@ class WholeLoads:
         unable |= work.max(axis=-1) > room[:, -1]
         work = np.where(unable[..., None], least[:, None, : self.timed], work)  # a fault needs no overload as well
         walk = np.array([self._in_units(walk) for walk in self._walks])
-        return LoadTables(work, unable, least[:, self.timed :].copy(), self.capacity, room, walk)
+        spreads = [self._spreads(self._tasks[task], mode) for task, mode in ways if self._margin_steps]
+        spread = np.array(spreads, dtype=np.int64).reshape(-1, len(self.paces))
+        amounts, steps = least[:, self.timed :].copy(), np.array(self._margin_steps, dtype=np.int64)
+        return LoadTables(work, unable, amounts, self.capacity, room, walk, spread, steps)
 
     def _in_units(self, work: Iterable[Fraction]) -> tuple[int, ...]:
         above, below = self.time_unit.as_integer_ratio()  # whole numbers divide far sooner than fractions
@@ -104,16 +130,27 @@ class WholeLoads:
 
 def _work_by_operator(line: Line, task: Task, mode: Mode) -> list[Work | None]:
     """Each operator's work for the task, or None for one who cannot do it."""
-    standard = line.loads_of(mode)
+    standard = line.loads_of(task.on_average(mode))
 
     def work_of(person: Operator) -> Work | None:
         if task.id in person.cannot:
             return None
         if task.id not in person.times and mode.manual_time is None:
             return standard
-        return tuple(load * exact(person.pace or 1) for load in line.loads_of(as_done_by(line, person, task, mode)))
+        own = task.on_average(as_done_by(line, person, task, mode))
+        return tuple(load * exact(person.pace or 1) for load in line.loads_of(own))
 
     return [work_of(person) for person in line.crew.values()] or [standard]
+
+
+def _with_share_of_margin(mean: int, margin: float, capacity: int) -> int:
+    """The time t = mean + margin · √(t / capacity), where `margin` is what the task needs alone.
+
+    The times of a station's tasks then add up to no more than its load. For their shares t / capacity add up to at most
+    1, so by Cauchy and Schwarz their margins, each times the root of its share, add up to at most the station's margin.
+    """
+    half = margin / math.sqrt(capacity) / 2
+    return max(mean, math.floor((half + math.sqrt(half * half + mean)) ** 2 * (1 - 1e-12)))
 
 
 def _distinct(works: list[Work | None]) -> list[Work]:

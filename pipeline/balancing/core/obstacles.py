@@ -1,6 +1,7 @@
 """Quick reasons why a line has no balance."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from pipeline.balancing.core.bounds import fewest_assistants, fewest_pieces, fewest_workplaces
 from pipeline.balancing.core.problem import Problem
@@ -8,6 +9,7 @@ from pipeline.line import Task, sharing
 from pipeline.line.numbers import exact, plain
 from pipeline.line.people import as_done_by
 from pipeline.line.units import with_unit
+from pipeline.line.workload import load_alone
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -75,11 +77,11 @@ def _why_unfit(problem: Problem, task: Task) -> str:
     if line.crew and not able:
         return f"task {task.id!r} fits no station: no operator can do it"
     ways = [as_done_by(line, person, task, mode) for person in able or [None] for mode in task.modes]  # type: ignore[list-item]
-    fastest = min(ways, key=lambda mode: max(line.loads_of(mode)))
-    time = max(line.loads_of(fastest))
+    fastest = min(map(task.on_average, ways), key=partial(load_alone, line))
+    time = load_alone(line, fastest)
     exceeded = [name for name, most in line.station_limits.items() if exact(task.load_in(fastest, name)) > exact(most)]
     if line.takt is not None and time > line.takt * problem.widest:
-        verb = "needs a cycle of" if line.flexibility_factor else "takes"
+        verb = "needs a cycle of" if line.flexibility_factor or line.on_time else "takes"
         least, cycle = (with_unit(f"{plain(own):.12g}", line.time_unit) for own in (time, line.takt))
         cause = f"it {verb} at least {least}, and the cycle time is {cycle}"
         if problem.widest > 1:

@@ -81,7 +81,7 @@ class Problem:
         #: Per task, the modes that fit the cycle time, the limits and the stock.
         self.usable = [self._usable(task) for task in range(self.size)]
         #: The same without modes that are no faster than one that needs less. Some optimum uses only these.
-        self.options = self.usable if line.crew else [undominated(options) for options in self.usable]
+        self.options = self.usable if line.crew or line.on_time else list(map(undominated, self.usable))
         self.fastest = [min((option.time for option in options), default=0) for options in self.options]
 
         dearest = self.station_cost + self.assistant_cost + max(self.equipment_cost, default=0)

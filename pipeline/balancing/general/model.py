@@ -12,6 +12,7 @@ from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.line import Balance
+from pipeline.line.variation import steps_for
 
 Literal = Any  # a Boolean variable or its negation
 Sum = Any  # a linear expression, or a number
@@ -147,7 +148,18 @@ class Decisions:
         for load in range(self.problem.loads.timed):
             terms = [(literal, tables.work[first_way[task] + option, person, load]) for literal, task, option in jobs]
             work.append(weighted(terms) + crosses * int(tables.walk[person, load]))
+        if len(tables.spread):
+            spreads = [(literal, tables.spread[first_way[task] + option, person]) for literal, task, option in jobs]
+            work[0] += self._margin(spreads) * int(tables.margin_step[person])
         return Bearer(person, opens, work)
+
+    def _margin(self, spreads: list[tuple[Literal, int]]) -> Sum:
+        """The steps of a margin that covers these spreads."""
+        most = steps_for(sum(int(spread) for _, spread in spreads))
+        steps, square = self.cp.new_int_var(0, most, ""), self.cp.new_int_var(0, most**2, "")
+        self.cp.add_multiplication_equality(square, [steps, steps])
+        self.cp.add(square >= weighted(spreads))
+        return steps
 
     def _stations_as_bearers(self) -> Iterator[Bearer]:
         for station in self.stations:

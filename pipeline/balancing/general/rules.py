@@ -26,6 +26,11 @@ def keep_the_cycle_time(model: Decisions) -> None:
         rooms.append(weighted(list(zip(bearer.opens, np.diff(problem.tables.room[bearer.person]), strict=True))))
         for work in bearer.work:
             model.cp.add(work <= rooms[-1])
+    for station in model.stations if len(problem.tables.spread) and not model.operators else ():
+        shares: list[tuple[Literal, int]] = []  # these tell long before the margin does that a station is full
+        for task in model.tasks_at(station):
+            shares += zip(model.ways_at(task, station), (option.time for option in problem.options[task]), strict=True)
+        model.cp.add(weighted(shares) <= problem.capacity * model.opens[station][0])
     # It follows from the rest, but tells early that there are too few workplaces.
     all_ways = zip(model.way, problem.options, strict=True)
     least = [(way, option.time) for ways, options in all_ways for way, option in zip(ways, options, strict=True)]

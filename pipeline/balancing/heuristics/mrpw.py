@@ -22,7 +22,7 @@ def solve(problem: Problem, progress: Progress) -> None:
     for model in models:
         if plan := _alone(problem, model, progress.limits):
             stations = 1 + max(placement.station for placement in plan)
-            work = sum(line.time_of(task.modes[0].time, model) for task in line.tasks)
+            work = sum(line.least_time(task, model) for task in line.tasks)
             candidates.append((stations, stations * (line.takt or 0) - work, plan))
     # A model's idle time depends on the number of stations alone, so both of stage 2's tests choose the fewest.
     for *_, plan in sorted(candidates, key=lambda candidate: candidate[:2]):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.loads import CROSSOVER
+from pipeline.balancing.core.loads import CROSSOVER, ON_TIME
 from pipeline.balancing.core.problem import ALLOWED_STATIONS, OPERATORS, PARALLEL, Problem
 from pipeline.balancing.core.progress import GiveUp, Limits, Progress
 from pipeline.balancing.milp import cp_sat
@@ -16,7 +16,7 @@ from pipeline.line.workload import work_by_model
 
 _MOST_UNITS = 10**7  # in a load; its square must stay exact
 _MOST_CHOICES = 20_000
-_BEYOND_THE_MODEL = {ALLOWED_STATIONS, CROSSOVER, OPERATORS, PARALLEL}
+_BEYOND_THE_MODEL = {ALLOWED_STATIONS, CROSSOVER, ON_TIME, OPERATORS, PARALLEL}
 
 
 class Evened(NamedTuple):
@@ -101,12 +101,13 @@ def _squared_idle_times(
     for name, share in _shares(line).items():
         if not share:
             continue
-        unit = common_unit(line.time_of(mode.time, name) for task in line.tasks for mode in task.modes)
+        unit = common_unit(line.time_of(task.on_average(mode).time, name) for task in line.tasks for mode in task.modes)
         step, cycle = unit * line.unit_seconds, (line.takt or 0) * line.unit_seconds  # so ties fall alike in any unit
         work: list[list[tuple[int, int]]] = [[] for _ in range(tight.positions.stations)]
-        for choices in tight.choices:
+        for task, choices in zip(tight.problem.tasks, tight.choices, strict=True):
             for (position, option), variable in choices.items():
-                work[tight.positions.station[position]].append((variable, line.time_of(option.mode.time, name) // unit))
+                time = line.time_of(task.on_average(option.mode).time, name)
+                work[tight.positions.station[position]].append((variable, time // unit))
         for parts in work:
             most = sum(time for _, time in parts)
             if line.load_limit == "weighted":

@@ -1,5 +1,7 @@
 """Listing the loads of the next station. docs/search-plain.md says why each rule is valid."""
 
+import math
+
 import numpy as np
 
 from pipeline.balancing.plain.level import keep
@@ -130,6 +132,35 @@ def _is_heavy_enough(step: Step, work: Scratch, size: int, depth: int) -> bool:
     return True
 
 
+@inlined
+def _ends_on_time(graph: Graph, mean: int, spread: int) -> bool:
+    return mean + graph.margin_step[0] * math.ceil(math.sqrt(spread)) <= graph.capacity
+
+
+@kernel
+def _is_good_with_its_margin(graph: Graph, step: Step, work: Scratch, left: Ints, depth: int, passed: int) -> bool:
+    """Whether the load ends on time, and no task that was passed over could join it or take a lesser one's place."""
+    size, means, spreads, mean, spread = len(graph.times), graph.means, graph.spreads, 0, 0
+    for d in range(depth):
+        task = work.moves[work.frames[d, _TAKEN]] % size
+        mean, spread = mean + means[task], spread + spreads[task]
+    if not _ends_on_time(graph, mean, spread):
+        return False
+    for p in range(passed):
+        rival = work.moves[work.passed[p]]
+        more_mean, more_spread = means[rival % size], spreads[rival % size]
+        if graph.rules & _MAXIMAL and _ends_on_time(graph, mean + more_mean, spread + more_spread):
+            return False
+        for d in range(depth if graph.rules & _JACKSON else 0):
+            move = work.moves[work.frames[d, _TAKEN]]
+            longer, wider = more_mean - means[move % size], more_spread - spreads[move % size]
+            is_greater = p < work.frames[d, _PASSED] and longer >= 0 and wider >= 0 and step.spans[move] < step.span
+            fits = is_greater and _ends_on_time(graph, mean + longer, spread + wider)
+            if fits and _can_replace(graph, left, rival, move):
+                return False
+    return True
+
+
 @kernel
 def _list_loads(
     graph: Graph, step: Step, work: Scratch, level: Level, left: Ints, parent: int, count: int,
@@ -147,6 +178,8 @@ def _list_loads(
     for candidate in range(count):
         supply += times[candidate]
     work.gains[0] = 0.0
+    has_margin = len(graph.means) > 0
+    by_idle_time = 0 if has_margin else graph.rules  # for the rules that need the exact times
     while True:
         tried += 1
         if tried > effort or stopped(stop):
@@ -185,7 +218,7 @@ def _list_loads(
             work.gains[depth] = work.gains[depth - 1] + step.values[move - size if move >= size else move]
             room -= time
             supply -= time
-            if graph.rules & _JACKSON and step.spans[move] < step.span:  # a move that is due cannot be put off
+            if by_idle_time & _JACKSON and step.spans[move] < step.span:  # a move that is due cannot be put off
                 for p in range(passed - 1, -1, -1):
                     longer = times[work.passed[p]] - time
                     if 0 <= longer <= idle and _can_replace(graph, left, work.moves[work.passed[p]], move):
@@ -193,7 +226,8 @@ def _list_loads(
             continue
 
         if not hopeful or k == count:
-            if hopeful and (depth or step.may_stay_empty) and _is_heavy_enough(step, work, size, depth):
+            hopeful = hopeful and (depth > 0 or step.may_stay_empty) and _is_heavy_enough(step, work, size, depth)
+            if hopeful and (not has_margin or _is_good_with_its_margin(graph, step, work, left, depth, passed)):
                 for word in range(len(left)):
                     work.child[word] = left[word]
                 for d in range(depth):
@@ -207,7 +241,7 @@ def _list_loads(
             k, room, idle = frames[depth, _TAKEN], frames[depth, _ROOM], frames[depth, _IDLE]
             supply, passed = frames[depth, _SUPPLY], frames[depth, _PASSED] + 1
             work.passed[passed - 1] = k
-            if graph.rules & _MAXIMAL and times[k] <= idle:
+            if by_idle_time & _MAXIMAL and times[k] <= idle:
                 idle = times[k] - 1
 
         if step.spans[work.moves[k]] >= step.span:

@@ -38,6 +38,10 @@ class Graph(NamedTuple):
     starts: Ints
     waits: Ints
     behind: IntTable
+    #: With a chance to be on time, `times` are only bounds, and these three give the load. Else they are empty.
+    means: Ints
+    spreads: Ints
+    margin_step: Ints
 
 
 class Step(NamedTuple):
@@ -114,6 +118,9 @@ def weigh(rows: IntTable, weights: Ints) -> Ints:
 
 def new_graph(problem: Problem, rules: Rule) -> Graph:
     waits = problem.predecessors + problem.successors
+    on_time = [np.empty(0, dtype=np.int64)] * 3
+    if problem.line.on_time:
+        on_time = [problem.tables.work.flatten(), problem.tables.spread.flatten(), problem.tables.margin_step]
     return Graph(
         int(rules),
         problem.capacity,
@@ -121,6 +128,7 @@ def new_graph(problem: Problem, rules: Rule) -> Graph:
         np.array([0, *accumulate(map(len, waits))], dtype=np.int64),
         np.array([task for tasks in waits for task in tasks], dtype=np.int64),
         bit_rows(problem.ancestors + problem.descendants, problem.size),
+        *on_time,
     )
 
 

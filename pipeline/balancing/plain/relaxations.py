@@ -29,7 +29,7 @@ def _plain_lines(problem: Problem) -> Iterator[Line]:
     """The line with its times alone, and for each station limit one whose times are those loads."""
     line, options = problem.line, {task.id: own for task, own in zip(problem.tasks, problem.options, strict=True)}
     cost = 1 if problem.station_cost else 0
-    tasks = tuple(Task(task.id, (Mode(options[task.id][0].mode.time),), task.after) for task in line.tasks)
+    tasks = tuple(Task(t.id, (Mode(options[t.id][0].mode.time),), t.after, frequency=t.frequency) for t in line.tasks)
     factor = None if line.load_limit == "weighted" else line.flexibility_factor
     yield replace(line, tasks=tasks, station_cost=cost, flexibility_factor=factor).without(StationRules, LoadRules)
     for name, limit in line.station_limits.items():

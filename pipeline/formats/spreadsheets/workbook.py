@@ -6,6 +6,7 @@ from typing import Any
 
 from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
 from pipeline.formats.spreadsheets.beside import side_sheets
+from pipeline.formats.spreadsheets.beside.demands import read_demands
 from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.beside.skills import read_skills
 from pipeline.formats.spreadsheets.grids.grid import Cell, Grid, too_many_rows
@@ -53,6 +54,10 @@ def table_document(
     skills = read_skills(
         document, [grid for grid in others if grid.sheet not in links.used], table.ids, removed, reading
     )
+    for grid in unclaimed:
+        if not grid.is_hidden and grid.sheet not in (*links.used, *skills) and read_demands(document, grid, reading):
+            reading.use_sheet(grid.sheet, "scenarios")
+            del reasons[grid.sheet]
     for sheet, reason in reasons.items():
         if sheet in links.used and not isinstance(reading.precedence, Path):
             reading.use_sheet(sheet, "precedence", links.used[sheet])
@@ -176,6 +181,8 @@ def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None)
         if (rate := exact(float(cells.number(value, times.mark)))) <= 0:
             raise ValueError("it must be above 0")
         return str(plain(SECONDS_IN["h"] / SECONDS_IN[tasks_unit] / rate))
+    if key == "on_time":
+        return str(cells.share(value, label.text))
     if key == "max_workplaces" or key.startswith(LIMIT):
         return cells.number(value, times.mark)
     if key == "working_time" and (seconds := cells.day_seconds(value)):

@@ -21,7 +21,7 @@ MOST_ROWS = 60  # of resources in one chart
 _MOST_NAMED_OPERATORS = 10
 
 
-def floor_plan(cell: Cell, crew: Crew, captions: Sequence[str] = ()) -> Figure:
+def floor_plan(cell: Cell, crew: Crew, captions: Sequence[str] = (), first_style: int = 0) -> Figure:
     """Stations as boxes outside their spots, the flow as arrows, and each operator's spots joined by a line.
 
     `captions` stand at the spots, in the order of the stages.
@@ -45,7 +45,8 @@ def floor_plan(cell: Cell, crew: Crew, captions: Sequence[str] = ()) -> Figure:
         frame = {"boxstyle": "round,pad=0.55", "facecolor": "white", "edgecolor": MUTED}
         axes.text(box[0], box[1], label, ha="center", va="center", fontsize=size, color=INK, bbox=frame, zorder=4)
     for caption, spot in zip(captions, spots, strict=False):
-        axes.text(spot[0], spot[1], caption, ha="center", va="center", fontsize=size, color=INK)
+        ring = {"boxstyle": "circle", "facecolor": "white", "edgecolor": INK} if crew and caption else None
+        axes.text(spot[0], spot[1], caption, ha="center", va="center", fontsize=size, color=INK, bbox=ring, zorder=5)
     side = np.array([0.75 * step, 0])
     exit_side = side if np.ptp(spots[:, 1]) == 0 else -side
     for source, target in pairwise([boxes[0] - side, *boxes, boxes[-1] + exit_side]):
@@ -53,13 +54,13 @@ def floor_plan(cell: Cell, crew: Crew, captions: Sequence[str] = ()) -> Figure:
         axes.annotate("", target, source, arrowprops=arrow, zorder=1)
     for text, place in (("in", boxes[0] - side), ("out", boxes[-1] + exit_side)):
         axes.text(place[0], place[1], text, ha="center", va="center", color=MUTED, fontsize=size)
-    legend = _draw_routes(axes, cell, crew, step, size)
+    legend = _draw_routes(axes, cell, crew, step, size, first_style)
     if 0 < len(legend) <= _MOST_NAMED_OPERATORS:
         add_legend(figure, legend)
     return figure
 
 
-def _draw_routes(axes: Axes, cell: Cell, crew: Crew, step: float, size: float) -> dict[str, Artist]:
+def _draw_routes(axes: Axes, cell: Cell, crew: Crew, step: float, size: float, first_style: int) -> dict[str, Artist]:
     legend: dict[str, Artist] = {}
     stops = [list(duty.route or dict.fromkeys(cell.workplaces[k].stage for k in duty.workplaces)) for duty in crew]
     for index, (duty, own) in enumerate(zip(crew, stops, strict=True)):
@@ -68,7 +69,8 @@ def _draw_routes(axes: Axes, cell: Cell, crew: Crew, step: float, size: float) -
         if sharing and len(own):  # drawn a little inside the routes that it shares stations with
             points = points + 0.055 * step * min(sharing, 6) * np.sign(cell.spots.mean(axis=0) - points + 1e-9)
         closed = np.vstack([points, points[:1]]) if len(points) > 2 else points
-        style: dict[str, Any] = series_style(index) | {"lw": 2, "ms": 0.7 * size, "ls": "-" if duty.route else "--"}
+        style: dict[str, Any] = series_style(first_style + index)
+        style |= {"lw": 2, "ms": 0.7 * size, "ls": "-" if duty.route else "--"}
         (legend[f"Operator {duty.name}"],) = axes.plot(closed[:, 0], closed[:, 1], zorder=3, **style)
     return legend
 

@@ -76,6 +76,9 @@ def _loads(schedule: Schedule) -> Section:
     line = schedule._line
     if line.takt is None:
         return Section("Station loads", ["The line has no cycle time, so there are no station loads to show."])
+    if schedule._balance:
+        figure, note = loads_by_model(line, schedule._balance, float(line.takt)), "Your stations, without setups."
+        return Section("Station loads", [Chart("loads", "Load by station and model", figure, note)])
     try:
         result = balancing.solve(line, "straight", solver=schedule.solver, time_limit=_BALANCING_SECONDS)
     except (InputError, NoBalance) as error:

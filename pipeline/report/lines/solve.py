@@ -10,6 +10,7 @@ from pipeline.line.units import headed
 from pipeline.line.workload import workloads
 from pipeline.report.lines import balance_figures as figures
 from pipeline.report.lines.moves import moves_blocks
+from pipeline.report.lines.on_time import on_time_blocks
 from pipeline.report.lines.precedence_figure import precedence_graph
 from pipeline.report.lines.station_table import station_table
 from pipeline.report.lines.times import time_column
@@ -28,12 +29,15 @@ def write_solve_report(
     by_cycle_time: bool = False,
     *,
     worth: Mapping[Layout, Sequence[Result]] | None = None,
+    prices: Mapping[Layout, Mapping[float, Result]] | None = None,
 ) -> None:
-    """`worth` has for each layout the best line within so many moves, in rising order of `moved`."""
+    """For each layout, `worth` has the best line within ever more moves, and `prices` that for ever higher chances."""
     sections = [_overview(line, results, by_cycle_time)]
     for result in results:
         if blocks := moves_blocks(line, result, (worth or {}).get(result.layout, ()), by_cycle_time):
             sections.append(Section(f"Moves: {_in_a_sentence(result.layout)}", blocks))
+        if blocks := on_time_blocks(line, result, (prices or {}).get(result.layout, {}), by_cycle_time):
+            sections.append(Section(f"On time: {_in_a_sentence(result.layout)}", blocks))
     sections += [_charts(line, result, result.balance) for result in results if result.balance]
     sections += [_task_list(line, result, result.balance) for result in results if result.balance]
     Page(line.name, sections, {"solver": results[0].solver, "tasks": str(len(line.tasks))}).write(path)
@@ -106,6 +110,10 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
             note += " Blue tasks are on the front leg, and orange ones on the back."
         if any(own.lead.walk for own in workloads(line, balance)):
             note += " Grey is the walk across the U and back."
+        if line.on_time:
+            note += " On top is the margin that the station needs to end on time."
+        if line.has_occasional_tasks:
+            note += " Occasional tasks count with their frequency. A red mark is the worst case: a unit that needs all."
         if balance.parallel_stations:
             note += " A station marked ×2 has two parallel workplaces, and so room for two cycles."
         blocks.append(Chart(f"yamazumi-{layout}", "Yamazumi chart", yamazumi(line, balance, cycle_time), note))

@@ -10,6 +10,7 @@ from pipeline.report.lines.times import time_column
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.style import ACCENT, INK, MUTED, label_levels, new_figure
 from pipeline.report.machinery.tables import COUNT, Column, Table
+from pipeline.simulation.engine.results import Simulation
 from pipeline.simulation.staff import Form, Staffing
 
 _PERCENT, _TENTHS = ".1%", ",.1f"
@@ -21,27 +22,48 @@ _MEANINGS = {
     "mixed": "The first operator serves entrance and exit; the others serve neighbouring workplaces.",
     "one-piece": "Every operator goes round all stations in the order of flow.",
     "listed": "The operators as the file lists them.",
+    "rounds": "Each operator goes round their own workplaces in a fixed order, once a cycle.",
     "best": "The assignment with the highest simulated output that the search found, confirmed on fresh seeds.",
 }
 
 
 def write_staffing_report(staffing: Staffing, path: Path, chosen: str | None = None) -> None:
     """`chosen` is the form to lead with; by default the one with the highest output."""
-    chosen = chosen or max(staffing.forms, key=lambda name: staffing.forms[name].simulation.output_per_day.mean or 0)
-    run = staffing.forms[chosen].simulation
-    names = sorted(staffing.forms, key=lambda name: name != chosen)
-    sections = [_overview(staffing, chosen), *(_details(name, staffing.forms[name], name == chosen) for name in names)]
+    sections, sheets = list[Section](), list[Section]()
+    if staffing.rounds:
+        from pipeline.report.lines.rounds import rounds_sections  # slow to load
+
+        sections, sheets = rounds_sections(staffing)
+    runs = {name: form.simulation for name, form in staffing.forms.items()}
+    if runs:
+        chosen = chosen or max(runs, key=lambda name: runs[name].output_per_day.mean or 0)
+        names = sorted(runs, key=lambda name: name != chosen)
+        if set(runs) == {"rounds"}:
+            sections.append(Section("The simulation", _course("rounds", runs["rounds"])))
+        else:
+            sections += [_overview(staffing, chosen), *(_details(n, staffing.forms[n], n == chosen) for n in names)]
+    if "rounds" in runs and not staffing.rounds:  # as from `simulate`
+        from pipeline.report.lines.round_sheets import round_sheets
+
+        sheets = round_sheets(runs["rounds"]._cell, runs["rounds"]._crew, runs["rounds"].walking)
+    run = runs.get(chosen or "") or next((own.simulation for own in staffing.scenarios if own.simulation), None)
+    opening = [Section("Sheets to print", ["Print this page: each round gets a sheet of its own."])] if sheets else []
+    title = f"{staffing.name}: staffing and simulation"
+    Page(title, [*sections, *opening, *sheets], _about(run) if run else {}).write(path)
+
+
+def _about(run: Simulation) -> dict[str, str]:
     line = run._cell.line
+    cv = f", cv {line.variability.cv:g}" if line.variability.cv else ""
     horizon, warm_up, day = (with_unit(f"{t:g}", run.time_unit) for t in (run.horizon, run.warm_up, run.working_time))
-    about = {
+    return {
         "replications": f"{run.replications}, each {horizon} long after a warm-up of {warm_up}",
         "a day": day,
         "walking": "takes time" if run.walking else "takes no time",
         "dispatching": run.dispatching,
-        "task times": line.variability.distribution + (f", cv {line.variability.cv:g}" if line.variability.cv else ""),
+        "task times": line.distribution + cv + ", with the tasks' own sd" * line.has_sd,
         "buffer places": ", ".join(map(str, sorted({stage.buffer for stage in run._cell.stages}))),
     }
-    Page(f"{staffing.name}: staffing and simulation", sections, about).write(path)
 
 
 def _overview(staffing: Staffing, chosen: str) -> Section:
@@ -145,11 +167,14 @@ def _details(name: str, form: Form, in_full: bool) -> Section:
         for post in form.operators
     ]
     blocks.append(Table(f"operators_{name}", "Operators", columns, rows))
+    return Section(name.capitalize(), blocks + _course(name, run) if in_full else blocks)
+
+
+def _course(name: str, run: Simulation) -> list[Block]:
     meaning = "A workplace waits for its operator, and an operator for a machine."
     if len(run.workplaces) + len(run.operators) > floor_figures.MOST_ROWS:
         meaning += f" Only the first {floor_figures.MOST_ROWS} rows are drawn."
-    if in_full:
-        blocks.append(Chart(f"shares-{name}", "Where the time goes", floor_figures.time_shares(run), meaning))
-    if in_full and len(run._trace):
+    blocks: list[Block] = [Chart(f"shares-{name}", "Where the time goes", floor_figures.time_shares(run), meaning)]
+    if len(run._trace):
         blocks.append(Chart(f"gantt-{name}", "The start of the first replication", floor_figures.gantt(run), meaning))
-    return Section(name.capitalize(), blocks)
+    return blocks

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.formats.files import write_atomically
-from pipeline.line import Line, Result
+from pipeline.line import Line, Result, Task
 from pipeline.line.workload import Workload, workloads
 from pipeline.report.machinery.templating import environment
 
@@ -29,6 +29,7 @@ def _station(line: Line, workload: Workload, at: dict[str, int]) -> dict[str, An
                 "name": task.name or "",
                 "side": step.side,
                 "time": step.time,
+                "share": _share(task),
                 "by_model": [float(line.time_of(mode.time, model)) for model in models],
                 "needs": ", ".join(filter(None, (step.equipment, "assistant" if step.assistant else None))),
                 "after": [id if at[id] == station.number else f"{id} (station {at[id]})" for id in task.after],
@@ -44,3 +45,10 @@ def _station(line: Line, workload: Workload, at: dict[str, int]) -> dict[str, An
         "load": float(timeline.work + timeline.walk),
         "limits": [(name, float(amount), line.station_limits[name]) for name, amount in workload.amounts.items()],
     }
+
+
+def _share(task: Task) -> str:
+    which = f" ({task.option})" if task.option else ""
+    return (
+        "" if task.frequency == 1 else f"Only on {100 * task.frequency:.3g}% of the units{which}; the time is a mean."
+    )

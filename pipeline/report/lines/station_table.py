@@ -30,6 +30,10 @@ def station_table(line: Line, balance: Balance, layout: Layout, cycle_time: floa
         columns[Column(headed("Walk", line.time_unit), _AMOUNT)] = walks
     uses = [(own + walk) / room if room else None for own, walk, room in zip(work, walks, rooms, strict=True)]
     columns[Column("Use", ".1%")] = uses
+    if line.has_occasional_tasks:
+        worst = [float(own.lead.worst_case(line)) for own in loads]
+        columns[Column(headed("Worst case", line.time_unit), _AMOUNT)] = worst
+        note += " Work is the mean over all units. The worst case is a unit that needs every occasional task."
     for name, limit in line.station_limits.items():
         columns[Column(f"{name} (at most {limit:{_AMOUNT}})", _AMOUNT)] = [float(own.amounts[name]) for own in loads]
     return Table(f"stations_{layout}", "Stations", list(columns), list(zip(*columns.values(), strict=True)), note)

@@ -16,7 +16,7 @@ from pipeline.report.machinery.style import PRINTED, new_figure, plain
 
 _BARS_A_ROW, _NAMED_BARS_A_ROW = 18, 10
 _BAR_WIDTH = 0.84
-_WALK = "#d3d9df"
+_WALK, _MARGIN, _WORST = "#d3d9df", "#f1ead2", "#c22f1e"
 _TEXT_LINE, _MARGINS = 0.14, 0.7  # in inches
 
 
@@ -39,9 +39,13 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
     for row, axes in enumerate(panels):
         in_row = stations[row * across : (row + 1) * across]
         shown, bars = [own.station for own in in_row], [_segments(line, own.lead, labels) for own in in_row]
-        loads = [sum(segment.time for segment in bar) for bar in bars]
+        loads = [float(own.lead.work + own.lead.walk) for own in in_row]
         limits = [station.workplaces * cycle_time for station in shown]
-        top = 1.06 * (max(*limits, *loads) or 1)
+        worst = [float(own.lead.worst_case(line)) for own in in_row if line.has_occasional_tasks]
+        top = 1.06 * (max(*limits, *loads, *worst) or 1)
+        for place, time in enumerate(worst):
+            if time > loads[place] * (1 + 1e-9):
+                axes.plot([place, place], [loads[place], time], color=_WORST, lw=1, marker="_", markevery=[1], ms=18)
         axes.set_xticks(range(len(shown)), [_caption(*pair, room) for pair in zip(shown, loads, strict=True)])
         inches = height - _MARGINS - _TEXT_LINE * min(3, max(len(station.crew) for station in shown))
         _draw_bars(axes, bars, room, time_a_line=top * _TEXT_LINE / inches)
@@ -55,13 +59,13 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
 
 def _segments(line: Line, timeline: Timeline, labels: dict[str, str]) -> list[_Segment]:
     segments = []
-    for step, _, time in timeline.activities:
+    for step, *_, time in timeline.activities:
         if step is None:
             segments.append(_Segment(float(time), _WALK, "walk"))
         else:
             colour = figures.BACK if step.side == "back" else figures.FRONT
             segments.append(_Segment(float(time), colour, labels[step.task], line.tasks_by_id[step.task].name))
-    return segments
+    return segments + [_Segment(float(timeline.margin), _MARGIN, "margin")] * bool(timeline.margin)
 
 
 def _caption(station: Workstation, load: float, room: int) -> str:

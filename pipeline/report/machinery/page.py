@@ -37,6 +37,7 @@ Block = str | list[Card] | Chart | Table  # text is a paragraph
 class Section:
     title: str
     blocks: list[Block]
+    is_listed: bool = True  # among the links at the top
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,6 @@ def new_plant(cell: Cell) -> Plant:
     breakdowns = [stages[workplace.stage].breakdowns for workplace in cell.workplaces]
     models = {name: number for number, name in enumerate(line.models)}
     setups = [[line.setups.get(source, {}).get(target, 0) for target in models] for source in models]
-    is_fixed = line.variability.cv == 0
     return Plant(
         first_workplace=starts([stage.workplaces for stage in stages]),
         first_place=starts([0, *(stage.buffer for stage in stages[1:])], first=len(cell.workplaces)),
@@ -48,13 +47,16 @@ def new_plant(cell: Cell) -> Plant:
         uptime=in_seconds(line, [b.between if b else np.inf for b in breakdowns]),
         repair=in_seconds(line, [b.repair if b else 0 for b in breakdowns]),
         step_key=_ints([step.key for step in steps]),
+        cv=np.array([step.cv for step in steps], dtype=float),
+        machine_varies=_ints([step.machine_varies for step in steps]),
+        frequency=np.array([step.frequency for step in steps], dtype=float),
+        option=_ints([step.option for step in steps]),
         times=in_seconds(line, [step.times for step in steps]),
         manual_times=in_seconds(line, [step.manual_times for step in steps]),
         mix=np.array([float(share) for share in accumulate(line.shares.values())] or [1.0]),
         sequence=_ints([models[name] for name in line.sequence]),
         setups=in_seconds(line, setups) if line.setups else np.zeros((0, 0)),
-        distribution=0 if is_fixed else DISTRIBUTIONS.index(line.variability.distribution),
-        cv=float(line.variability.cv or 0),
+        distribution=DISTRIBUTIONS.index(line.distribution),
         seed=0,
     )
 

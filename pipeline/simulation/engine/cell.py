@@ -8,10 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.line import Balance, InputError, Line, Station
+from pipeline.line import Balance, InputError, Line, Station, Workstation
 from pipeline.line.concerns import LoadRules
 from pipeline.line.plant import MOST_WORKPLACES
 from pipeline.line.stations import Side, flow_order
+from pipeline.line.steps import modes_at, step_of
 from pipeline.line.units import with_unit
 from pipeline.line.workload import workloads
 from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of
@@ -19,11 +20,15 @@ from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of
 
 @dataclass(frozen=True)
 class Duty:
-    """An operator's workplaces. With a `route` of stages, they go round it and wait at each for a unit."""
+    """An operator's workplaces. With a `route` of stages, they go round it and wait at each for a unit.
+
+    Those whose rounds follow one timetable all have its `stock`: by stage, the finished units there at the start.
+    """
 
     name: str
     workplaces: tuple[int, ...]
     route: tuple[int, ...] = ()
+    stock: tuple[int, ...] = ()
 
 
 Crew = tuple[Duty, ...]
@@ -44,7 +49,7 @@ class Cell:
         `labels` name the stages, in place of their stations' numbers. An overloaded station gets further workplaces,
         up to `most_workplaces` or else a `max_workplaces` above 1.
         """
-        self.line, self.balance = line, balance
+        self.line, self.balance, self._folded, self._most = line, balance, folded, most_workplaces
         self.working_time = line.day
         self._limit = most_workplaces or (line.max_workplaces if line.max_workplaces > 1 else None)
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
@@ -65,6 +70,25 @@ class Cell:
             self.stages[number] = replace(self.stages[number], name=label)
         self.workplaces = [place for number in range(len(legs)) for place in self._workplaces(number)]
         self.spots = np.array(self._given_spots() or self._default_spots(folded), dtype=float)
+
+    def at(self, line: Line, most_workplaces: int | None = None) -> "Cell":
+        """The same stations for the line at another demand."""
+        stations = []
+        for station in self.balance.workstations:
+            modes, tasks = modes_at(self.line, station), line.tasks_by_id
+            steps = [step_of(line, tasks[s.task], s.side, modes[s.task], *station.crew[:1]) for s in station.steps]
+            stations.append(Workstation.of(station.number, steps, station.crew, station.workplaces))
+        return Cell(line, Balance.of(stations), folded=self._folded, most_workplaces=most_workplaces or self._most)
+
+    def as_it_stands(self) -> "Cell":
+        """The cell without the parallel workplaces that nobody has asked for."""
+        return self if self._limit else self.at(self.line, most_workplaces=1)
+
+    @property
+    def bend(self) -> int:
+        """The number of stages on the way out. A straight line has no others."""
+        fronts = sum(stage.side == "front" for stage in self.stages)
+        return (fronts + 1) // 2 if self._folded and fronts == len(self.stages) else fronts
 
     @property
     def attended(self) -> list[int]:
@@ -144,7 +168,7 @@ class Cell:
 
     def _stage(self, station: int, side: Side) -> Stage:
         line, works = self.line, self._works(station, side)
-        steps, time, manual_time = works[0]
+        steps, time, manual_time, sd, manual_sd = works[0]
         details, workplaces = self._details(station), self._given_workplaces(station)
         if details.workplaces is None:
             needed = self._needed(station, time)
@@ -162,6 +186,8 @@ class Cell:
             buffer=line.buffer if details.buffer is None else details.buffer,
             breakdowns=details.breakdowns or line.breakdowns,
             attended=any(any(step.manual_times) for work in works for step in work.steps),
+            sd=sd,
+            manual_sd=manual_sd,
         )
 
     def _given_spots(self) -> list[tuple[float, ...]]:

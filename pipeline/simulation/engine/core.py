@@ -2,6 +2,7 @@
 
 import math
 
+from pipeline.runtime.arrays import Ints
 from pipeline.runtime.kernels import entry, inlined
 from pipeline.simulation.engine.records import (
     BLOCKED,
@@ -26,7 +27,7 @@ from pipeline.simulation.engine.records import (
     schedule,
     set_state,
 )
-from pipeline.simulation.engine.units import call, enter, fail, finish, pull, renew, work
+from pipeline.simulation.engine.units import call, enter, fail, finish, lay_out, pull, renew, work
 
 _ON_THE_WAY = -2  # the target of an operator who walks to the next stop of a route
 
@@ -104,14 +105,17 @@ def _handle(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, resource: in
 
 
 @entry
-def start(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, primed: bool) -> None:
-    """If `primed`, each workplace but the last stage's begins with a finished unit: the standard work in process."""
+def start(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, primed: bool, stock: Ints) -> None:
+    """Stages begin with their `stock` of finished units. If `primed`, each workplace but the last stage's has one."""
     stages = len(plant.attended)
     for workplace in range(len(plant.stage) - 1, -1, -1):
         renew(plant, flow, workplace)
         if primed and plant.stage[workplace] < stages - 1:
             enter(flow, ledger, workplace)
             ledger.state[workplace] = BLOCKED
+    for stage in range(len(stock) - 1, -1, -1):
+        for _ in range(stock[stage]):
+            lay_out(plant, staff, flow, ledger, stage)
     for stage in range(stages - 1, -1, -1):
         pull(plant, staff, flow, ledger, stage)
 

@@ -46,16 +46,25 @@ def _gamma(random: Ints, shape: float) -> float:
 
 
 @inlined
-def time_factor(plant: Plant, random: Ints, unit: int, task: int) -> float:
+def is_needed(plant: Plant, random: Ints, unit: int, step: int) -> bool:
+    if plant.frequency[step] == 1:
+        return True
+    random[0] = scramble(scramble(plant.seed ^ scramble(unit)) ^ -(plant.option[step] + 1))
+    return random_unit(random) < plant.frequency[step]
+
+
+@inlined
+def time_factor(plant: Plant, random: Ints, unit: int, step: int) -> float:
     """What a task's mean time is multiplied by for this unit. Its mean is 1."""
-    if plant.distribution == _FIXED:
+    task, cv = plant.step_key[step], plant.cv[step]
+    if cv == 0:
         return 1.0
     random[0] = scramble(scramble(plant.seed ^ scramble(unit)) ^ (task + 1))
     if plant.distribution == _NORMAL:
-        return min(2.0, max(0.0, 1 + plant.cv * _normal(random)))  # cut at both ends, to keep the mean
+        return min(2.0, max(0.0, 1 + cv * _normal(random)))  # cut at both ends, to keep the mean
     if plant.distribution == _LOGNORMAL:
-        variance = math.log1p(plant.cv**2)
+        variance = math.log1p(cv**2)
         return math.exp(math.sqrt(variance) * _normal(random) - variance / 2)
     if plant.distribution == _GAMMA:
-        return _gamma(random, plant.cv**-2) * plant.cv**2
+        return _gamma(random, cv**-2) * cv**2
     return exponential(random)

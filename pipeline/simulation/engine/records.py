@@ -27,14 +27,17 @@ class Plant(NamedTuple):
     stage: Ints  # by workplace, as are the next two
     uptime: Floats  # infinite where nothing breaks
     repair: Floats
-    step_key: Ints
+    step_key: Ints  # by step, as are the next four; see `TaskTimes`
+    cv: Floats
+    machine_varies: Ints
+    frequency: Floats
+    option: Ints
     times: FloatTable  # by step and model, as is the next
     manual_times: FloatTable
     mix: Floats  # cumulative shares of the models
     sequence: Ints  # empty for a random one
     setups: FloatTable  # from model, to model; empty if there are none
     distribution: int
-    cv: float
     seed: int
 
 

@@ -84,7 +84,8 @@ class Simulator:
         warm_up, horizon, traced = in_seconds(self.cell.line, [self.warm_up, self.horizon, trace_for]).tolist()
         end = warm_up + horizon
         ledger.times[[records.WARM_UP, records.TRACE_END]] = warm_up, warm_up + traced
-        core.start(plant, staff, flow, ledger, has_routes)
+        stock = np.array(crew[0].stock if crew else (), dtype=np.int64)
+        core.start(plant, staff, flow, ledger, has_routes and not len(stock), stock)
         run_until = partial(_run_until, plant, staff, flow, ledger)
 
         run_until(warm_up + horizon / 2)

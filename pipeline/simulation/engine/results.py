@@ -90,6 +90,26 @@ def measures(cell: Cell, run: Replication) -> dict[str, float]:
     }
 
 
+class Conditions(NamedTuple):
+    """How a cell is simulated, whatever its crew."""
+
+    horizon: float | None
+    warm_up: float | None
+    walking: bool
+    dispatching: str
+    replications: int
+    seed: int
+    trace: bool
+
+    def simulator(self, cell: Cell) -> Simulator:
+        return Simulator(
+            cell, horizon=self.horizon, warm_up=self.warm_up, walking=self.walking, dispatching=self.dispatching
+        )
+
+    def run(self, cell: Cell, staffing: str, crew: Crew) -> Simulation:
+        return replicate(self.simulator(cell), staffing, crew, self.replications, self.seed, self.trace)
+
+
 def replicate(simulator: Simulator, staffing: str, crew: Crew, replications: int, seed: int, trace: bool) -> Simulation:
     if not (isinstance(replications, int) and 1 <= replications <= 100_000):
         raise InputError(f"the number of replications must be from 1 to 100,000, not {replications}")

@@ -56,10 +56,12 @@ def _paces(plant: Plant) -> tuple[np.ndarray, np.ndarray, float]:
     if len(plant.sequence):
         mix = np.bincount(plant.sequence, minlength=len(mix)) / len(plant.sequence)
     firsts = plant.first_workplace[:-1]  # each stands for its stage
-    by_model = np.add.reduceat(plant.times, plant.first_step[:-1])[firsts]
+    share = plant.frequency[:, None]
+    by_model = np.add.reduceat(share * plant.times, plant.first_step[:-1])[firsts]
     means = by_model @ mix
-    cv = 1.0 if plant.distribution and not plant.cv else plant.cv  # exponential times name none
-    variances = cv**2 * np.add.reduceat(plant.times**2, plant.first_step[:-1])[firsts] @ mix
+    sds = plant.cv[:, None] * np.where(plant.machine_varies[:, None], plant.times, plant.manual_times)
+    by_step = share * (sds**2 + (1 - share) * plant.times**2)
+    variances = np.add.reduceat(by_step, plant.first_step[:-1])[firsts] @ mix
     if not len(plant.sequence):
         variances += (by_model - means[:, None]) ** 2 @ mix
     uptime, repair = plant.uptime[firsts], plant.repair[firsts]

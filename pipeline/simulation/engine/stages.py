@@ -1,10 +1,13 @@
 """The parts of a cell: the stages that a product passes, their workplaces, and the work done at each."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipeline.line import Breakdowns, Line, Side
+from pipeline.line import Breakdowns, Line, Mode, Side, Task
+from pipeline.line.numbers import total
+from pipeline.line.variation import manual_sd_of, sd_of, varying_part
 from pipeline.line.workload import Timeline
 
 
@@ -15,6 +18,10 @@ class TaskTimes:
     key: int
     times: tuple[float, ...]
     manual_times: tuple[float, ...]
+    cv: float  # of the manual part and, if `machine_varies`, of the rest too
+    machine_varies: bool
+    frequency: float
+    option: int  # tasks with the same fall on the same units
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Stage:
     buffer: int
     breakdowns: Breakdowns | None
     attended: bool
+    sd: float
+    manual_sd: float
 
 
 @dataclass(frozen=True)
@@ -49,17 +58,31 @@ class Work(NamedTuple):
     steps: tuple[TaskTimes, ...]
     time: Fraction
     manual_time: Fraction
+    sd: float
+    manual_sd: float
 
 
 def work_of(line: Line, timeline: Timeline, side: Side, keys: dict[str, int]) -> Work:
     """One person's work on one leg, at their own times."""
+    done = [own for own in timeline.activities if own.step and own.step.side == side]
+    return Work(
+        steps=tuple(_task_times(line, line.tasks_by_id[own.step.task], own.whole, keys) for own in done if own.step),
+        time=total([own.time for own in done]),
+        manual_time=total([line.time_of(own.mode.manual) for own in done]),
+        sd=math.hypot(*(sd_of(line, own.whole) for own in done)),
+        manual_sd=math.hypot(*(manual_sd_of(line, own.whole) for own in done)),
+    )
+
+
+def _task_times(line: Line, task: Task, mode: Mode, keys: dict[str, int]) -> TaskTimes:
     models: list[str | None] = [*line.models] or [None]
-    steps, time, manual_time = [], Fraction(), Fraction()
-    for step, mode in timeline.tasks(side):
-        manual = mode.time if mode.manual_time is None else mode.manual_time
-        times = tuple(float(line.time_of(mode.time, model)) for model in models)
-        manual_times = tuple(float(line.time_of(manual, model)) for model in models)
-        steps.append(TaskTimes(keys[step.task], times, manual_times))
-        time += line.time_of(mode.time)
-        manual_time += line.time_of(manual)
-    return Work(tuple(steps), time, manual_time)
+    first_of_its_option = next(own for own in line.tasks if own.option == task.option) if task.option else task
+    return TaskTimes(
+        key=keys[task.id],
+        times=tuple(float(line.time_of(mode.time, model)) for model in models),
+        manual_times=tuple(float(line.time_of(mode.manual, model)) for model in models),
+        cv=line.variability.share if mode.sd is None else mode.sd and mode.sd / float(varying_part(line, mode)),
+        machine_varies=mode.sd is None or not line.time_of(mode.manual),
+        frequency=task.frequency,
+        option=keys[first_of_its_option.id],
+    )

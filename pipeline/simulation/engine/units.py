@@ -3,7 +3,7 @@
 import math
 
 from pipeline.runtime.kernels import inlined, kernel
-from pipeline.simulation.engine.draws import exponential, model_of, time_factor
+from pipeline.simulation.engine.draws import exponential, is_needed, model_of, time_factor
 from pipeline.simulation.engine.records import (
     BLOCKED,
     CALLED,
@@ -92,9 +92,11 @@ def _load(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, workplace: int
     stage, unit = plant.stage[workplace], flow.unit[workplace]
     model, manual, machine = model_of(plant, flow.random, unit), 0.0, 0.0
     for step in range(plant.first_step[workplace], plant.first_step[workplace + 1]):
-        factor = time_factor(plant, flow.random, unit, plant.step_key[step])
-        manual += factor * plant.manual_times[step, model]
-        machine += factor * (plant.times[step, model] - plant.manual_times[step, model])
+        if is_needed(plant, flow.random, unit, step):
+            factor = time_factor(plant, flow.random, unit, step)
+            manual += factor * plant.manual_times[step, model]
+            factor = factor if plant.machine_varies[step] else 1.0
+            machine += factor * (plant.times[step, model] - plant.manual_times[step, model])
     if len(plant.setups):
         last, flow.set_up_for[workplace] = flow.set_up_for[workplace], model
         if last != NOBODY and plant.attended[stage]:
@@ -117,7 +119,7 @@ def _longest_in(plant: Plant, ledger: Ledger, stage: int, state: int) -> int:
     return found
 
 
-@inlined
+@kernel
 def _supply(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, stage: int) -> bool:
     """Fill a stage's workplaces and its buffer. Says whether that freed a workplace of the stage before."""
     first, places = plant.first_place[stage], plant.first_place[stage + 1] - plant.first_place[stage]
@@ -143,6 +145,16 @@ def _supply(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, stage: int) 
             freed = True
         if empty != NOBODY:
             _load(plant, staff, flow, ledger, empty)
+
+
+@inlined
+def lay_out(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, stage: int) -> None:
+    """Put a finished unit at a stage that has an empty workplace, and move it on if there is room."""
+    workplace = _longest_in(plant, ledger, stage, STARVED)
+    if workplace != NOBODY:
+        enter(flow, ledger, workplace)
+        ledger.state[workplace] = BLOCKED
+        _supply(plant, staff, flow, ledger, stage + 1)
 
 
 @kernel

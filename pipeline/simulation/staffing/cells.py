@@ -1,5 +1,6 @@
 """The first planning stage: from a line to a cell, by way of its fixed stations, a given balance or a solve."""
 
+import logging
 import math
 import time
 from collections import defaultdict
@@ -39,7 +40,13 @@ class _Shortage(NamedTuple):
 
 
 def build_cell(
-    line: Line, layout: Layout | None, balance: Balance | None, time_limit: float, seed: int, most: int | None = None
+    line: Line,
+    layout: Layout | None,
+    balance: Balance | None,
+    time_limit: float,
+    seed: int,
+    most: int | None = None,
+    one_task_each: bool = False,
 ) -> Cell:
     """The line on the floor, with at `most` so many workplaces at a station.
 
@@ -47,9 +54,11 @@ def build_cell(
     """
     require_layout(layout or "u")
     deadline, line = time.monotonic() + time_limit, with_max_workplaces(line, most)
+    line = _with_a_station_for_each_task(line, layout, balance) if one_task_each else line
     if balance is None and line.has_fixed_stations:
         balance = fixed_balance(_of_equals(line))
-    if balance is None and (most or line.max_workplaces > 1 or line.crew):  # the solver settles workplaces and people
+    is_for_the_solver = most or line.max_workplaces > 1 or line.crew or line.on_time  # workplaces, people, margins
+    if balance is None and is_for_the_solver:
         balance = _solve(line, layout, time_limit, seed)
     solved = balance or _solved_balance(line, _with_shares(line, alone=False), layout, time_limit, seed)
     cell = _cell(line, layout, solved, most)
@@ -61,9 +70,24 @@ def build_cell(
     raise NoBalance("\n".join(shortage.fault for shortage in shortages))
 
 
+def _with_a_station_for_each_task(line: Line, layout: Layout | None, balance: Balance | None) -> Line:
+    if layout or balance:
+        raise InputError("--cell gives each task a workplace of its own, so give no layout or balance with it")
+    place = {task.id: number for number, task in enumerate(line.tasks, start=1)}
+    for task in line.tasks:
+        if later := [other for other in task.after if place[other] > place[task.id]]:
+            raise InputError(f"--cell keeps the tasks' order, but {task.id!r} is above its predecessor {later[0]!r}")
+        if len(task.modes) > 1:
+            raise InputError(f"task {task.id!r}: --cell takes one way to do each task; keep only the mode that is used")
+    if any(task.station not in (None, place[task.id]) or task.allowed_stations for task in line.tasks):
+        logging.getLogger("linelab").warning("note: --cell does not use the tasks' fixed and allowed stations")
+    tasks = (replace(task, station=place[task.id], side=None, allowed_stations=None) for task in line.tasks)
+    return replace(line, tasks=tuple(tasks))
+
+
 def _cell(line: Line, layout: Layout | None, balance: Balance, most: int | None = None) -> Cell:
     # Loads may exceed the cycle time here, as parallel workplaces make up for that.
-    rules = replace(line, cycle_time=None, working_time=None, economics=None, scenarios=())
+    rules = line.without_cycle_time()
     if most is None and line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
         rules = replace(rules, max_workplaces=MOST_TO_CHOOSE)
     try:
@@ -171,7 +195,7 @@ def _shared_out(line: Line, task: Task, alone: bool) -> Task:
     takt = line.takt
     if takt is None:
         return task
-    loads = [line.loads_of(mode)[0] for mode in task.modes]
+    loads = [line.loads_of(task.on_average(mode))[0] for mode in task.modes]
     parts = [max(1, math.ceil(load / takt)) for load in loads]
     stocks = [min(_limited(line, mode).values(), default=math.inf) for mode in task.modes]
     in_stock = [count for count, stock in zip(parts, stocks, strict=True) if count <= stock]
@@ -183,5 +207,5 @@ def _shared_out(line: Line, task: Task, alone: bool) -> Task:
         share = load / fewest if stock >= fewest or not in_stock else takt * 1000  # which fits no station
         if alone and share <= takt:
             share = takt / line.loads_of(Mode(1))[0]  # the unweighted limit divides times by its factor
-        modes.append(replace(mode, time=plain(share), manual_time=None))
-    return replace(task, modes=tuple(modes))
+        modes.append(replace(mode, time=plain(share), manual_time=None, sd=None))
+    return replace(task, modes=tuple(modes), frequency=1)

@@ -1,7 +1,7 @@
 """The crew for any form of staffing, and whether it has the head count that was asked for."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from pipeline.line import InputError, Line
 from pipeline.simulation.engine.cell import Cell, Crew
@@ -9,7 +9,15 @@ from pipeline.simulation.engine.replication import Simulator
 from pipeline.simulation.staffing import forms
 from pipeline.simulation.staffing.best import best_crew
 
+ROUNDS = "rounds"
 _MOST_OPERATORS = 10_000
+
+
+def require_options(named: Collection[str], operators: int | None, crossing: bool) -> None:
+    if operators is not None and not (isinstance(operators, int) and 1 <= operators <= _MOST_OPERATORS):
+        raise InputError(f"the number of operators must be from 1 to {_MOST_OPERATORS:,}, not {operators}")
+    if not crossing and ROUNDS not in named:
+        raise InputError("--no-crossing is for --staffing rounds")
 
 
 def require_head_count(cell: Cell, operators: int | None, counts: Mapping[str, int]) -> None:
@@ -34,8 +42,6 @@ def lists_duties(line: Line) -> bool:
 
 
 def any_crew(simulator: Simulator, form: str, operators: int | None, seed: int) -> Crew:
-    if operators is not None and not (isinstance(operators, int) and 1 <= operators <= _MOST_OPERATORS):
-        raise InputError(f"the number of operators must be from 1 to {_MOST_OPERATORS:,}, not {operators}")
     if form == "best" and not simulator.cell.line.crew:
         return best_crew(simulator, operators, seed)
     return forms.crew_for(simulator.cell, form, operators)

@@ -14,7 +14,7 @@ from pipeline.line import InputError, Operator
 from pipeline.simulation.engine.cell import Cell, Crew, Duty
 
 PAPER_FORMS = ("adjacent", "opposing", "mixed", "one-piece")
-FORMS = ("stations", "unrestricted", *PAPER_FORMS, "listed", "best")
+FORMS = ("stations", "unrestricted", *PAPER_FORMS, "listed", "best")  # and rounds, which have a search of their own
 FIXED_FORMS = ("stations", "unrestricted", "listed")  # the line settles their head count
 OWN_FORMS = ("stations", "listed")  # they leave operators who differ where the balance has them
 _LEVELLINGS, _SETTLED = 100, Fraction(1, 10**7)
@@ -82,7 +82,7 @@ def planned_utilisation(cell: Cell, crew: Crew) -> tuple[float, float]:
 
 
 def crew_for(cell: Cell, form: str, operators: int | None = None) -> Crew:
-    """The crew of any form but `best`. The paper's forms take as many `operators` as the cycle time needs."""
+    """The crew of any form but `best`. By default it has as many as the cycle time needs."""
     if cell.line.crew and form in FORMS:
         return _own_people(cell, form)
     if form == "unrestricted":
@@ -94,7 +94,7 @@ def crew_for(cell: Cell, form: str, operators: int | None = None) -> Crew:
     if form == "one-piece":
         return with_people(cell, one_piece(cell, operators or fewest_operators(cell)), form)
     if form not in PAPER_FORMS:
-        raise InputError(f"unknown staffing {form!r}; choose from {', '.join(FORMS)}")
+        raise InputError(f"unknown staffing {form!r}; choose from {', '.join(FORMS)}, rounds")
     both_ends = {"adjacent": 0, "mixed": 1, "opposing": len(cell.workplaces)}[form]
     groups = _squeezed(lambda capacity: _fill(cell, capacity, both_ends), cell, operators)
     return with_people(cell, numbered(groups), form)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipeline.flexible.design import flex
 from pipeline.flexible.scenarios import scenario_line
-from pipeline.line import InputError, Line, Operator, Station, Zoning
+from pipeline.line import Line, Operator, Station, Zoning
 from pipeline.line.balance import position_of
 from pipeline.line.today import fixed_balance
 from pipeline.simulation.engine.cell import Cell
@@ -22,14 +22,12 @@ class _Part(NamedTuple):
 
 def scenario_cell(line: Line, name: str, time_limit: float, seed: int) -> Cell:
     """The scenario's cell. Where operators share a workstation, each one's part is a stage, on the same spot."""
-    names = [scenario.name for scenario in line.scenarios]
-    if name not in names:
-        raise InputError(f"scenarios: there is none named {name!r}; the line has: {', '.join(names) or 'none'}")
+    scenario = line.scenario_named(name)
     design = flex(line, time_limit=time_limit, seed=seed)
-    alone = scenario_line(line, line.scenarios[names.index(name)])
+    alone = scenario_line(line, scenario)
     tasks = {task.id: task for task in alone.tasks}
     workstation = {assignment.task: assignment.station for assignment in design.balance.assignments}
-    staffed = design.scenarios[names.index(name)].balance  # its stations are the operators
+    staffed = design.scenarios[line.scenarios.index(scenario)].balance  # its stations are the operators
     steps = sorted(staffed.assignments, key=lambda a: (workstation[a.task], position_of(a)))
     parts = []
     for (station, operator), group in groupby(steps, lambda a: (workstation[a.task], a.station)):

@@ -37,7 +37,7 @@ def reading_view(sheet: Sheet, draft: Draft) -> dict[str, Any]:
 
 def _work(line: Line) -> float:
     """The total work, with each task in its fastest mode."""
-    return float(sum(min(line.time_of(mode.time) for mode in task.modes) for task in line.tasks))
+    return float(sum(map(line.least_time, line.tasks)))
 
 
 def grid_view(sheet: Sheet, draft: Draft, name: str | None, row: int) -> dict[str, Any] | None:

@@ -1,6 +1,8 @@
 """What jobs do. The methods are imported late, in the job's process, so that the server never loads them."""
 
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeline.line import Balance, InputError, Layout, Line, Result
@@ -58,3 +60,22 @@ def simulate(line: Line, layout: Layout, balance: Balance, report: Report) -> di
     from pipeline.simulation.simulate import simulate as run
 
     return run(line, "stations", layout=layout, balance=balance).to_dict()
+
+
+class CellRounds(NamedTuple):
+    cases: list[dict[str, Any]]  # for each demand, the fields of its rounds
+    crossing: bool
+    page: bytes
+
+
+def rounds(line: Line, operators: int | None, crossing: bool, time_limit: float, report: Report) -> CellRounds:
+    from pipeline.report.lines.staffing import write_staffing_report
+    from pipeline.simulation.staff import staff
+
+    staffing = staff(line, cell=True, operators=operators, crossing=crossing, time_limit=time_limit, trace=True)
+    cases = []
+    for name, own, run in staffing.rounds_by_demand():
+        cases.append(own.to_dict() | {"name": name, "output": run and run.output_per_day.mean})
+    with tempfile.TemporaryDirectory() as folder:
+        write_staffing_report(staffing, file := Path(folder, "rounds.html"))
+        return CellRounds(cases, crossing, file.read_bytes())

@@ -64,16 +64,16 @@ def _question(sheet: Sheet, goal: Goal, shape: Shape, pins: tuple[tuple[str, Pla
         line = without_operators(line, absent)
     if sheet.is_today:
         line, today = as_it_runs(line)
-    line = _with_pins(_with_goal(line, goal, sheet.name), shape, dict(pins))
+    line = _with_pins(with_goal(line, goal, sheet.name), shape, dict(pins))
     if goal.kind == "stations":
-        return Question(line, shape, _whole(goal.value), today)
+        return Question(line, shape, whole_number(goal.value), today)
     stations = None if line.takt else line.number_of_stations or (today.workplaces if today else None)
     if not line.takt and not stations:
         raise InputError("the file has no cycle time; set one, or the demand, or the stations")
     return Question(line, shape, stations, today)
 
 
-def _with_goal(line: Line, goal: Goal, name: str) -> Line:
+def with_goal(line: Line, goal: Goal, name: str) -> Line:
     line = with_max_workplaces(line, goal.max_workplaces)
     if goal.kind == "cycle_time":
         return adjusted(line, Path(name), None, typed_time(goal.value), None, None)
@@ -128,7 +128,7 @@ def typed_number(text: str) -> float:
     return int(number) if number.is_integer() else number
 
 
-def _whole(text: str) -> int:
+def whole_number(text: str) -> int:
     number = typed_number(text)
     if not isinstance(number, int) or number < 1:
         raise InputError(f"the number of stations must be a whole number from 1, not {text[:40]}")

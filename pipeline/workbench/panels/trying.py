@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from pipeline.line import Balance, Floor, Line, Variability
+from pipeline.line import Balance, Floor, Line
+from pipeline.line.adjusting import with_variation
 from pipeline.line.workload import crossing
 from pipeline.workbench.jobs import works
 from pipeline.workbench.jobs.process import Work
@@ -25,10 +26,7 @@ class Try:
 def simulated_line(standing: Standing, cv: float | None) -> Line:
     """The line at a cycle time that every station fits, as `simulate` would give an overloaded one more workplaces."""
     line = replace(standing.question.line, cycle_time=max(standing.cycle_time, standing.longest))
-    if cv is None:
-        return line
-    distribution = line.variability.distribution
-    return replace(line, variability=Variability("lognormal" if distribution == "fixed" else distribution, cv))
+    return with_variation(replace(line, on_time=None), None, cv, None)
 
 
 def simulation_work(standing: Standing, cv: float | None) -> Work:
@@ -51,7 +49,8 @@ def simulation_view(standing: Standing, cv: float | None, figures: dict[str, Any
 def _assumptions(line: Line, replications: int) -> list[str]:
     spread, breaks = line.variability, line.breakdowns or any(own.breakdowns for own in line.stations.values())
     buffers = sorted({line.buffer, *(own.buffer for own in line.stations.values() if own.buffer is not None)})
-    varying = f"{spread.distribution} task times" + (f" that vary by {100 * spread.cv:g}%" if spread.cv else "")
+    varying = f"{line.distribution} task times" + (f" that vary by {100 * spread.cv:g}%" if spread.cv else "")
+    varying += ", with the tasks' own sd" * line.has_sd
     walks = (
         "walks on the file's floor plan"
         if line.floor != Floor()

@@ -123,6 +123,14 @@ def _add_reading(app: FastAPI, files: OpenFiles) -> None:
             draft = opened.history.draft()
             return _json(grid_view(opened.sheet_of(draft), draft, sheet, row))
 
+    @app.get("/api/files/{id}/rounds")
+    def sheets_of_rounds(id: str) -> Response:
+        with files.held(id) as opened:
+            job = opened.rounds_for(opened.history.draft())
+        if not (job and job.latest):
+            raise InputError("the line has changed since; ask for its rounds again")
+        return Response(job.latest.page, headers=_FOR_PRINT, media_type="text/html")
+
     @app.get("/api/files/{id}/{shape}/targets")
     def places(id: str, shape: Shape, task: str) -> Response:
         with files.held(id) as opened:
@@ -163,6 +171,10 @@ def _add_doing(app: FastAPI, files: OpenFiles) -> None:
     @app.post("/api/files/{id}/solve")
     def solve(id: str, shape: Shape | None = None, way: Way = "solve") -> Response:
         return after(id, lambda opened: opened.solve([shape] if shape else SHAPES, way))
+
+    @app.post("/api/files/{id}/rounds")
+    def rounds(id: str, crossing: bool = True) -> Response:
+        return after(id, lambda opened: opened.find_rounds(crossing))
 
     @app.post("/api/files/{id}/stop")
     def stop(id: str) -> Response:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from pipeline.line import Result
+from pipeline.line import InputError, Result
 from pipeline.workbench.drafts import editing
 from pipeline.workbench.drafts.draft import SHAPES, Arrangement, Draft, Origin, Shape
 from pipeline.workbench.drafts.sheet import Sheet, sheet_of
@@ -16,6 +16,7 @@ from pipeline.workbench.jobs import works
 from pipeline.workbench.jobs.process import Job
 from pipeline.workbench.panels import arranging, today
 from pipeline.workbench.panels.questions import Question
+from pipeline.workbench.panels.rounds import CellQuestion, cell_question
 from pipeline.workbench.panels.standing import Standing
 from pipeline.workbench.panels.trying import Try, simulation_work
 from pipeline.workbench.server.changes import Change, PanelChange, with_new_places
@@ -49,6 +50,7 @@ class OpenFile:
         self.solves: dict[Shape, Solve] = {}
         self.measuring: dict[Shape, tuple[str, Job]] = {}  # quiet solves, only to know the optimum
         self.tries: dict[Shape, tuple[Try, Job]] = {}
+        self._rounds: tuple[CellQuestion, Job] | None = None
         self.messages: dict[Shape, str] = {}
         self._standings: dict[Shape, Standing] = {}
         self._has_step = False  # whether the running solves have made their step, which Undo takes back as one
@@ -145,9 +147,24 @@ class OpenFile:
         self.tries[shape] = Try(standing.question.key, standing.balance, cv), Job(work, self._simulated)
         self.history.go(0)
 
+    def find_rounds(self, crossing: bool) -> None:
+        draft = self.history.draft()
+        question = cell_question(self.sheet_of(draft), draft.goal)
+        if self._rounds:
+            self._rounds[1].stop()
+        self._rounds = question, Job(question.work(crossing), self._simulated)
+        self.history.go(0)
+
+    def rounds_for(self, draft: Draft) -> Job | None:
+        """The job that was asked for rounds, unless the line or the goal has changed since."""
+        with suppress(InputError):
+            if self._rounds and self._rounds[0] == cell_question(self.sheet_of(draft), draft.goal):
+                return self._rounds[1]
+        return None
+
     def close(self) -> None:
         self.stop(SHAPES)
-        for _, job in [*self.measuring.values(), *self.tries.values()]:
+        for _, job in [*self.measuring.values(), *self.tries.values(), *filter(None, [self._rounds])]:
             job.stop()
 
     def _solve_ended(self, shape: Shape, job: Job) -> None:

@@ -13,6 +13,7 @@ from pipeline.workbench.panels import commands, today
 from pipeline.workbench.panels.arranging import last_station
 from pipeline.workbench.panels.distance import distance
 from pipeline.workbench.panels.questions import Question
+from pipeline.workbench.panels.rounds import rounds_view
 from pipeline.workbench.panels.standing import Standing
 from pipeline.workbench.panels.trying import simulation_view
 from pipeline.workbench.server.open_file import OpenFile
@@ -22,6 +23,7 @@ _NODES_A_ROW = 6
 _EMPTY_STATION: dict[str, Any] = {
     "load": 0,
     "mean": None,
+    "worst": None,
     "beyond": 0,
     "walk": 0,
     "workplaces": 1,
@@ -50,6 +52,7 @@ def view(opened: OpenFile) -> dict[str, Any]:
     shown |= {"id": history.id, "name": history.name, "undo": undo, "redo": redo, "goal": draft.goal.model_dump()}
     shown |= {"reading": reading_view(sheet, draft), "line": None, "panels": [], "saving": None, "problem": None}
     shown["people"] = list(sheet.line.crew) if sheet.line else []  # with those who are absent
+    shown["rounds"] = rounds_view(opened.rounds_for(draft))
     standings = [opened.standing(shape, draft) for shape in SHAPES]
     try:
         shown["line"] = _line(standings[0].free_question)
@@ -65,8 +68,9 @@ def view(opened: OpenFile) -> dict[str, Any]:
 def _line(question: Question) -> dict[str, Any]:
     line, stations = question.line, question.stations
     tasks = [
-        {"id": task.id, "name": task.name, "after": task.after, "modes": [_mode(line, mode) for mode in task.modes]}
+        {"id": task.id, "name": task.name, "after": task.after, "modes": modes}
         for task in line.tasks
+        if (modes := [_mode(line, task.on_average(mode)) for mode in task.modes])
     ]
     return {
         "tasks": tasks,
@@ -78,6 +82,7 @@ def _line(question: Question) -> dict[str, Any]:
         "working_hours": line.working_time and line.working_time * float(line.unit_seconds) / 3600,
         "max_workplaces": line.max_workplaces,
         "operators": list(line.crew),
+        "on_time": line.on_time,
         "limits": list(line.station_limits.items()),
     }
 
@@ -144,13 +149,15 @@ def _stations(standing: Standing) -> list[dict[str, Any]]:
 def _station(standing: Standing, workload: Workload) -> dict[str, Any]:
     station, lead, seats = workload.station, workload.lead, standing.required_arrangement().seats
     work = lead.work + lead.walk
-    goes_by_model = len(standing.question.line.models) > 1 and workload.load != work
+    line = standing.question.line
+    is_beyond = bool(len(line.models) > 1 or line.on_time) and workload.load != work
     return {
         "tasks": [{"id": s.task, "side": s.side, "time": s.time, "mode": seats[s.task].mode} for s, _ in lead.tasks()],
         "load": float(workload.shortest_cycle),
-        "mean": float(work / station.workplaces) if goes_by_model else None,
-        "beyond": float(workload.load - work) if goes_by_model else 0,
+        "mean": float(work / station.workplaces) if is_beyond else None,
+        "beyond": float(workload.load - work) if is_beyond else 0,
         "walk": float(lead.walk),
+        "worst": float(lead.worst_case(line)) if line.has_occasional_tasks else None,
         "workplaces": station.workplaces,
         "operators": station.crew,
         "equipment": station.equipment,

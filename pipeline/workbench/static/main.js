@@ -8,6 +8,7 @@ import "./line/inspector.js";
 import "./line/moving.js";
 import "./sheet/sheet.js";
 import "./line/tools.js";
+import "./line/rounds.js";
 
 import { act, address, ask, inTurn, onChange, state, update, warn } from "./state.js";
 

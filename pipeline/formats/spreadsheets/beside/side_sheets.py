@@ -106,6 +106,8 @@ def value_of(key: str, cell: Cell, mark: str | None, unit: str | None) -> Any:
         return cells.number(cell, mark)
     if key == "pace":
         return cells.pace(cell)
+    if key == "on_time":
+        return cells.share(cell, "")
     name = key.rpartition(".")[2]
     if name in _LISTS:
         became_a_decimal = cell.kind == NUMBER and "." in cell.text and key in ("stations", "qualified")

@@ -261,10 +261,13 @@ def _account_for_columns(header: Header, reading: Reading) -> None:
 
 
 def _note_columns(grid: Grid, header: Header, reading: Reading) -> None:
+    def shown(column: int) -> str:
+        return repr(header.heading(column)) if header.heading(column) else f"column {column_letters(column)}"
+
     meanings = [
-        f"{key} = {header.heading(k)!r}" if header.heading(k) else f"{key} = column {column_letters(k)}"
+        f"{key} = {' to '.join(map(shown, columns))}"
         for key, own in header.by_key.items()
-        for k in own
+        for columns in ([(own[0], own[-1])] if key == "observations" else zip(own))
     ]
     if grid.entries is not None:
         reading.note(f"{grid.entries} is read as a table: {', '.join(meanings)}")

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pipeline.formats.spreadsheets.beside.precedence import says_precedence
 from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.grids.grid import Grid
-from pipeline.formats.spreadsheets.layout import columns
+from pipeline.formats.spreadsheets.layout import columns, variation
 from pipeline.formats.spreadsheets.layout.evidence import Evidence
 from pipeline.formats.spreadsheets.layout.headers import Header
 from pipeline.formats.spreadsheets.layout.rows import (
@@ -62,9 +62,12 @@ SHEETS: list[Habit[Candidate, str]] = [
 
 #: Each whose sign shows is applied in turn. Columns that are left as rivals for one key are refused.
 COLUMNS: list[Habit[Evidence, Callable[[Evidence], None]]] = [
+    Habit(lambda t: t.needed == "time" and "observations" not in t.named, variation.take_numbered_observations),
+    Habit(lambda t: t.needed == "time" and t.header.has("observations"), variation.take_stopwatch_study),
     Habit(lambda t: t.needed == "time" and not t.header.time_columns, columns.take_products),
     Habit(lambda t: t.needed == "time" and not t.header.time_columns, columns.take_station_grid),
-    Habit(lambda t: t.needed == "time" and t.header.headings and not t.header.has("time"),
+    Habit(lambda t: t.needed == "time" and t.header.headings and not t.header.columns.keys() & {"time", "observations"}
+          and not t.header.by_model.get("time"),
           columns.take_part_of_the_time),
     Habit(lambda t: t.needed == "station" and not t.header.has("station"), columns.take_foreign_stations),
     Habit(lambda t: "time" in t.header.rivals(), columns.drop_the_same_time_in_another_unit),
@@ -73,6 +76,9 @@ COLUMNS: list[Habit[Evidence, Callable[[Evidence], None]]] = [
     Habit(lambda t: "id" not in t.named and not t.has_lists, Evidence.settle_id_by_arcs),
     Habit(lambda t: t.header.headings and "id" not in t.named and t.needed == "time", Evidence.number_repeated_names),
     Habit(lambda t: t.header.headings and not t.named.keys() & LISTS, Evidence.widen_lists),
+    Habit(lambda t: t.needed == "time" and len(t.header.columns.get("time", ())) == 1, variation.take_machine_time),
+    Habit(lambda t: t.needed == "time", variation.take_sd),
+    Habit(lambda t: t.needed == "time", variation.take_frequency),
     Habit(lambda t: len(t.header.time_columns) == 1, columns.note_a_mean),
     Habit(lambda t: t.needed == "time", columns.warn_of_a_quantity),
 ]

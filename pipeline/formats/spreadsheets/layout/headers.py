@@ -46,7 +46,7 @@ class Header:
         """The columns that the tasks' whole times come from."""
         parts = [k for key in ("manual_time", "machine_time") for k in self.columns.get(key, ())]
         own = [*self.columns.get("time", []), *self.by_model.get("time", {}).values()]
-        return own or (parts if self.has("machine_time") else [])
+        return own or self.columns.get("observations") or (parts if self.has("machine_time") else [])
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
@@ -65,7 +65,7 @@ class Header:
 
     def rivals(self) -> list[str]:
         """The keys that several columns could stand for."""
-        several = (*LISTS, *OUTLINES, "name", *["time"] * self.is_spread)
+        several = (*LISTS, *OUTLINES, "name", "observations", *["time"] * self.is_spread)
         return [key for key, own in self.columns.items() if len(own) > 1 and key not in several]
 
     def option_for(self, key: str, column: int) -> str:
@@ -157,9 +157,9 @@ def header_at(grid: Grid, row: int, named: Named, has_headings: bool = True) -> 
     if "id" not in header.columns and "name" in header.columns:
         header.columns["id"] = header.columns.pop("name")
     header.ignored = [*free, *header.columns.pop("task", ())]
-    if header.has("time"):  # the whole time, of which the machine's is a part
+    if header.has("time") and "machine_time" not in named:  # `habits` looks whether it is a part of that time
         header.ignored = sorted([*header.ignored, *header.columns.pop("machine_time", ())])
-    elif header.known_words and not header.has("machine_time"):  # an unknown word with a unit of time in brackets
+    elif header.known_words and not header.time_columns:  # an unknown word with a unit of time in brackets
         timed = [k for k in header.ignored if cells.unit_of("".join(re.findall(r"[(\[（].*", headings[k])))]
         if len(timed) == 1:
             header.assign("time", timed[0])

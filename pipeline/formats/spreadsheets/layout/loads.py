@@ -62,9 +62,7 @@ def load_columns(header: Header) -> dict[str, int]:
 
 
 def amount(cell: Cell, mark: str | None) -> str | None:
-    if cell.text.casefold() in ("", "-", "–", "—", "n/a", "nan", "none"):
-        return None
-    return cells.number(cell, mark)
+    return None if cells.is_blank(cell) else cells.number(cell, mark)
 
 
 def _named_in(heading: str) -> str:

@@ -17,12 +17,14 @@ from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
 from pipeline.formats.spreadsheets.words.stations import allowed_labels, allowed_ranges, are_names, station_numbers
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError, graph
+from pipeline.line.numbers import exact, plain
 
 
 class TaskEntries:
     def __init__(self, table: TaskTable, reading: Reading) -> None:
         self._table, self._grid, self._header, self._reading = table, table.grid, table.header, reading
         self._has_modes = any(key in table.header.columns for key in ("equipment", "assistant"))
+        self._observed: list[dict[int, float]] = []  # of each row of a stopwatch study
         self._load_columns = load_columns(table.header)
         loads = (self._grid.cell(row, k) for row in table.rows for k in self._load_columns.values())
         self._load_mark = reading.decimal or cells.decimal_mark(loads, self._grid.delimiter) or table.times.mark
@@ -50,7 +52,15 @@ class TaskEntries:
             columns = " or ".join(map(self._header.shown, self._table.times.columns))
             raise InputError(f"{self._grid.place(max(0, self._header.row))}: no row below has a time in {columns}")
         self._number_stations(tasks)
+        self._require_times_of_their_own()
         return tasks
+
+    def _require_times_of_their_own(self) -> None:
+        """A watch that runs on from element to element gives readings that only ever rise."""
+        by_cycle = [own[k] for k in self._header.columns.get("observations", ()) for own in self._observed if k in own]
+        if len(self._observed) > 2 and len(by_cycle) > 8 and all(one < other for one, other in pairwise(by_cycle)):
+            cause = "the observations only ever rise, as a running watch's do; give each element's own time"
+            self._reading.fault(self._grid.place(max(0, self._header.row)), cause)
 
     def _arcs(self, tasks: Set[str]) -> Arcs:
         """The arcs between tasks: those of a summary task pass to its parts, and those of a removed one go round it."""
@@ -92,6 +102,15 @@ class TaskEntries:
                 cause = f"task {task['id']!r}: its allowed stations hold for all its modes; give them once"
                 self._reading.fault(self._grid.place(row, column), cause)
             task.key_lines["allowed_stations"] = self._grid.place(row, column)
+        column = self._header.column("frequency")
+        if column is not None and not cells.is_blank(self._grid.cell(row, column)):
+            share = self._read(row, column, partial(cells.share, heading=self._header.heading(column)), 1)
+            if task.setdefault("frequency", share) != share:
+                cause = f"task {task['id']!r}: its frequency holds for all its modes; give it once"
+                self._reading.fault(self._grid.place(row, column), cause)
+            task.key_lines["frequency"] = self._grid.place(row, column)
+        if not cells.is_blank(self._table.cell(row, "option")):
+            task["option"] = self._table.cell(row, "option").text
         for key in ("name", "station", "side"):
             text = self._table.station(row) if key == "station" else self._table.cell(row, key).text
             if text and (key == "name" or text not in ("-", "nan")):
@@ -138,7 +157,7 @@ class TaskEntries:
 
         def parse(column: int) -> Any:
             if key != "time" and self._grid.cell(row, column).text in ("", "-", "–"):
-                return "0" if self._header.has("machine_time") else None
+                return "0" if self._header.has("machine_time") and not self._header.has("time") else None
             return self._read(row, column, lambda _: times.value(row, column), "0")
 
         if key in self._header.by_model:
@@ -158,6 +177,12 @@ class TaskEntries:
         mode = SourceMapping(
             [(key, self._time(row, key)) for key in ("time", "manual_time")], line=self._grid.place(row)
         )
+        if (column := self._header.column("sd")) is not None and not cells.is_blank(self._grid.cell(row, column)):
+            mode.add("sd", self._time(row, "sd"), self._grid.place(row, column))
+        if self._header.has("observations"):
+            self._add_observations(mode, row)
+        if self._header.has("machine_time") and (self._header.has("time") or self._header.has("observations")):
+            self._add_machine_time(mode, row)
         equipment = self._table.cell(row, "equipment").text
         if equipment not in ("", "-", "–", "none", "None", "nan"):
             mode["equipment"] = equipment
@@ -165,6 +190,42 @@ class TaskEntries:
         if column is not None:
             mode["assistant"] = self._read(row, column, yes_or_no, False)
         return mode
+
+    def _add_observations(self, mode: SourceMapping, row: int) -> None:
+        """A standard time that the sheet states stands, as the engineer may have had reasons for it."""
+        times, task = self._table.times, f"task {self._table.rows[row]!r}"
+        try:
+            study = times.study(row)
+        except ValueError as error:
+            if self._table.cell(row, "time").text:  # else it has been reported as the time's
+                self._reading.fault(self._grid.place(row), f"{task}: {error}")
+            return
+        self._reading.note("a stopwatch study: standard time = mean × rating × (1 + allowance), and its sd likewise")
+        if study is None or isinstance(mode["time"], dict):
+            return
+        self._observed.append(study.observations)
+        stated, last_digit = float(mode["time"]), 10 ** -len(mode["time"].removesuffix(".0").partition(".")[2])
+        if abs(stated - study.standard_time) > max(0.51 * last_digit, 0.005 * stated):
+            cause = f"its standard time of {stated:g} is used, but its observations give {study.standard_time:g}"
+            self._reading.warnings.append(f"{self._grid.place(row)}: {task}: {cause}")
+        if "sd" not in mode and study.sd is not None and stated:
+            mode["sd"] = study.sd
+        for column in study.outliers():
+            far = f"{study.observations[column]:g} lies far from the usual {study.median:g}"
+            self._reading.warnings.append(
+                f"{self._grid.place(row, column)}: {task}: the outlier {far}. It counts; empty its cell to leave it out"
+            )
+
+    def _add_machine_time(self, mode: SourceMapping, row: int) -> None:
+        if cells.is_blank(self._table.cell(row, "machine_time")) or isinstance(mode["time"], dict):
+            return
+        machine, time = exact(float(self._time(row, "machine_time"))), exact(float(mode["time"]))
+        if self._header.has("observations"):
+            self._reading.note("the machine time follows the standard time, and needs no operator")
+            mode["time"], mode["manual_time"] = plain(time + machine), plain(time)
+        elif mode["manual_time"] is None:
+            self._reading.note("the machine time is a part of the time, and needs no operator")
+            mode["manual_time"] = plain(time - machine)
 
     def _related(self, row: int, key: str) -> list[tuple[str, str]]:
         """The tasks that the row lists, each with the place of its cell."""

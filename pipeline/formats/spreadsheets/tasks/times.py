@@ -11,6 +11,7 @@ from pipeline.formats.reading import Reading
 from pipeline.formats.settled import MARK, ROUNDING, UNIT, WHOLE_MINUTES
 from pipeline.formats.spreadsheets.grids.grid import HOURS_AND_MINUTES, SECONDS, TEXT, WITH_HOURS, Cell, Grid
 from pipeline.formats.spreadsheets.layout.headers import Header
+from pipeline.formats.spreadsheets.tasks.stopwatch import Study, allowance, rating
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import is_none
 from pipeline.formats.spreadsheets.words.vocabulary import is_word, pattern
@@ -25,10 +26,11 @@ class Times:
     def __init__(self, grid: Grid, header: Header, body: Sequence[int], reading: Reading) -> None:
         self._grid, self._header, self._reading = grid, header, reading
         self.columns = header.time_columns
-        self._is_summed = bool(self.columns) and not header.has("time")
+        self._observed = header.columns.get("observations", [])
+        self._is_summed = bool(self.columns) and not (header.has("time") or self._observed)
         top = [header.row] if header.row >= 0 and not header.headings else []
         self.units_row = next(filter(self._holds_units, [*top, *body[:1]]), None)
-        own = [cell for row in body for k in self.columns if (cell := grid.cell(row, k)).text]
+        own = [cell for row in body for k in {*self.columns, *self._observed} if (cell := grid.cell(row, k)).text]
         self.mark = reading.decimal or reading.settle(MARK, lambda: cells.decimal_mark(own, grid.delimiter))
         self._beside = self._units_beside(body)
         self._unit: str | None = None
@@ -42,7 +44,7 @@ class Times:
 
     def columns_of(self, row: int) -> list[int]:
         """The columns that hold the row's times."""
-        if not (self._header.is_spread or self._is_summed):
+        if not (self._header.is_spread or self._is_summed or self.columns == self._observed):
             return self.columns
         filled = [k for k in self.columns if not is_none(self._grid.cell(row, k).text)]
         return filled or [k for k in self.columns if cells.is_time(self._grid.cell(row, k))][:1] or self.columns[:1]
@@ -50,11 +52,30 @@ class Times:
     def whole(self, row: int) -> str:
         """The task's time, or its first model's. Raises ValueError if it is missing or in doubt."""
         first, *others = self.columns_of(row)
+        if self.columns == self._observed or (self._observed and not self._grid.cell(row, first).text):
+            if (study := self.study(row)) is None:
+                raise ValueError("the time is missing")
+            return repr(study.standard_time)
         if others and self._header.is_spread:
             raise ValueError("it has a time under several stations; keep one")
         if others and self._is_summed:
             return repr(float(sum(exact(float(self.value(row, k))) for k in (first, *others))))
         return self.value(row, first)
+
+    def study(self, row: int) -> Study | None:
+        """The row's observations, if it has any. Raises ValueError if one of its cells is in doubt."""
+        header, filled = self._header, [k for k in self._observed if not cells.is_blank(self._grid.cell(row, k))]
+        rated, allowed = (self._grid.cell(row, header.column(key)) for key in ("rating", "allowance"))
+        if not filled:
+            return None
+        factor = 1.0 if cells.is_blank(rated) else rating(rated)
+        factor *= (
+            1 if cells.is_blank(allowed) else 1 + allowance(allowed, header.heading(header.columns["allowance"][0]))
+        )
+        observations = {k: float(self.value(row, k)) for k in filled}
+        if min(observations.values()) < 0:
+            raise ValueError("an observation is below 0")
+        return Study(observations, factor)
 
     def value(self, row: int, column: int) -> str:
         """A cell's time in the unit of the tasks' times, also where a part of the time has a column in another."""

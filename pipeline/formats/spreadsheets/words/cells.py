@@ -82,6 +82,10 @@ def pace(cell: Cell) -> str:
     return str(value / 100 if cell.text.endswith("%") or value > FASTEST_PACE else value)
 
 
+def is_blank(cell: Cell) -> bool:
+    return cell.text.casefold() in ("", "-", "–", "—", "n/a", "nan", "none")
+
+
 def is_clock(cell: Cell) -> bool:
     return cell.kind in (SECONDS, HOURS_AND_MINUTES) or bool(_CLOCK.fullmatch(cell.text))
 
@@ -149,6 +153,18 @@ def percentage(cell: Cell) -> float | None:
         return float(cell.text)
     found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%", cell.text)
     return float(found[1].replace(",", ".")) / 100 if found else None
+
+
+def share(cell: Cell, heading: str) -> float:
+    """A number such as 0.3, 30% or 1/20; or 30 under a heading with a percent sign."""
+    if (percent := percentage(cell)) is not None:
+        return round(percent, 12)
+    if ratio := re.fullmatch(r"(\d+) ?(?:/|in|of) ?0*([1-9]\d*)", cell.text if cell.kind == TEXT else ""):
+        return int(ratio[1]) / int(ratio[2])
+    if cell.kind == DATE:
+        raise ValueError(f"Excel has turned this share into the date {cell.text}; write it as a percentage")
+    value = float(number(cell._replace(text=cell.text.replace(",", ".")), "."))
+    return round(value / 100, 12) if "%" in heading else value
 
 
 def shown(cell: Cell) -> str:

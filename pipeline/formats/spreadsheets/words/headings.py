@@ -18,6 +18,12 @@ KEYS = (
     "station",
     "side",
     "allowed_stations",
+    "sd",
+    "frequency",
+    "option",
+    "observations",
+    "rating",
+    "allowance",
 )
 LISTS = ("predecessors", "successors")
 OUTLINES = ("outline number", "outline level", "summary")
@@ -44,6 +50,7 @@ def patterns() -> dict[str, list[re.Pattern[str]]]:
         "name": [rf"(?:{task} ?)?{name}", rf"{name}{of_task}"],
         "manual_time": [pattern("manual_time")],
         "machine_time": [pattern("machine_time")],
+        "observations": [rf"{pattern('observation')} ?(?:{number} ?)?\d+"],
         "time": [
             rf"(?:{qualifier} ?){{0,2}}{time}(?: required| operatoire| estandar)?",
             pattern("time, if no other", "unit"),

@@ -121,6 +121,38 @@ WORDS = {
     },
     "mean": {"en": "avg, average, mean, weighted", "other": "mittel*, gewichtet*, promedio, media, moyen*, ortalama"},
     "repeats": {"en": "qty, quantity, frequency, freq", "other": "anzahl, menge, häufigkeit, cantidad, quantité, adet"},
+    "frequency": {
+        "en": "frequency, freq, take rate, option rate, usage rate, fitment rate, occurrence",
+        "other": "häufigkeit, einbaurate, verbaurate, frecuencia, fréquence, frequência, frequenza, taux de monte",
+    },
+    "option": {"en": "option, option name, option code", "other": "ausstattung, opción, opção, opzione"},
+    "sd": {
+        "en": "sd, s d, std dev, st dev, std deviation, standard deviation, sigma, σ",
+        "other": "standardabweichung, écart type, desviación estándar, desviación típica, desvio padrão",
+    },
+    "observation": {
+        "en": "obs, observation, observed, reading, trial, cycle, lap, sample, measurement",
+        "other": "messung, aufnahme, zyklus, observación, ciclo, toma, lectura, mesure, relevé, medição, rilievo",
+    },
+    "rating": {
+        "en": "rating, rating factor, performance rating, pace rating, performance",
+        "other": "leistungsgrad, valoración, calificación, allure, jugement d allure, ritmo",
+    },
+    "allowance": {
+        "en": "allowance, allowance factor, pfd, pf d, pfd allowance",
+        "other": "verteilzeitzuschlag, zuschlag, suplemento, tolerancia, tolerância, majoration",
+    },
+    # A time under these words is a step on the way to the standard time.
+    "before allowance": {"en": "observed, normal, basic, rated, avg, average, mean, total, min, max, selected"},
+    "period": {
+        "en": "month, period, scenario, season, quarter, week, year, case",
+        "other": "monat, periode, szenario, mes, período, escenario, mois, scénario, mês, cenário",
+    },
+    "demand": {"en": "demand, unit, volume, pcs, piece", "other": "bedarf, stückzahl, demanda, demande"},
+    "a day": {
+        "en": "per day, a day, day, daily, per shift, shift",
+        "other": "pro tag, je tag, pro schicht, por día, diaria, por turno, par jour, por dia",
+    },
     "rate": {
         "en": "target, output, demand, production, rate, pcs, piece, unit, qty",
         "other": "soll, stück, stückzahl, ausbringung, meta, objetivo, producción, produção, piezas, peças, objectif, "

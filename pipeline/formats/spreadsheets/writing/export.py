@@ -107,6 +107,7 @@ def _mode_records(document: Document) -> list[dict[str, Any]]:
     for task in document["tasks"]:
         for index, mode in enumerate(task.get("modes", [task])):
             record = {"id": task["id"], "name": None, **_time_cells(document, mode, by_model)}
+            record.update(sd=mode.get("sd"), frequency=None, option=None)
             record.update(predecessors=None, equipment=mode.get("equipment"), assistant=None, station=None, side=None)
             record["allowed_stations"] = None
             record.update({LOAD + name: _load(task, index, name) for name in document.get("station_limits", ())})
@@ -114,6 +115,9 @@ def _mode_records(document: Document) -> list[dict[str, Any]]:
                 record["assistant"] = "yes" if mode.get("assistant") else "no"
             if index == 0:
                 record.update(name=task.get("name"), station=task.get("station"), side=task.get("side"))
+                record.update(
+                    frequency=task.get("frequency", 1 if "option" in task else None), option=task.get("option")
+                )
                 if "allowed_stations" in task:  # Excel would open 2-4 as a date, and 2,4 as a decimal
                     record["allowed_stations"] = (
                         ranges(task["allowed_stations"]).replace("-", " to ").replace(",", "; ")

@@ -31,6 +31,9 @@ _COMMENTS = {
         "For a time per product model, use a column for each, headed 'time: MODEL'."
     ),
     "Tasks.manual_time": "The part of the time that needs the operator. Empty: all of it.",
+    "Tasks.sd": "The time's standard deviation, for --on-time and simulation. Empty: the setting variability.cv.",
+    "Tasks.frequency": "The share of the units that need the task, such as 30%. Empty: all.",
+    "Tasks.option": "Tasks with the same option fall on the same units.",
     "Tasks.predecessors": "The ids of the tasks that must be done first, with semicolons between: 2; 3",
     "Tasks.equipment": (
         "The equipment that this way of doing the task needs. Repeat the id on a further row for another way."

@@ -42,5 +42,6 @@ function details(station) {
     return `${name} ${number(load)} of ${number(limit)}`;
   });
   const mean = station.mean !== null && `mean ${time(station.mean)}`;
-  return [mean, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), station.equipment.join(", "), station.has_assistant && "assistant", ...limits].filter(Boolean);
+  const worst = station.worst > station.load * station.workplaces && `at worst ${time(station.worst)}`;
+  return [mean, worst, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), station.equipment.join(", "), station.has_assistant && "assistant", ...limits].filter(Boolean);
 }

@@ -2,12 +2,14 @@
 
 import { element, fill, part } from "../dom.js";
 import { legsOf, place, stationsOf, task } from "./parts.js";
-import { time } from "../state.js";
+import { state, time } from "../state.js";
 
 const LINE = 15; // pixels that a name needs
 const [LOWEST, HIGHEST] = [200, 520]; // of the cycle time
 const STEP = 40; // so that a move seldom changes the height
 const ONE_ROW = 7; // stations, which may then be taller
+
+const beyondName = () => (state.view.line.on_time ? "margin to end on time" : "heaviest model");
 
 export function yamazumi(panel) {
   const [cycle, stations] = [panel.cycle_time || 1, stationsOf(panel)];
@@ -15,7 +17,7 @@ export function yamazumi(panel) {
   const legs = panel.shape === "u" && [element("i.front"), "front leg", element("i.back"), "back leg"];
   const line = `cycle time ${time(panel.cycle_time)}`;
   const moved = panel.changes?.moves.length > 0 && [element("i.moved"), "moved"];
-  const keys = [["walk", "crossing"], ["beyond", "heaviest model"]].filter(([key]) => stations.some((own) => own[key] > 0));
+  const keys = [["walk", "crossing"], ["beyond", beyondName()]].filter(([key]) => stations.some((own) => own[key] > 0));
   return [
     part([line, keys, Boolean(moved)], () => element("p.legend", {}, element("i.cycle"), line, legs, moved, keys.map(([key, text]) => [element(`i.${key}`), text]))),
     ...stations.map((station) => part([station, sizes], () => column(panel, station, sizes))),
@@ -36,7 +38,7 @@ function column(panel, station, { cycle, height, details }) {
   });
   const walk = element("div.walk", { title: `Crossing the U, ${time(station.walk)}`, style: { height: `${station.walk * scale}px` } });
   const caption = station.kind === "new" ? element("b", {}, "New") : [element("b.number", { title: "Station" }, String(station.number)), element("span.load", { title: "Load" }, time(station.load))];
-  const beyond = element("div.beyond", { title: "What the heaviest model adds", style: { height: `${station.beyond * scale}px` } });
+  const beyond = element("div.beyond", { title: `What the ${beyondName()} adds`, style: { height: `${station.beyond * scale}px` } });
   return element(`div.station.${station.kind}`, { style: { "--cycle": `${height}px`, "--details": details } },
     element("div.stack", {}, tasks, station.walk > 0 && walk, station.beyond > 0 && beyond, legsOf(panel).map((side) => place(station.number, side, panel.shape === "u" && side))),
     element("div.caption", {}, caption),
