@@ -57,6 +57,7 @@ def fresh_folder(examples, tmp_path, monkeypatch):
     "page",
     [
         "README.md",
+        pytest.param("docs/variation.md", marks=pytest.mark.long),
         pytest.param("docs/tutorial-engineer.md", marks=pytest.mark.long),
         pytest.param("docs/tutorial-researcher.md", marks=pytest.mark.long),
     ],
@@ -89,6 +90,22 @@ def test_the_tutorial_goes_from_a_heuristic_to_the_table_and_chart(files, linela
     assert ranked["problems"] == ranked["with_reference"] == len(lines)
     assert {row["solver"]: row["seeds"] for row in ranked["solvers"]} == {"random-fill": 5, "anneal": 5, "rpw": 1}
     assert ranked["contradictions"] == ranked["records"] == []
+
+
+def test_the_cells_tutorial_gives_printed_rounds_that_make_each_demand(linelab, fresh_folder, browser):
+    check, staff, simulate = commands("docs/cells.md")
+    assert linelab(*check)[2].count("the outlier") == 2
+    result = json.loads(linelab(*staff, "--json")[1])
+    assert [(own["operators"], own["status"]) for own in result["scenarios"]] == [(k, "optimal") for k in (2, 3, 4, 4)]
+    assert all(own["simulation"]["output_per_day"]["low"] > own["demand"] for own in result["scenarios"])
+    assert [int(own["demand"]) for own in result["head_counts"]] == [162, 316, 457, 581]
+    assert json.loads(linelab(*simulate, "--json")[1])["output_per_day"]["mean"] > 560
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(Path("rounds.html").resolve().as_uri())
+        sheets = page.locator("section:has([id^=chart-combination]):has([id^=chart-path])")
+        assert sheets.count() == 2 + 3 + 4 + 4
+        assert "Unload/load press" in sheets.first.inner_text()
 
 
 def test_the_u_saves_the_tutorials_fan_a_station(examples):

@@ -32,6 +32,8 @@ FILES = {
         tasks: [{id: a, time: 3}, {id: b, time: 3}, {id: c, time: 2}, {id: d, time: 2}, {id: e, time: 2},
                 {id: f, time: 2}]
     """,
+    "zigzag.yaml": "{cycle_time: 10, tasks: [{id: a, time: 7}, {id: b, time: 6}, {id: c, time: 3}, {id: d, time: 4}]}",
+    "one.csv": "task,station\na,1\n",
     "crew.yaml": "{operators: [{name: quick, pace: 2}, {name: slow}], tasks: [{id: a, time: 4}, {id: b, time: 2}]}",
     "fixed.yaml": """
         cycle_time: 10

@@ -100,6 +100,7 @@ def simulation_cases(command):
         for name in ("chain", "fixed", "twins", "desk-lamp")
     )
     adjacent = chain.replace("stations", "adjacent")
+    rounds = f"{chain.replace('stations', 'rounds')} --cell"
     alone = f"{adjacent} --operators 1"
     long = f"{twins} --horizon 500000"
     # The queue in front of b grows by 1/6 - 1/9 = 1/18 a second, on top of the 19/9 units being worked on.
@@ -129,6 +130,13 @@ def simulation_cases(command):
         # The operator takes each unit to the end, so the next one waits at a for b and c.
         effect(f"{alone} --no-walking", "--dispatching downstream", lead_time=having(mean=about(9 + 4 + 19))),
         noted(text, "--dispatching upstream"),
+        effect(f"{chain} --cycle-time 20", "--cell", head_count=3, output=about(600 / 9)),
+        # Only the workplaces that lie diagonally across the U can share an operator.
+        effect(f"{rounds} --no-walking".replace("chain", "zigzag"), "--no-crossing", head_count=3),
+        refused(chain, "--no-crossing"),
+        # a and c take 10 s together, and 1.645 · √(0.06² + 0.04²) more to be on time.
+        effect(f"{rounds} --no-walking --cv 0.01", "--on-time 0.95", head_count=3),
+        noted(f"{fixed} --cv 0.01", "--on-time 0.95"),
         effect(chain, "--replications 1", replications=1, output_per_day=having(low=None, high=None)),
         effect(f"{filling} --warm-up 0", "--horizon 360", horizon=360, units_in_line=early),
         effect(f"{filling} --horizon 360", "--warm-up 0", warm_up=0, units_in_line=early),
@@ -156,6 +164,10 @@ CASES = [
     effect(f"{SOLVE} --cycle-time 15", "--from balance.csv", moved=1, loads=[6, 9 + 4]),
     effect(f"{SOLVE} --cycle-time 15 --from balance.csv", "--max-moves 0", moved=0, loads=[6, 9, 4]),
     refused(SOLVE, "--max-moves 1"),
+    # b and c take 13 s together, and 1.645 · √(0.9² + 0.4²) = 1.62 more; a and b take 15 s.
+    effect(f"{SOLVE} --cycle-time 14.6 --cv 0.1", "--on-time 0.95", loads=[6, 9, 4]),
+    effect(f"{SOLVE} --cycle-time 14.6 --on-time 0.95", "--cv 0.09", loads=[6, 9 + 4]),
+    noted(SOLVE, "--cv 0.1"),
     effect(SOLVE, "--demand 30", cycle_time=600 / 30, loads=[19]),
     effect(f"{SOLVE} --demand 30", "--working-time 390", cycle_time=390 / 30, loads=[6, 9 + 4]),
     noted(SOLVE, "--working-time 6000"),
@@ -176,6 +188,8 @@ CASES = [
     effect(CHECK, "--balance balance.csv", balance=having(valid=True, stations=3, efficiency=approx(19 / 30))),
     effect(f"{CHECK} --balance balance.csv", "--layout u", balance=having(layout="u", best=having(stations=2))),
     noted(CHECK, "--layout u"),
+    effect(f"{CHECK} --balance balance.csv --cv 0.1", "--on-time 0.95", exit=1, balance=having(valid=False)),
+    effect(f"{CHECK} --balance balance.csv --on-time 0.95", "--cv 0.05", balance=having(valid=True)),
     effect(
         f"{CHECK} --balance balance.csv --cycle-time 20",
         "--time-limit 1e-9",
@@ -226,6 +240,7 @@ CASES = [
     effect(SEQUENCE, "--max-setup 1", sequence=["A", "A", "B"], setup_time=1),
     refused("sequence no-setups.yaml", "--max-setup 1"),
     refused(f"{SEQUENCE} --solver paper", "--max-setup 1"),
+    effect("sequence no-setups.yaml", "--balance one.csv", out=containing("model A")),
     effect(SEQUENCE, "--cycle-units 6", counts={"A": 4, "B": 2}, repeats=1),
     effect(SEQUENCE, "--time-limit 1e-9", status="feasible", note=containing("time limit")),
     noted(SEQUENCE, "--seed 1"),

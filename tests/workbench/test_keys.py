@@ -194,3 +194,18 @@ def test_todays_line_is_loaded_repaired_and_searched(page):
     page.keyboard.type("wir")
     expect(page.locator("#found")).to_have_text("1 of 1")
     expect(page.locator("#inspector")).to_contain_text("Wire")
+
+
+def test_rounds_in_a_cell_follow_the_sheet_and_open_their_sheets(page):
+    tasks = [["Task", "Description", "Time (s)", "Manual time (s)"], [1, "<b>Press</b>", 50, 10], [2, "Pack", 20, 20]]
+    opened(page, workbook({"Tasks": [["Cycle time", 60], *tasks]}))
+    page.click("[data-tab=line]")
+    page.click("#find-rounds")
+    expect(page.locator("#rounds")).to_contain_text("1 operator, optimal", timeout=50_000)
+    with page.expect_popup() as sheets:
+        page.click("#rounds a")
+    expect(sheets.value.locator("#chart-combination-1-1")).to_contain_text("<b>Press</b>")
+    page.click("[data-tab=sheet]")
+    type_at(page, "D3", "45\n")
+    page.click("[data-tab=line]")
+    expect(page.locator("#rounds")).to_be_hidden()

@@ -1,5 +1,6 @@
 """The sheet that hangs in a cell for each round: its standard work combination chart, and its path on the floor."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from pipeline.simulation.engine.cell import Cell, Crew
 from pipeline.simulation.rounds.planning import Round, Stop, described
 
 _MACHINE, _WALK, _TAKT = "#d99a00", "#009e73", "#c22f1e"
-_COLUMNS = {"Manual": -0.19, "Machine": -0.105, "Walk": -0.03}  # to the left of the chart, in its widths
+_COLUMNS = {"Manual": 0.76, "Machine": 0.895, "Walk": 0.99}  # where they end, in widths of the table
 _MOST_SHEETS = 40
 
 
@@ -45,7 +46,7 @@ def round_sheets(cell: Cell, crew: Crew, walking: bool, case: str = "", key: str
 def _combination(cell: Cell, own: Round) -> Figure:
     """A machine that is still running when the cycle ends goes on at the left edge."""
     cycle_time, rows = float(cell.cycle_time), len(own.stops)
-    figure, (axes,) = new_figure(height=1.5 + 0.42 * rows)
+    figure, (table, axes) = new_figure(2, height=1.7 + 0.5 * rows)
     clock = 0.0
     for row, stop in enumerate(own.stops):
         done = clock + stop.manual
@@ -63,7 +64,7 @@ def _combination(cell: Cell, own: Round) -> Figure:
     axes.grid(visible=False, axis="y")
     axes.grid(axis="x", color=GRID)
     axes.set(xlim=(0, 1.02 * cycle_time), ylim=(rows + 0.4, -0.6), xlabel=headed("Time", cell.line.time_unit))
-    _draw_table(axes, cell, own)
+    _draw_table(table, cell, own)
     legend: dict[str, Artist] = {"Manual": Patch(color=ACCENT), "Machine": Patch(color=_MACHINE)}
     colours = {"Walk": _WALK, "Wait": MUTED, "Cycle time": _TAKT}
     add_legend(figure, legend | {name: Line2D([], [], color=colour, lw=2) for name, colour in colours.items()})
@@ -73,16 +74,19 @@ def _combination(cell: Cell, own: Round) -> Figure:
 def _draw_table(axes: Axes, cell: Cell, own: Round) -> None:
     times = np.array([[stop.manual, stop.machine, stop.walk] for stop in own.stops])
     labels = [f"{step}. {_label(cell, stop)}" for step, stop in enumerate(own.stops, start=1)]
-    style: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center", "color": INK, "fontsize": 9.5}
+    style: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center", "color": INK, "fontsize": 11.5}
     axes.set_yticks([])
+    axes.axis("off")
     for row, (label, values) in enumerate(zip([*labels, "In all"], [*times, times.sum(axis=0)], strict=True)):
-        axes.text(-0.78, row, label, fontweight="bold" if row == len(labels) else None, **style)
+        axes.text(0, row, label, fontweight="bold" if row == len(labels) else None, **style)
         for place, time in zip(_COLUMNS.values(), values, strict=True):
             axes.text(place, row, f"{time:.3g}" if time else "–", ha="right", **style)
     for heading, place in _COLUMNS.items():
-        axes.text(place, 1.01, heading, transform=axes.transAxes, ha="right", va="bottom", color=MUTED, fontsize=9)
+        axes.text(place, 1.01, heading, transform=axes.transAxes, ha="right", va="bottom", color=MUTED, fontsize=10)
 
 
 def _label(cell: Cell, stop: Stop) -> str:
     names = [cell.line.tasks_by_id[id].name or id for id in stop.tasks]
-    return plain(f"Station {stop.station}: {', '.join(names)}", 40)
+    return "\n".join(
+        plain(text, 34) for text in textwrap.wrap(f"{', '.join(names)} (at {stop.station})", 34, max_lines=2)
+    )

@@ -39,7 +39,9 @@ def write_staffing_report(staffing: Staffing, path: Path, chosen: str | None = N
         chosen = chosen or max(runs, key=lambda name: runs[name].output_per_day.mean or 0)
         names = sorted(runs, key=lambda name: name != chosen)
         if set(runs) == {"rounds"}:
-            sections.append(Section("The simulation", _course("rounds", runs["rounds"])))
+            sections.append(
+                Section(f"Simulation of {runs['rounds'].planned_per_day:,.0f} a day", _course("rounds", runs["rounds"]))
+            )
         else:
             sections += [_overview(staffing, chosen), *(_details(n, staffing.forms[n], n == chosen) for n in names)]
     if "rounds" in runs and not staffing.rounds:  # as from `simulate`

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from itertools import count
 
+import numpy as np
+
 from pipeline.balancing.core.progress import GiveUp, Limits
 from pipeline.simulation.rounds.question import Question
 from pipeline.simulation.rounds.stops import Round, Stops, hold, one_after_another, time_of
@@ -31,7 +33,10 @@ class Search:
 
     def fewest_operators(self, cycle_time: float) -> None:
         stops, self.cycle_time = self._stops_at(cycle_time), cycle_time
-        self.bound = max(1, math.ceil(stops.least.sum() - 1e-9), int((stops.least > 0.5).sum()))
+        # A stop is walked to from its nearest at least, unless it has an operator to itself.
+        nearest = (stops.walks + np.eye(len(stops.walks))).min(axis=0)
+        shares = np.minimum(stops.least + nearest, 1)
+        self.bound = max(1, math.ceil(shares.sum() - 1e-9), int((shares > 0.5 + 1e-9).sum()))
         self._offer(stops, one_after_another(stops))
         with contextlib.suppress(GiveUp):
             if self._bend is None:
@@ -50,6 +55,8 @@ class Search:
             question.work()
             if question.is_settled and not self._offer(stops, question.best):
                 self.bound = fewer + 1
+            if self.best and not question.is_settled and question.level == 1:  # it may well stay the answer
+                self._work_on_walking(stops, levels=1)
             while not question.is_settled and self.bound < fewer:
                 asked(int(self.bound)).price(_SOLVES_FOR_THE_BOUND * question.level)
                 if not asked(int(self.bound)).is_settled:
@@ -116,14 +123,18 @@ class Search:
             if not self._offer(stops, self._ask(stops, len(self.best) - 1, 1)[0]):
                 break
         if self.best:
-            question = Question(stops, len(self.best), self._limits, self.best)
-            while not question.is_settled and question.level < _WALKING_LEVELS:
-                try:
-                    self._limits.require()
-                    question.work()
-                finally:
-                    self._offer(stops, question.best)
-            self.walks_least = question.is_settled
+            self.walks_least = self._work_on_walking(stops, _WALKING_LEVELS)
+
+    def _work_on_walking(self, stops: Stops, levels: int) -> bool:
+        """Improve the best rounds, and say whether their walking is proven least."""
+        question = Question(stops, len(self.best or ()), self._limits, self.best)
+        while not question.is_settled and question.level < levels:
+            try:
+                self._limits.require()
+                question.work()
+            finally:
+                self._offer(stops, question.best)
+        return question.is_settled
 
     def _offer(self, stops: Stops, rounds: list[Round] | None) -> bool:
         if rounds:
