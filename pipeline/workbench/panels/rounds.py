@@ -32,7 +32,7 @@ def cell_question(sheet: Sheet, goal: Goal) -> CellQuestion:
         return CellQuestion(line, whole_number(goal.value), goal.time_limit)
     if not (line.takt or line.scenarios):
         raise InputError("rounds need a cycle time, a demand, or scenarios in the file")
-    return CellQuestion(line if goal.kind == "file" else replace(line, scenarios=()), None, goal.time_limit)
+    return CellQuestion(replace(line, scenarios=()) if goal.kind else line, None, goal.time_limit)
 
 
 def rounds_view(job: Job | None) -> dict[str, Any] | None:
