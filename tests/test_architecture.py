@@ -27,7 +27,16 @@ FORMAT_BASICS = [
     "document",
 ]
 PARTS = {
-    "balancing": [["core"], ["annealing"], ["heuristics"], ["milp"], ["plain", "resources"], ["workers"], ["general"]],
+    "balancing": [
+        ["core"],
+        ["annealing"],
+        ["heuristics"],
+        ["milp"],
+        ["plain", "resources"],
+        ["workers"],
+        ["general"],
+        ["timed"],
+    ],
     "formats": [*([name] for name in FORMAT_BASICS), ["spreadsheets"]],
     "formats/spreadsheets": [["grids"], ["words"], ["beside"], ["layout"], ["tasks", "writing"]],
     "report": [["machinery"], ["lines", "studies"]],

@@ -16,11 +16,15 @@ _EVENING_EFFORT = 1.5
 
 def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
     require_threads(threads)
+    if problem.line.is_timed:
+        from pipeline.balancing import timed  # see `registry.load_for`
+
+        return timed.solve(problem, progress, threads)
     search = _special_search(problem, threads) if progress.aim.is_cost_alone else None
     if search:
         search(problem, progress)
     else:
-        from pipeline.balancing import general  # see `registry.load_for`
+        from pipeline.balancing.general import search as general  # see `registry.load_for`
 
         general.solve(problem, progress, partial(_special_search, threads=threads), threads)
 

@@ -32,7 +32,7 @@ class Bisection:
         """`problem` is the line at an ample cycle time, and no balance that will do has more than `workplaces`."""
         self._line, self._steps, self._question = problem.line, problem.loads.cycle_steps, question
         paces = sorted(problem.loads.paces, reverse=True)
-        all_paces = sum(paces[:workplaces]) if problem.line.crew else workplaces
+        all_paces = sum(paces[:workplaces]) if problem.line.crew else workplaces * problem.line.team_size
         least = max(max(problem.fastest) / (paces[0] * problem.widest), Fraction(sum(problem.fastest)) / all_paces)
         self.lower = min(math.ceil(least * problem.time_unit / step) * step for step in self._steps)
         #: Where operators differ the bound is far off, and the proof comes from just below the best balance.

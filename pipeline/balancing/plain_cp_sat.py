@@ -19,6 +19,6 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1, linearizati
     if progress.aim.is_cost_alone and set(problem.features) <= set(CLASSIC):
         cp_sat.minimise(problem, progress, solver)
     else:
-        from pipeline.balancing import general
+        from pipeline.balancing.general import search as general
 
         general.solve_exactly(problem, progress, solver)

@@ -48,6 +48,7 @@ class Preferences:
     def order(self, line: Line) -> list[Measure]:
         """The measures in their turn. Within a limit on the moves, even loads come first, or they would get no say."""
         order = [Measure.EXTRA_WORKPLACES] if line.max_workplaces > 1 else []
+        order += [Measure.STATIONS] * (line.team_size > 1)
         if self.even:
             order.append(Measure.SQUARED_LOADS)
         if self.today:

@@ -86,9 +86,12 @@ def load_for(name: Choice, line: Line, chooses: bool) -> None:
         is_general = is_general or has_rules or people
     needs = {
         "annealing.with_rules": name in _ANNEALING and (has_rules or is_general),
-        "general": name == "cp-sat" or (name == "auto" and is_general),
+        "general.search": name == "cp-sat" or (name == "auto" and is_general),
         "workers": name == "auto" and people,
     }
+    if line.is_timed:
+        needs = {"general.search": name == "cp-sat", "timed": name == "auto"}
+        needs["timed.alone"] = name == "auto" and line.has_task_setups
     with deferring():
         for module in filter(needs.get, needs):
             importlib.import_module(f"pipeline.balancing.{module}")

@@ -30,7 +30,7 @@ def remedies(line: Line, layout: Layout, today: Balance | None = None) -> list[s
         return [f"--max-moves {moved}"]
     found = [*_longer_cycle(free, layout), *_more_workplaces(free, layout), *_more_stock(free, layout)]
     found += [remedy for remedy, eased in _without_a_rule(free) if _works(eased, layout)]
-    if layout != "u" and _works(free, "u"):
+    if layout != "u" and not line.post_names and _works(free, "u"):
         found.append("layout u")
     return [f"more moves and {remedy}" for remedy in found] if today else found
 
@@ -63,6 +63,8 @@ def _longest_task(line: Line) -> Fraction:
 
 def _more_workplaces(line: Line, layout: Layout) -> Iterator[str]:
     assert line.takt is not None
+    if line.is_timed:
+        return
     fewest = max(line.max_workplaces + 1, 0 if line.crew else math.ceil(_longest_task(line) / line.takt))
     for count in range(fewest, min(fewest + 1, MOST_TO_CHOOSE) + 1):
         if _works(replace(line, max_workplaces=count), layout):

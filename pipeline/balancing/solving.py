@@ -82,6 +82,8 @@ def solve(
     if preferences.asked_for and solver not in CHOOSING:
         wish = "even loads" if even else "the fewest moves"
         raise InputError(f"solver {name_of(solver)} cannot honour {wish}; use auto")
+    if even and line.is_timed:
+        raise InputError("--even cannot be mixed with posts, several people or setups between tasks")
     if on_time is not None:
         line = replace(line, on_time=on_time)
     load_for(solver, line, chooses=bool(preferences.order(line)))

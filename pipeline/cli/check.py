@@ -163,4 +163,6 @@ def _show(figures: dict[str, Any]) -> None:
 
 def _size(figures: dict[str, Any]) -> str:
     stations, workplaces = figures["stations"], figures["workplaces"]
-    return f"{stations} stations" + (f" of {workplaces} workplaces" if workplaces != stations else "")
+    return f"{stations} station{'s' * (stations != 1)}" + (
+        f" of {workplaces} workplaces" if workplaces != stations else ""
+    )

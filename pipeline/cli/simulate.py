@@ -219,6 +219,9 @@ def _note_options(
 ) -> None:
     has_stations = scenario is None and (options.balance is not None or line.has_fixed_stations or options.cell)
     has_rounds = any(simulation.staffing == "rounds" for simulation in simulations)
+    for option in ("--cycle-time", "--demand") if has_rounds and options.operators and options.cell else ():
+        if len(simulations) == 1 and not options.max_workplaces:
+            note_option(context, file, option, "--operators asks for the shortest cycle time")
     if has_stations and not has_rounds:
         note_option(context, file, "--on-time", "the stations are given, and only rounds would use it")
     if has_stations and not has_rounds and sequence not in _SEQUENCE_SOLVERS:

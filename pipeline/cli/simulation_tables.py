@@ -1,6 +1,5 @@
 """What `staff` and `simulate` print."""
 
-import math
 from typing import TYPE_CHECKING
 
 from pipeline.cli.terminal import figure, number, say, show_table, time_text
@@ -34,15 +33,16 @@ def show_staffing(result: "Staffing") -> None:
 
 def _show_rounds(result: "Staffing", main: "Rounds") -> None:
     unit, cases = result.time_unit, [(name or "rounds", own, run) for name, own, run in result.rounds_by_demand()]
+    has_chances = result._cell.line.times_vary and not result._cell.line.units_differ
     for name, rounds, _ in cases:
         rows = []
         for own in rounds.rounds:
             times = sum(stop.manual for stop in own.stops), sum(stop.walk for stop in own.stops), own.time
             rows.append([own.operator, ", ".join(stop.station for stop in own.stops), *map(time_text, times)])
-            rows[-1] += [_percent(rounded_down(own.chance))] * result._cell.line.times_vary
+            rows[-1] += [_percent(rounded_down(own.chance or 0))] * has_chances
         headings = ["operator", "stations, in order", *(headed(time, unit) for time in ("work", "walk", "round"))]
         if rows:
-            show_table(headings + ["on time"] * result._cell.line.times_vary, rows, f"{result.name}, {name}")
+            show_table(headings + ["on time"] * has_chances, rows, f"{result.name}, {name}")
     figures: dict[str, list[str]] = {
         "status": [rounds.status for _, rounds, _ in cases],
         "operators": [number(rounds.operators) for _, rounds, _ in cases],
@@ -56,8 +56,7 @@ def _show_rounds(result: "Staffing", main: "Rounds") -> None:
     show_table([result.name, *(case[0] for case in cases)], [[name, *cells] for name, cells in figures.items()])
     if result.head_counts:
         rows = [
-            [str(own.operators), number(own.cycle_time), f"{math.floor(10 * own.demand) / 10:,g}", own.status]
-            for own in result.head_counts
+            [str(own.operators), number(own.cycle_time), figure(own.demand), own.status] for own in result.head_counts
         ]
         headings = ["operators", headed("shortest cycle", unit), "most demand", "status"]
         show_table(headings, rows, "A higher demand needs a further person")

@@ -1,6 +1,7 @@
 """The `.alb` format of the line balancing benchmarks, as a document."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from pipeline.formats.reading import Reading
@@ -18,8 +19,13 @@ _SECTIONS = (
     "incompatible tasks",
     "fixed tasks",
     "number of stations",
+    "task directions",
+    "setup times forward",
+    "setup times backward",
     "end",
 )
+_NOTES = ("optimal salbp-1 value", "rand seed")  # which the sets with setups have after the end
+DIRECTIONS = {"L": ["left"], "R": ["right"], "E": None}
 _REQUIRED = ("task times", "end")
 
 
@@ -52,6 +58,12 @@ def parse_alb(text: str, reading: Reading) -> SourceMapping:
             faults.append(f"line {line}: unknown task {id!r}")
         else:
             by_id[id]["station"] = station
+    for line, (id, direction) in _pairs(sections, "task directions", faults):
+        if id not in by_id or direction not in DIRECTIONS:
+            faults.append(f"line {line}: expected a task and L, R or E, not {id!r} and {direction!r}")
+        else:
+            document["posts"], by_id[id]["posts"] = ["left", "right"], DIRECTIONS[direction]
+    document["task_setups"] = {way: _setups(sections, way, by_id, faults) for way in ("forward", "backward")}
     if stations := _single_row(sections, "number of stations", faults):
         line, count_of_stations = stations
         if "cycle_time" in document:
@@ -71,7 +83,8 @@ def _split(text: str, faults: list[str], reading: Reading) -> dict[str, _Section
     for line, row in enumerate(map(str.strip, text.split("\n")), start=1):
         if not row:
             continue
-        if "end" in sections:
+        is_a_note = row.lower().strip("<>") in _NOTES or (current is not sections.get("end") and row[0] != "<")
+        if "end" in sections and not is_a_note:
             faults.append(f"line {line}: text after <end>; a file holds one line to balance")
             break
         if header := re.fullmatch(r"<(.*)>", row):
@@ -85,7 +98,7 @@ def _split(text: str, faults: list[str], reading: Reading) -> dict[str, _Section
         else:
             current.rows.append((line, row))
     for name, section in sections.items():
-        if name in _SECTIONS or not section.rows:
+        if name in _SECTIONS or name in _NOTES or not section.rows:
             continue
         if reading.skip_sections:
             reading.note(f"line {section.line}: the section <{name}> is skipped")
@@ -111,6 +124,21 @@ def _pairs(sections: dict[str, _Section], name: str, faults: list[str]) -> list[
     pairs = [(line, re.split(r"\s*[,:\s]\s*", row)) for line, row in sections.get(name, _Section(0)).rows]
     faults += [f"line {line}: <{name}> needs two numbers on a line" for line, pair in pairs if len(pair) != 2]
     return [(line, pair) for line, pair in pairs if len(pair) == 2]
+
+
+def _setups(
+    sections: dict[str, _Section], way: str, tasks: Container[str], faults: list[str]
+) -> dict[str, dict[str, int | float]]:
+    table: dict[str, dict[str, int | float]] = {}
+    for line, row in sections.get(f"setup times {way}", _Section(0)).rows:
+        found = re.fullmatch(r"([^\s,]+) *, *([^\s:]+) *: *(\d{1,12}(\.\d+)?)", row)
+        if not found:
+            faults.append(f"line {line}: expected 'task,task:time', not {row[:40]!r}")
+        elif unknown := [id for id in (found[1], found[2]) if id not in tasks]:
+            faults.append(f"line {line}: unknown task {unknown[0]!r}")
+        else:
+            table.setdefault(found[1], {})[found[2]] = float(found[3]) if found[4] else int(found[3])
+    return table
 
 
 def _tasks(section: _Section, faults: list[str]) -> list[SourceMapping]:

@@ -76,6 +76,21 @@ def _one_or_many(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _pairs(value: Any) -> Any:
+    """Times from and to. They may come as a list, of `[from, to, time]` or of mappings with those keys."""
+    if not isinstance(value, list):
+        return value
+    table: dict[str, dict[str, Any]] = {}
+    for row in value:
+        is_a_mapping = isinstance(row, Mapping) and row.keys() == {"from", "to", "time"}
+        if not (is_a_mapping or (isinstance(row, list) and len(row) == 3)):
+            raise ValueError("must be times from and to, such as {a: {b: 2}} or [[a, b, 2]]")
+        start, end, time = (row["from"], row["to"], row["time"]) if is_a_mapping else row
+        if table.setdefault(_text(start), {}).setdefault(_text(end), time) != time:
+            raise ValueError(f"has two times from {start!r} to {end!r}")
+    return table
+
+
 def _stations(value: Any) -> list[int]:
     """Numbers and ranges, as a list or as text such as `2-4, 7`."""
     stations: list[int] = []
@@ -101,6 +116,7 @@ Time = Annotated[Any, BeforeValidator(_time)]  # a number, or one for each produ
 TimeOrCannot = Annotated[Any, BeforeValidator(_time_or_cannot)]
 Counts = Annotated[list[Count], BeforeValidator(_one_or_many)]
 Stations = Annotated[list[int], BeforeValidator(_stations)]
+Pairs = Annotated[dict[Text, dict[Text, Number]], BeforeValidator(_pairs)]
 Ids = Annotated[list[Text], BeforeValidator(_one_or_many)]
 
 

@@ -11,9 +11,9 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.formats.fields import Count, Entry, Ids, Number, Share, Stations, Text, Time
+from pipeline.formats.fields import Count, Entry, Ids, Number, Pairs, Share, Stations, Text, Time
 from pipeline.formats.plant_schema import BreakdownsEntry, FloorEntry, OperatorEntry, StationEntry, VariabilityEntry
-from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, Zoning
+from pipeline.line import Economics, Line, Mode, Model, Resource, Scenario, Task, TaskSetups, Zoning
 from pipeline.line.units import unit_named
 
 VERSION = 1
@@ -61,6 +61,12 @@ class ZoningEntry(Entry):
     groups: dict[Text, Ids] = Field(default={})
 
 
+class TaskSetupsEntry(Entry):
+    builds = TaskSetups
+    forward: Pairs = Field(default={})
+    backward: Pairs = Field(default={})
+
+
 class ModeEntry(Entry):
     builds = Mode
     time: Time
@@ -84,6 +90,8 @@ class TaskEntry(Entry):
     station: Count | None = None
     side: Any = None
     allowed_stations: Stations | None = None
+    posts: Ids | None = None
+    position: Text | None = None
     loads: dict[Text, Number] = Field(default={})
 
     @model_validator(mode="after")
@@ -119,6 +127,10 @@ class LineEntry(Entry):
     max_workplaces: Count = 1
     crossover_time: Number = 0
     on_time: Share = None
+    posts: Ids = Field(default=[])
+    max_people: Count | None = None
+    task_setups: TaskSetupsEntry = TaskSetupsEntry()
+    position_times: Pairs = Field(default={})
     station_limits: dict[Text, Number] = Field(default={})
     station_cost: Number = 1
     assistants: ResourceEntry = ResourceEntry()

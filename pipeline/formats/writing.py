@@ -52,6 +52,12 @@ def _benchmark_text(line: Line, suffix: str) -> str:
         "linked tasks": linked,
         "incompatible tasks": [f"{number[a]},{number[b]}" for a, b in line.zoning.rivals()],
     }
+    if set(line.posts) == {"left", "right"}:
+        letters: dict[object, str] = {("left",): "L", ("right",): "R"}
+        sections["task directions"] = [f"{number[id]} {letters.get(tasks[id].posts, 'E')}" for id in order]
+    for way in ("forward", "backward") if line.has_task_setups else ():
+        setups = ((a, b, line.setup(a, b, way == "backward")) for a in order for b in order)
+        sections[f"setup times {way}"] = [f"{number[a]},{number[b]}:{plain(time)}" for a, b, time in setups if time]
     lines = []
     for name, rows in sections.items():
         if rows:
@@ -83,6 +89,8 @@ def differences(line: Line, read_back: Line) -> list[str]:
             ),
             "sd": sorted(mode.sd for task in tasks for mode in task.modes if mode.sd is not None),
             "frequencies and options": sorted((exact(task.frequency), task.option or "") for task in tasks),
+            "the tasks' posts": sorted(sorted(task.posts or own.posts) for task in tasks),
+            "positions": sorted(task.position or "" for task in tasks),
             "fixed stations": sorted((task.station or 0, task.side or "") for task in tasks),
             "precedence": sorted(len(task.after) for task in tasks),
             "allowed stations": sorted(sorted(set(task.allowed_stations or ())) for task in tasks),

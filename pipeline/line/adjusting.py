@@ -34,9 +34,15 @@ def with_max_workplaces(line: Line, most: int | None) -> Line:
     return line if most is None else replace(line, max_workplaces=most)
 
 
+def with_max_people(line: Line, most: int | None) -> Line:
+    return line if most is None else replace(line, max_people=most)
+
+
 def with_variation(line: Line, distribution: str | None, cv: float | None, on_time: float | None) -> Line:
     """The line with these in place of its own. `fixed` times drop the tasks' `sd` too, and with it `on_time`."""
     changes: dict[str, Any] = {} if on_time is None else {"on_time": on_time}
+    if distribution == "fixed" and on_time is not None:
+        raise InputError("--on-time is for times that vary, so give no --distribution fixed with it")
     if distribution == "fixed":
         tasks = [replace(task, modes=tuple(replace(mode, sd=None) for mode in task.modes)) for task in line.tasks]
         changes = {"tasks": tuple(tasks), "on_time": on_time}

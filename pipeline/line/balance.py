@@ -25,7 +25,8 @@ class Assignment:
     """Where and how one task is done, as a row of a balance in files and tables. Stations count from 1.
 
     Where operators differ, `time` is that of `operator`. At a station of several parallel `workplaces`, `partners` are
-    the operators of the others.
+    the operators of the others. Where a station has several people, `post` tells them apart. There, and with setups
+    between tasks, the task begins at `start` within the cycle.
     """
 
     task: str
@@ -37,6 +38,8 @@ class Assignment:
     operator: str | None = None
     workplaces: int = 1
     partners: tuple[str, ...] = ()
+    post: str | None = None
+    start: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "partners", tuple(self.partners))  # JSON brings a list
@@ -48,6 +51,10 @@ class Assignment:
     @property
     def place(self) -> tuple[int, Side]:
         return self.station, self.side
+
+    @property
+    def step(self) -> Step:
+        return Step(self.task, self.side, self.time, self.equipment, self.assistant, self.post, self.start)
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"partners": list(self.partners)}
@@ -79,15 +86,15 @@ class Balance:
         rows = []
         for station in stations:
             manning = station.people[0].name, station.workplaces, station.crew[1:]
-            rows += [Assignment(step.task, station.number, *step[1:], *manning) for step in station.steps]
-        return cls(tuple(sorted(rows, key=position_of)))
+            rows += [Assignment(step.task, station.number, *step[1:5], *manning, *step[5:]) for step in station.steps]
+        return cls(tuple(sorted(rows, key=lambda row: (position_of(row), row.start or 0))))
 
     @cached_property
     def workstations(self) -> tuple[Workstation, ...]:
         """The stations in the order of their numbers. The checker reports rows that disagree about theirs."""
         stations = []
         for number, rows in self.by_station.items():
-            steps = [Step(a.task, a.side, a.time, a.equipment, a.assistant) for a in rows]
+            steps = [a.step for a in rows]
             crew = list(dict.fromkeys(name for a in rows for name in a.crew))
             stations.append(Workstation.of(number, steps, crew, rows[0].workplaces))
         return tuple(stations)
@@ -106,6 +113,11 @@ class Balance:
     @property
     def workplaces(self) -> int:
         return sum(station.workplaces for station in self.workstations)
+
+    @property
+    def people(self) -> int:
+        """The operators, without assistants."""
+        return sum(station.head_count for station in self.workstations)
 
     @property
     def parallel_stations(self) -> dict[int, int]:
@@ -182,6 +194,7 @@ class Result:
         return {key: getattr(self, key) for key in keys} | {
             "time_unit": self.time_unit,
             "workplaces": balance.workplaces if balance else None,
+            "people": balance.people if balance else None,
             "parallel_stations": {str(station): count for station, count in parallel.items()},
             "chances": None if self.chances is None else list(self.chances),
             "line_chance": self.line_chance,

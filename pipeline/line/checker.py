@@ -11,7 +11,7 @@ from pipeline.line.balance import LAYOUTS, Assignment, Balance, Layout, position
 from pipeline.line.errors import Fault, InputError, InvalidBalance
 from pipeline.line.model import Line
 from pipeline.line.numbers import exact, plain, total
-from pipeline.line.stations import Step, Workstation
+from pipeline.line.stations import Workstation
 from pipeline.line.steps import named_mode
 from pipeline.line.tasks import Resource, Task
 from pipeline.line.workload import Workload, workload
@@ -46,7 +46,7 @@ def faults(
     if mismatches := list(_each_task_once(line, balance)) or list(_known_modes(line, balance)):
         yield from mismatches  # the other rules would make no sense of it
         return
-    yield from _legs_and_numbers(balance, layout)
+    yield from _legs_and_numbers(balance, "straight" if line.post_names else layout)
     yield from order_faults(line.tasks, {assignment.task: assignment for assignment in balance.assignments})
     yield from _rows_agree(line, balance)
     for station in balance.workstations:
@@ -72,7 +72,7 @@ def faults_across_stations(line: Line, stations: Sequence[Workstation], layout: 
 def cost_of(line: Line, balance: Balance, layout: Layout) -> float:
     """What the balance costs, whether or not it is valid."""
     bought = [exact(resource.cost) * count for _, resource, count in purchases(line, balance.workstations, layout)]
-    return plain(total([exact(line.station_cost) * balance.workplaces, *bought]))
+    return plain(total([exact(line.station_cost) * balance.people, *bought]))
 
 
 def purchases(line: Line, stations: Sequence[Workstation], layout: Layout) -> list[tuple[str, Resource, int]]:
@@ -100,6 +100,11 @@ def require_layout(layout: str) -> None:
         raise InputError(f"unknown layout {layout!r}; choose from {', '.join(LAYOUTS)}")
 
 
+def require_support(line: Line, layout: str) -> None:
+    if line.post_names and layout != "straight":
+        raise InputError(f"{'posts' if line.posts else 'max_people'}: a U cannot honour them; use the layout straight")
+
+
 def _each_task_once(line: Line, balance: Balance) -> Iterator[Fault]:
     counts = Counter(assignment.task for assignment in balance.assignments)
     for id in line.tasks_by_id:
@@ -117,7 +122,7 @@ def _known_modes(line: Line, balance: Balance) -> Iterator[Fault]:
             continue
         if a.workplaces < 1:
             yield Fault(f"task {a.task!r} is at a station of {a.workplaces} workplaces", (a.task,))
-        if not named_mode(line, Step(a.task, a.side, a.time, a.equipment, a.assistant), a.operator):
+        if not named_mode(line, a.step, a.operator):
             for_whom = f" for operator {a.operator!r}" if a.operator in line.crew else ""
             yield Fault(f"task {a.task!r} has no mode with this time, equipment and assistant{for_whom}", (a.task,))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import MOST_TO_CHOOSE, Breakdowns, Floor, Operator, Station, Variability
 from pipeline.line.products import Economics, Model, Scenario
-from pipeline.line.tasks import NOTHING
+from pipeline.line.tasks import NOTHING, TaskSetups
 from pipeline.line.zoning import Zoning
 
 SUREST = 0.999999
@@ -27,6 +27,16 @@ class LoadRules:
 
     crossover_time: float = 0  # a cycle, for a station that works on both legs
     on_time: float | None = None  # the chance with which each station must end within its cycle
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """The rules under which the order within a station matters, so that each task gets a start."""
+
+    posts: tuple[str, ...] = ()  # a station has at most one person at each
+    max_people: int | None = None  # at a station; by default one, or one for each post
+    task_setups: TaskSetups = field(default=TaskSetups())
+    position_times: Mapping[str, Mapping[str, float]] = NOTHING  # the walks along the product, from and to
 
 
 @dataclass(frozen=True, kw_only=True)

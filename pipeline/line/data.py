@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any, Self
 
 from pipeline.line import graph
-from pipeline.line.concerns import Demand, Launching, LoadRules, ShopFloor, StationRules
+from pipeline.line.concerns import Demand, Launching, LoadRules, ShopFloor, StationRules, Timing
 from pipeline.line.errors import InputError
 from pipeline.line.numbers import exact, plain
 from pipeline.line.plant import DEFAULT_DISTRIBUTION, Floor, Operator
 from pipeline.line.products import Economics, Scenario
-from pipeline.line.tasks import Mode, Resource, Task, Time
+from pipeline.line.tasks import NOTHING, Mode, Resource, Task, Time
 from pipeline.line.units import SECONDS_IN
 
 
@@ -22,7 +22,7 @@ def defaults_of(*concerns: type) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
+class LineData(ShopFloor, Launching, Demand, Timing, LoadRules, StationRules):
     tasks: tuple[Task, ...]
     cycle_time: float | None = None
     station_cost: float = 1
@@ -65,6 +65,39 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
         return [model for model, share in self.shares.items() if share]
 
     @cached_property
+    def post_names(self) -> tuple[str, ...]:
+        """The line's posts or, where several people have none, their numbers. A station of one person has none."""
+        return self.posts or tuple(str(k + 1) for k in range(self.team_size) if self.team_size > 1)
+
+    @property
+    def team_size(self) -> int:
+        """The most people at one station."""
+        return min(filter(None, (len(self.posts), self.max_people)), default=1)
+
+    @cached_property
+    def has_task_setups(self) -> bool:
+        tables = self.task_setups.forward, self.task_setups.backward, self.position_times
+        return any(any(row.values()) for table in tables for row in table.values())
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a balance says when each task starts."""
+        return bool(self.post_names) or self.has_task_setups
+
+    def setup(self, before: str, after: str, backward: bool = False) -> Fraction:
+        """The time that one person needs between two tasks, with the walk from one's position to the other's."""
+        table = self.task_setups.backward if backward else self.task_setups.forward
+        time = exact(table.get(before, NOTHING).get(after, 0))
+        if self.position_times:
+            time += exact(self.walk_along(self.tasks_by_id[before].position, self.tasks_by_id[after].position) or 0)
+        return time
+
+    def walk_along(self, start: str | None, end: str | None) -> float | None:
+        """A walk that the table has only one way takes as long the other way."""
+        there, back = (self.position_times.get(a or "", NOTHING).get(b or "") for a, b in ((start, end), (end, start)))
+        return next((time for time in (there, back) if time is not None), 0 if start == end else None)
+
+    @cached_property
     def has_sd(self) -> bool:
         return any(mode.sd for task in self.tasks for mode in task.modes)
 
@@ -81,6 +114,16 @@ class LineData(ShopFloor, Launching, Demand, LoadRules, StationRules):
     @cached_property
     def has_occasional_tasks(self) -> bool:
         return any(task.frequency != 1 for task in self.tasks)
+
+    @property
+    def differs_by_model(self) -> bool:
+        times = [mode.time for task in self.tasks for mode in task.modes if isinstance(mode.time, Mapping)]
+        return any(len({time[model] for model in self.built_models}) > 1 for time in times)
+
+    @cached_property
+    def units_differ(self) -> bool:
+        """Whether one unit needs other work than the next."""
+        return self.has_occasional_tasks or self.differs_by_model
 
     @property
     def has_machine_time(self) -> bool:

@@ -60,6 +60,7 @@ def _cycle_time(line: Line, station: Workstation, load: Fraction) -> Iterator[Fa
     if line.takt is not None and load > line.takt * workplaces:
         cycle = f"{plain(line.takt):.12g}" + (f" at each of {workplaces} workplaces" if workplaces > 1 else "")
         meaning = f" with its margin to be {100 * line.on_time:g}% on time" if line.on_time else ""
+        meaning = " with its waits and setups" if line.is_timed else meaning
         text = f"station {station.number} has a load of {plain(load):.12g}{meaning}, over the cycle time {cycle}"
         yield Fault(text, station=station.number)
 

@@ -14,17 +14,27 @@ class Step(NamedTuple):
     time: float
     equipment: str | None = None
     assistant: bool = False
+    post: str | None = None
+    start: float | None = None  # within the cycle, on a line that `is_timed`
 
 
 class Person(NamedTuple):
-    """An operator and their steps, those on the front leg first. One without a name stands for anybody."""
+    """An operator and their steps, by their starts or else with the front leg first. One without a name is anybody."""
 
     name: str | None
     steps: tuple[Step, ...]
 
+    @property
+    def post(self) -> str | None:
+        return self.steps[0].post
+
 
 class Workstation(NamedTuple):
-    """A station, numbered from 1. Its parallel `workplaces` take the units in turn, so all have the same steps."""
+    """A station, numbered from 1.
+
+    Its parallel `workplaces` take the units in turn, so their people all have the same steps. People at posts are a
+    *team* instead: they work on one unit at the same time, and each has steps of their own.
+    """
 
     number: int
     people: tuple[Person, ...]
@@ -32,13 +42,29 @@ class Workstation(NamedTuple):
 
     @classmethod
     def of(cls, number: int, steps: Iterable[Step], crew: Sequence[str] = (), workplaces: int = 1) -> "Workstation":
-        """The station at which each of the `crew` does these steps."""
+        """The station at which each of the `crew` does these steps, or else someone at each of their posts."""
+        steps = list(steps)
+        if any(step.start is not None or step.post is not None for step in steps):
+            if all(step.start is not None for step in steps):
+                steps.sort(key=lambda step: (step.start, step.time))
+            posts = sorted({step.post for step in steps}, key=str)
+            return cls(
+                number, tuple(Person(None, tuple(s for s in steps if s.post == post)) for post in posts), workplaces
+            )
         in_order = tuple(sorted(steps, key=lambda step: step.side == "back"))
         return cls(number, tuple(Person(name, in_order) for name in crew) or (Person(None, in_order),), workplaces)
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        return self.people[0].steps
+        return tuple(step for person in self.people for step in person.steps) if self.is_team else self.people[0].steps
+
+    @property
+    def is_team(self) -> bool:
+        return len(self.people) > 1 and self.people[0].post != self.people[1].post
+
+    @property
+    def head_count(self) -> int:
+        return len(self.people) if self.is_team else self.workplaces
 
     @property
     def crew(self) -> tuple[str, ...]:

@@ -46,6 +46,7 @@ class Task:
     """`station` and `side` fix where the task is done, and `allowed_stations` leave a choice. `name` is for people.
 
     `frequency` is the share of the units that need it. Tasks that name the same `option` fall on the same units.
+    `posts` are those of the line from which it can be done (None: any), and `position` is its place on the product.
     """
 
     id: str
@@ -58,6 +59,8 @@ class Task:
     loads: Mapping[str, float] = field(default=NOTHING, hash=False, kw_only=True)
     frequency: float = field(default=1, kw_only=True)
     option: str | None = field(default=None, kw_only=True)
+    posts: tuple[str, ...] | None = field(default=None, kw_only=True)
+    position: str | None = field(default=None, kw_only=True)
 
     def on_average(self, mode: Mode) -> Mode:
         """The mode with its times spread over all units, also those that skip the task. Balances count these."""
@@ -85,3 +88,14 @@ class Resource:
 
     cost: float = 0
     available: int | None = None
+
+
+@dataclass(frozen=True)
+class TaskSetups:
+    """The times between two tasks of one person, from task and to task. A pair that is left out has none.
+
+    `forward` lies between two tasks on one unit, and `backward` leads from the last task to the first on the next unit.
+    """
+
+    forward: Mapping[str, Mapping[str, float]] = field(default=NOTHING, hash=False)
+    backward: Mapping[str, Mapping[str, float]] = field(default=NOTHING, hash=False)

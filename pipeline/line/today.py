@@ -12,6 +12,7 @@ from pipeline.line.station_rules import stated_workplaces
 from pipeline.line.stations import Side, Workstation
 from pipeline.line.steps import step_of
 from pipeline.line.tasks import Task
+from pipeline.line.workload import with_timetable
 
 
 def fixed_balance(line: Line) -> Balance:
@@ -33,7 +34,7 @@ def fixed_balance(line: Line) -> Balance:
         )
         steps = [step_of(line, task, task.side or "front", task.modes[0], *crew[:1]) for task in tasks]
         stations.append(Workstation.of(number, steps, crew, stated if stated <= line.max_workplaces else 1))
-    return Balance.of(stations)
+    return Balance.of(with_timetable(line, station) for station in stations)
 
 
 def as_it_runs(line: Line) -> tuple[Line, Balance]:

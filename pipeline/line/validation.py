@@ -10,13 +10,17 @@ from pipeline.line.data import LineData
 from pipeline.line.numbers import amount_faults
 from pipeline.line.plant import buffer_faults
 from pipeline.line.tasks import Mode, Task, Time
+from pipeline.line.timing_rules import mix_faults, timing_faults
 from pipeline.line.units import SECONDS_IN
 from pipeline.line.variation import on_time_faults, varying_part
 
 
 def line_faults(line: LineData) -> Iterator[str]:
     faults = list(_faults_of_its_parts(line))
-    yield from on_time_faults(line) if line.on_time and not faults else faults
+    yield from faults
+    if not faults:
+        yield from on_time_faults(line) if line.on_time else ()
+        yield from mix_faults(line) if line.is_timed else ()
 
 
 def _faults_of_its_parts(line: LineData) -> Iterator[str]:
@@ -28,6 +32,7 @@ def _faults_of_its_parts(line: LineData) -> Iterator[str]:
         yield from _task_faults(line, task)
     yield from _graph_faults(line)
     yield from _skill_faults(line)
+    yield from timing_faults(line)
     yield from _scenario_faults(line)
     yield from line.zoning.faults({task.id for task in line.tasks})
 

@@ -7,7 +7,7 @@ solver agree exactly. If the times and the cycle time have no finer digits, the 
 
 import functools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from statistics import NormalDist
 
@@ -66,8 +66,7 @@ def on_time_faults(line: LineData) -> Iterator[str]:
         yield "on_time: no time varies; give the tasks an sd, or the line a cv (--cv)"
     if task := next((task for task in line.tasks if task.frequency != 1), None):
         yield f"on_time: it cannot be mixed with a frequency, which task {task.id!r} has"
-    times = [mode.time for task in line.tasks for mode in task.modes if isinstance(mode.time, Mapping)]
-    if any(len({time[model] for model in line.built_models}) > 1 for time in times):
+    if line.differs_by_model:
         yield "on_time: it cannot be mixed with times that differ by model"
     if line.zoning.groups:
         yield "on_time: it cannot be mixed with zoning groups; use 'together' and 'apart'"

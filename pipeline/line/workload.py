@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from pipeline.line import graph
+from pipeline.line import graph, timetable
 from pipeline.line.balance import Balance
 from pipeline.line.errors import Fault
 from pipeline.line.model import Line
-from pipeline.line.numbers import exact, total
+from pipeline.line.numbers import exact, plain, total
 from pipeline.line.people import as_done_by
 from pipeline.line.station_rules import station_faults
 from pipeline.line.stations import Person, Side, Step, Workstation
@@ -22,7 +22,7 @@ from pipeline.line.variation import chance_within, margin, sd_of
 
 
 class Activity(NamedTuple):
-    """A task or, without a `step`, a walk. `whole` has this person's times when they do it.
+    """A task or, without a `step`, a walk or a setup. `whole` has this person's times when they do it.
 
     `mode` has them spread over all units, and `time` is their mean over the models too.
     """
@@ -31,6 +31,7 @@ class Activity(NamedTuple):
     whole: Mode
     mode: Mode
     time: Fraction
+    start: Fraction | None = None  # on a line that `is_timed`
 
 
 class Timeline(NamedTuple):
@@ -42,7 +43,8 @@ class Timeline(NamedTuple):
     person: str | None
     activities: tuple[Activity, ...]
     load: Fraction
-    margin: Fraction
+    margin: Fraction = Fraction()
+    post: str | None = None
 
     @property
     def work(self) -> Fraction:
@@ -52,9 +54,17 @@ class Timeline(NamedTuple):
     def walk(self) -> Fraction:
         return total([activity.time for activity in self.activities if not activity.step])
 
+    @property
+    def wait(self) -> Fraction:
+        """The time in which they wait for others, before their last task."""
+        if self.activities[0].start is None:
+            return Fraction()
+        last = max(k for k, own in enumerate(self.activities) if own.step)
+        return (self.activities[last].start or 0) - total([own.time for own in self.activities[:last]])
+
     def tasks(self, side: Side | None = None) -> list[tuple[Step, Mode]]:
         """The steps on one leg, or on both, each with its mode."""
-        return [(step, mode) for step, _, mode, _ in self.activities if step and side in (None, step.side)]
+        return [(step, mode) for step, _, mode, *_ in self.activities if step and side in (None, step.side)]
 
     def work_for(self, line: Line, model: str | None) -> Fraction:
         return total([line.time_of(mode.time, model) for _, mode in self.tasks()])
@@ -81,6 +91,11 @@ class Workload(NamedTuple):
         return self.timelines[0]
 
     @property
+    def team(self) -> tuple[Timeline, ...]:
+        """The timelines that together do the station's work for one unit."""
+        return self.timelines if self.station.is_team else self.timelines[:1]
+
+    @property
     def shortest_cycle(self) -> Fraction:
         return self.load / self.station.workplaces
 
@@ -88,7 +103,7 @@ class Workload(NamedTuple):
     def workplace_loads(self) -> list[Fraction]:
         """The load of each workplace in a cycle of the line."""
         loads = [timeline.load / self.station.workplaces for timeline in self.timelines]
-        return loads if self.station.crew else loads * self.station.workplaces
+        return loads if self.station.crew or self.station.is_team else loads * self.station.workplaces
 
     def chance(self, line: Line, cycle_time: Fraction) -> float:
         """The chance to end a unit in time, if times are normal, for the person who is least likely to."""
@@ -101,13 +116,16 @@ class Workload(NamedTuple):
 
 def workload(line: Line, station: Workstation) -> Workload:
     modes = modes_at(line, station)
-    timelines = tuple(_timeline(line, person, modes) for person in station.people)
+    if line.is_timed:
+        timelines, faults = _timed(line, station, modes)
+    else:
+        timelines, faults = tuple(_timeline(line, person, modes) for person in station.people), list(_untimed(station))
     load = max(timeline.load for timeline in timelines)
     amounts = {
         name: total([exact(line.tasks_by_id[id].load_in(mode, name)) for id, mode in modes.items()])
         for name in line.station_limits
     }
-    return Workload(station, timelines, load, amounts, tuple(station_faults(line, station, load, amounts)))
+    return Workload(station, timelines, load, amounts, (*faults, *station_faults(line, station, load, amounts)))
 
 
 def workloads(line: Line, balance: Balance) -> list[Workload]:
@@ -121,9 +139,9 @@ def shortest_cycle(line: Line, balance: Balance) -> Fraction:
 
 def work_by_model(line: Line, balance: Balance) -> dict[str | None, list[float]]:
     """The work at each station for each model, or for None on a line without models."""
-    leads = [own.lead for own in workloads(line, balance)]
+    teams = [own.team for own in workloads(line, balance)]
     models: list[str | None] = [*line.models] or [None]
-    return {model: [float(lead.work_for(line, model)) for lead in leads] for model in models}
+    return {model: [float(sum(own.work_for(line, model) for own in team)) for team in teams] for model in models}
 
 
 def slowest_first(line: Line, station: Workstation, crew: Sequence[str]) -> Workstation:
@@ -134,6 +152,15 @@ def slowest_first(line: Line, station: Workstation, crew: Sequence[str]) -> Work
     return manned(line, station, crew)
 
 
+def with_timetable(line: Line, station: Workstation) -> Workstation:
+    """The station with the posts and starts that it lacks; see `timetable.arranged`."""
+    is_whole = all(step.start is not None and (step.post or not line.post_names) for step in station.steps)
+    if is_whole or not line.is_timed:
+        return station
+    unstarted = Workstation.of(station.number, (step._replace(start=None) for step in station.steps))
+    return timetable.arranged(line, unstarted, _times(line, modes_at(line, station)))
+
+
 def load_alone(line: Line, mode: Mode) -> Fraction:
     """The load of a station that has nothing but this."""
     return max(line.loads_of(mode)) + margin(line, [mode])
@@ -142,6 +169,33 @@ def load_alone(line: Line, mode: Mode) -> Fraction:
 def crossing(line: Line) -> Mode:
     """The walk across the U and back, which a station makes for each unit if it works on both legs."""
     return Mode(line.crossover_time)
+
+
+def _times(line: Line, modes: Mapping[str, Mode]) -> dict[str, Fraction]:
+    return {id: line.time_of(line.tasks_by_id[id].on_average(mode).time) for id, mode in modes.items()}
+
+
+def _untimed(station: Workstation) -> Iterator[Fault]:
+    if station.is_team:
+        text = f"station {station.number} has {len(station.people)} people, and may have 1"
+        yield Fault(text, station=station.number, remedy="--max-people allows more")
+
+
+def _timed(line: Line, station: Workstation, modes: Mapping[str, Mode]) -> tuple[tuple[Timeline, ...], list[Fault]]:
+    times = _times(line, modes)
+    starts, timelines = timetable.starts_at(line, station, times), []
+    for person in station.people:
+        steps, activities = timetable.in_order(person, starts, times), []
+        for step, following in zip(steps, [*steps[1:], steps[0]], strict=True):
+            id = step.task
+            activities.append(
+                Activity(step, modes[id], line.tasks_by_id[id].on_average(modes[id]), times[id], starts[id])
+            )
+            if setup := line.setup(id, following.task, backward=step is steps[-1]):
+                activities.append(Activity(None, Mode(plain(setup)), Mode(plain(setup)), setup, starts[id] + times[id]))
+        load = timetable.needed_cycle(line, steps, starts, times)
+        timelines.append(Timeline(None, tuple(activities), load, post=person.post))
+    return tuple(timelines), list(timetable.timetable_faults(line, station, starts, times))
 
 
 def _timeline(line: Line, person: Person, modes: Mapping[str, Mode]) -> Timeline:

@@ -38,6 +38,7 @@ SETTINGS = {
     "manual_time": {"tasks": [{"id": "a", "time": 6, "manual_time": 2}]},
     "operators": {"operators": [{"name": "Ann"}]},
     "scenarios": SCENARIOS,
+    "sd": {"tasks": [{"id": "a", "time": 6, "sd": 1}]},
     "variability": {"variability": {"distribution": "exponential"}},
     "breakdowns": {"breakdowns": {"between": 100, "repair": 1}},
     "the floor's speed or turning": {"floor": {"speed": 2, "walking_times": [[0, 1], [1, 0]]}},

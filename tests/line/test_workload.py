@@ -26,7 +26,7 @@ CROSSING = Workstation.of(1, [Step("d", "back", 5), Step("b", "front", 8, "press
 
 def test_a_timeline_keeps_precedence_and_walks_between_the_legs():
     found = workload(LINE, CROSSING)
-    assert [(step and step.task, time) for step, _, time in found.lead.activities] == [
+    assert [(step and step.task, time) for step, _, _, time, _ in found.lead.activities] == [
         ("a", 10),
         ("b", 8),
         (None, 4),

@@ -129,3 +129,10 @@ def test_each_demand_has_its_rounds_and_the_head_counts_agree_with_them():
 def test_what_is_not_supported_is_refused_by_name(change, options, message):
     with pytest.raises(InputError, match=message):
         pipeline.staff(replace(chain((5, 5), (9, 4), cycle_time=30), **change), cell=True, **options)
+
+
+def test_no_chance_is_given_where_units_differ_and_no_cycle_time_is_invented():
+    line = Line((Task("a", (Mode(80, sd=1),), frequency=0.3),), 60)
+    assert pipeline.staff(line, cell=True, replications=1).rounds.rounds[0].chance is None
+    with pytest.raises(InputError, match="rounds need one"):
+        pipeline.staff(replace(line, cycle_time=None), cell=True)

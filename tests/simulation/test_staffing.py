@@ -109,5 +109,5 @@ def test_the_tiles_of_the_report_are_of_one_staffing(case):
     plan = pipeline.staff(case, "unrestricted", replications=1)
     cards = {card.label: card for card in _overview(plan, "unrestricted").blocks[0]}
     form = plan.forms["unrestricted"]
-    assert cards["Operators, unrestricted"].value == str(len(form.operators)) != str(plan.operators)
-    assert f"{form.staff_utilisation:.1%}" in cards["Operators, unrestricted"].detail
+    assert cards["Operators (unrestricted staffing)"].value == str(len(form.operators)) != str(plan.operators)
+    assert f"{form.staff_utilisation:.1%}" in cards["Operators (unrestricted staffing)"].detail

@@ -21,6 +21,7 @@ class Measure(Enum):
     EXTRA_WORKPLACES = "the number of parallel workplaces"
     SQUARED_LOADS = "the unevenness of the loads"
     RESEATED = "the number of operators who leave their station"
+    STATIONS = "the number of stations"  # of a line with teams, which annealing never sees
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def measured(problem: Problem, balance: Balance, measure: Measure, today: Balanc
         return problem.whole_cost(cost_of(problem.line, balance, problem.layout))
     if measure is Measure.EXTRA_WORKPLACES:
         return balance.workplaces - balance.stations
+    if measure is Measure.STATIONS:
+        return balance.stations
     if measure is Measure.SQUARED_LOADS:
         step = load_step(problem)
         loads = [load for own in workloads(problem.line, balance) for load in own.workplace_loads]

@@ -1,6 +1,7 @@
 """Quick lower bounds."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -125,7 +126,7 @@ def cost_bound(problem: Problem) -> int:
     if stations > problem.max_stations:
         return NO_PLAN
     workplaces = max(stations, fewest_workplaces(problem))
-    if workplaces > problem.total_workplaces:
+    if workplaces > problem.total_workplaces * problem.line.team_size:
         return NO_PLAN
     return problem.station_cost * workplaces + least_resource_cost(problem)
 
@@ -133,10 +134,21 @@ def cost_bound(problem: Problem) -> int:
 def fewest_workplaces(problem: Problem) -> int:
     """The workplaces that all the work needs, with the fastest operators first."""
     cycle, work = (problem.line.takt or 0) / problem.time_unit, sum(problem.fastest)
+    if problem.line.post_names:
+        return _fewest_people(problem)
     if not problem.line.crew:
         return math.ceil(work / cycle)
     rooms = accumulate(cycle * pace for pace in sorted(problem.loads.paces, reverse=True))
     return 1 + sum(room < work for room in rooms)
+
+
+def _fewest_people(problem: Problem) -> int:
+    """Those for all the work, or those for the work that only one post can do, post by post."""
+    cycle, own = max(1, problem.loads.cycle), defaultdict(list)
+    for time, posts in zip(problem.fastest, problem.posts, strict=True):
+        if len(posts) == 1:
+            own[posts[0]].append(time)
+    return max(packing_bound(problem.fastest, cycle), sum(packing_bound(times, cycle) for times in own.values()))
 
 
 def most_stations(problem: Problem, cost: int) -> int:

@@ -7,6 +7,7 @@ room in a cycle, and the tasks keep their standard times, which have a far large
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from pipeline.line.workload import crossing
 from pipeline.runtime.arrays import IntCube, Ints, IntTable
 
 MODEL_LIMITS, STATION_LIMITS, CROSSOVER = "a flexibility factor", "station limits", "a crossover time"
-ON_TIME = "a chance to be on time"
+ON_TIME, TEAMS, SETUPS = "a chance to be on time", "posts or several people", "setups between tasks"
 
 Work = tuple[Fraction, ...]  # for each of a station's loads that must fit the cycle time
 
@@ -57,7 +58,11 @@ class WholeLoads:
         loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self._work]
         loads.append([load for walk in self._walks for load in walk])
         steps = [line.margin_step * pace for pace in self.paces] if line.on_time else []
-        unit = common_unit(load for own in (*loads, steps) for load in own)
+        setups = _setup_times(line)
+        unit = common_unit(load for own in (*loads, steps, *setups) for load in own)
+        if setups:  # several people's ways back can hang together, and then share a cycle's last fraction
+            loads.append([sum(map(max, setups), Fraction()) * len(tasks)])
+            unit /= math.lcm(*range(1, line.team_size + 1))
         if steps:
             widest_spread = sum(max(max(self._spreads(task, mode)) for mode in task.modes) for task in tasks)
             loads.append([steps_for(widest_spread) * max(steps)])
@@ -67,7 +72,8 @@ class WholeLoads:
         self.time_unit = unit / max(1, math.ceil(largest_limit**2 * unit / room))  # see `_as_share_of`
         self.most_work = most_work // self.time_unit  # no station can hold more
         self._room = room // self.time_unit
-        self.capacity = max(1, self._room)
+        #: What one person has in a cycle. `capacity` is that of all who can be at a station.
+        self.cycle, self.capacity = self._room, max(1, self._room * line.team_size)
         self.workplace_capacity = self.capacity if widest == 1 else line.takt * max(self.paces) / self.time_unit
         self.timed, self._margin_steps = len(walk), self._in_units(steps)
         #: What working on both legs adds to each load.
@@ -78,7 +84,23 @@ class WholeLoads:
     @property
     def features(self) -> dict[str, bool]:
         present = {MODEL_LIMITS: self.timed > 1, STATION_LIMITS: bool(self._limits), CROSSOVER: any(self.crossing)}
-        return present | {ON_TIME: bool(self._margin_steps)}
+        line = self._line
+        return present | {ON_TIME: bool(self._margin_steps), TEAMS: bool(line.post_names), SETUPS: line.has_task_setups}
+
+    @cached_property
+    def setups(self) -> IntCube:
+        """The forward and the backward setups, from task to task."""
+        line, number = self._line, {task.id: k for k, task in enumerate(self._tasks)}
+        whole = cache(lambda time: exact(time) // self.time_unit)
+        setups = np.zeros((2, len(number), len(number)), dtype=np.int64)
+        for way, table in zip(setups, (line.task_setups.forward, line.task_setups.backward), strict=True):
+            for before, row in table.items():
+                way[number[before], [number[after] for after in row]] = list(map(whole, row.values()))
+        if line.position_times:
+            positions, at = np.unique([str(task.position) for task in self._tasks], return_inverse=True)
+            walks = np.array([[whole(line.walk_along(start, end)) for end in positions] for start in positions])
+            setups += walks[at][:, at]
+        return setups
 
     def of(self, task: int, mode: Mode) -> tuple[int, ...] | None:
         """What the task adds to each load in this mode, or None if it fits no station."""
@@ -100,7 +122,8 @@ class WholeLoads:
         loads = self._in_units(map(min, zip(*able, strict=True)))
         for name, (unit, limit) in self._limits.items():
             loads += (_as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit),)
-        return loads if able and max(loads) <= self._room else None
+        fits = able and max(loads[: self.timed]) <= self._room and max(loads) <= self._room * self._line.team_size
+        return loads if fits else None
 
     def tables(self, ways: Sequence[tuple[int, Mode]]) -> LoadTables:
         """Each of the `ways` is a task with a mode that fits some station."""
@@ -116,6 +139,7 @@ class WholeLoads:
                 work[way] = [whole.get(id(own), least[way, : self.timed]) for own in by_operator]
             unable[way] = [own is None for own in by_operator]
         unable |= work.max(axis=-1) > room[:, -1]
+        room *= self._line.team_size
         work = np.where(unable[..., None], least[:, None, : self.timed], work)  # a fault needs no overload as well
         walk = np.array([self._in_units(walk) for walk in self._walks])
         spreads = [self._spreads(self._tasks[task], mode) for task, mode in ways if self._margin_steps]
@@ -141,6 +165,13 @@ def _work_by_operator(line: Line, task: Task, mode: Mode) -> list[Work | None]:
         return tuple(load * exact(person.pace or 1) for load in line.loads_of(own))
 
     return [work_of(person) for person in line.crew.values()] or [standard]
+
+
+def _setup_times(line: Line) -> list[set[Fraction]]:
+    """The times that occur in each of the tables that give setups."""
+    tables = line.task_setups.forward, line.task_setups.backward, line.position_times
+    times = [{time for row in table.values() for time in row.values()} for table in tables if line.has_task_setups]
+    return [set(map(exact, own)) for own in times if own]
 
 
 def _with_share_of_margin(mean: int, margin: float, capacity: int) -> int:

@@ -38,7 +38,7 @@ def _zoning_obstacle(problem: Problem) -> str | None:
     if line.zoning and not problem.is_u:  # on a straight line, the tasks in between must join too
         shared = sharing.blocks(line, line.shared_stations)
     for tasks in shared:
-        if reason := sharing.why_not_one_station(line, tasks, workplaces=problem.widest):
+        if reason := sharing.why_not_one_station(line, tasks, workplaces=problem.widest * problem.line.team_size):
             cause = "zoning puts" if problem.is_u else "zoning and precedence put"
             return f"{cause} {_listed(tasks)} in one station, but {reason}"
     return None
@@ -59,7 +59,9 @@ def _pin_obstacle(problem: Problem) -> str | None:
             if problem.pins.get(other, 0) > station:
                 return f"task {pinned.id!r} is fixed ahead of its predecessor {problem.tasks[other].id!r}"
     for station, tasks in stations.items():
-        if reason := sharing.why_not_one_station(problem.line, tasks, workplaces=problem.widest):
+        if reason := sharing.why_not_one_station(
+            problem.line, tasks, workplaces=problem.widest * problem.line.team_size
+        ):
             return f"{_listed(tasks)} are fixed to station {station}, but {reason}"
     return None
 

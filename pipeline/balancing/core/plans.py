@@ -55,6 +55,14 @@ class Placement(NamedTuple):
 Plan = Sequence[Placement]  # by task number
 
 
+class Slot(NamedTuple):
+    """When a task is done, and at which of the line's `post_names`. `rank` orders tasks that start together."""
+
+    post: int
+    start: int
+    rank: int
+
+
 class Manning(NamedTuple):
     """A station's parallel workplaces and, where operators differ, the numbers of theirs."""
 

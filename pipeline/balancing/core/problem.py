@@ -1,7 +1,7 @@
 """A line as solvers see it: whole numbers, and tasks numbered so that predecessors come first."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -16,11 +16,13 @@ from pipeline.balancing.core.plans import (
     Option,
     Placement,
     Plan,
+    Slot,
     tools_among,
     undominated,
 )
 from pipeline.line import Balance, InputError, Layout, Line, Resource, Workstation, graph
-from pipeline.line.numbers import common_unit, exact
+from pipeline.line.checker import require_support
+from pipeline.line.numbers import common_unit, exact, plain
 from pipeline.line.steps import modes_at, step_of
 from pipeline.line.workload import slowest_first
 
@@ -47,6 +49,7 @@ class Problem:
     def __init__(self, line: Line, layout: Layout, max_stations: int | None = None) -> None:
         if line.takt is None:
             raise InputError("cycle_time: the line has none; add it, or give a cycle time or a number of stations")
+        require_support(line, layout)
         self.line, self.layout = line, layout
         self.is_u, self.is_sided = layout != "straight", layout == "u-sided"
         by_id = {task.id: task for task in line.tasks}
@@ -121,6 +124,12 @@ class Problem:
         return (False, True) if self.is_u else (False,)
 
     @cached_property
+    def posts(self) -> list[list[int]]:
+        """Per task, the numbers of the posts at which it may be done. One person without a post is at 0."""
+        names = self.line.post_names
+        return [[names.index(post) for post in task.posts or names] or [0] for task in self.tasks]
+
+    @cached_property
     def apart(self) -> list[tuple[int, int]]:
         """The pairs of tasks that must not share a station."""
         return sorted({(self._number[a], self._number[b]) for a, b in self.line.zoning.rivals()})
@@ -178,11 +187,17 @@ class Problem:
         equipment = sum(self.equipment_cost[kind] for _, _, kind in pieces if kind != NO_EQUIPMENT)
         return Size(len({p.station for p in plan}), len(helped)).cost(self) + equipment
 
-    def balance_of(self, plan: Plan, manning: Mapping[int, Manning] | None = None) -> Balance:
-        """The plan as a balance, with its empty stations closed up."""
-        steps, names = defaultdict(list), list(self.line.crew)
-        for task, (station, back, option) in zip(self.tasks, plan, strict=True):
-            steps[station].append(step_of(self.line, task, "back" if back else "front", option.mode))
+    def balance_of(
+        self, plan: Plan, manning: Mapping[int, Manning] | None = None, slots: Sequence[Slot] = ()
+    ) -> Balance:
+        """The plan as a balance, with its empty stations closed up. A line that `is_timed` needs `slots`."""
+        steps, names, posts = defaultdict(list), list(self.line.crew), self.line.post_names or (None,)
+        for task in sorted(range(self.size), key=lambda task: slots[task].rank) if slots else range(self.size):
+            station, back, option = plan[task]
+            step = step_of(self.line, self.tasks[task], "back" if back else "front", option.mode)
+            if slots:
+                step = step._replace(post=posts[slots[task].post], start=plain(slots[task].start * self.time_unit))
+            steps[station].append(step)
         stations = []
         for number, station in enumerate(sorted(steps), start=1):
             workplaces, operators = manning[station] if manning else Manning()

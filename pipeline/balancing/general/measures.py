@@ -21,6 +21,8 @@ def as_sum(model: Decisions, measure: Measure, bought: Mapping[int, Sum], today:
         return _cost(model, bought)
     if measure is Measure.EXTRA_WORKPLACES:
         return sum(literal for opens in model.opens for literal in opens[1:])
+    if measure is Measure.STATIONS:
+        return sum(opens[0] for opens in model.opens)
     if measure is Measure.SQUARED_LOADS:
         return _squared_loads(model)
     assert today is not None
@@ -37,8 +39,7 @@ def least_squared_loads(problem: Problem, cost: int) -> int:
 def _cost(model: Decisions, bought: Mapping[int, Sum]) -> Sum:
     problem = model.problem
     prices = {ASSISTANT: problem.assistant_cost, **dict(enumerate(problem.equipment_cost))}
-    workplaces = sum(literal for opens in model.opens for literal in opens)
-    return problem.station_cost * workplaces + sum(prices[resource] * count for resource, count in bought.items())
+    return problem.station_cost * model.people + sum(prices[resource] * count for resource, count in bought.items())
 
 
 def _moves(model: Decisions, today: Balance) -> Sum:

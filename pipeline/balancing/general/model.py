@@ -1,13 +1,13 @@
 """The decisions of a balance as CP-SAT variables, with no rule on them yet but that they describe a balance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from pipeline.balancing.core.plans import Manning
+from pipeline.balancing.core.plans import Manning, Slot
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
@@ -38,13 +38,14 @@ class Decisions:
         self.stations = range(positions.stations)
         self.at: list[dict[int, Literal]] = []  # by task and position
         self.here: list[dict[int, Literal]] = []  # by task and station
-        self.way = [self._one_of(len(options)) for options in problem.options]
+        self.way = [self.one_of(len(options)) for options in problem.options]
         #: By station and number from 0: it has more workplaces than that. So the first says that it is used.
         self.opens = [self._counter() for _ in self.stations]
         self.seat: list[list[Literal]] = []  # by operator and station
         self.ways_at = cache(self._ways_at)
         self._place_tasks()
         self.crosses = [self._crosses(station) for station in self.stations] if any(problem.loads.crossing) else []
+        self.people: Sum = sum(literal for opens in self.opens for literal in opens)  # a `Timetable` has its own count
         self.bearers = list(self._operators_as_bearers() if self.operators else self._stations_as_bearers())
 
     def flag(self) -> Literal:
@@ -71,7 +72,7 @@ class Decisions:
             for station, literal in enumerate(own):
                 self.cp.add_hint(literal, seated.get(person.name) == station + 1)
 
-    def balance(self, holds: Any) -> Balance:
+    def balance(self, holds: Any, slots: Sequence[Slot] = ()) -> Balance:
         """`holds` tells whether a literal is true in the solution."""
         plan = []
         for at, ways, options in zip(self.at, self.way, self.problem.options, strict=True):
@@ -82,9 +83,9 @@ class Decisions:
         for station in {placement.station for placement in plan}:
             operators = tuple(person for person, own in enumerate(self.seat) if holds(own[station]))
             manning[station] = Manning(sum(map(holds, self.opens[station])), operators)
-        return self.problem.balance_of(plan, manning)
+        return self.problem.balance_of(plan, manning, slots)
 
-    def _one_of(self, count: int) -> list[Literal]:
+    def one_of(self, count: int) -> list[Literal]:
         literals = [self.flag() for _ in range(count)]
         self.cp.add_exactly_one(literals)
         return literals
@@ -110,7 +111,7 @@ class Decisions:
             self._limits.require()
             allowed = positions.allowed(task)
             window = [position for position in range(first, last + 1) if allowed[position]]
-            self.at.append(dict(zip(window, self._one_of(len(window)), strict=True)))
+            self.at.append(dict(zip(window, self.one_of(len(window)), strict=True)))
             legs: dict[int, list[Literal]] = {}
             for position, literal in self.at[task].items():
                 legs.setdefault(positions.station[position], []).append(literal)

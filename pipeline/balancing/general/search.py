@@ -31,7 +31,7 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         progress.raise_bound(measures.least_squared_loads(problem, progress.aim.caps[Measure.COST]))
     if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
         with contextlib.suppress(GiveUp):  # it says why when it is asked again
-            exact.improve(progress, _solver(threads, 2 * _FIRST_EXACT_EFFORT))
+            exact.improve(progress, exact.counted_solver(threads, 2 * _FIRST_EXACT_EFFORT))
     if progress.finished:
         return
     annealing, simpler, can_prove = Annealing(progress), _Simpler(progress, special), True
@@ -52,7 +52,7 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         is_due = choices <= min(_MOST_CHOICES, 10_000 * effort) or (progress.balance is None and number > 1)
         if can_prove and is_due and not progress.finished:
             try:
-                exact.improve(progress, _solver(threads, effort))
+                exact.improve(progress, exact.counted_solver(threads, effort))
             except GiveUp as reason:  # on the proof, but not on the answer
                 can_prove, progress.note = False, str(reason) or None
 
@@ -63,12 +63,6 @@ def solve_exactly(problem: Problem, progress: Progress, solver: cp_model.CpSolve
         solver.parameters.max_deterministic_time = _FIRST_EXACT_EFFORT * 2 ** min(progress.max_rounds + 1, 30)
     exact.improve(progress, solver)
     progress.out_of_rounds = not progress.finished
-
-
-def _solver(threads: int, effort: float) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_deterministic_time = threads, effort
-    return solver
 
 
 class _Simpler:

@@ -58,7 +58,7 @@ class Beam:
         work = np.array(problem.tails + problem.heads, dtype=np.int64)
         self._no_spans = np.zeros_like(work)
         self._spans = -(-work // problem.capacity) if Rule.TAILS in rules else self._no_spans
-        self.credit = 0.0
+        self.credit, self.expand = 0.0, expand
 
     def search(
         self, stations: int, width: int, end: End, values: Floats, order: Ints, deadlines: Deadlines | None = None
@@ -85,9 +85,9 @@ class Beam:
                 self._work.number[:] = -1  # so a move that is not allowed is no candidate
             step = Step(
                 allowed, values, self.measures.weights, self.measures.most, spans, stations - filled[side], later,
-                (width + 4) * _EFFORT_PER_STATE, end is End.BOTH, deadlines is not None,
+                (width + 4) * _EFFORT_PER_STATE, end is End.BOTH, deadlines is not None, exhaustive,
             )  # fmt: skip
-            expand(self.graph, step, self._work, states, level, self.limits.stop)
+            self.expand(self.graph, step, self._work, states, level, self.limits.stop)
             best = np.argsort(level.scores[: level.tally[COUNT]], kind="stable")
             if self.packing:
                 best = self._packable(self.packing, level.sets, best, later, level.tally[TRIED])

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from pipeline.balancing.plain.level import keep
+from pipeline.balancing.plain.orders import FITS, NO_ORDER, TOO_LONG, UNKNOWN, Setups, add_task, best_place
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Graph, Level, Rule, Scratch, Step
 from pipeline.runtime.arrays import Ints, IntTable
 from pipeline.runtime.kernels import entry, inlined, kernel, lowest_bit, stopped
 
 _MAXIMAL, _JACKSON, _SUMS, _MEMORY = int(Rule.MAXIMAL), int(Rule.JACKSON), int(Rule.SUMS), int(Rule.MEMORY)
+_ORDERS_FOR_A_PROOF, _ORDERS_AT_A_GLANCE, _SETUPS_A_DECISION = 300_000, 60, 8
 _FREE = -2  # in place of a twin: the candidate waits for nothing
 _TAKEN, _ROOM, _IDLE, _SUPPLY, _PASSED = range(5)  # what a frame saves for the return to its depth
 
@@ -161,9 +163,31 @@ def _is_good_with_its_margin(graph: Graph, step: Step, work: Scratch, left: Ints
     return True
 
 
+@inlined
+def _has_an_order(setups: Setups, step: Step, level: Level, depth: int, task: int) -> bool:
+    """Whether the load with this task is worth going on with. Without a proof at stake, little is tried for that."""
+    is_proof = step.is_proof and not (level.tally[DROPPED] or level.tally[UNFINISHED])
+    verdict = add_task(setups, depth, task, _ORDERS_FOR_A_PROOF if is_proof else _ORDERS_AT_A_GLANCE)
+    if verdict == UNKNOWN:
+        level.tally[UNFINISHED] = 1
+    return verdict == FITS or (is_proof and verdict == TOO_LONG and not setups.all_can_leave)
+
+
+@inlined
+def _is_full(setups: Setups, graph: Graph, work: Scratch, depth: int, passed: int, room: int) -> bool:
+    """Whether the load has an order, into which no task that was passed over would fit."""
+    if setups.lengths[depth] == NO_ORDER:
+        return False
+    for p in range(passed - 1 if graph.rules & _MAXIMAL else -1, -1, -1):
+        task = work.moves[work.passed[p]] % len(graph.times)
+        if graph.times[task] <= room and setups.can_leave[task] and best_place(setups, depth, task)[1] <= setups.cycle:
+            return False
+    return True
+
+
 @kernel
 def _list_loads(
-    graph: Graph, step: Step, work: Scratch, level: Level, left: Ints, parent: int, count: int,
+    graph: Graph, setups: Setups | None, step: Step, work: Scratch, level: Level, left: Ints, parent: int, count: int,
     idle: int, value: float, effort: int, stop: Ints,
 ) -> None:  # fmt: skip
     """Take or pass over each candidate in turn. `idle` is the most time that the load may leave unused.
@@ -180,6 +204,8 @@ def _list_loads(
     work.gains[0] = 0.0
     has_margin = len(graph.means) > 0
     by_idle_time = 0 if has_margin else graph.rules  # for the rules that need the exact times
+    if setups is not None:
+        by_idle_time, setups.counts[1] = 0, 0
     while True:
         tried += 1
         if tried > effort or stopped(stop):
@@ -196,12 +222,22 @@ def _list_loads(
             if wanted >= lacking:
                 lacking = int(wanted) + 1 if wanted < room else room + 1
         hopeful = idle >= 0 and lacking <= room
+        if setups is not None:
+            tried, setups.counts[1] = (
+                tried + setups.counts[1] // _SETUPS_A_DECISION,
+                setups.counts[1] % _SETUPS_A_DECISION,
+            )
+            if level.tally[DROPPED] and lacking > setups.scale * (setups.cycle - setups.lengths[depth]):
+                hopeful = False
         if hopeful and lacking > 0:
             hopeful = k < count
             if hopeful and graph.rules & _SUMS:
                 hopeful = lacking <= supply and (work.sums.shape[1] == 0 or _can_sum(work.sums, k, lacking, room))
 
-        if hopeful and k < count and times[k] <= room:
+        fits = hopeful and k < count and times[k] <= room
+        if setups is not None:
+            fits = fits and _has_an_order(setups, step, level, depth, work.moves[k] % size)
+        if fits:
             move, time, twin = work.moves[k], times[k], work.twins[k]
             if twin >= 0 and alive[depth, twin >> 6] >> (twin & 63) & 1:  # taken or not, it is decided here
                 alive[depth, twin >> 6] ^= 1 << (twin & 63)
@@ -227,6 +263,8 @@ def _list_loads(
 
         if not hopeful or k == count:
             hopeful = hopeful and (depth > 0 or step.may_stay_empty) and _is_heavy_enough(step, work, size, depth)
+            if setups is not None:
+                hopeful = hopeful and _is_full(setups, graph, work, depth, passed, room)
             if hopeful and (not has_margin or _is_good_with_its_margin(graph, step, work, left, depth, passed)):
                 for word in range(len(left)):
                     work.child[word] = left[word]
@@ -255,9 +293,14 @@ def _list_loads(
     level.tally[TRIED] += tried + count + size // 16
 
 
-@entry
-def expand(graph: Graph, step: Step, work: Scratch, states: IntTable, level: Level, stop: Ints) -> None:
-    """Fill `level` with the best states that one more station makes of `states`."""
+@kernel
+def fill_level(
+    graph: Graph, setups: Setups | None, step: Step, work: Scratch, states: IntTable, level: Level, stop: Ints
+) -> None:
+    """Fill `level` with the best states that one more station makes of `states`.
+
+    With None for `setups`, the compiler drops every branch on them. With them, `graph` has weights in place of times.
+    """
     for bucket in range(len(level.buckets)):
         level.buckets[bucket] = -1
     level.tally[COUNT] = level.tally[DROPPED] = level.tally[UNFINISHED] = level.tally[TRIED] = 0
@@ -288,4 +331,9 @@ def expand(graph: Graph, step: Step, work: Scratch, states: IntTable, level: Lev
             effort = step.effort // (2 * len(states)) + count + 1
             if level.tally[TRIED] < step.effort:
                 effort += 4 * (step.effort - level.tally[TRIED]) // (len(states) - parent + 3)
-            _list_loads(graph, step, work, level, left, parent, count, idle, value, effort, stop)
+            _list_loads(graph, setups, step, work, level, left, parent, count, idle, value, effort, stop)
+
+
+@entry
+def expand(graph: Graph, step: Step, work: Scratch, states: IntTable, level: Level, stop: Ints) -> None:
+    fill_level(graph, None, step, work, states, level, stop)

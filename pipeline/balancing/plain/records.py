@@ -57,6 +57,7 @@ class Step(NamedTuple):
     effort: int  # decisions to take or pass over a move, over all states
     from_both_ends: bool
     may_stay_empty: bool  # while it waits for a fixed station
+    is_proof: bool  # no earlier level has lost a state
 
 
 class Level(NamedTuple):

@@ -1,6 +1,7 @@
 """Passes of growing width and varied taste, until one cuts nothing off or the bound is met."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from pipeline.balancing.plain.greedy import longest_first
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders, task_values
 from pipeline.balancing.plain.records import Rule
+from pipeline.runtime.arrays import Floats, Ints
 
 _FIRST_ROUND = 30_000  # effort; each round has four times that of the one before
 _PRICING_ROUND = 2
@@ -25,11 +27,16 @@ _MOST_TASKS_PER_STATION = 5  # with more, bin packing seldom says more than the 
 
 def solve(problem: Problem, progress: Progress, rules: Rule = Rule.ALL, threads: int = 1) -> None:
     progress.offer(longest_first(problem))
+    run(lambda: Search(problem, progress, rules), progress, threads)
+
+
+def run(new_search: Callable[[], "Search"], progress: Progress, threads: int) -> None:
+    """Run a search in each thread."""
     if progress.finished:
         return
 
     def work(thread: int, _over: threading.Event) -> None:
-        search = Search(problem, progress, rules)
+        search = new_search()
         search.keep_share(thread, threads)
         number = 0
         while progress.may_start_round(number):
@@ -86,13 +93,16 @@ class Search:
         balance = self._progress.balance
         return balance.stations - 1 if balance else self._problem.max_stations
 
+    def _values(self, number: int) -> Floats:
+        return task_values(number, self._shares, self._target)
+
     def _need(self, stations: int) -> None:
         possible = stations <= self._problem.max_stations
-        self._progress.raise_bound(stations * self._problem.station_cost if possible else NO_PLAN)
+        self._progress.raise_bound(stations * self._progress.problem.station_cost if possible else NO_PLAN)
 
     def _run_pass(self, lane: _Lane) -> None:
         target, width = self._target, 2**lane.passes
-        values = task_values(lane.passes + self._taste, self._shares, target)
+        values = self._values(lane.passes + self._taste)
         order, deadlines = self._orders[(lane.passes + self._taste) % len(self._orders)], None
         if self._problem.pins:
             deadlines = Deadlines(self._problem, target, reserve=lane.passes % 2 == 0)
@@ -104,7 +114,7 @@ class Search:
         lane.spent += lane.toll * outcome.effort
         self._effort += outcome.effort
         if outcome.plan:
-            self._offer(outcome.plan)
+            self._offer(outcome.plan, order)
         elif not outcome.exhaustive:
             return
         elif deadlines and not deadlines.lose_nothing:
@@ -114,7 +124,8 @@ class Search:
         else:
             self._need(target + 1)
 
-    def _offer(self, plan: Plan) -> None:
+    def _offer(self, plan: Plan, order: Ints) -> None:
+        """`order` is that in which the pass tried the moves."""
         if full := pins.spread(self._problem, plan):
             self._progress.offer(full)
         else:

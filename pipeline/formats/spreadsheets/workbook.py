@@ -19,6 +19,7 @@ from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
 from pipeline.formats.spreadsheets.tasks.times import Times
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.settings import HOURLY_RATE, LIMIT, limit_named, setting_among
+from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.numbers import exact, plain
 from pipeline.line.units import SECONDS_IN, unit_named
@@ -112,6 +113,8 @@ def _why_unused(grid: Grid, reading: Reading) -> str:
         return "it lists products, and a line has one cycle time for all"
     if kind := side_sheets.sheet_kind(grid):
         return f"it lacks the headings of linelab's sheet of that name: {', '.join(side_sheets.HEADINGS[kind])}"
+    if is_word(grid.sheet or "", "demand"):
+        return "scenarios need two columns such as 'Month' and 'Demand per day', and a line without models"
     if find_header(grid, reading.columns):
         return "it has times too; --sheet chooses it"
     return "it holds no tasks, and no precedence that is used"

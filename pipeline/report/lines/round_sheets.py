@@ -22,7 +22,9 @@ _COLUMNS = {"Manual": 0.76, "Machine": 0.895, "Walk": 0.99}  # where they end, i
 _MOST_SHEETS = 40
 
 
-def round_sheets(cell: Cell, crew: Crew, walking: bool, case: str = "", key: str = "") -> list[Section]:
+def round_sheets(
+    cell: Cell, crew: Crew, walking: bool, case: str = "", key: str = "", stock: int | None = None
+) -> list[Section]:
     """`case` names the demand in the titles, and `key` keeps the charts' names apart."""
     sections, cycle_time = [], with_unit(f"{float(cell.cycle_time):.4g}", cell.line.time_unit)
     rounds = described(cell, crew, cell.walking_times * walking)
@@ -30,6 +32,7 @@ def round_sheets(cell: Cell, crew: Crew, walking: bool, case: str = "", key: str
         round_time = with_unit(f"{own.time:.4g}", cell.line.time_unit)
         about = f"{cell.line.name}: one of {len(crew)} operators, at a cycle time of {cycle_time}. "
         about += f"The round takes {round_time}."
+        about += f" The cell's standard work in process is {stock}." if stock else ""
         chart = Chart(f"combination-{key}{number}", "Standard work combination", _combination(cell, own))
         order = {stop.station: str(place) for place, stop in enumerate(own.stops, start=1)}
         plan = floor_plan(cell, (duty,), [order.get(stage.name, "") for stage in cell.stages], first_style=number - 1)

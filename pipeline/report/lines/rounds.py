@@ -32,14 +32,16 @@ def rounds_sections(staffing: Staffing) -> tuple[list[Section], list[Section]]:
     for number, case in enumerate(cases, start=1):
         if case.run:
             sections.append(_rounds(case, case.run, number))
-            sheets += round_sheets(case.run._cell, case.run._crew, case.run.walking, case.name, f"{number}-")
+            sheets += round_sheets(
+                case.run._cell, case.run._crew, case.run.walking, case.name, f"{number}-", case.rounds.work_in_process
+            )
     return sections, sheets
 
 
 def _overview(staffing: Staffing, cases: Sequence[_Case]) -> Section:
     cards, rows, unit = [], list[list[Any]](), staffing.time_unit
     for name, rounds, run in cases:
-        name, output = name or "Rounds", run.output_per_day if run else (None,) * 3
+        name, output = name or "As planned", run.output_per_day if run else (None,) * 3
         if run:
             detail = f"{run.output_per_day.mean or 0:,.0f} a day simulated, {run.planned_per_day:,.0f} planned."
             cards.append(Card(name, f"{rounds.operators} operator{'s' * (rounds.operators != 1)}", detail))
@@ -61,7 +63,7 @@ def _overview(staffing: Staffing, cases: Sequence[_Case]) -> Section:
         title = "The demand at which a further person is needed"
         columns = [Column("Operators", COUNT), Column(headed("Shortest cycle time", unit), ",.6g")]
         columns += [Column("Most demand", ",.1f"), Column("Status")]
-        rows = [[own.operators, own.cycle_time, int(10 * own.demand) / 10, own.status] for own in staffing.head_counts]
+        rows = [[own.operators, own.cycle_time, own.demand, own.status] for own in staffing.head_counts]
         blocks += [Chart("head-counts", title, _steps(staffing)), Table("head_counts", title, columns, rows)]
     return Section("Rounds", blocks)
 
@@ -93,16 +95,18 @@ def _steps(staffing: Staffing) -> Figure:
 
 
 def _rounds(case: _Case, run: Simulation, number: int) -> Section:
-    rounds, varies = case.rounds.rounds, run._cell.line.times_vary
+    rounds, varies = case.rounds.rounds, run._cell.line.times_vary and not run._cell.line.units_differ
     rows = []
     for own in rounds:
         times = sum(stop.manual for stop in own.stops), sum(stop.walk for stop in own.stops), own.time
         rows.append([own.operator, ", ".join(stop.station for stop in own.stops), *times])
-        rows[-1] += [own.time / float(run._cell.cycle_time), *[rounded_down(own.chance)] * varies]
+        rows[-1] += [own.time / float(run._cell.cycle_time), *[rounded_down(own.chance or 0)] * varies]
     columns = [Column("Operator"), Column("Stations, in order")]
     columns += [time_column(name, run.time_unit, [own.time for own in rounds]) for name in ("Work", "Walk", "Round")]
     columns += [Column("Of the cycle", ".1%"), *[Column("On time", ".1%")] * varies]
     note = "On time is the chance to end a round within the cycle, if times are independent and normal." * varies
     blocks: list[Block] = [f"Note: {text}." for text in filter(None, (case.rounds.note, run.deadlock, *run.notes))]
     blocks.append(Chart(f"rounds-{number}", "Floor plan", floor_plan(run._cell, run._crew)))
-    return Section(case.name or "The rounds", [*blocks, Table(f"rounds_{number}", "Operators", columns, rows, note)])
+    return Section(
+        case.name or "Who goes where", [*blocks, Table(f"rounds_{number}", "Operators", columns, rows, note)]
+    )

@@ -15,7 +15,7 @@ from pipeline.simulation.staff import Form, Staffing
 
 _PERCENT, _TENTHS = ".1%", ",.1f"
 _MEANINGS = {
-    "stations": "One operator at each station, on both its legs.",
+    "stations": "One operator at each station, on both its legs; or one at each of its parallel workplaces or posts.",
     "unrestricted": "An operator at every workplace, so that none waits for staff.",
     "adjacent": "Each operator serves neighbouring workplaces, in the order of flow.",
     "opposing": "Operators take workplaces from both legs, by folded positional weight.",
@@ -74,7 +74,7 @@ def _overview(staffing: Staffing, chosen: str) -> Section:
     output = run.output_per_day.mean or 0
     cards = [
         Card(
-            f"Output a day, {chosen}",
+            f"Output a day ({chosen} staffing)",
             f"{output:,.0f}",
             f"{output / run.planned_per_day:.0%} of the planned {run.planned_per_day:,.0f}.",
         ),
@@ -84,11 +84,11 @@ def _overview(staffing: Staffing, chosen: str) -> Section:
             f"In {staffing.stations} stations, at {staffing.station_utilisation:.1%}.",
         ),
         Card(
-            f"Operators, {chosen}",
+            f"Operators ({chosen} staffing)",
             str(len(form.operators)),
             f"At {form.staff_utilisation:.1%}, before any walking. The work alone needs {staffing.operators}.",
         ),
-        Card(f"Bottleneck, {chosen}", run.bottleneck, "The resource that is busy for the most time."),
+        Card(f"Bottleneck ({chosen} staffing)", run.bottleneck, "The resource that is busy for the most time."),
     ]
     columns = [Column("Staffing"), Column("Operators", COUNT)]
     columns += [Column(heading, _PERCENT, "Planned staff use") for heading in ("Mean", "Range")]

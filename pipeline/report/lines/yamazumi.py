@@ -59,7 +59,7 @@ def yamazumi(line: Line, balance: Balance, cycle_time: float) -> Figure:
 
 def _segments(line: Line, timeline: Timeline, labels: dict[str, str]) -> list[_Segment]:
     segments = []
-    for step, *_, time in timeline.activities:
+    for step, _, _, time, _ in timeline.activities:
         if step is None:
             segments.append(_Segment(float(time), _WALK, "walk"))
         else:

@@ -98,7 +98,8 @@ class Cell:
     @property
     def utilisation(self) -> float:
         """The share of the workplaces' time that the plan uses."""
-        return float(sum(stage.time for stage in self.stages) / (len(self.workplaces) * self.cycle_time))
+        work = sum(sum(own.work for own in load.timelines) / len(load.timelines) for load in self.workloads.values())
+        return float(work / (len(self.workplaces) * self.cycle_time))
 
     @cached_property
     def walking_times(self) -> np.ndarray:

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pipeline.line import Line, Scenario, Status
+from pipeline.line import InputError, Line, Scenario, Status
 from pipeline.line.numbers import exact, plain
 from pipeline.simulation.engine.cell import Cell
 from pipeline.simulation.rounds.planning import Planner, Rounds
@@ -34,6 +34,8 @@ class HeadCount:
 
 
 def rounds_of(cell: Cell, operators: int | None, wishes: Wishes) -> Rounds:
+    if operators is None and cell.line.takt is None:
+        raise InputError("cycle_time: rounds need one; give it, a demand, scenarios, or the number of --operators")
     if operators is None:
         return wishes.planner(cell).fewest_operators(wishes.time_limit)
     return wishes.planner(cell).shortest_cycle(operators, wishes.time_limit)

@@ -21,6 +21,7 @@ from pipeline.simulation.rounds.search import Search
 from pipeline.simulation.rounds.timing import timing_of
 from pipeline.simulation.staffing.forms import Unstaffable, has_qualifications
 
+_UNSURE = 0.75  # a chance that is worth a note
 _DIGITS = 6  # of a shortest cycle time, which is rounded up
 
 
@@ -37,12 +38,15 @@ class Stop:
 
 @dataclass(frozen=True)
 class Round:
-    """`time` is the manual work and the walks. `chance` is that of ending within the cycle, if times are normal."""
+    """`time` is the manual work and the walks. `chance` is that of ending within the cycle, if times are normal.
+
+    It is None where units differ in what they need, as their times are then far from normal.
+    """
 
     operator: str
     stops: tuple[Stop, ...]
     time: float
-    chance: float
+    chance: float | None
 
 
 @dataclass(frozen=True)
@@ -169,6 +173,10 @@ class Planner:
         walking = round(sum(stop.walk for own in rounds for stop in own.stops), 9)
         status: Status = "optimal" if bound >= value else "feasible"
         note = None if search.walks_least else "the walking is the least that was found, and not proven least"
+        chance = min((own.chance for own in rounds if own.chance is not None), default=1)
+        if chance < _UNSURE and not cell.line.on_time:
+            unsure = f"a round ends on time in only {chance:.0%} of the cycles; --on-time 0.9 leaves each a margin"
+            note = f"{note}; {unsure}" if note else unsure
         return Rounds(
             status, len(rounds), bound, cycle_time, walking, timing.work_in_process, rounds, note, cell, tuple(crew)
         )
@@ -205,7 +213,7 @@ def described(cell: Cell, crew: Crew, walks: np.ndarray) -> tuple[Round, ...]:
         needed = sum(stop.manual + stop.walk for stop in own)
         room = float(cell.cycle_time) * (1 + 2 * stops.TOLERANCE) - needed
         chance = chance_within(room, (cell.stages[number].manual_sd for number in route))
-        rounds.append(Round(duty.name, tuple(own), round(needed, 9), chance))
+        rounds.append(Round(duty.name, tuple(own), round(needed, 9), None if cell.line.units_differ else chance))
     return tuple(rounds)
 
 

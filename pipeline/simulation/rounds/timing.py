@@ -47,7 +47,7 @@ def timing_of(cell: Cell, routes: Sequence[tuple[int, ...]], walks: np.ndarray) 
         wrapped = [stage for stage in route if math.floor(visits[stage]) > math.floor(visits[route[0]])]
         rotated.append(_from(route, wrapped[0]) if wrapped else route)
     stock = [later - earlier for earlier, later in pairwise(starts)]
-    is_steady = not (cell.line.times_vary or cell.line.has_occasional_tasks or len(cell.line.built_models) > 1)
+    is_steady = not (cell.line.times_vary or cell.line.units_differ)
     hand_overs = [] if is_steady else [k for k in range(len(stock)) if route_of.get(k) != route_of.get(k + 1)]
     cushioned = [max(units, int(stage in hand_overs)) for stage, units in enumerate(stock)]
     return Timing(rotated, [*cushioned, 0], max(1, math.ceil(ready - 2 * _TIE)) + sum(cushioned) - sum(stock))

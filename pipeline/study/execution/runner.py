@@ -117,7 +117,7 @@ def load_code(
         if command == "solve" or solver.name in balancing.SOLVERS:
             balancing.prepare(solver.runnable_name())
     if general:
-        importlib.import_module("pipeline.balancing.general")
+        importlib.import_module("pipeline.balancing.general.search")
         importlib.import_module("pipeline.balancing.workers")
     if simulates:
         import pipeline.simulation.staff  # noqa: F401

@@ -62,7 +62,7 @@ def test_a_stated_standard_time_stands_and_an_outlier_counts_but_both_are_named(
     ("rows", "message"),
     [
         ("a,5,20,35,1\nb,9,24,39,1\nc,15,30,45,1", "only ever rise"),
-        ("a,5,x,6,1", "line 2.*'x' is not a number"),
+        ("a,5,x,6,1", "row 2.*'x' is not a number"),
         ("a,5,6,7,0", "'0' is no rating"),
     ],
 )
@@ -100,3 +100,24 @@ def test_they_survive_writing(read, tmp_path, suffix):
     assert pipeline.write(line, tmp_path / f"again{suffix}") == []
     assert pipeline.read(tmp_path / f"again{suffix}").tasks == line.tasks
     assert "frequencies and options" in pipeline.write(line, tmp_path / "again.alb")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "time"),
+    [
+        ("Allowance (s)", "2", 10),
+        ("Verteilzeit", "25", 10),
+        ("Personal,Fatigue allowance,Delay (%)", "5%,0.1,10", 10),
+        ("Personal,Fatigue,Total allowance", "5%,20%,25%", 10),
+        ("PR", "125", 10),
+        ("Allowance,Frequency,Standard time", "25%,1/20,0.5", 10),
+    ],
+)
+def test_allowances_as_people_keep_them(read, headings, cells, time):
+    assert read(f"Element,Obs 1,Obs 2,Obs 3,{headings}\na,6,8,10,{cells}\n").tasks[0].modes[0].time == time
+
+
+def test_a_missed_reading_and_an_allowance_outside_the_table_are_named(read, caplog):
+    read("Allowance,15%\nElement,Obs 1,Obs 2,Obs 3\na,10,11,0\nb,4,4,4\n")
+    assert "the outlier 0" in caplog.text
+    assert "row 1 is not used; give the allowance a column" in caplog.text

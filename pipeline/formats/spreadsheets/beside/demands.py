@@ -33,6 +33,8 @@ def read_demands(document: SourceMapping, grid: Grid, reading: Reading) -> bool:
     if not scenarios or len({scenario["name"] for scenario in scenarios}) < len(scenarios):
         return False
     document["scenarios"] = scenarios
+    if unused := [repr(cell.text) for k, cell in enumerate(grid.rows[top]) if cell.text and k not in (period, demand)]:
+        reading.note(f"on sheet {grid.sheet!r}, columns not used: {', '.join(unused)}")
     if "working_time" not in document:
         unit = unit_named(str(document.get("time_unit") or reading.time_unit or "s")) or "s"
         document["working_time"] = plain(_HOURS_A_DAY * SECONDS_IN["h"] / SECONDS_IN[unit])

@@ -65,7 +65,7 @@ class Header:
 
     def rivals(self) -> list[str]:
         """The keys that several columns could stand for."""
-        several = (*LISTS, *OUTLINES, "name", "observations", *["time"] * self.is_spread)
+        several = (*LISTS, *OUTLINES, "name", "observations", "allowance", *["time"] * self.is_spread)
         return [key for key, own in self.columns.items() if len(own) > 1 and key not in several]
 
     def option_for(self, key: str, column: int) -> str:

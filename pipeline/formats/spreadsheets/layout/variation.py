@@ -37,15 +37,34 @@ def take_numbered_observations(evidence: Evidence) -> None:
 def take_stopwatch_study(evidence: Evidence) -> None:
     """Of several times beside the observations, only the standard time is the task's."""
     header = evidence.header
-    for key in ("rating", "allowance"):
-        _take(evidence, key)
     for column in [] if "time" in evidence.named else list(header.columns.get("time", ())):
-        if re.search(rf"\b{pattern('before allowance')}\b", words_of(header.heading(column))):
+        if _mentions(header.heading(column), "before allowance", "allowance"):
             header.columns["time"].remove(column)
             header.ignored = sorted([*header.ignored, column])
     if not header.columns.get("time", True):
         del header.columns["time"]
+    _take(evidence, "rating")
+    _take_allowances(evidence)
     evidence.find_timed_rows()
+
+
+def _mentions(heading: str, *kinds: str) -> bool:
+    return bool(re.search(rf"\b{pattern(*kinds)}\b", words_of(heading)))
+
+
+def _take_allowances(evidence: Evidence) -> None:
+    """Several, as for personal needs and fatigue, add up, unless one is their total."""
+    header, grid = evidence.header, evidence.grid
+    columns = [k for k in header.ignored if _mentions(header.heading(k), "allowance", "kind of allowance")]
+    columns = [k for k in columns if _mentions(header.heading(k), "total")] or columns
+    shares = [k for k in columns if not cells.unit_of(header.heading(k))]
+    if "allowance" not in evidence.named and columns:
+        header.columns["allowance"] = shares or columns
+        header.ignored = [k for k in header.ignored if k not in header.columns["allowance"]]
+    for row in (row for row in grid.filled_rows() if row != header.row):
+        label = next(cell.text for cell in grid.rows[row] if cell.text).partition(":")[0]
+        if key := next((key for key in ("rating", "allowance") if is_word(label, key) and not header.has(key)), None):
+            evidence.warnings.append(f"{grid.place(row)} is not used; give the {key} a column, beside each element")
 
 
 def take_machine_time(evidence: Evidence) -> None:

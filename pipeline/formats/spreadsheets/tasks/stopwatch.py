@@ -15,10 +15,11 @@ _LEAST_DISTANCE = 0.15  # of the median; a stopwatch that shows whole seconds ma
 class Study(NamedTuple):
     observations: dict[int, float]  # by column
     factor: float  # the rating, with the allowance on top
+    added: float  # an allowance that is given as a time
 
     @property
     def standard_time(self) -> float:
-        return _rounded(statistics.fmean(self.observations.values()) * self.factor)
+        return _rounded(statistics.fmean(self.observations.values()) * self.factor + self.added)
 
     @property
     def sd(self) -> float | None:
@@ -35,9 +36,9 @@ class Study(NamedTuple):
         distances = {column: abs(time - self.median) for column, time in self.observations.items()}
         usual = statistics.median(distances.values()) / 0.6745
         far = max(_FAR_OUT * usual, _LEAST_DISTANCE * self.median)
-        return [
-            column for column, distance in distances.items() if distance > far and len(distances) >= _FEWEST_TO_JUDGE
-        ]
+        far = far if len(distances) >= _FEWEST_TO_JUDGE else float("inf")
+        is_missed = {column: time == 0 < self.median for column, time in self.observations.items()}
+        return [column for column, distance in distances.items() if distance > far or is_missed[column]]
 
 
 def allowance(cell: Cell, heading: str) -> float:

@@ -1,5 +1,6 @@
 """What the rows of a task table say, as the tasks of a document."""
 
+import math
 from collections.abc import Callable, Set
 from functools import partial
 from itertools import groupby, pairwise, product
@@ -103,8 +104,7 @@ class TaskEntries:
                 self._reading.fault(self._grid.place(row, column), cause)
             task.key_lines["allowed_stations"] = self._grid.place(row, column)
         column = self._header.column("frequency")
-        if column is not None and not cells.is_blank(self._grid.cell(row, column)):
-            share = self._read(row, column, partial(cells.share, heading=self._header.heading(column)), 1)
+        if (share := self._frequency(row)) is not None:
             if task.setdefault("frequency", share) != share:
                 cause = f"task {task['id']!r}: its frequency holds for all its modes; give it once"
                 self._reading.fault(self._grid.place(row, column), cause)
@@ -205,16 +205,28 @@ class TaskEntries:
             return
         self._observed.append(study.observations)
         stated, last_digit = float(mode["time"]), 10 ** -len(mode["time"].removesuffix(".0").partition(".")[2])
-        if abs(stated - study.standard_time) > max(0.51 * last_digit, 0.005 * stated):
+        near = partial(math.isclose, stated, rel_tol=0.005, abs_tol=0.51 * last_digit)
+        if not near(study.standard_time) and near(study.standard_time * (self._frequency(row) or 1)):
+            self._reading.note("a standard time that already has the frequency in it gives way to the whole time")
+            mode["time"] = study.standard_time
+        elif not near(study.standard_time):
             cause = f"its standard time of {stated:g} is used, but its observations give {study.standard_time:g}"
-            self._reading.warnings.append(f"{self._grid.place(row)}: {task}: {cause}")
+            self._reading.warnings.append(f"{self._grid.place(row)}: {task}: {cause}; empty that cell to use theirs")
         if "sd" not in mode and study.sd is not None and stated:
             mode["sd"] = study.sd
+        remedy = "empty its cell" + " and the standard time's" * bool(self._table.cell(row, "time").text)
         for column in study.outliers():
-            far = f"{study.observations[column]:g} lies far from the usual {study.median:g}"
+            far = f"the outlier {study.observations[column]:g} lies far from the usual {study.median:g}"
             self._reading.warnings.append(
-                f"{self._grid.place(row, column)}: {task}: the outlier {far}. It counts; empty its cell to leave it out"
+                f"{self._grid.place(row, column)}: {task}: {far}. It counts unless you {remedy}"
             )
+
+    def _frequency(self, row: int) -> float | None:
+        column = self._header.column("frequency")
+        if column is None or cells.is_blank(self._grid.cell(row, column)):
+            return None
+        share: float = self._read(row, column, partial(cells.share, heading=self._header.heading(column)), 1)
+        return share
 
     def _add_machine_time(self, mode: SourceMapping, row: int) -> None:
         if cells.is_blank(self._table.cell(row, "machine_time")) or isinstance(mode["time"], dict):

@@ -65,17 +65,21 @@ class Times:
     def study(self, row: int) -> Study | None:
         """The row's observations, if it has any. Raises ValueError if one of its cells is in doubt."""
         header, filled = self._header, [k for k in self._observed if not cells.is_blank(self._grid.cell(row, k))]
-        rated, allowed = (self._grid.cell(row, header.column(key)) for key in ("rating", "allowance"))
         if not filled:
             return None
-        factor = 1.0 if cells.is_blank(rated) else rating(rated)
-        factor *= (
-            1 if cells.is_blank(allowed) else 1 + allowance(allowed, header.heading(header.columns["allowance"][0]))
-        )
+        rated, share, added = self._grid.cell(row, header.column("rating")), 0.0, 0.0
+        for column in header.columns.get("allowance", ()):
+            if cells.is_blank(cell := self._grid.cell(row, column)):
+                continue
+            if cells.unit_of(header.heading(column)):
+                added += float(self.value(row, column))
+            else:
+                share += allowance(cell, header.heading(column))
+        factor = (1.0 if cells.is_blank(rated) else rating(rated)) * (1 + share)
         observations = {k: float(self.value(row, k)) for k in filled}
         if min(observations.values()) < 0:
             raise ValueError("an observation is below 0")
-        return Study(observations, factor)
+        return Study(observations, factor, added)
 
     def value(self, row: int, column: int) -> str:
         """A cell's time in the unit of the tasks' times, also where a part of the time has a column in another."""

@@ -135,13 +135,14 @@ WORDS = {
         "other": "messung, aufnahme, zyklus, observación, ciclo, toma, lectura, mesure, relevé, medição, rilievo",
     },
     "rating": {
-        "en": "rating, rating factor, performance rating, pace rating, performance",
+        "en": "rating, rating factor, performance rating, pace rating, performance, pr",
         "other": "leistungsgrad, valoración, calificación, allure, jugement d allure, ritmo",
     },
     "allowance": {
         "en": "allowance, allowance factor, pfd, pf d, pfd allowance",
-        "other": "verteilzeitzuschlag, zuschlag, suplemento, tolerancia, tolerância, majoration",
+        "other": "verteilzeit, verteilzeitzuschlag, zuschlag, suplemento, tolerancia, tolerância, majoration",
     },
+    "kind of allowance": {"en": "personal, fatigue, delay, contingency", "other": "erholzeit, fatiga"},
     # A time under these words is a step on the way to the standard time.
     "before allowance": {"en": "observed, normal, basic, rated, avg, average, mean, total, min, max, selected"},
     "period": {

@@ -25,11 +25,11 @@ function content({ is_running, error, cases }) {
 function row({ name, status, operators, cycle_time, rounds, output, note }) {
   const title = element("th", {}, name, name && cycle_time && ", ", cycle_time && `cycle time ${number(cycle_time)}`);
   if (operators === null) return element("tr", {}, title, element("td", { colspan: 3 }, `${status}: ${note}`));
-  const routes = rounds.map((own) => `${own.operator}: ${own.stops.map((stop) => stop.station).join(" → ")}`);
+  const routes = rounds.map((own) => `Operator ${own.operator}: ${own.stops.map((stop) => stop.station).join(" → ")}`);
   return element("tr", {},
     title,
     element("td", {}, element("strong", {}, counted(operators, "operator")), `, ${status}`),
     element("td", {}, `${number(Number(output.toPrecision(4)))} a day, simulated`),
-    element("td.routes", {}, routes.map((text) => element("span", {}, text))),
+    element("td.routes", {}, routes.map((text) => element("span", {}, text)), note && element("span.muted", {}, `Note: ${note}.`)),
   );
 }
