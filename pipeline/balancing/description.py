@@ -5,7 +5,7 @@ from typing import Any
 
 from pipeline.balancing.core import bounds, obstacles
 from pipeline.balancing.core.problem import Problem
-from pipeline.line import Balance, Layout, Line
+from pipeline.line import Balance, Layout, Line, checker
 from pipeline.line.numbers import plain
 from pipeline.line.workload import workloads
 
@@ -27,7 +27,7 @@ def describe(line: Line) -> dict[str, Any]:
         "bounds": {},
     }
     if line.takt and not line.has_fixed_stations:
-        figures["bounds"] = {"straight": _quick_bounds(line, "straight"), "u": _quick_bounds(line, "u")}
+        figures["bounds"] = {layout: _quick_bounds(line, layout) for layout in checker.layouts_to_compare(line)}
     return figures
 
 
@@ -45,7 +45,7 @@ def efficiency_and_smoothness(line: Line, balance: Balance, cycle_time: float) -
     """The share of the workplaces' time that is work, and the root of the squared gaps to the fullest one."""
     loads = []
     for own in workloads(line, balance):
-        loads += [own.lead.work / own.station.workplaces] * own.station.workplaces
+        loads += [person.work / own.station.workplaces for person in own.team] * own.station.workplaces
     efficiency = float(sum(loads)) / (len(loads) * cycle_time) if cycle_time else 0.0
     fullest = max(loads)
     return efficiency, math.sqrt(sum((fullest - load) ** 2 for load in loads))

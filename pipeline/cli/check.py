@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pipeline.cli.common import AsJson, Cv, CycleTime, File, MaxWorkplaces, OnTime, Reader, Variation, is_same_file
+from pipeline.cli.common import (
+    AsJson,
+    Cv,
+    CycleTime,
+    File,
+    MaxPeople,
+    MaxWorkplaces,
+    OnTime,
+    Reader,
+    Variation,
+    is_same_file,
+)
 from pipeline.cli.durations import clock_time
 from pipeline.cli.terminal import number, say, show_table, tell
 from pipeline.cli.unused import note_fields, note_option, note_working_time
@@ -30,6 +41,7 @@ def check(
     layout: Annotated[Layout | None, typer.Option(help="The balance's layout, where the file does not say.")] = None,
     cycle_time: CycleTime = None,
     max_workplaces: MaxWorkplaces = None,
+    max_people: MaxPeople = None,
     on_time: OnTime = None,
     cv: Cv = None,
     time_limit: Annotated[float, clock_time("Seconds for finding the optimum.")] = 60,
@@ -41,7 +53,8 @@ def check(
     from pipeline.balancing.description import describe
 
     reading = reader.reading()
-    line = reader.read(file, cycle_time, max_workplaces, reading, Variation(None, cv, on_time))
+    line = reader.read(file, cycle_time, max_workplaces, reading, Variation(None, cv, on_time), max_people)
+    balance = balance or (file if reading.account.shows_today else None)
     given = reader.read_balance(balance, file, layout, line) if balance else None
     if balance and is_same_file(balance, file):  # its stations are today's, and no pins
         line = unpinned(line)
@@ -49,9 +62,9 @@ def check(
         if given is None and line.has_fixed_stations:  # the file is its own balance
             own = fixed_balance(line)
             full = [w.station.number for w in workloads(line, own) if line.takt and w.shortest_cycle > line.takt]
-            if len(full) == 1:
+            if len(full) == 1 and not line.is_timed:
                 tell(f"{file}: note: station {full[0]} is over the cycle time, and needs parallel workplaces")
-            elif full:
+            elif full and not line.is_timed:
                 tell(f"{file}: note: stations {ranges(full)} are over the cycle time, and need parallel workplaces")
             elif own.parallel_stations or not line.has_parallel_workplaces:
                 given = own, layout or layout_of(own), None
@@ -116,6 +129,7 @@ def _compared(line: Line, balance: Balance, layout: Layout, time_limit: float) -
         "cost": cost,
         "stations": balance.stations,
         "workplaces": balance.workplaces,
+        "people": balance.people,
         "efficiency": efficiency,
         "smoothness": smoothness,
     }
@@ -163,6 +177,7 @@ def _show(figures: dict[str, Any]) -> None:
 
 def _size(figures: dict[str, Any]) -> str:
     stations, workplaces = figures["stations"], figures["workplaces"]
-    return f"{stations} station{'s' * (stations != 1)}" + (
-        f" of {workplaces} workplaces" if workplaces != stations else ""
-    )
+    size = f"{stations} station{'s' * (stations != 1)}"
+    if figures["people"] != workplaces:
+        return f"{size} with {figures['people']} people"
+    return size + (f" of {workplaces} workplaces" if workplaces != stations else "")

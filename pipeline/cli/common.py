@@ -11,7 +11,7 @@ import typer
 
 from pipeline.cli.durations import Duration, line_time
 from pipeline.line import Balance, InputError, Layout, Line
-from pipeline.line.adjusting import adjusted, with_max_workplaces, with_variation
+from pipeline.line.adjusting import adjusted, with_max_people, with_max_workplaces, with_variation
 from pipeline.line.errors import naming
 from pipeline.runtime.startup import quick_imports
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The line.")]
 CycleTime = Annotated[Duration | None, line_time("Replaces the file's cycle time.")]
 MaxWorkplaces = Annotated[int | None, typer.Option(metavar="K", help="The most parallel workplaces at a station.")]
+MaxPeople = Annotated[int | None, typer.Option(metavar="K", help="The most people at a station, on the same unit.")]
 Cv = Annotated[float | None, typer.Option(help="The times' standard deviation as a share of the mean, without `sd`.")]
 OnTime = Annotated[
     float | None, typer.Option(metavar="0.95", help="The chance to end within the cycle, if times vary.")
@@ -78,6 +79,7 @@ class Reader:
         max_workplaces: int | None = None,
         reading: "Reading | None" = None,
         variation: Variation | None = None,
+        max_people: int | None = None,
     ) -> Line:
         """The line with the options that change it. `reading` is for a caller that wants the account of the file."""
         with quick_imports():
@@ -85,16 +87,19 @@ class Reader:
 
             line = formats.read_as(file, reading or self.reading())
         with naming(file):
-            line = with_variation(with_max_workplaces(line, max_workplaces), *variation or Variation())
+            line = with_max_people(with_max_workplaces(line, max_workplaces), max_people)
+            line = with_variation(line, *variation or Variation())
         return adjusted(line, file, self.time_unit, cycle_time, self.demand, self.working_time)
 
     def read_balance(
-        self, balance: Path, file: Path, layout: Layout | None, line: Line
+        self, balance: Path, file: Path, layout: Layout | None, line: Line, lenient: bool = False
     ) -> tuple[Balance, Layout, float | None]:
         """The options for a table hold for the balance too, if it stands in the line's own file."""
         from pipeline.formats.balances import read_balance
 
-        return read_balance(balance, layout, line, self.reading() if is_same_file(balance, file) else None)
+        return read_balance(
+            balance, layout, line, self.reading() if is_same_file(balance, file) else None, lenient=lenient
+        )
 
 
 def is_same_file(one: Path, other: Path) -> bool:

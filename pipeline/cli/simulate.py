@@ -13,6 +13,7 @@ from pipeline.cli.common import (
     Cv,
     CycleTime,
     File,
+    MaxPeople,
     MaxWorkplaces,
     OnTime,
     Reader,
@@ -55,6 +56,7 @@ class SimulationOptions:
     cell: Annotated[bool, typer.Option("--cell", help="A workplace for each task, in their order, as a U.")] = False
     cycle_time: CycleTime = None
     max_workplaces: MaxWorkplaces = None
+    max_people: MaxPeople = None
     operators: Annotated[int | None, typer.Option(help="Head count, but for stations, unrestricted and listed.")] = None
     crossing: Annotated[bool, typer.Option(help="Whether rounds may cross.")] = True
     on_time: OnTime = None
@@ -153,7 +155,7 @@ def _prepare(
         if scenario is not None and value is not None:
             raise InputError(f"{option}: a scenario has its own demand; change it under 'scenarios' in the file")
     variation = Variation(options.distribution, options.cv, options.on_time)
-    line = reader.read(file, options.cycle_time, options.max_workplaces, variation=variation)
+    line = reader.read(file, options.cycle_time, options.max_workplaces, None, variation, options.max_people)
     from pipeline.formats.files import require_output
     from pipeline.formats.sequences import read_sequence
 

@@ -10,6 +10,7 @@ from pipeline.cli.common import (
     PAGE_SUFFIXES,
     Cv,
     CycleTime,
+    MaxPeople,
     MaxWorkplaces,
     OnTime,
     Reader,
@@ -22,7 +23,7 @@ from pipeline.cli.durations import clock_time
 from pipeline.cli.solve_output import Ticker, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
-from pipeline.line import Balance, InputError, Layout, Line, Result
+from pipeline.line import Balance, InputError, Layout, Line, Result, checker
 from pipeline.line.adjusting import with_max_workplaces
 from pipeline.line.errors import naming
 from pipeline.line.today import as_it_runs, layout_of, without_operators
@@ -44,6 +45,7 @@ def solve(
     cycle_time: CycleTime = None,
     stations: Annotated[int | None, typer.Option(help="Minimise the cycle time for this many stations.")] = None,
     max_workplaces: MaxWorkplaces = None,
+    max_people: MaxPeople = None,
     absent: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="An operator who did not come; may be repeated.")
     ] = None,
@@ -91,12 +93,18 @@ def solve(
     status = 0
     for file in files:
         try:
-            line = reader.read(file, cycle_time, max_workplaces, variation=Variation(None, cv, on_time))
-            line, today = _as_it_runs(file, line, from_balance, layout, max_workplaces)
+            reading = reader.reading()
+            line = reader.read(file, cycle_time, max_workplaces, reading, Variation(None, cv, on_time), max_people)
+            if from_balance and reading.account.shows_today:
+                today: _Today | None = _Today(*reader.read_balance(from_balance, file, layout, line, lenient=True)[:2])
+            else:
+                line, today = _as_it_runs(file, line, from_balance, layout, max_workplaces)
             with naming(file):
                 line = without_operators(line, absent) if absent else line
             options["stations"] = line.number_of_stations if stations is None and line.takt is None else stations
-            layouts: list[Layout] = [layout] if layout else [today.layout] if today else ["straight", "u"]
+            layouts: list[Layout] = (
+                [layout] if layout else [today.layout] if today else checker.layouts_to_compare(line)
+            )
             wishes = {"even": even, "from_balance": today and today.balance, "max_moves": max_moves}
             results = _solve_file(file, line, layouts, options | wishes)
         except InputError as error:

@@ -1,6 +1,8 @@
 """What `linelab solve` shows while it runs, and when it is done."""
 
 import sys
+from collections.abc import Callable, Collection
+from fractions import Fraction
 
 from pipeline.cli.terminal import number, printable, say, show_table, tell
 from pipeline.line import Balance, Layout, Line, Result, Side, Workstation, percent_improvement
@@ -37,7 +39,7 @@ class Ticker:
 def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: Balance | None = None) -> None:
     for result in results:
         if result.balance:
-            _show_stations(line, result, result.balance)
+            (_show_people if line.is_timed else _show_stations)(line, result, result.balance)
         if result.moves:
             _show_moves(line, result)
         if result.balance and today:
@@ -57,6 +59,8 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
     ]
     if any(result.balance and result.balance.parallel_stations for result in results):
         rows.insert(3, ["workplaces", *(number(r.balance.workplaces if r.balance else None) for r in results)])
+    if line.post_names:
+        rows.insert(3, ["people", *(number(r.balance.people if r.balance else None) for r in results)])
     if any(result.moved is not None for result in results):
         rows.insert(-2, ["tasks moved", *(number(result.moved) for result in results)])
     if line.on_time:
@@ -71,7 +75,6 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
 
 
 def _show_stations(line: Line, result: Result, balance: Balance) -> None:
-    """A column that would be empty is left out."""
     legs: dict[Side, str] = {"front": "front leg", "back": "back leg"}
     legs = {"front": "tasks"} if result.layout == "straight" else legs
     stations, loads = balance.workstations, workloads(line, balance)
@@ -89,7 +92,39 @@ def _show_stations(line: Line, result: Result, balance: Balance) -> None:
         ),
         ("resources", [_resources(station, result.layout) for station in stations]),
     ]
-    shown = [(heading, cells) for heading, cells in columns if any(cells) or heading in legs.values()]
+    _show_columns(result, columns, always=legs.values())
+
+
+def _show_people(line: Line, result: Result, balance: Balance) -> None:
+    """A row for each person, on a line where each task has its start."""
+    people = [(own, person, person is own.lead) for own in workloads(line, balance) for person in own.team]
+
+    def times(time_of: Callable[[Timeline], Fraction]) -> list[str]:
+        return [number(float(time_of(person))) if time_of(person) else "" for _, person, _ in people]
+
+    def tasks(person: Timeline) -> str:
+        return ", ".join(f"{s.task}{'*' * (s.side == 'back')} at {number(s.start)}" for s, _ in person.tasks())
+
+    columns = [
+        ("station", [str(own.station.number) for own, _, _ in people]),
+        ("post", [person.post or "" for _, person, _ in people]),
+        ("work", [number(float(person.work)) for _, person, _ in people]),
+        ("setups", times(lambda person: person.walk)),
+        ("waits", times(lambda person: person.wait)),
+        ("worst case", times(lambda person: person.worst_case(line)) if line.has_occasional_tasks else []),
+        *(
+            (name, [number(float(own.amounts[name])) * first for own, _, first in people])
+            for name in line.station_limits
+        ),
+        ("tasks and their starts" + " (* back leg)" * (result.layout != "straight"), [tasks(p) for _, p, _ in people]),
+        ("resources", [_resources(own.station, result.layout) * first for own, _, first in people]),
+    ]
+    _show_columns(result, columns)
+
+
+def _show_columns(result: Result, columns: list[tuple[str, list[str]]], always: Collection[str] = ()) -> None:
+    """A column that would be empty is left out."""
+    shown = [(heading, cells) for heading, cells in columns if any(cells) or heading in always]
     rows = [list(row) for row in zip(*(cells for _, cells in shown), strict=True)]
     show_table([heading for heading, _ in shown], rows, title=f"{result.name}, {result.layout}")
 
@@ -124,7 +159,7 @@ def _show_new_places(result: Result, balance: Balance, today: Balance) -> None:
 
 def show_models(line: Line, balance: Balance, cycle_time: float) -> None:
     loads = work_by_model(line, balance)
-    rooms = [own.station.workplaces * cycle_time - float(own.lead.walk) for own in workloads(line, balance)]
+    rooms = [own.station.head_count * cycle_time - float(own.walk) for own in workloads(line, balance)]
 
     def with_idle_time(load: float, room: float) -> str:
         return number(load) + (f" ({number(float(room - load))})" if cycle_time else "")

@@ -46,6 +46,10 @@ def _only_names_people(line: Line) -> bool:
     return _has_equal_operators(line) and not any(p.stations or p.qualified is not None for p in line.operators)
 
 
+def _has_only_positions(line: Line) -> bool:
+    return any(task.position for task in line.tasks) and not line.position_times
+
+
 def _has_two_walking_rules(line: Line) -> bool:
     floor = line.floor
     return floor.walking_times is not None and (floor.speed, floor.turning) != (Floor.speed, Floor.turning)
@@ -79,6 +83,7 @@ FIELDS = (
     Field("setups", lambda line: line.setups, _BALANCING, _SEE_SIMULATE),
     Field("variability", lambda line: line.variability.share and not line.on_time, _ON_MEANS, _SEE_SIMULATE),
     Field("sd", lambda line: line.has_sd and not line.on_time, _ON_MEANS, "see solve --on-time"),
+    Field("position", _has_only_positions, (*_BALANCING, *_SIMULATING), "the line has no position_times"),
     Field("breakdowns", _breaks_down, (*_BALANCING, "flex"), _SEE_SIMULATE),
     Field("operators", _only_names_people, _SIMULATING, "none has 'stations' or 'qualified'"),
     Field("the floor's speed or turning", _has_two_walking_rules, (*_SIMULATING, SCENARIO), "it has walking_times"),
@@ -124,7 +129,7 @@ def balances_without_chance(line: Line) -> bool:
     modes = [mode for task in line.tasks for mode in task.modes]
     has_resources = any(mode.equipment or mode.assistant for mode in modes)
     has_pins = any(task.station or task.side or task.allowed_stations for task in line.tasks)
-    has_plant_rules = line.crew or set(line.stated(StationRules, LoadRules)) - {"on_time"}
+    has_plant_rules = line.crew or line.is_timed or set(line.stated(StationRules, LoadRules)) - {"on_time"}
     has_resources = has_resources or (bool(line.on_time) and len(modes) > len(line.tasks))
     return not (has_resources or has_pins or has_plant_rules or len(line.models) > 1)
 

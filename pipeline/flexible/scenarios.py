@@ -8,10 +8,12 @@ from pipeline.line import Balance, InputError, Line, Model, NoBalance, Scenario,
 from pipeline.line.concerns import Demand, Launching, LoadRules
 from pipeline.line.data import defaults_of
 from pipeline.line.numbers import exact, plain
+from pipeline.line.timing_rules import refuse_timing
 
 
 def scenario_line(line: Line, scenario: Scenario) -> Line:
     """The line with the scenario's model alone, at its cycle time."""
+    refuse_timing(line, "flex")
     if line.crew:
         raise InputError(
             "operators: a flexible line cannot honour operators who differ; remove 'pace', 'times' and 'cannot'"

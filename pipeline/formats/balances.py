@@ -20,7 +20,7 @@ from pipeline.formats.spreadsheets.writing.export import delimited, workbook
 from pipeline.formats.spreadsheets.writing.side_rows import list_text
 from pipeline.line import LAYOUTS, Assignment, Balance, InputError, Layout, Line, Result, Status
 from pipeline.line.shapes import described
-from pipeline.line.today import layout_of_legs
+from pipeline.line.today import layout_of_legs, with_timetables
 from pipeline.line.units import headed
 
 _log = logging.getLogger("linelab")
@@ -68,6 +68,8 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
         "operator": any(a.operator is not None for a in assignments),
         "partners": any(a.partners for a in assignments),
         "workplaces": is_parallel,
+        "post": bool(line.post_names),
+        "start": line.is_timed,
         "moved from station": has_moves,
         "moved from side": has_moves,
     }
@@ -75,7 +77,7 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
     keys += [key for key, is_used in further.items() if is_used]
 
     def table(keys: list[str], records: Iterable[dict[str, Any]]) -> list[list[Any]]:
-        headings = [headed(key, line.time_unit) if key.endswith("time") else key for key in keys]
+        headings = [headed(key, line.time_unit) if key.endswith(("time", "start")) else key for key in keys]
         return [headings, *([record[key] for key in keys] for record in records)]
 
     if path.suffix.lower() == ".csv":
@@ -83,7 +85,8 @@ def write_balances(line: Line, results: Sequence[Result], path: Path) -> None:
         return
     sheets: dict[str, list[list[Any]]] = {layout: table(keys, records) for layout, records in by_layout.items()}
     totals = ["layout", "status", "cost", "bound", "stations", "cycle_time"]
-    totals += [key for key, is_used in (("workplaces", is_parallel), ("moved", has_moves)) if is_used]
+    further_totals = {"workplaces": is_parallel, "people": bool(line.post_names), "moved": has_moves}
+    totals += [key for key, is_used in further_totals.items() if is_used]
     sheets["totals"] = table(totals, (result.to_dict() for result in results))
     write_atomically(path, workbook(sheets, {}))
 
@@ -156,7 +159,7 @@ def read_balance(
     if not chosen[0].assignments:
         raise InputError(f"{path}: assignments: this result has no balance")
     assignments = _as_far_as_known(path, line, chosen[0].assignments, reading) if lenient else chosen[0].assignments
-    return Balance(tuple(assignments)), chosen[0].layout, chosen[0].cycle_time
+    return with_timetables(line, Balance(tuple(assignments))), chosen[0].layout, chosen[0].cycle_time
 
 
 def _as_far_as_known(path: Path, line: Line, assignments: list[Assignment], reading: Reading) -> list[Assignment]:

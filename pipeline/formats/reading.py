@@ -16,6 +16,7 @@ class Account:
     sheets: list[dict[str, Any]] = field(default_factory=list)
     columns: dict[str, list[str]] = field(default_factory=dict)  # their letters, by key
     rows: dict[int, tuple[str, str | None]] = field(default_factory=dict)  # by number: the use, and a name or reason
+    shows_today: bool = False  # its stations are a balance, and no pins
 
     def to_dict(self) -> dict[str, Any]:
         rows = [{"row": row, "use": use, "detail": detail} for row, (use, detail) in sorted(self.rows.items())]
@@ -40,6 +41,7 @@ class Reading:
     edits: Mapping[tuple[str | None, int, int], str] = field(default_factory=dict)  # by sheet, row and column from 0
     settled: dict[str, Any] = field(default_factory=dict)  # each guess, by its question; see `settle`
     may_read_others: bool = True  # whether `precedence` may name a file
+    keeps_today: bool = False  # whether the tasks keep their stations even where these are clearly no pins
     notes: dict[str, None] = field(default_factory=dict)  # a set that keeps its order
     warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)

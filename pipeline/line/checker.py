@@ -100,6 +100,11 @@ def require_layout(layout: str) -> None:
         raise InputError(f"unknown layout {layout!r}; choose from {', '.join(LAYOUTS)}")
 
 
+def layouts_to_compare(line: Line) -> list[Layout]:
+    """Straight and U, unless the line has no U."""
+    return ["straight"] if line.post_names else ["straight", "u"]
+
+
 def require_support(line: Line, layout: str) -> None:
     if line.post_names and layout != "straight":
         raise InputError(f"{'posts' if line.posts else 'max_people'}: a U cannot honour them; use the layout straight")

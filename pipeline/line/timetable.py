@@ -18,7 +18,7 @@ from pipeline.line.stations import Person, Step, Workstation
 
 Times = Mapping[str, Fraction]  # by task
 _FINEST = 2520 * 1000  # a start is a whole number of these parts of a time unit, or of the tasks' own
-_MOST_TRIES = 3000  # steps placed, for one choice of posts
+_FEW_TRIES, _MOST_TRIES = 100, 3000  # steps placed, for one choice of posts
 
 
 def starts_at(line: Line, station: Workstation, times: Times) -> dict[str, Fraction]:
@@ -166,7 +166,9 @@ class _Arranging:
         path: list[tuple[Step, float]] = []
         stack = [self._next(path)]
         enough = float(self._line.takt or 0)
-        while stack and (not self._best or (self._tries < _MOST_TRIES and self._cycle > enough)):
+        is_hopeless = 0 < enough * len(self._posts) < sum(self._times.values()) * (1 - 1e-9)
+        most_tries = _FEW_TRIES if is_hopeless else _MOST_TRIES
+        while stack and (not self._best or (self._tries < most_tries and self._cycle > enough)):
             del path[len(stack) - 1 :]
             if not stack[-1]:
                 stack.pop()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from pipeline.line.data import LineData
+from pipeline.line.errors import InputError
 from pipeline.line.numbers import amount_faults
 
 MOST_PEOPLE = 10  # at one station
@@ -55,7 +56,6 @@ def _position_faults(line: LineData) -> Iterator[str]:
 
 def mix_faults(line: LineData) -> Iterator[str]:
     """For a line that `is_timed`."""
-    own = "posts" if line.posts else "max_people" if line.post_names else "task_setups"
     others = {
         "parallel workplaces": line.max_workplaces > 1 or line.has_parallel_workplaces,
         "operators who differ": line.crew,
@@ -63,4 +63,13 @@ def mix_faults(line: LineData) -> Iterator[str]:
         "a crossover_time; give that walk as setups between the tasks": line.crossover_time,
         "on_time": line.on_time,
     }
-    yield from (f"{own}: they cannot be mixed with {name}" for name, is_there in others.items() if is_there)
+    yield from (f"{_rule(line)}: they cannot be mixed with {name}" for name, is_there in others.items() if is_there)
+
+
+def refuse_timing(line: LineData, method: str) -> None:
+    if line.is_timed:
+        raise InputError(f"{_rule(line)}: {method} cannot honour them; solve and simulate can")
+
+
+def _rule(line: LineData) -> str:
+    return "posts" if line.posts else "max_people" if line.post_names else "task_setups"

@@ -10,7 +10,7 @@ from pipeline.line.model import Line
 from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.station_rules import stated_workplaces
 from pipeline.line.stations import Side, Workstation
-from pipeline.line.steps import step_of
+from pipeline.line.steps import named_mode, step_of
 from pipeline.line.tasks import Task
 from pipeline.line.workload import with_timetable
 
@@ -35,6 +35,18 @@ def fixed_balance(line: Line) -> Balance:
         steps = [step_of(line, task, task.side or "front", task.modes[0], *crew[:1]) for task in tasks]
         stations.append(Workstation.of(number, steps, crew, stated if stated <= line.max_workplaces else 1))
     return Balance.of(with_timetable(line, station) for station in stations)
+
+
+def with_timetables(line: Line, balance: Balance) -> Balance:
+    """The balance with the posts and starts that it lacks. One that does not match the line is left to the checker."""
+    rows = balance.assignments
+    if not line.is_timed or all(a.start is not None and (a.post or not line.post_names) for a in rows):
+        return balance
+    if len({a.task for a in rows}) < len(rows) or not all(a.task in line.tasks_by_id for a in rows):
+        return balance
+    if not all(a.workplaces == 1 and named_mode(line, a.step, None) for a in rows):
+        return balance
+    return Balance.of(with_timetable(line, station) for station in balance.workstations)
 
 
 def as_it_runs(line: Line) -> tuple[Line, Balance]:

@@ -96,6 +96,15 @@ class Workload(NamedTuple):
         return self.timelines if self.station.is_team else self.timelines[:1]
 
     @property
+    def work(self) -> Fraction:
+        """All that is done to a unit here."""
+        return total([person.work for person in self.team])
+
+    @property
+    def walk(self) -> Fraction:
+        return total([person.walk for person in self.team])
+
+    @property
     def shortest_cycle(self) -> Fraction:
         return self.load / self.station.workplaces
 

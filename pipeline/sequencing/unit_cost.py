@@ -113,7 +113,7 @@ def sweep(
 def setting_of(line: Line, balance: Balance, economics: Economics) -> Setting:
     """Price a unit that this balance makes, at the line's cycle time and flexibility factor."""
     pace = line.working_time or 0, plain(line.takt or Fraction()), line.flexibility_factor or 1
-    return priced(replace(economics, hour=line.hour), *pace, balance.workplaces, *_incomplete_and_idle(line, balance))
+    return priced(replace(economics, hour=line.hour), *pace, balance.people, *_incomplete_and_idle(line, balance))
 
 
 def most_profitable(settings: list[Setting]) -> Setting | None:
@@ -126,12 +126,12 @@ def _incomplete_and_idle(line: Line, balance: Balance) -> tuple[float, float]:
     """The share of tasks that some model does not finish within its station, and the idle time over all models."""
     models: list[str | None] = [*line.built_models] or [None]
     cycle_time, incomplete, work = line.takt or Fraction(), 0, Fraction()
-    for own in workloads(line, balance):
-        allowed = cycle_time * exact(line.flexibility_factor or 1) * own.station.workplaces
+    for station, person in [(own.station, one) for own in workloads(line, balance) for one in own.team]:
+        allowed = cycle_time * exact(line.flexibility_factor or 1) * station.workplaces
         clocks: Counter[str | None] = Counter()
-        for _, mode in own.lead.tasks():
+        for _, mode in person.tasks():
             times = {model: line.time_of(mode.time, model) for model in models}
             clocks.update(times)
             incomplete += any(time > 0 and clocks[model] > allowed for model, time in times.items())
         work += clocks.total()
-    return incomplete / len(line.tasks), max(0.0, float(balance.workplaces * len(models) * cycle_time - work))
+    return incomplete / len(line.tasks), max(0.0, float(balance.people * len(models) * cycle_time - work))

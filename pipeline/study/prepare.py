@@ -199,6 +199,9 @@ def _plan_instances(config: StudyConfig, drafts: Path, most: int | None = None) 
             document = formats.to_document(line)
         except InputError as error:
             raise InputError(f"config, generator: instance {line.name!r}: {error}") from None
+        if line.post_names and config.command == "solve" and set(config.layouts) != {"straight"}:
+            cause = f"instance {line.name!r} has several people at a station, and so no U"
+            raise InputError(f"config, layouts: {cause}; give 'layouts=[straight]'")
         content = content_hash(document)
         file = _file_name(line.name, drafts)
         (drafts / file).write_text(json.dumps(document), encoding="utf-8")
@@ -217,6 +220,7 @@ def _plan_instances(config: StudyConfig, drafts: Path, most: int | None = None) 
             redraws=instance.redraws,
             has_fixed_stations=line.has_fixed_stations,
             needs_general_method=line.max_workplaces > 1 or bool(line.crew),
+            is_timed=line.is_timed,
             objective="cycle_time" if line.takt is None and line.number_of_stations else "cost",
             best_known=instance.best_known,
             proven=instance.proven,

@@ -114,6 +114,7 @@ def simulation_cases(command):
         effect(chain, "--working-time 900", planned_per_day=90, output=about(900 / 9)),
         effect(f"{chain} --horizon 3h", "--time-unit min", time_unit="min", horizon=180),
         effect(f"{fixed} --cycle-time 4", "--max-workplaces 2", head_count=2 + 2 + 1, output=about(900 / (9 / 2))),
+        effect(chain, "--max-people 2", staffing="stations", output=about(600 / 9)),
         effect(f"{adjacent} --no-walking", "--operators 1", head_count=1, output=about(600 / 19)),
         refused(fixed, "--operators 1"),
         refused(fixed.replace("stations", "unrestricted"), "--operators 1"),
@@ -158,6 +159,7 @@ CASES = [
     effect(SOLVE, "--stations 2", cycle_time=13, loads=[6, 9 + 4]),
     # b needs two workplaces, and 19 s of work need three.
     effect(f"{SOLVE} --cycle-time 8", "--max-workplaces 2", status="optimal", workplaces=3),
+    effect("solve packing.yaml --layout straight --json", "--max-people 2", people=2, stations=1),
     effect("solve crew.yaml --stations 2 --layout u --json", "--absent quick", at_work={"slow"}, cycle_time=4 + 2),
     effect("solve packing.yaml --layout straight --cycle-time 10 --json", "--even", loads=[7, 7]),
     # Of the two balances with two stations, this one moves only c.
@@ -197,6 +199,7 @@ CASES = [
     ),
     noted(CHECK, "--time-limit 5"),
     effect(CHECK, "--cycle-time 20", cycle_time=20, bounds=having(u=having(stations=1))),
+    effect("check packing.yaml --json", "--max-people 2", bounds=having(straight=having(stations=1))),
     effect(f"{CHECK} --cycle-time 8", "--max-workplaces 2", bounds=having(u=having(obstacle=None, cost=3))),
     effect(CHECK, "--demand 30", cycle_time=600 / 30),
     effect("check mix.yaml --json", "--working-time 90", cycle_time=90 / (4 + 2)),

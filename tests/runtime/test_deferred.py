@@ -26,6 +26,7 @@ from pipeline.runtime.kernels import bit_count, entry, lowest_bit, random_bits, 
 from pipeline.study.execution.runner import load_code
 from tests.effort import cases
 from tests.oracle import random_line, with_side_constraints
+from tests.timed_oracle import timed_line
 
 LINES = cases(4)
 LINE = random_line(3, min_tasks=30, max_tasks=30, plain=True)
@@ -62,6 +63,7 @@ def questions():
             yield plain, layout, {}
             yield equipped, layout, {"seed": seed}
             yield with_side_constraints(random_line(seed), seed, ("zoning", "pins")), layout, {}
+            yield timed_line(seed, ("task_setups", *["posts"] * (layout == "straight")), 5), layout, {}
             if seed % 10 == 0:
                 yield plain, layout, {"stations": 3}
                 yield equipped, layout, {"solver": "anneal", "moves_per_task": 20, "patience": 1}
@@ -93,6 +95,8 @@ def answers():
     results = [pipeline.solve(line, layout, **options) for line, layout, options in questions()]
     with mock.patch("pipeline.balancing.plain.search._PRICING_ROUND", 0):  # only hard lines reach the packing LP
         results += [pipeline.solve(random_line(seed, 14, min_tasks=14, plain=True), "straight") for seed in range(8)]
+    with mock.patch("pipeline.balancing.timed.beam.Beam.search"):  # which settles most small lines by itself
+        results += [pipeline.solve(timed_line(seed, ("task_setups",), 8), "straight") for seed in range(3)]
     return [(replace(r, seconds=0, _history=()), [point[1:] for point in r._history]) for r in results]
 
 

@@ -202,3 +202,23 @@ def test_a_place_is_free_just_if_the_checker_accepts_the_move():
                 assert (target["verdict"] == "free") == (not faults), (seed, task, target)
                 verdicts.add(target["verdict"])
     assert verdicts == {"free", "rule", "order"}
+
+
+def test_a_two_sided_line_is_solved_and_timed_afresh_after_each_move(client):
+    client.upload("cab.csv", b"Takt,12\nTask,Time,Predecessors,Side\na,6,,L\nb,6,a,R\nc,5,,E\nd,7,b,E\n")
+    (panel,) = client.solve()["panels"]  # it has no U
+    assert (panel["workplaces"], panel["faults"]) == (3, [])
+
+    def placed(view, id):
+        (own,) = (task for station in view["panels"][0]["stations"] for task in station["tasks"] if task["id"] == id)
+        return own["post"], own["start"]
+
+    for id in "abc":
+        view = client.change("move", shape="straight", task=id, station=1, side="front")
+    assert (placed(view, "b"), view["panels"][0]["faults"]) == (("right", 6), [])
+    for post in ("right", "left"):
+        view = client.change("move", shape="straight", task="c", station=1, side="front", post=post)
+        assert (placed(view, "c")[0], view["panels"][0]["faults"]) == (post, [])
+    refused = client.change("move", shape="straight", task="a", station=1, side="front", post="right")
+    assert "cannot be done at the post 'right'" in str(refused)
+    assert "Station 1, right" in client.get("straight/downloads/stations").text

@@ -11,6 +11,7 @@ from pipeline.balancing.core.aims import Aim, Measure, measured
 from pipeline.balancing.core.plans import Plan
 from pipeline.balancing.core.problem import Problem
 from pipeline.line import Balance, check
+from pipeline.line.today import with_timetables
 
 NO_PLAN = 2**62  # the cost while there is no plan; as a bound, the proof that there is none
 _reporting = threading.Lock()  # a solver may have several threads
@@ -93,6 +94,7 @@ class Progress:
         return measured(self.problem, balance, measure or self.aim.measure, self.aim.today)
 
     def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
+        balance = with_timetables(self.problem.line, balance)
         cost = self.cost_of(balance)
         if any(self._measured(balance, measure) > cap for measure, cap in self.aim.caps.items()):
             return False

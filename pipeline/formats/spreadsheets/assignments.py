@@ -1,7 +1,7 @@
 """The rows of a table of tasks and stations, as the assignments of a balance."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,7 +9,9 @@ from pipeline.formats.reading import Reading
 from pipeline.formats.spreadsheets.beside.skill_matrix import is_same_person, says_operator
 from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
 from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
+from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import is_none, listed, whole_id
+from pipeline.formats.spreadsheets.words.posts import posts_in
 from pipeline.formats.spreadsheets.words.vocabulary import is_word, words_of
 from pipeline.line import Assignment, Line, Mode, Task
 from pipeline.line.steps import time_for
@@ -33,11 +35,45 @@ def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: b
         elif not lenient and not modes_for(line.tasks_by_id.get(id), a):
             reading.fault(place, f"{id!r} is no task of the line, with these resources")
         elif re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
-            assignments.append(replace(a, station=int(entry["station"])))
+            assignments.append(
+                replace(a, station=int(entry["station"]), post=_post_among(line, entry.get("posts", ())))
+            )
         elif id in line.tasks_by_id:
             reading.fault(place, f"{id!r} needs a station number")
     staffed = _Staffing(table, line, reading, lenient).of(assignments, rows)
-    return [in_mode(line, a, modes_for(line.tasks_by_id.get(a.task), a)) for a in staffed]
+    timed = _with_people_and_starts(table, line, reading, staffed, rows) if line.is_timed else staffed
+    return [in_mode(line, a, modes_for(line.tasks_by_id.get(a.task), a)) for a in timed]
+
+
+def _post_among(line: Line, named: Sequence[str]) -> str | None:
+    """A line without posts passes over a column of sides, as its one person may go round the product."""
+    if len(named) != 1 or not (line.posts or (line.post_names and named[0].isdigit())):
+        return None
+    return next((post for post in line.post_names if post == named[0] or posts_in(post) == list(named)), named[0])
+
+
+def _with_people_and_starts(
+    table: TaskTable, line: Line, reading: Reading, assignments: list[Assignment], rows: dict[str, int]
+) -> list[Assignment]:
+    """Where people have no named posts, a column of operators tells those of a station apart."""
+    header, grid = table.header, table.grid
+    start, operator = (
+        next((k for k in header.ignored if is_word(header.heading(k), word)), None) for word in ("start", "operator")
+    )
+    mark = reading.decimal or cells.decimal_mark((grid.cell(row, start) for row in rows.values()), grid.delimiter)
+    people: dict[int, dict[str, str]] = defaultdict(dict)
+    timed = []
+    for a in assignments:
+        post, time, row = a.post, None, rows[a.task]
+        if post is None and line.post_names and not line.posts and (name := grid.cell(row, operator).text):
+            post = people[a.station].setdefault(name, str(len(people[a.station]) + 1))
+        try:
+            if not cells.is_blank(grid.cell(row, start)):
+                time = float(cells.duration(grid.cell(row, start), mark, line.time_unit or ""))
+        except ValueError as error:
+            reading.fault(grid.place(row, start), f"the start of {a.task!r}: {error}")
+        timed.append(replace(a, post=post, start=time))
+    return timed
 
 
 def modes_for(task: Task | None, a: Assignment) -> list[Mode]:

@@ -7,6 +7,7 @@ from typing import Any
 from pipeline.formats.reading import PASSED_OVER, SETTING, Reading
 from pipeline.formats.spreadsheets.beside import side_sheets
 from pipeline.formats.spreadsheets.beside.demands import read_demands
+from pipeline.formats.spreadsheets.beside.pair_times import read_setups, read_walks, says_walks
 from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.beside.skills import read_skills
 from pipeline.formats.spreadsheets.grids.grid import Cell, Grid, too_many_rows
@@ -18,6 +19,8 @@ from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
 from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
 from pipeline.formats.spreadsheets.tasks.times import Times
 from pipeline.formats.spreadsheets.words import cells
+from pipeline.formats.spreadsheets.words.lists import listed
+from pipeline.formats.spreadsheets.words.posts import SIDES, posts_in, says_sides
 from pipeline.formats.spreadsheets.words.settings import HOURLY_RATE, LIMIT, limit_named, setting_among
 from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.formats.syntax import SourceMapping
@@ -45,7 +48,11 @@ def table_document(
     document = SourceMapping([("tasks", TaskEntries(table, reading).tasks())])
     _require_work(document, table, reading)
     reading.use_sheet(table.grid.sheet, "tasks")
-    removed = table.removed_ids
+    removed, has_models = table.removed_ids, table.header.by_model or any(kind == "Models" for kind, _ in ours)
+    for kind, grid in list(ours):  # without models, setups can only lie between tasks
+        if kind == "Setups" and not has_models and read_setups(document, grid, reading, table.unit, table.ids, removed):
+            ours.remove((kind, grid))
+            reading.use_sheet(grid.sheet, "task setups")
     for kind, grid in ours:
         side_sheets.read_sheet(document, grid, kind, reading, table.ids, table.unit)
         reading.use_sheet(grid.sheet, kind.lower())
@@ -56,8 +63,9 @@ def table_document(
         document, [grid for grid in others if grid.sheet not in links.used], table.ids, removed, reading
     )
     for grid in unclaimed:
-        if not grid.is_hidden and grid.sheet not in (*links.used, *skills) and read_demands(document, grid, reading):
-            reading.use_sheet(grid.sheet, "scenarios")
+        is_free = not grid.is_hidden and grid.sheet not in (*links.used, *skills)
+        if is_free and (use := _read_further_sheet(document, grid, table, reading)):
+            reading.use_sheet(grid.sheet, use)
             del reasons[grid.sheet]
     for sheet, reason in reasons.items():
         if sheet in links.used and not isinstance(reading.precedence, Path):
@@ -65,6 +73,7 @@ def table_document(
         else:
             reading.use_sheet(sheet, *skills.get(sheet, (PASSED_OVER, links.passed_over.get(sheet, reason))))
     _settle_equipment(document, reading)
+    _settle_posts(document, table, reading)
     models = table.header.by_model.get("time")
     if models and "models" not in document:
         document["models"] = {model: {} for model in models}
@@ -76,6 +85,47 @@ def table_document(
     if any("station" in task for task in document["tasks"]):
         reading.note("tasks with a station are fixed to it; --column station=none frees them")
     return document
+
+
+def _read_further_sheet(document: SourceMapping, grid: Grid, table: TaskTable, reading: Reading) -> str | None:
+    """Its use, if it has one."""
+    unit = unit_named(str(document.get("time_unit") or reading.time_unit or ""))
+    if read_setups(document, grid, reading, unit, table.ids, table.removed_ids):
+        return "task setups"
+    if read_walks(document, grid, reading, unit):
+        return "walking"
+    return "scenarios" if read_demands(document, grid, reading) else None
+
+
+def _settle_posts(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
+    """The line has the posts that its tasks name, unless a setting lists them."""
+    tasks, header = document["tasks"], table.header
+    if "posts" in document:
+        stated = {posts_in(name)[0].casefold(): name for name in document["posts"] if posts_in(name)}
+        for task in (task for task in tasks if "posts" in task):
+            task["posts"] = [
+                post if post in document["posts"] else stated.get(post.casefold(), post) for post in task["posts"]
+            ]
+        return
+    named = list(dict.fromkeys(post for task in tasks for post in task.get("posts", ())))
+    if set(named).intersection(SIDES) or says_sides(table.cell(row, "posts").text for row in table.rows):
+        named = list(dict.fromkeys([*SIDES, *named]))
+    if not named:
+        return
+    document.add("posts", named, table.grid.place(max(0, header.row)))
+    reading.note(f"a station has a person at each of these posts, as far as it needs them: {', '.join(named)}")
+    if any(
+        is_word(text, "either side") and text[0] in "bB" for text in {table.cell(r, "posts").text for r in table.rows}
+    ):
+        reading.warnings.append("a task for both sides is taken as one that either side may do, by one person")
+    names_people = any(is_word(header.heading(k), "operator") for k in header.ignored)
+    is_told = reading.keeps_today or "station" in reading.columns
+    if names_people and all("station" in task for task in tasks) and not is_told:
+        reading.account.shows_today = True
+        column = header.columns["station"][0] if header.has("station") else 0
+        reading.note(f"its stations and operators are today's line; {header.option_for('station', column)} keeps them")
+        for task in tasks:
+            del task["station"]
 
 
 def _require_work(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
@@ -115,6 +165,8 @@ def _why_unused(grid: Grid, reading: Reading) -> str:
         return f"it lacks the headings of linelab's sheet of that name: {', '.join(side_sheets.HEADINGS[kind])}"
     if is_word(grid.sheet or "", "demand"):
         return "scenarios need two columns such as 'Month' and 'Demand per day', and a line without models"
+    if says_walks(grid):
+        return "walks need a column of the tasks' positions, and here a matrix of these, or 'from', 'to' and 'time'"
     if find_header(grid, reading.columns):
         return "it has times too; --sheet chooses it"
     return "it holds no tasks, and no precedence that is used"
@@ -175,7 +227,7 @@ def _settle_unit(document: SourceMapping, table: TaskTable, reading: Reading) ->
         reading.fault(place, f"the times are in {table.unit}, but the setting time_unit says {document['time_unit']!r}")
 
 
-def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str:
+def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None) -> str | list[str]:
     """The value in the tasks' unit. Its own may stand in the label, in the value or in the cell after it."""
     label, value = filled[:2]
     if key == HOURLY_RATE:
@@ -184,9 +236,13 @@ def _setting(key: str, filled: list[Cell], times: Times, tasks_unit: str | None)
         if (rate := exact(float(cells.number(value, times.mark)))) <= 0:
             raise ValueError("it must be above 0")
         return str(plain(SECONDS_IN["h"] / SECONDS_IN[tasks_unit] / rate))
+    if key == "posts":
+        if cells.is_time(value):
+            raise ValueError("it must list their names, such as left; right")
+        return listed(value.text)
     if key == "on_time":
         return str(cells.share(value, label.text))
-    if key == "max_workplaces" or key.startswith(LIMIT):
+    if key in ("max_workplaces", "max_people") or key.startswith(LIMIT):
         return cells.number(value, times.mark)
     if key == "working_time" and (seconds := cells.day_seconds(value)):
         label, value = Cell(), Cell(f"{seconds:f} s")

@@ -75,7 +75,7 @@ def _draw_station(axes: Axes, station: Workstation, x: float, aisle: float, room
         if station.workplaces > 1:  # a second box shows from behind the first
             axes.add_collection(PolyCollection([box(x + 0.04, top - 0.07, 0.88, 1)], facecolors=MUTED, zorder=1.5))
         axes.add_collection(PolyCollection([box(x, top, 0.88, 1)], facecolors=colour, zorder=2))
-        label = _leg_label(station.steps_on(side), station.workplaces, room)
+        label = _leg_label(station.steps_on(side), station, room)
         axes.text(x, top + 0.5, label, fontsize=8, **CENTRED)
     start = aisle - 0.4 if "front" in legs else aisle
     end = aisle + 0.4 if "back" in legs else aisle
@@ -87,11 +87,13 @@ def _draw_station(axes: Axes, station: Workstation, x: float, aisle: float, room
         axes.text(x + 2.4 / room, aisle, crew_label(station.crew, room * 2 // 3), fontsize=7.5, va="center", color=INK)
 
 
-def _leg_label(steps: list[Step], workplaces: int, room: int) -> str:
+def _leg_label(steps: list[Step], station: Workstation, room: int) -> str:
     tools = resources_of(steps)
     lines = ["1 task" if len(steps) == 1 else f"{len(steps)} tasks"]
-    if workplaces > 1:
-        lines[0] += f", ×{workplaces}"
+    if station.workplaces > 1:
+        lines[0] += f", ×{station.workplaces}"
+    if station.is_team:
+        lines.append(f"{station.head_count} people")
     lines += [plain(tool, room) for tool in tools[:3]]
     if len(tools) > 3:
         lines.append(f"and {len(tools) - 3} more")

@@ -23,8 +23,8 @@ def model_colours(line: Line) -> dict[str, Colour]:
 
 def _workplace_loads(line: Line, balance: Balance) -> dict[str | None, np.ndarray]:
     """What must fit one cycle: a station's work and its walk across the U, shared among its workplaces."""
-    walks = np.array([float(own.lead.walk) for own in workloads(line, balance)])
-    workplaces = [station.workplaces for station in balance.workstations]
+    walks = np.array([float(own.walk) for own in workloads(line, balance)])
+    workplaces = [station.head_count for station in balance.workstations]
     return {model: (walks + work) / workplaces for model, work in work_by_model(line, balance).items()}
 
 
@@ -46,7 +46,7 @@ def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
     legend["Cycle time"] = axes.axhline(cycle_time, color=INK, lw=1, ls="--")
     if (factor := line.flexibility_factor or 1) > 1:
         legend[f"Cycle time × {factor:g}"] = axes.axhline(cycle_time * factor, color=INK, lw=1, ls=":")
-    load = "Load a workplace" if balance.parallel_stations else "Load"
+    load = "Load a workplace" if balance.parallel_stations else "Load a person" if line.post_names else "Load"
     axes.set(xlabel="Station", ylabel=headed(load, line.time_unit), xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
     add_legend(figure, legend, columns=7 if max(map(len, legend)) <= 18 else 3)

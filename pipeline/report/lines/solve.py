@@ -14,6 +14,7 @@ from pipeline.report.lines.on_time import on_time_blocks
 from pipeline.report.lines.precedence_figure import precedence_graph
 from pipeline.report.lines.station_table import station_table
 from pipeline.report.lines.times import time_column
+from pipeline.report.lines.timetables import gantt_charts, person_sheets
 from pipeline.report.lines.yamazumi import yamazumi
 from pipeline.report.machinery.page import Block, Card, Chart, Page, Section
 from pipeline.report.machinery.tables import COUNT, Column, Table
@@ -40,6 +41,9 @@ def write_solve_report(
             sections.append(Section(f"On time: {_in_a_sentence(result.layout)}", blocks))
     sections += [_charts(line, result, result.balance) for result in results if result.balance]
     sections += [_task_list(line, result, result.balance) for result in results if result.balance]
+    for result in results:
+        if result.balance and line.is_timed:
+            sections += person_sheets(line, result.balance, result.layout, result.cycle_time or 0)
     Page(line.name, sections, {"solver": results[0].solver, "tasks": str(len(line.tasks))}).write(path)
 
 
@@ -58,6 +62,8 @@ def _overview(line: Line, results: Sequence[Result], by_cycle_time: bool) -> Sec
         detail = f"Cost {result.cost:,.10g}, {result.status}."
         if balance.parallel_stations:
             detail = f"{balance.workplaces} workplaces. {detail}"
+        if line.post_names:
+            detail = f"{balance.people} people. {detail}"
         cards.append(Card(title, f"{balance.stations} stations", detail))
         crossovers = sum(station.is_crossover for station in balance.workstations)
         assistants = sum(station.workplaces for station in balance.workstations if station.has_assistant)
@@ -104,11 +110,13 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
     layout, is_u = result.layout, result.layout != "straight"
     cycle_time = result.cycle_time or 0
     blocks: list[Block] = []
-    if balance.stations <= _MOST_STATIONS:
+    if balance.stations <= _MOST_STATIONS and line.is_timed:
+        blocks += gantt_charts(line, balance, layout, cycle_time)
+    elif balance.stations <= _MOST_STATIONS:
         note = "The dashed line is the cycle time."
         if is_u:
             note += " Blue tasks are on the front leg, and orange ones on the back."
-        if any(own.lead.walk for own in workloads(line, balance)):
+        if any(own.walk for own in workloads(line, balance)):
             note += " Grey is the walk across the U and back."
         if line.on_time:
             note += " On top is the margin that the station needs to end on time."
@@ -117,7 +125,8 @@ def _charts(line: Line, result: Result, balance: Balance) -> Section:
         if balance.parallel_stations:
             note += " A station marked ×2 has two parallel workplaces, and so room for two cycles."
         blocks.append(Chart(f"yamazumi-{layout}", "Yamazumi chart", yamazumi(line, balance, cycle_time), note))
-        note = "Each circle is an operator."
+    if balance.stations <= _MOST_STATIONS:
+        note = "Each circle is a station." if line.post_names else "Each circle is an operator."
         if balance.parallel_stations:
             note = "Each circle is a station. One marked ×2 has two parallel workplaces, each with its operator."
         if is_u:
@@ -143,22 +152,35 @@ def _task_list(line: Line, result: Result, balance: Balance) -> Section:
     is_cut = any(len(id) > figures.SHORTEST_LABEL for id in names)
     marks = {id: f"#{number}" if is_cut else "" for id, number in figures.task_numbers(line).items()}
     rows = [
-        [own.station.number, s.side, s.task, marks[s.task], names[s.task] or "", s.time, ", ".join(needs)]
+        [
+            own.station.number,
+            s.post,
+            s.side,
+            s.task,
+            marks[s.task],
+            names[s.task] or "",
+            s.start,
+            s.time,
+            ", ".join(needs),
+        ]
         for own in workloads(line, balance)
-        for s, needs in ((step, figures.resources_of([step])) for step, _ in own.lead.tasks())
+        for person in own.team
+        for s, needs in ((step, figures.resources_of([step])) for step, _ in person.tasks())
     ]
     columns = [
         Column("Station", is_key=True),
+        Column("Post", is_key=True),
         Column("Leg", is_key=True),
         Column("Task"),
         Column("In pictures"),
         Column("Name"),
+        Column(headed("Start", line.time_unit), ",.6g"),
         Column(headed("Time", line.time_unit), ",.6g"),
         Column("Resources"),
     ]
     kept = []
     for k, column in enumerate(columns):
-        says_something = any(row[k] not in ("", "front") for row in rows)
+        says_something = any(row[k] not in ("", "front", None) for row in rows)
         if says_something or column.heading == "Task":
             kept.append(k)
     table = Table(

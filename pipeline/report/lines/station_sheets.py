@@ -1,24 +1,24 @@
-"""A sheet for each station, to hang up there. It prints one to a page."""
+"""A sheet for each station, or each person of a team, to hang up there. It prints one to a page."""
 
 from pathlib import Path
 from typing import Any
 
 from pipeline.formats.files import write_atomically
 from pipeline.line import Line, Result, Task
-from pipeline.line.workload import Workload, workloads
+from pipeline.line.workload import Timeline, Workload, workloads
 from pipeline.report.machinery.templating import environment
 
 
 def write_station_sheets(line: Line, result: Result, path: Path) -> None:
     assert result.balance is not None
     at = {a.task: a.station for a in result.balance.assignments}
-    stations = [_station(line, own, at) for own in workloads(line, result.balance)]
+    stations = [_station(line, own, person, at) for own in workloads(line, result.balance) for person in own.team]
     template = environment().get_template("station_sheets.html")
     write_atomically(path, template.render(line=line, result=result, stations=stations))
 
 
-def _station(line: Line, workload: Workload, at: dict[str, int]) -> dict[str, Any]:
-    station, timeline = workload.station, workload.lead
+def _station(line: Line, workload: Workload, timeline: Timeline, at: dict[str, int]) -> dict[str, Any]:
+    station = workload.station
     models = line.built_models if len(line.built_models) > 1 else []
     rows = []
     for step, mode in timeline.tasks():
@@ -29,6 +29,7 @@ def _station(line: Line, workload: Workload, at: dict[str, int]) -> dict[str, An
                 "name": task.name or "",
                 "side": step.side,
                 "time": step.time,
+                "start": step.start,
                 "share": _share(task),
                 "by_model": [float(line.time_of(mode.time, model)) for model in models],
                 "needs": ", ".join(filter(None, (step.equipment, "assistant" if step.assistant else None))),
@@ -37,6 +38,7 @@ def _station(line: Line, workload: Workload, at: dict[str, int]) -> dict[str, An
         )
     return {
         "number": station.number,
+        "post": timeline.post,
         "operators": station.crew,
         "workplaces": station.workplaces,
         "models": models,

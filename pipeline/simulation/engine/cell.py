@@ -15,7 +15,7 @@ from pipeline.line.stations import Side, flow_order
 from pipeline.line.steps import modes_at, step_of
 from pipeline.line.units import with_unit
 from pipeline.line.workload import workloads
-from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of
+from pipeline.simulation.engine.stages import Stage, Work, Workplace, work_of, work_of_a_team
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Duty:
     workplaces: tuple[int, ...]
     route: tuple[int, ...] = ()
     stock: tuple[int, ...] = ()
+    member: int | None = None  # of the team at their workplace
 
 
 Crew = tuple[Duty, ...]
@@ -52,12 +53,14 @@ class Cell:
         self.line, self.balance, self._folded, self._most = line, balance, folded, most_workplaces
         self.working_time = line.day
         self._limit = most_workplaces or (line.max_workplaces if line.max_workplaces > 1 else None)
+        self._limit = 1 if line.is_timed else self._limit
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
         self.workloads = {own.station.number: own for own in workloads(line, balance)}
-        if not any(own.lead.work for own in self.workloads.values()):
+        if not any(own.work for own in self.workloads.values()):
             raise InputError("tasks: every time is 0, so there is nothing to staff or simulate")
         self.cycle_time = line.takt or max(
-            (own.lead.work + own.lead.walk) / self._given_workplaces(k) for k, own in self.workloads.items()
+            own.load if line.is_timed else (own.work + own.walk) / self._given_workplaces(k)
+            for k, own in self.workloads.items()
         )
         #: The stations whose tasks do not fit the cycle time by the line's own rule, which need not be their mean load.
         #: The walk is left out: a balance that ignores it is to show its loss, and gets no more people for it.
@@ -110,9 +113,9 @@ class Cell:
             times = np.where(distance > 0, floor.turning + distance / self.line.walking_speed, 0.0)
             stage_of = {(stage.station, stage.side): k for k, stage in enumerate(self.stages)}
             for number, own in self.workloads.items():
-                if own.station.is_crossover and own.lead.walk:  # which is there and back
+                if own.station.is_crossover and own.walk and not self.line.is_timed:  # which is there and back
                     front, back = stage_of[number, "front"], stage_of[number, "back"]
-                    times[front, back] = times[back, front] = own.lead.walk / 2
+                    times[front, back] = times[back, front] = own.walk / 2
             return times
         if len(floor.walking_times) != count:
             rows = len(floor.walking_times)
@@ -134,6 +137,7 @@ class Cell:
                 notes[-1] += "" if self._limit else "; --max-workplaces 1 keeps it as it stands"
             if self.most_workplaces(stage.station) == stage.workplaces < self._needed(stage.station, stage.time):
                 reason = "its operators are named" if self.line.crew else f"max_workplaces is {stage.workplaces}"
+                reason = "each task has its start" if self.line.is_timed else reason
                 notes.append(f"{over}, and gets no further workplace, as {reason}")
         return notes
 
@@ -156,6 +160,8 @@ class Cell:
         return math.ceil(time / self.cycle_time) if station in self.overloaded else 1
 
     def _works(self, station: int, side: Side) -> list[Work]:
+        if self.workloads[station].station.is_team:
+            return [work_of_a_team(self.line, self.workloads[station], self._keys)]
         return [work_of(self.line, timeline, side, self._keys) for timeline in self.workloads[station].timelines]
 
     def _workplaces(self, number: int) -> list[Workplace]:
@@ -186,7 +192,7 @@ class Cell:
             workplaces=workplaces,
             buffer=line.buffer if details.buffer is None else details.buffer,
             breakdowns=details.breakdowns or line.breakdowns,
-            attended=any(any(step.manual_times) for work in works for step in work.steps),
+            attended=any(any(step.manual_times) or step.setup or step.member for work in works for step in work.steps),
             sd=sd,
             manual_sd=manual_sd,
         )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.arrays import FloatCube, Floats, FloatTable, Ints, IntTable
 from pipeline.runtime.kernels import inlined
 
 STATES = ("working", "walking", "waiting", "blocked", "starved", "down")
@@ -32,6 +32,11 @@ class Plant(NamedTuple):
     machine_varies: Ints
     frequency: Floats
     option: Ints
+    step_setup: Floats  # by step, as are the next two
+    member: Ints
+    first_wait: Ints
+    waits: Ints
+    is_team: Ints  # by workplace
     times: FloatTable  # by step and model, as is the next
     manual_times: FloatTable
     mix: Floats  # cumulative shares of the models
@@ -68,6 +73,8 @@ class Flow(NamedTuple):
     operator: Ints
     set_up_for: Ints  # the model of its last unit
     failures: IntTable  # its own random stream
+    members: FloatCube  # by workplace and member of its team; see `teams.py`
+    step_end: Floats
     target: Ints  # by operator: the workplace taken on, and then the spot and the stop on the route
     spot: Ints
     stop: Ints

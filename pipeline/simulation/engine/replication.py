@@ -14,6 +14,7 @@ from pipeline.simulation.engine.arrays import in_seconds, new_flow, new_ledger, 
 from pipeline.simulation.engine.cell import Cell, Crew
 from pipeline.simulation.engine.records import NOBODY, RULES, Flow, Ledger, Plant, Staff
 from pipeline.simulation.engine.settling import Settling
+from pipeline.simulation.engine.teams import member_shares
 
 MOST_EVENTS = 10**10  # in one replication: some minutes
 _EVENTS_AT_A_TIME = 10**6  # Ctrl-C is seen in between
@@ -107,13 +108,20 @@ class Simulator:
             made -= _part(times[records.EXIT_BEFORE], warm_up, times[records.EXIT_AFTER])
         trace = books.trace[: counts[records.TRACED]]
         trace[:, 2:4] /= self._unit
+        shares = books.spent / horizon
+        for resource, duty in enumerate(crew, start=len(plant.stage)):
+            if duty.member is not None:  # the event loop lets any one of them stand for the team
+                (workplace,) = duty.workplaces
+                shares[resource] = member_shares(shares[workplace], flow.members[workplace, duty.member])
+                own = trace[trace[:, 0] == workplace] + [resource - workplace, 0, 0, 0, 0]
+                trace = np.concatenate([trace[trace[:, 0] != resource], own])
         return Replication(
             output_per_day=made / self.horizon * self.cell.working_time,
             lead_time=float(books.times[records.LEAD_TIMES] / counted / self._unit) if counted else np.nan,
             counted=counted,
             work_in_process=presence / horizon,
             growth=(presence - 2 * first_half) / (horizon / 2),
-            shares=books.spent / horizon,
+            shares=shares,
             entered=int(counts[records.ENTERED]),
             left=int(counts[records.LEFT]),
             inside=inside,

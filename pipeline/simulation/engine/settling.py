@@ -57,7 +57,10 @@ def _paces(plant: Plant) -> tuple[np.ndarray, np.ndarray, float]:
         mix = np.bincount(plant.sequence, minlength=len(mix)) / len(plant.sequence)
     firsts = plant.first_workplace[:-1]  # each stands for its stage
     share = plant.frequency[:, None]
-    by_model = np.add.reduceat(share * plant.times, plant.first_step[:-1])[firsts]
+    people = np.maximum.reduceat(plant.member, plant.first_step[:-1])[:, None] + 1
+    by_model = (np.add.reduceat(share * plant.times + plant.step_setup[:, None], plant.first_step[:-1]) / people)[
+        firsts
+    ]
     means = by_model @ mix
     sds = plant.cv[:, None] * np.where(plant.machine_varies[:, None], plant.times, plant.manual_times)
     by_step = share * (sds**2 + (1 - share) * plant.times**2)

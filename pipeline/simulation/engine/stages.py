@@ -1,14 +1,15 @@
 """The parts of a cell: the stages that a product passes, their workplaces, and the work done at each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
-from pipeline.line import Breakdowns, Line, Mode, Side, Task
+from pipeline.line import Breakdowns, Line, Mode, Side, Task, graph
 from pipeline.line.numbers import total
 from pipeline.line.variation import manual_sd_of, sd_of, varying_part
-from pipeline.line.workload import Timeline
+from pipeline.line.workload import Timeline, Workload
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class TaskTimes:
     machine_varies: bool
     frequency: float
     option: int  # tasks with the same fall on the same units
+    setup: float = 0  # that follows it, whether or not the unit needs the task
+    member: int = 0  # of a team, and the places of its predecessors among the team's steps
+    waits: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,13 +69,33 @@ class Work(NamedTuple):
 def work_of(line: Line, timeline: Timeline, side: Side, keys: dict[str, int]) -> Work:
     """One person's work on one leg, at their own times."""
     done = [own for own in timeline.activities if own.step and own.step.side == side]
+    after = {own.step: then.time for own, then in pairwise(timeline.activities) if line.is_timed and not then.step}
+    setups = [after.get(own.step, Fraction()) for own in done]
+    steps = [_task_times(line, line.tasks_by_id[own.step.task], own.whole, keys) for own in done if own.step]
     return Work(
-        steps=tuple(_task_times(line, line.tasks_by_id[own.step.task], own.whole, keys) for own in done if own.step),
-        time=total([own.time for own in done]),
-        manual_time=total([line.time_of(own.mode.manual) for own in done]),
+        steps=tuple(replace(step, setup=float(setup)) for step, setup in zip(steps, setups, strict=True)),
+        time=total([*setups, *(own.time for own in done)]),
+        manual_time=total([*setups, *(line.time_of(own.mode.manual) for own in done)]),
         sd=math.hypot(*(sd_of(line, own.whole) for own in done)),
         manual_sd=math.hypot(*(manual_sd_of(line, own.whole) for own in done)),
     )
+
+
+def work_of_a_team(line: Line, workload: Workload, keys: dict[str, int]) -> Work:
+    """Its steps in an order in which they can be done. Its time is the cycle that it needs, and all of it is manual."""
+    works = [work_of(line, person, "front", keys) for person in workload.team]
+    steps: dict[str, TaskTimes] = {}
+    waits: dict[str, list[str]] = {}
+    for member, (person, work) in enumerate(zip(workload.team, works, strict=True)):
+        ids = [step.task for step, _ in person.tasks()]
+        steps |= {id: replace(step, member=member) for id, step in zip(ids, work.steps, strict=True)}
+        waits |= {id: ids[:place][-1:] for place, id in enumerate(ids)}
+    after = {id: [other for other in line.tasks_by_id[id].after if other in steps] for id in steps}
+    waits = {id: waits[id] + after[id] for id in steps}
+    order = graph.topological_order(after if graph.find_cycle(waits) else waits)  # tasks of no time may form one
+    ordered = tuple(replace(steps[id], waits=tuple(map(order.index, after[id]))) for id in order)
+    sd = max(work.sd for work in works)
+    return Work(ordered, workload.load, workload.work + workload.walk, sd, sd)
 
 
 def _task_times(line: Line, task: Task, mode: Mode, keys: dict[str, int]) -> TaskTimes:

@@ -29,6 +29,7 @@ from pipeline.simulation.engine.records import (
     schedule,
     set_state,
 )
+from pipeline.simulation.engine.teams import team_time
 
 
 @inlined
@@ -91,12 +92,16 @@ def _move(flow: Flow, source: int, slot: int) -> None:
 def _load(plant: Plant, staff: Staff, flow: Flow, ledger: Ledger, workplace: int) -> None:
     stage, unit = plant.stage[workplace], flow.unit[workplace]
     model, manual, machine = model_of(plant, flow.random, unit), 0.0, 0.0
-    for step in range(plant.first_step[workplace], plant.first_step[workplace + 1]):
-        if is_needed(plant, flow.random, unit, step):
-            factor = time_factor(plant, flow.random, unit, step)
-            manual += factor * plant.manual_times[step, model]
-            factor = factor if plant.machine_varies[step] else 1.0
-            machine += factor * (plant.times[step, model] - plant.manual_times[step, model])
+    if plant.is_team[workplace]:
+        manual = team_time(plant, flow, ledger, workplace, model)
+    else:
+        for step in range(plant.first_step[workplace], plant.first_step[workplace + 1]):
+            manual += plant.step_setup[step]
+            if is_needed(plant, flow.random, unit, step):
+                factor = time_factor(plant, flow.random, unit, step)
+                manual += factor * plant.manual_times[step, model]
+                factor = factor if plant.machine_varies[step] else 1.0
+                machine += factor * (plant.times[step, model] - plant.manual_times[step, model])
     if len(plant.setups):
         last, flow.set_up_for[workplace] = flow.set_up_for[workplace], model
         if last != NOBODY and plant.attended[stage]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pipeline.line import InputError, Line, Scenario, Status
 from pipeline.line.numbers import exact, plain
+from pipeline.line.timing_rules import refuse_timing
 from pipeline.simulation.engine.cell import Cell
 from pipeline.simulation.rounds.planning import Planner, Rounds
 
@@ -34,6 +35,7 @@ class HeadCount:
 
 
 def rounds_of(cell: Cell, operators: int | None, wishes: Wishes) -> Rounds:
+    refuse_timing(cell.line, "rounds")
     if operators is None and cell.line.takt is None:
         raise InputError("cycle_time: rounds need one; give it, a demand, scenarios, or the number of --operators")
     if operators is None:

@@ -23,11 +23,12 @@ from pipeline.line import (
     check,
 )
 from pipeline.line.adjusting import with_max_workplaces
-from pipeline.line.checker import require_layout
+from pipeline.line.checker import require_layout, require_support
 from pipeline.line.numbers import plain
 from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.steps import modes_at, step_of
-from pipeline.line.today import fixed_balance
+from pipeline.line.timing_rules import refuse_timing
+from pipeline.line.today import fixed_balance, with_timetables
 from pipeline.simulation.engine.cell import Cell
 from pipeline.simulation.staffing.placing import with_operators
 
@@ -55,9 +56,11 @@ def build_cell(
     require_layout(layout or "u")
     deadline, line = time.monotonic() + time_limit, with_max_workplaces(line, most)
     line = _with_a_station_for_each_task(line, layout, balance) if one_task_each else line
+    layout = layout or ("straight" if line.post_names else None)
+    require_support(line, layout or "u")
     if balance is None and line.has_fixed_stations:
         balance = fixed_balance(_of_equals(line))
-    is_for_the_solver = most or line.max_workplaces > 1 or line.crew or line.on_time  # workplaces, people, margins
+    is_for_the_solver = most or line.max_workplaces > 1 or line.crew or line.on_time or line.is_timed
     if balance is None and is_for_the_solver:
         balance = _solve(line, layout, time_limit, seed)
     solved = balance or _solved_balance(line, _with_shares(line, alone=False), layout, time_limit, seed)
@@ -73,6 +76,7 @@ def build_cell(
 def _with_a_station_for_each_task(line: Line, layout: Layout | None, balance: Balance | None) -> Line:
     if layout or balance:
         raise InputError("--cell gives each task a workplace of its own, so give no layout or balance with it")
+    refuse_timing(line, "--cell")
     place = {task.id: number for number, task in enumerate(line.tasks, start=1)}
     for task in line.tasks:
         if later := [other for other in task.after if place[other] > place[task.id]]:
@@ -87,7 +91,7 @@ def _with_a_station_for_each_task(line: Line, layout: Layout | None, balance: Ba
 
 def _cell(line: Line, layout: Layout | None, balance: Balance, most: int | None = None) -> Cell:
     # Loads may exceed the cycle time here, as parallel workplaces make up for that.
-    rules = line.without_cycle_time()
+    rules, balance = line.without_cycle_time(), with_timetables(line, balance)
     if most is None and line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
         rules = replace(rules, max_workplaces=MOST_TO_CHOOSE)
     try:

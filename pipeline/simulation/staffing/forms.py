@@ -27,8 +27,8 @@ def manual_work(cell: Cell) -> Fraction:
 
 
 def fewest_operators(cell: Cell) -> int:
-    if cell.line.crew:  # the work is measured at their own times, so it holds for no other head count
-        return cell.balance.workplaces
+    if cell.line.crew or cell.line.post_names:  # the work is that of these very people
+        return cell.balance.people
     return max(math.ceil(manual_work(cell) / cell.cycle_time), min(1, len(cell.attended)))
 
 
@@ -48,6 +48,8 @@ def folded_weights(cell: Cell) -> list[Fraction]:
 
 def loads(cell: Cell, crew: Crew) -> list[Fraction]:
     """Each operator's manual work for a unit. Shared work goes to those who have least, as it does on the floor."""
+    if cell.line.post_names:
+        return [person.work + person.walk for own in cell.workloads.values() for person in own.team]
     servers: dict[int, list[int]] = {}
     for operator, duty in enumerate(crew):
         for k in duty.workplaces:
@@ -85,6 +87,8 @@ def crew_for(cell: Cell, form: str, operators: int | None = None) -> Crew:
     """The crew of any form but `best`. By default it has as many as the cycle time needs."""
     if cell.line.crew and form in FORMS:
         return _own_people(cell, form)
+    if cell.line.post_names and form in FORMS:
+        return with_people(cell, _teams(cell, form), form)
     if form == "unrestricted":
         return tuple(Duty(cell.workplaces[k].name, (k,)) for k in cell.attended)
     if form == "listed":
@@ -126,6 +130,18 @@ def _own_people(cell: Cell, form: str) -> Crew:
     return tuple(crew)
 
 
+def _teams(cell: Cell, form: str) -> Crew:
+    if form != "stations":
+        raise Unstaffable(f"{form} staffing cannot honour several people at a station; use stations staffing")
+    crew = []
+    for workplace, own in enumerate(cell.workloads.values()):
+        served = (workplace,) if cell.stages[workplace].attended else ()
+        for member, person in enumerate(own.team):
+            name = f"{own.station.number}{' ' if cell.line.posts else '.'}{person.post}"
+            crew.append(Duty(name, served, member=member if own.station.is_team else None))
+    return tuple(crew)
+
+
 def _by_station(cell: Cell) -> Groups:
     """An operator for each station, on both its legs, or for each of the parallel workplaces that its balance has.
 
@@ -139,7 +155,7 @@ def _by_station(cell: Cell) -> Groups:
         workload = cell.workloads[station]
         count = workload.station.workplaces
         if station in cell.overloaded:
-            work = sum(cell.workplaces[k].manual_time for k in group) + workload.lead.walk
+            work = sum(cell.workplaces[k].manual_time for k in group) + workload.walk
             widest = max(cell.workplaces[k].place for k in group) + 1
             most = max(widest, cell.most_workplaces(station) or len(group))
             groups += [group] * min(len(group), most, max(count, math.ceil(work / cell.cycle_time)))

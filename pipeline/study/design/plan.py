@@ -48,6 +48,7 @@ class PlannedInstance(BaseModel):
     redraws: int
     has_fixed_stations: bool = False
     needs_general_method: bool = False  # which workers then load ahead of their jobs
+    is_timed: bool = False  # likewise
     objective: Literal["cost", "cycle_time"] = "cost"  # the field of a solve's outcome that is its value
     best_known: dict[str, float] = {}  # by layout
     proven: tuple[str, ...] = ()  # the layouts whose best known value is the optimum

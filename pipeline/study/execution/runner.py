@@ -2,7 +2,7 @@
 
 import importlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
@@ -82,8 +82,8 @@ def workers_for(
             cluster = cluster.model_copy(update={"workers": cluster.workers or local_cores()})
         elif cluster.memory is None and cluster.address:
             cluster = cluster.model_copy(update={"memory": _memory_for(plan.solvers)})
-        simulates, general = plan.simulation.replications > 0, _needs_general_method(plan)
-        load = partial(load_code, plan.command, plan.solvers, code.modules, simulates, general)
+        simulates, methods = plan.simulation.replications > 0, _further_methods(plan)
+        load = partial(load_code, plan.command, plan.solvers, code.modules, simulates, methods)
         workers = Workers(cluster, code, load, is_private, {solver.cores for solver in plan.solvers})
         try:
             yield workers
@@ -97,13 +97,16 @@ def _memory_for(solvers: list[PlannedSolver]) -> float:
     return max([_USUAL_GB, *(limit + _GB_BESIDES_THE_SOLVE for limit in limits if isinstance(limit, int | float))])
 
 
-def _needs_general_method(plan: StudyPlan) -> bool:
+def _further_methods(plan: StudyPlan) -> list[str]:
+    """The modules of `balancing` that only some lines need."""
     asks_for_even = any(solver.settings.get("even") for solver in plan.solvers)
-    return asks_for_even or any(instance.needs_general_method for instance in plan.instances)
+    is_general = asks_for_even or any(instance.needs_general_method for instance in plan.instances)
+    is_timed = any(instance.is_timed for instance in plan.instances)
+    return ["general.search", "workers"] * is_general + ["timed.alone", "general.exact"] * is_timed
 
 
 def load_code(
-    command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool, general: bool = False
+    command: str, solvers: list[PlannedSolver], modules: list[UsersModule], simulates: bool, methods: Sequence[str] = ()
 ) -> None:
     """Import, and so compile, all that the jobs will call."""
     from pipeline import balancing, formats  # noqa: F401
@@ -116,8 +119,7 @@ def load_code(
     for solver in solvers:
         if command == "solve" or solver.name in balancing.SOLVERS:
             balancing.prepare(solver.runnable_name())
-    if general:
-        importlib.import_module("pipeline.balancing.general.search")
-        importlib.import_module("pipeline.balancing.workers")
+    for method in methods:
+        importlib.import_module(f"pipeline.balancing.{method}")
     if simulates:
         import pipeline.simulation.staff  # noqa: F401

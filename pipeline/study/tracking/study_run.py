@@ -213,7 +213,7 @@ def _identity(plan: StudyPlan) -> str:
     design = plan.model_dump(exclude={"version", "tracking", "about"})
     # Plans stored without these keys must keep their runs.
     for instance in design["instances"]:
-        del instance["needs_general_method"], instance["objective"]
+        del instance["needs_general_method"], instance["is_timed"], instance["objective"]
         if not instance["best_known"]:
             del instance["best_known"], instance["proven"]
     for solver in design["solvers"]:

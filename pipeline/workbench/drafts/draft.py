@@ -58,6 +58,8 @@ class Seat(NamedTuple):
     station: int
     side: Side
     mode: int  # its index among the task's
+    post: str | None = None
+    start: float | None = None  # it keeps the order within a station, which is timed afresh
 
 
 class Manning(NamedTuple):

@@ -71,7 +71,8 @@ def _reading(choices: Choices, cells: tuple[CellEdit, ...], settled: str) -> Rea
         columns.setdefault(key, []).append(heading)
     edits = {(cell.sheet, cell.row, cell.column): cell.text for cell in cells}
     options = choices.model_dump(exclude={"columns", "stations"})
-    return Reading(**options, columns=columns, edits=edits, settled=json.loads(settled or "{}"), may_read_others=False)
+    options |= {"settled": json.loads(settled or "{}"), "may_read_others": False, "keeps_today": True}
+    return Reading(**options, columns=columns, edits=edits)
 
 
 def _line(file: Path, reading: Reading) -> Line | None:

@@ -1,11 +1,13 @@
 """Between an arrangement and a balance, and moving a task by hand. Nothing here judges: that is the checker's."""
 
+from dataclasses import replace
 from functools import lru_cache
 
-from pipeline.line import Balance, Line, Workstation
+from pipeline.line import Balance, Line, Step, Workstation
 from pipeline.line.stations import flow_order
 from pipeline.line.steps import modes_at, step_of
 from pipeline.line.today import layout_of
+from pipeline.line.workload import with_timetable, workload
 from pipeline.workbench.drafts.draft import Arrangement, Manning, Panel, Seat
 from pipeline.workbench.panels.questions import Question
 
@@ -16,7 +18,8 @@ def arrangement_of(line: Line, balance: Balance) -> Arrangement:
     seats, manning = {}, {}
     for station in balance.workstations:
         for step, mode in zip(station.steps, modes_at(line, station).values(), strict=True):
-            seats[step.task] = Seat(station.number, step.side, line.tasks_by_id[step.task].modes.index(mode))
+            index = line.tasks_by_id[step.task].modes.index(mode)
+            seats[step.task] = Seat(station.number, step.side, index, step.post, step.start)
         if station.workplaces > 1 or station.crew:
             manning[station.number] = Manning(station.workplaces, station.crew)
     return Arrangement(seats=seats, manning=manning)
@@ -38,11 +41,12 @@ def fitted(question: Question, arrangement: Arrangement) -> Arrangement | None:
         return None
     for id in question.order:
         if seat := arrangement.seats.get(id):
+            seat = seat if seat.post in (tasks[id].posts or question.line.post_names) else seat._replace(post=None)
             seats[id] = seat if seat.mode < len(tasks[id].modes) else seat._replace(mode=0)
         else:
             before = [seats[other] for other in tasks[id].after]
             last = max(before, key=lambda seat: flow_order(seat.station, seat.side), default=Seat(1, "front", 0))
-            seats[id] = last._replace(mode=0)
+            seats[id] = Seat(last.station, last.side, 0)
     return _closed_up(question.line, arrangement.but(seats=seats))
 
 
@@ -63,7 +67,21 @@ def station_of(question: Question, seats: tuple[tuple[str, Seat], ...], manning:
     line = question.line
     tasks, crew = line.tasks_by_id, [name for name in manning.operators if name in line.crew]
     steps = [step_of(line, tasks[id], seat.side, tasks[id].modes[seat.mode], *crew[:1]) for id, seat in seats]
+    if line.is_timed:
+        steps = [step._replace(post=seat.post, start=seat.start) for step, (_, seat) in zip(steps, seats, strict=True)]
+        return _timed_afresh(question, seats[0][1].station, steps)
     return Workstation.of(seats[0][1].station, steps, crew, manning.workplaces)
+
+
+def _timed_afresh(question: Question, number: int, steps: list[Step]) -> Workstation:
+    """The station with each task as early as it can be, unless its stated starts are better."""
+    line = question.rules
+    in_order = sorted(steps, key=lambda step: (step.start is None, step.start or 0, step.time))
+    unstarted = Workstation.of(number, (step._replace(start=None) for step in in_order))
+    if any(step.start is None or (line.post_names and not step.post) for step in steps):
+        return with_timetable(replace(line, cycle_time=None) if question.stations else line, unstarted)
+    choices = workload(line, with_timetable(line, unstarted)), workload(line, Workstation.of(number, steps))
+    return min(choices, key=lambda own: (len(own.faults), own.load)).station
 
 
 def last_station(arrangement: Arrangement) -> int:

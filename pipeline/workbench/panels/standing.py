@@ -24,6 +24,11 @@ class Standing:
     def panel(self) -> Panel:
         return self.draft.panels[self.shape]
 
+    @property
+    def is_possible(self) -> bool:
+        """Whether the line can have this layout at all."""
+        return self.sheet.line is None or self.shape in checker.layouts_to_compare(self.sheet.line)
+
     def holds_for(self, sheet: Sheet, draft: Draft) -> bool:
         """A change to one layout leaves the other standing."""
         return sheet is self.sheet and draft.goal == self.draft.goal and draft.panels[self.shape] == self.panel

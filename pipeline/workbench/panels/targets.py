@@ -42,7 +42,8 @@ def targets(standing: Standing, id: str) -> list[dict[str, Any]]:
     legs: tuple[Side, ...] = ("front", "back") if standing.shape == "u" else ("front",)
     places = []
     for station, side in product(range(1, arranging.last_station(arrangement) + 2), legs):
-        there, moved = seat._replace(station=station, side=side), replace(rows[id], station=station, side=side)
+        there = seat._replace(side=side) if station == seat.station else Seat(station, side, seat.mode)
+        moved = replace(rows[id], station=station, side=side)
         disorder = (own for own in checker.order_faults(related, rows | {id: moved}) if id in own.tasks)
         if fault := next(disorder, None):
             verdict = "order"

@@ -151,11 +151,17 @@ class MoveTask(Frozen):
     station: int
     side: Side
     mode: int | None = None
+    post: str | None = None  # without one, a task that comes to a station takes the post that suits
 
     def apply(self, sheet: Sheet, draft: Draft) -> Changed:
         standing = Standing(sheet, draft, self.shape)
         line, arrangement, old = standing.question.line, standing.required_arrangement(), seat_of(standing, self.task)
-        seat = Seat(self.station, self.side, old.mode if self.mode is None else self.mode)
+        seat = old if self.station == old.station else Seat(self.station, self.side, old.mode)
+        seat = seat._replace(
+            side=self.side, mode=old.mode if self.mode is None else self.mode, post=self.post or seat.post
+        )
+        if self.post and self.post not in (line.tasks_by_id[self.task].posts or line.post_names):
+            raise InputError(f"task {self.task!r} cannot be done at the post {self.post[:40]!r}")
         has_leg = self.shape == "u" or self.side == "front"
         if not (has_leg and 1 <= self.station <= arranging.last_station(arrangement) + 1):
             raise InputError(f"the line has no station {self.station} with a {self.side} leg")

@@ -96,7 +96,7 @@ class OpenFile:
 
     def solve(self, shapes: Iterable[Shape], way: Way) -> None:
         self._has_step = False
-        for shape in shapes:
+        for shape in (shape for shape in shapes if self.standing(shape).is_possible):
             self.stop([shape])
             self._stop_measuring(shape)
             standing = self.standing(shape)

@@ -6,7 +6,7 @@ from typing import Any
 from pipeline.line import InputError, Line, Mode, checker, percent_improvement
 from pipeline.line.graph import rows_by_depth
 from pipeline.line.numbers import plain
-from pipeline.line.workload import Workload
+from pipeline.line.workload import Timeline, Workload
 from pipeline.workbench.drafts.draft import SHAPES
 from pipeline.workbench.drafts.sheet_view import reading_view
 from pipeline.workbench.panels import commands, today
@@ -28,6 +28,7 @@ _EMPTY_STATION: dict[str, Any] = {
     "walk": 0,
     "workplaces": 1,
     "has_assistant": False,
+    "lanes": None,
 }
 _EMPTY_STATION |= {key: [] for key in ("tasks", "operators", "equipment", "limits")}
 
@@ -58,8 +59,8 @@ def view(opened: OpenFile) -> dict[str, Any]:
         shown["line"] = _line(standings[0].free_question)
     except InputError as error:
         return shown | {"problem": for_the_page(str(error))}
-    shown["panels"] = [_panel(opened, standing) for standing in standings]
-    if all(panel.get("faults") == [] for panel in shown["panels"]):
+    shown["panels"] = [_panel(opened, standing) for standing in standings if standing.is_possible]
+    if len(shown["panels"]) > 1 and all(panel.get("faults") == [] for panel in shown["panels"]):
         shown["saving"] = percent_improvement(*(standing.value for standing in standings))
     return shown
 
@@ -68,7 +69,7 @@ def view(opened: OpenFile) -> dict[str, Any]:
 def _line(question: Question) -> dict[str, Any]:
     line, stations = question.line, question.stations
     tasks = [
-        {"id": task.id, "name": task.name, "after": task.after, "modes": modes}
+        {"id": task.id, "name": task.name, "after": task.after, "modes": modes, "posts": task.posts or line.post_names}
         for task in line.tasks
         if (modes := [_mode(line, task.on_average(mode)) for mode in task.modes])
     ]
@@ -115,8 +116,9 @@ def _panel(opened: OpenFile, standing: Standing) -> dict[str, Any]:
 
 
 def _figures(standing: Standing) -> dict[str, Any]:
-    line, workplaces = standing.question.line, standing.balance.workplaces
-    costs = [("workplace" if standing.balance.parallel_stations else "station", line.station_cost, workplaces)]
+    line, workplaces = standing.question.line, standing.balance.people
+    paid = "people" if line.post_names else "workplace" if standing.balance.parallel_stations else "station"
+    costs = [(paid, line.station_cost, workplaces)]
     costs += [
         (name, resource.cost, count)
         for name, resource, count in checker.purchases(line, standing.balance.workstations, standing.shape)
@@ -127,6 +129,7 @@ def _figures(standing: Standing) -> dict[str, Any]:
         "cost": standing.cost,
         "costs": [{"name": name, "each": each, "count": count} for name, each, count in costs if count],
         "workplaces": workplaces,
+        "has_teams": bool(line.post_names),
         "cycle_time": standing.cycle_time,
         "longest": standing.longest,
     }
@@ -147,23 +150,32 @@ def _stations(standing: Standing) -> list[dict[str, Any]]:
 
 
 def _station(standing: Standing, workload: Workload) -> dict[str, Any]:
-    station, lead, seats = workload.station, workload.lead, standing.required_arrangement().seats
-    work = lead.work + lead.walk
-    line = standing.question.line
-    is_beyond = bool(len(line.models) > 1 or line.on_time) and workload.load != work
+    station, seats, line = workload.station, standing.required_arrangement().seats, standing.question.line
+    work = workload.work + workload.walk
+    is_beyond = bool(len(line.models) > 1 or line.on_time) and workload.load != work and not line.is_timed
     return {
-        "tasks": [{"id": s.task, "side": s.side, "time": s.time, "mode": seats[s.task].mode} for s, _ in lead.tasks()],
+        "tasks": [
+            {"id": s.task, "side": s.side, "time": s.time, "mode": seats[s.task].mode, "post": s.post, "start": s.start}
+            for person in workload.team
+            for s, _ in person.tasks()
+        ],
+        "lanes": list(map(_lane, workload.team)) if line.is_timed else None,
         "load": float(workload.shortest_cycle),
         "mean": float(work / station.workplaces) if is_beyond else None,
         "beyond": float(workload.load - work) if is_beyond else 0,
-        "walk": float(lead.walk),
-        "worst": float(lead.worst_case(line)) if line.has_occasional_tasks else None,
+        "walk": 0 if line.is_timed else float(workload.walk),
+        "worst": float(max(own.worst_case(line) for own in workload.team)) if line.has_occasional_tasks else None,
         "workplaces": station.workplaces,
         "operators": station.crew,
         "equipment": station.equipment,
         "has_assistant": station.has_assistant,
         "limits": list(map(float, workload.amounts.values())),
     }
+
+
+def _lane(person: Timeline) -> dict[str, Any]:
+    setups = [{"start": float(own.start or 0), "time": float(own.time)} for own in person.activities if not own.step]
+    return {"post": person.post, "setups": setups}
 
 
 def _distance(opened: OpenFile, standing: Standing) -> str:

@@ -41,9 +41,10 @@ _REQUIRED = {  # of the others, the first heading is
     "Operators": ("stations|route|qualified",),
     "Zoning": ("rule", "tasks"),
 }
-KEYS_WITH_A_SHEET = ("tasks", *map(str.lower, HEADINGS))
+KEYS_WITH_A_SHEET = ("tasks", "task_setups", "position_times", *map(str.lower, HEADINGS))
 KEYED, LISTED = ("Equipment", "Models", "Stations"), ("Scenarios", "Operators")
 _LISTS = {
+    "posts",
     "sequence",
     "level_weights",
     "cycle_times",

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pipeline.formats.spreadsheets.beside.precedence import says_precedence
 from pipeline.formats.spreadsheets.beside.skill_matrix import says_skills
 from pipeline.formats.spreadsheets.grids.grid import Grid
-from pipeline.formats.spreadsheets.layout import columns, variation
+from pipeline.formats.spreadsheets.layout import columns, timing, variation
 from pipeline.formats.spreadsheets.layout.evidence import Evidence
 from pipeline.formats.spreadsheets.layout.headers import Header
 from pipeline.formats.spreadsheets.layout.rows import (
@@ -79,6 +79,8 @@ COLUMNS: list[Habit[Evidence, Callable[[Evidence], None]]] = [
     Habit(lambda t: t.needed == "time" and len(t.header.columns.get("time", ())) == 1, variation.take_machine_time),
     Habit(lambda t: t.needed == "time", variation.take_sd),
     Habit(lambda t: t.needed == "time", variation.take_frequency),
+    Habit(lambda t: "posts" not in t.named, timing.take_posts),
+    Habit(lambda t: t.needed == "time" and "position" not in t.named, timing.take_position),
     Habit(lambda t: len(t.header.time_columns) == 1, columns.note_a_mean),
     Habit(lambda t: t.needed == "time", columns.warn_of_a_quantity),
 ]

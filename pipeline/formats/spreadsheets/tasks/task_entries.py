@@ -15,6 +15,7 @@ from pipeline.formats.spreadsheets.tasks.bridging import around, through_summari
 from pipeline.formats.spreadsheets.tasks.task_table import SPILLING, TaskTable
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import task_list, whole_id
+from pipeline.formats.spreadsheets.words.posts import posts_in, stations_and_posts
 from pipeline.formats.spreadsheets.words.stations import allowed_labels, allowed_ranges, are_names, station_numbers
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line import InputError, graph
@@ -27,6 +28,7 @@ class TaskEntries:
         self._has_modes = any(key in table.header.columns for key in ("equipment", "assistant"))
         self._observed: list[dict[int, float]] = []  # of each row of a stopwatch study
         self._load_columns = load_columns(table.header)
+        self._posts = {table.cell(row, "posts").text for row in table.rows}
         loads = (self._grid.cell(row, k) for row in table.rows for k in self._load_columns.values())
         self._load_mark = reading.decimal or cells.decimal_mark(loads, self._grid.delimiter) or table.times.mark
 
@@ -111,7 +113,10 @@ class TaskEntries:
             task.key_lines["frequency"] = self._grid.place(row, column)
         if not cells.is_blank(self._table.cell(row, "option")):
             task["option"] = self._table.cell(row, "option").text
-        for key in ("name", "station", "side"):
+        if posts := posts_in(self._table.cell(row, "posts").text, self._posts):
+            task.setdefault("posts", posts)
+            task.key_lines["posts"] = self._grid.place(row, self._header.column("posts"))
+        for key in ("name", "station", "side", "position"):
             text = self._table.station(row) if key == "station" else self._table.cell(row, key).text
             if text and (key == "name" or text not in ("-", "nan")):
                 task[key] = text.casefold() if key == "side" else text
@@ -125,6 +130,7 @@ class TaskEntries:
 
     def _number_stations(self, tasks: list[SourceMapping]) -> None:
         placed = [task for task in tasks if "station" in task]
+        self._take_posts_from_stations(placed)
         labels = [task["station"] for task in placed]
         order = self._reading.settle(
             STATIONS, lambda: list(dict.fromkeys(labels)) if len(placed) == len(tasks) else None
@@ -144,6 +150,17 @@ class TaskEntries:
             task["allowed_stations"] = allowed_ranges(task["allowed_stations"], numbers)
         if renamed := [f"{label} = {number}" for label, number in numbers.items() if whole_id(label) != number]:
             self._reading.note(f"stations are numbered: {', '.join(renamed[:10])}{', ...' if renamed[10:] else ''}")
+
+    def _take_posts_from_stations(self, placed: list[SourceMapping]) -> None:
+        split = stations_and_posts(task["station"] for task in placed)
+        for task in placed:
+            label = task["station"]
+            task["station"], post = split[label]
+            if post and post not in task.get("posts", [post]):
+                cause = f"task {task['id']!r}: its station is {label}, but its side is {' or '.join(task['posts'])}"
+                self._reading.fault(str(task.line), cause)
+            elif post:
+                task["posts"] = [post]
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
         try:

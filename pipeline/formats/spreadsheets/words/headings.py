@@ -17,6 +17,8 @@ KEYS = (
     "assistant",
     "station",
     "side",
+    "posts",
+    "position",
     "allowed_stations",
     "sd",
     "frequency",

@@ -16,6 +16,8 @@ SETTINGS_BESIDE_THE_TABLE = (
     "working_time",
     "time_unit",
     "max_workplaces",
+    "posts",
+    "max_people",
     *LOAD_SETTINGS,
 )
 LIMIT = "station_limits."  # and its name, as a setting's key

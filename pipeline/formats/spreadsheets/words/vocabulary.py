@@ -94,8 +94,8 @@ WORDS = {
     # Pairs of tasks under these words are no precedence.
     "other pairs": {
         "en": "zoning, incompatib*, compatib*, conflict, apart, together, same station, exclusion, exclusive, setup, "
-        "changeover, distance, travel, walking",
-        "other": "unverträglich*, inkompatib*",
+        "changeover, distance, travel, walking, walk",
+        "other": "unverträglich*, inkompatib*, rüst*, wegzeit*",
     },
     # Small numbers under these words name no tasks.
     "count": {
@@ -198,6 +198,32 @@ WORDS = {
     "level": {"en": "level, grade, rating, score, iluo", "other": "stufe, *stufe, niveau, nivel, livello, poziom"},
     "least": {"en": "minimum, min, required, needed", "other": "mindest, mínimo"},
     "side": {"en": "side, leg"},
+    "posts": {
+        "en": "post, allowed post, work side, line side, side of line, direction, task direction, l r, l r e",
+        "other": "seite, montageseite, lado, côté, lato, strona, taraf, yön, 方位",
+    },
+    "left": {
+        "en": "l, lh, lhs, left, left hand, left side",
+        "other": "links, li, i, izq, izquierd*, g, gauche, esquerd*, sx, sinistra, sol, 左",
+    },
+    "right": {
+        "en": "r, rh, rhs, right, right hand, right side",
+        "other": "rechts, re, d, der, derech*, droit, direit*, dx, destra, sağ, 右",
+    },
+    "either side": {
+        "en": "e, either, either side, any, b, both, both sides, lr, l r, r l",
+        "other": "beide, beidseitig, beliebig, egal, ambos, indistinto, indifférent, entrambi",
+    },
+    "position": {
+        "en": "position, mounting position, work position, work zone, zone, location",
+        "other": "montageposition, einbauort, posición, posição, posizione",
+    },
+    "walking": {"en": "walk, walking, travel, position", "other": "wegzeit*, laufzeit*, desplazamiento, déplacement"},
+    "distance": {"en": "distance, metre, meter", "other": "entfernung, abstand, distancia"},
+    "setup": {"en": "setup, set up", "other": "rüst*, preparación, réglage"},
+    "start": {"en": "start, start time, starts at, begin", "other": "beginn, startzeit, inicio, début"},
+    "forward": {"en": "forward", "other": "vorwärts"},
+    "backward": {"en": "backward", "other": "rückwärts"},
     "outline number": {
         "en": "outline number, outline, wbs, wbs code",
         "other": "gliederungsnummer, psp, psp code, edt",

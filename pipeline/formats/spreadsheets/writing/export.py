@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.formats.spreadsheets.beside import side_sheets
 from pipeline.formats.spreadsheets.beside.side_sheets import Document, Rows
 from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
 from pipeline.formats.spreadsheets.grids.grid import as_safe_text
@@ -25,7 +24,7 @@ def line_as_workbook(document: Document, comments: Mapping[str, str] | None = No
     tables = {"Tasks": _task_rows(document, every_column=is_template)}
     for kind, rows in side_rows.sheet_rows(document).items():
         if rows or is_template:
-            tables[kind] = [list(side_sheets.HEADINGS[kind]), *rows]
+            tables[kind] = [list(side_rows.SHEETS[kind]), *rows]
     skills = side_rows.skill_rows(document)
     if skills[1:] or is_template:
         tables["Skills"] = skills
@@ -33,7 +32,8 @@ def line_as_workbook(document: Document, comments: Mapping[str, str] | None = No
 
 
 def line_as_delimited(document: Document, delimiter: str) -> str:
-    settings = [[key, document[key]] for key in SETTINGS_BESIDE_THE_TABLE if key in document]
+    texts = document | {"posts": side_rows.list_text(document.get("posts", []))}
+    settings = [[key, texts[key]] for key in SETTINGS_BESIDE_THE_TABLE if key in document]
     settings += [[LIMIT + name, limit] for name, limit in document.get("station_limits", {}).items()]
     return delimited([*settings, *_task_rows(document, every_column=False)], delimiter)
 
@@ -109,7 +109,7 @@ def _mode_records(document: Document) -> list[dict[str, Any]]:
             record = {"id": task["id"], "name": None, **_time_cells(document, mode, by_model)}
             record.update(sd=mode.get("sd"), frequency=None, option=None)
             record.update(predecessors=None, equipment=mode.get("equipment"), assistant=None, station=None, side=None)
-            record["allowed_stations"] = None
+            record.update(allowed_stations=None, posts=None, position=None)
             record.update({LOAD + name: _load(task, index, name) for name in document.get("station_limits", ())})
             if "modes" in task:
                 record["assistant"] = "yes" if mode.get("assistant") else "no"
@@ -122,6 +122,9 @@ def _mode_records(document: Document) -> list[dict[str, Any]]:
                     record["allowed_stations"] = (
                         ranges(task["allowed_stations"]).replace("-", " to ").replace(",", "; ")
                     )
+                record.update(
+                    position=task.get("position"), posts=side_rows.list_text(task["posts"]) if "posts" in task else None
+                )
                 if task.get("after"):
                     record["predecessors"] = side_rows.list_text(task["after"])
             records.append(record)

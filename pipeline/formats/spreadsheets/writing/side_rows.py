@@ -5,8 +5,11 @@ import re
 from typing import Any
 
 from pipeline.formats.fields import CANNOT
+from pipeline.formats.spreadsheets.beside import pair_times
 from pipeline.formats.spreadsheets.beside.side_sheets import HEADINGS, KEYED, KEYS_WITH_A_SHEET, LISTED, Document, Rows
 from pipeline.formats.spreadsheets.beside.skill_matrix import OUR_CORNER
+
+SHEETS = HEADINGS | pair_times.HEADINGS
 
 
 def list_text(items: list[Any]) -> str:
@@ -38,7 +41,16 @@ def sheet_rows(document: Document) -> dict[str, Rows]:
     rows["Zoning"] = _zoning_rows(document.get("zoning", {}))
     rows["Parts"] = _part_rows(document)
     rows["Setups"] = [[source, *pair] for source, times in document.get("setups", {}).items() for pair in times.items()]
-    return {kind: rows[kind] for kind in HEADINGS}
+    walks = document.get("position_times", {})
+    rows["Walking"] = [[source, *pair] for source, times in walks.items() for pair in times.items()]
+    rows["Task setups"] = _task_setup_rows(document.get("task_setups", {}))
+    return {kind: rows[kind] for kind in SHEETS}
+
+
+def _task_setup_rows(setups: Document) -> Rows:
+    tables = [setups.get(way, {}) for way in pair_times.WAYS]
+    pairs = dict.fromkeys((source, target) for table in tables for source, row in table.items() for target in row)
+    return [[source, target, *(table.get(source, {}).get(target) for table in tables)] for source, target in pairs]
 
 
 def _zoning_rows(zoning: Document) -> Rows:

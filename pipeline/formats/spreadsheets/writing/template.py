@@ -42,6 +42,11 @@ _COMMENTS = {
     "Tasks.station": "Fixes the task to this station, counted from 1. Empty: the solver chooses.",
     "Tasks.side": "With a station: front or back leg of the U.",
     "Tasks.allowed_stations": "The stations that the task may go to, such as 2-4; 7. Empty: any.",
+    "Tasks.posts": "Where several people work on one unit: L, R, or any names, with semicolons between. Empty: any.",
+    "Tasks.position": "Where along the product the task is done, for the sheet Walking.",
+    "Task setups.forward": "The time between two tasks that one person does in turn.",
+    "Task setups.backward": "The time from a person's last task to their first on the next unit.",
+    "Walking.time": "Between two of the tasks' positions. It holds both ways, unless the other has a row.",
     "Settings.setting": (
         f"{', '.join(SETTINGS_BESIDE_THE_TABLE)}, assistants.cost, assistants.available, buffer, "
         "variability.distribution, variability.cv, floor.aisle, economics.price, and the format's other keys."

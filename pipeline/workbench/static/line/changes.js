@@ -6,7 +6,7 @@ import { state, time, update } from "../state.js";
 
 export function figures(panel) {
   const stations = panel.stations.filter((station) => station.tasks.length > 0).length;
-  const workplaces = panel.workplaces === stations ? "" : ` of ${panel.workplaces} workplaces`;
+  const workplaces = panel.workplaces === stations ? "" : panel.has_teams ? ` with ${panel.workplaces} people` : ` of ${panel.workplaces} workplaces`;
   const cost = panel.cost === panel.workplaces ? "" : `, cost ${number(panel.cost)}`;
   return `${counted(stations, "station")}${workplaces}${cost}, longest load ${time(panel.longest)}`;
 }

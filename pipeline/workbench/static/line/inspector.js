@@ -31,7 +31,7 @@ function about(task) {
 }
 
 function controls(shape, task) {
-  const { station, side, mode } = seatOf(shape, task.id);
+  const { station, side, mode, post } = seatOf(shape, task.id);
   const line = state.view.line;
   const move = (changes) => change({ kind: "move", shape, task: task.id, station: station.number, side, ...changes });
   const man = (changes) =>
@@ -47,6 +47,7 @@ function controls(shape, task) {
   return [
     modes.length > 1 ? select("Mode", modes, mode, (own) => move({ mode: own })) : modes[0][1],
     select("Station", stations, station.number, (own) => move({ station: own })),
+    task.posts.length > 1 && select("Post", task.posts.map((name) => [name, name]), post, (own) => move({ post: own })),
     shape === "u" && select("Leg", [["front", "front leg"], ["back", "back leg"]], side, (own) => move({ side: own })),
     workplaces.length > 1 && select("Workplaces", workplaces, station.workplaces, (own) => man({ workplaces: own })),
     line.operators.length > 0 && Array.from({ length: station.workplaces }, operator),

@@ -20,9 +20,9 @@ export function stationsOf(panel) {
   return [...stations, { number: stations.length + 1, tasks: [], details: [], load: 0, walk: 0, beyond: 0, workplaces: 1, kind: "new" }];
 }
 
-export function task({ id, name, side, time: taken, uses, isPinned, isBroken, isMoved }, style, detail = number(taken)) {
+export function task({ id, name, side, time: taken, post, start, uses, isPinned, isBroken, isMoved }, style, detail = number(taken)) {
   const classes = ["button.task", side, isPinned && "pinned", isBroken && "broken", isMoved && "moved"].filter(Boolean);
-  const title = `${id}${name ? ` ${name}` : ""}, ${time(taken)}${uses ? `, with ${uses}` : ""}${isPinned ? ", pinned" : ""}`;
+  const title = `${id}${name ? ` ${name}` : ""}, ${time(taken)}${Number.isFinite(start) ? `, from ${time(start)}` : ""}${post ? `, ${post}` : ""}${uses ? `, with ${uses}` : ""}${isPinned ? ", pinned" : ""}`;
   return element(classes.join("."), { "data-key": id, title, style },
     element("span.label", {}, element("b", {}, id), name && ` ${name}`, uses && element("i", {}, ` ${uses}`)),
     element("span.time", {}, detail),
@@ -43,5 +43,6 @@ function details(station) {
   });
   const mean = station.mean !== null && `mean ${time(station.mean)}`;
   const worst = station.worst > station.load * station.workplaces && `at worst ${time(station.worst)}`;
-  return [mean, worst, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), station.equipment.join(", "), station.has_assistant && "assistant", ...limits].filter(Boolean);
+  const posts = station.lanes?.map((lane) => lane.post).join(" | ");
+  return [posts, mean, worst, station.workplaces > 1 && `${station.workplaces} workplaces`, station.operators.join(", "), station.equipment.join(", "), station.has_assistant && "assistant", ...limits].filter(Boolean);
 }

@@ -18,6 +18,7 @@ export function yamazumi(panel) {
   const line = `cycle time ${time(panel.cycle_time)}`;
   const moved = panel.changes?.moves.length > 0 && [element("i.moved"), "moved"];
   const keys = [["walk", "crossing"], ["beyond", beyondName()]].filter(([key]) => stations.some((own) => own[key] > 0));
+  if (stations.some((own) => own.lanes?.some((lane) => lane.setups.length > 0))) keys.push(["walk", "setup or walk"]);
   return [
     part([line, keys, Boolean(moved)], () => element("p.legend", {}, element("i.cycle"), line, legs, moved, keys.map(([key, text]) => [element(`i.${key}`), text]))),
     ...stations.map((station) => part([station, sizes], () => column(panel, station, sizes))),
@@ -33,14 +34,21 @@ function column(panel, station, { cycle, height, details }) {
     const pixels = Math.max(3, own.time * scale);
     const lines = Math.floor((pixels - 1) / (LINE - 2));
     const node = task(own, { height: `${pixels}px`, "--lines": lines > 3 ? lines - 1 : lines });
+    if (station.lanes) node.style.bottom = `${own.start * scale}px`;
     node.classList.toggle("tall", lines > 3); // its time gets a line of its own
     return lines > 0 ? node : fill(node); // no room for text
   });
+  const lane = ({ post, setups }) =>
+    element("div.lane", { style: { height: `${station.load * scale}px` } },
+      tasks.filter((_, index) => station.tasks[index].post === post),
+      setups.map((own) => element("div.walk", { title: `Setup or walk, ${time(own.time)}`, style: { bottom: `${own.start * scale}px`, height: `${own.time * scale}px` } })),
+    );
+  const stacked = station.lanes ? element("div.lanes", {}, station.lanes.map(lane)) : tasks;
   const walk = element("div.walk", { title: `Crossing the U, ${time(station.walk)}`, style: { height: `${station.walk * scale}px` } });
   const caption = station.kind === "new" ? element("b", {}, "New") : [element("b.number", { title: "Station" }, String(station.number)), element("span.load", { title: "Load" }, time(station.load))];
   const beyond = element("div.beyond", { title: `What the ${beyondName()} adds`, style: { height: `${station.beyond * scale}px` } });
   return element(`div.station.${station.kind}`, { style: { "--cycle": `${height}px`, "--details": details } },
-    element("div.stack", {}, tasks, station.walk > 0 && walk, station.beyond > 0 && beyond, legsOf(panel).map((side) => place(station.number, side, panel.shape === "u" && side))),
+    element("div.stack", {}, stacked, station.walk > 0 && walk, station.beyond > 0 && beyond, legsOf(panel).map((side) => place(station.number, side, panel.shape === "u" && side))),
     element("div.caption", {}, caption),
     element("div", {}, station.details.map((text) => element("div.detail", { title: text }, text))),
   );
