@@ -170,6 +170,13 @@ def with_timetable(line: Line, station: Workstation) -> Workstation:
     return timetable.arranged(line, unstarted, _times(line, modes_at(line, station)))
 
 
+def at_the_earliest(line: Line, station: Workstation) -> Workstation:
+    """The station without needless waits. Its own starts stay only if they are better."""
+    unstarted = Workstation.of(station.number, (step._replace(start=None) for step in station.steps))
+    choices = workload(line, with_timetable(line, unstarted)), workload(line, station)
+    return min(choices, key=lambda own: (len(own.faults), own.load)).station
+
+
 def load_alone(line: Line, mode: Mode) -> Fraction:
     """The load of a station that has nothing but this."""
     return max(line.loads_of(mode)) + margin(line, [mode])

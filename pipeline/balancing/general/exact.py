@@ -11,6 +11,8 @@ from pipeline.balancing.general.model import Decisions
 from pipeline.balancing.general.timing import Timetable
 from pipeline.balancing.milp import cp_sat
 from pipeline.balancing.milp.binary_model import whole_bound
+from pipeline.line import Balance
+from pipeline.line.workload import at_the_earliest
 
 _BYTES_PER_CHOICE = 8000
 _BY_CORES = (Measure.MOVES, Measure.RESEATED)  # few of their terms are ever 1, which suits that search
@@ -93,4 +95,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         slots = self._timetable.slots(self.value) if self._timetable else ()
-        self._progress.offer_balance(self._model.balance(self.boolean_value, slots))
+        balance = self._model.balance(self.boolean_value, slots)
+        if slots:
+            balance = Balance.of(at_the_earliest(self._model.problem.line, own) for own in balance.workstations)
+        self._progress.offer_balance(balance)

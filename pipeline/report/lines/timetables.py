@@ -65,7 +65,7 @@ def person_sheets(line: Line, balance: Balance, layout: Layout, cycle_time: floa
                 waits = (
                     [id for id in task.after if at[id].station == number and at[id].post != person.post] if task else []
                 )
-                what = " ".join(filter(None, (task.id, task.name))) if task else span.kind.lower()
+                what = ": ".join(filter(None, (task.id, task.name))) if task else span.kind.lower()
                 needs = (
                     figures.resources_of([at[task.id].step]) + ["back leg"] * (at[task.id].side == "back")
                     if task
@@ -144,5 +144,5 @@ def _draw_bar(
         room = int(_LETTERS_A_CYCLE * span.time / (cycle_time or 1))
         if span.task and len(text := labels[span.task]) <= room:
             name = line.tasks_by_id[span.task].name
-            text += f" {plain(name, room - len(text) - 1)}" if name and room > len(text) + 8 else ""
+            text += f": {plain(name, room - len(text) - 2)}" if name and room > len(text) + 8 else ""
             axes.text(span.start + span.time / 2, y, text, fontsize=8, alpha=max(alpha, 0.6), **figures.CENTRED)

@@ -7,7 +7,7 @@ from pipeline.line import Balance, Line, Step, Workstation
 from pipeline.line.stations import flow_order
 from pipeline.line.steps import modes_at, step_of
 from pipeline.line.today import layout_of
-from pipeline.line.workload import with_timetable, workload
+from pipeline.line.workload import at_the_earliest, with_timetable
 from pipeline.workbench.drafts.draft import Arrangement, Manning, Panel, Seat
 from pipeline.workbench.panels.questions import Question
 
@@ -74,14 +74,12 @@ def station_of(question: Question, seats: tuple[tuple[str, Seat], ...], manning:
 
 
 def _timed_afresh(question: Question, number: int, steps: list[Step]) -> Workstation:
-    """The station with each task as early as it can be, unless its stated starts are better."""
     line = question.rules
+    if all(step.start is not None and (step.post or not line.post_names) for step in steps):
+        return at_the_earliest(line, Workstation.of(number, steps))
     in_order = sorted(steps, key=lambda step: (step.start is None, step.start or 0, step.time))
     unstarted = Workstation.of(number, (step._replace(start=None) for step in in_order))
-    if any(step.start is None or (line.post_names and not step.post) for step in steps):
-        return with_timetable(replace(line, cycle_time=None) if question.stations else line, unstarted)
-    choices = workload(line, with_timetable(line, unstarted)), workload(line, Workstation.of(number, steps))
-    return min(choices, key=lambda own: (len(own.faults), own.load)).station
+    return with_timetable(replace(line, cycle_time=None) if question.stations else line, unstarted)
 
 
 def last_station(arrangement: Arrangement) -> int:
