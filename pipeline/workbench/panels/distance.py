@@ -29,6 +29,8 @@ def _named(standing: Standing, value: float) -> str:
     if standing.question.stations:
         return f"a cycle time of {with_unit(f'{value:.6g}', line.time_unit)}"
     counts_stations = line.station_cost == 1 and not line.assistants.cost and not line.equipment
+    if counts_stations and line.post_names:
+        return f"{value:g} people" if value != 1 else "1 person"
     if counts_stations:
         return f"{value:g} {'workplace' if line.max_workplaces > 1 else 'station'}{'s' * (value != 1)}"
     return f"a cost of {value:,.10g}"
