@@ -97,7 +97,7 @@ def fewest_people(line, tasks, modes, cycle):
     return None
 
 
-def all_balances(line, layout, cycle, today=None):
+def all_balances(line, layout, cycle, today=None, inserts=False):
     """The figures of every valid balance. `today` has a station for each task, on the front leg."""
     tasks = line.tasks
 
@@ -117,11 +117,22 @@ def all_balances(line, layout, cycle, today=None):
             is_zoned = all(at[a] == at[b] for own in line.zoning.together for a, b in combinations(own, 2))
             if len(set(at.values())) < count or not is_zoned or any(at[a] == at[b] for a, b in line.zoning.apart):
                 continue
-            moves = sum(place != (today[id], False) for id, place in zip(at, places, strict=True)) if today else 0
+            numberings = _renumberings(sorted(set(today.values())), count) if inserts else [{k: k for k in range(9)}]
+            moves = today and min(
+                sum(place != (number.get(today[id]), False) for id, place in zip(at, places, strict=True))
+                for number in numberings
+            )
             loads = [tuple(k for k, id in enumerate(at) if at[id] == number) for number in range(1, count + 1)]
             for chosen in product(*map(ways, loads)):
                 if sum(tool for _, tool in chosen) <= (line.equipment["tool"].available or count):
-                    yield Figures(sum(cost for cost, _ in chosen), count, moves)
+                    yield Figures(sum(cost for cost, _ in chosen), count, moves or 0)
+
+
+def _renumberings(stations, count):
+    """Each way in which some of today's stations are, in their order, some of so many new ones."""
+    for kept in range(len(stations) + 1):
+        for old, new in product(combinations(stations, kept), combinations(range(1, count + 1), kept)):
+            yield dict(zip(old, new, strict=True))
 
 
 def _places(line, count, layout, placed=()):

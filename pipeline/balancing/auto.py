@@ -1,5 +1,6 @@
 """The default solver: the exact search that suits the line's structure."""
 
+import contextlib
 from functools import partial
 
 from pipeline.balancing import plain
@@ -10,6 +11,7 @@ from pipeline.balancing.core.threads import require_threads
 from pipeline.balancing.heuristics import anneal, rpw
 from pipeline.balancing.plain.relaxations import RELAXED_ROUNDS, solve_relaxations
 from pipeline.balancing.resources import size_search
+from pipeline.line import InvalidBalance
 
 _EVENING_EFFORT = 1.5
 
@@ -20,6 +22,12 @@ def solve(problem: Problem, progress: Progress, *, threads: int = 1) -> None:
         from pipeline.balancing import timed  # see `registry.load_for`
 
         return timed.solve(problem, progress, threads)
+    if OPERATORS in problem.features and problem.size > anneal.LONG_LINE and not progress.balance:
+        from pipeline.balancing.workers.greedy import first_fit  # see `registry.load_for`
+
+        with contextlib.suppress(InvalidBalance):  # it knows no other rules
+            if balance := first_fit(problem):
+                progress.offer_balance(balance)
     search = _special_search(problem, threads) if progress.aim.is_cost_alone else None
     if search:
         search(problem, progress)

@@ -29,17 +29,23 @@ class Preferences:
     even: bool = False
     today: Balance | None = None
     max_moves: int | None = None
+    inserts: bool = False
+    repair: bool = False
+    least_moves: int = 0  # a bound that is already known
 
     def __post_init__(self) -> None:
         if self.max_moves is not None and self.today is None:
             raise InputError("a limit on the moves needs today's balance to count them from")
+        if (self.repair or self.inserts) and self.today is None:
+            raise InputError("a repair, and putting stations in, need today's balance")
         if self.max_moves is not None and not (isinstance(self.max_moves, int) and self.max_moves >= 0):
             raise InputError(f"the limit on the moves must be a whole number from 0, not {self.max_moves}")
 
     @property
     def aim(self) -> Aim:
         """The aim while the goal itself is pursued."""
-        return Aim(caps={} if self.max_moves is None else {Measure.MOVES: self.max_moves}, today=self.today)
+        caps = {} if self.max_moves is None else {Measure.MOVES: self.max_moves}
+        return Aim(caps=caps, today=self.today, inserts=self.inserts)
 
     @property
     def asked_for(self) -> list[Measure]:
@@ -70,7 +76,7 @@ class Preferring:
         stations: int | None,
     ) -> None:
         self._line, self._preferences, self._limits, self._stations = line, preferences, limits, stations
-        self._goal_limits = _part_of(limits)
+        self._goal_limits = part_of(limits)
         self._goal = make_goal(self._goal_limits)
         self.problem = self._goal.problem
         self._open = preferences.order(self.problem.line)
@@ -78,8 +84,9 @@ class Preferring:
         self._current: Callable[[], Balance | None] = lambda: self._goal.standing().balance
 
     def pursue(self, method: Method) -> None:
-        share = _SHARE if self._preferences.asked_for else _SHARE_BEFORE_UNASKED
-        with _for_a_share(self._goal_limits, self._limits, share, once=self._current):
+        # Today's line must not cost the goal much of its time: a repair gives the line with few moves.
+        share = _SHARE if self._preferences.even else _SHARE_BEFORE_UNASKED
+        with for_a_share(self._goal_limits, self._limits, share, once=self._current):
             self._goal.pursue(method)
         best, _, cycle_time, _, _ = self._goal.standing()
         if best is None:
@@ -88,10 +95,10 @@ class Preferring:
         self._caps[Measure.COST] = measured(self._problem_at(self._line.takt), best, Measure.COST)
         steps = list(self._open)
         for number, measure in enumerate(steps, start=1):
-            limits, waiting = _part_of(self._limits), steps[number:]
+            limits, waiting = part_of(self._limits), steps[number:]
             is_awaited = any(later in self._preferences.asked_for for later in waiting)
             share = _SHARE if is_awaited else _SHARE_BEFORE_UNASKED if waiting else 1
-            with _for_a_share(limits, self._limits, share):
+            with for_a_share(limits, self._limits, share):
                 if self._settle(method, measure, limits):
                     self._open.remove(measure)
 
@@ -117,10 +124,12 @@ class Preferring:
         return is_shortest and progress.proven
 
     def _minimise(self, method: Method, measure: Measure, limits: Limits, rounds: int | None) -> Progress:
-        aim, best = Aim(measure, dict(self._caps), self._preferences.today), self._best
+        aim, best = replace(self._preferences.aim, measure=measure, caps=dict(self._caps)), self._best
+        aim = aim.in_numbers_of(best) if measure is Measure.RESEATED else aim
         progress = Progress(self._problem_at(self._line.takt), limits, aim=aim)
         progress.max_rounds = rounds or progress.max_rounds
         progress.offer_balance(best)
+        progress.raise_bound(self._preferences.least_moves if measure is Measure.MOVES else 0)
         self._current = lambda: progress.balance
         attempt(method, progress, best)
         return progress
@@ -129,15 +138,17 @@ class Preferring:
         """Shorten the longest load, and make it the line's cycle time. Says whether it is proven shortest."""
         self._keep_longest_load()
         self._minimise(method, Measure.SQUARED_LOADS, limits, rounds=1)  # most of the way, in a moment
-        problem, part, cost = self._problem_at(self._line.takt), _part_of(limits), self._caps[Measure.COST]
+        problem, part, cost = self._problem_at(self._line.takt), part_of(limits), self._caps[Measure.COST]
         caps = dict(self._caps)
         del caps[Measure.COST]
-        aim = Aim(caps=caps, today=self._preferences.today if caps else None, target=cost)
+        aim = Aim(
+            caps=caps, today=self._preferences.today if caps else None, target=cost, inserts=self._preferences.inserts
+        )
         workplaces = bounds.most_workplaces(problem, cost)
         bisection = Bisection(problem, workplaces, lambda time: Progress(self._problem_at(time), part, aim=aim))
         bisection.best = self._best
         self._current = lambda: bisection.best
-        with _for_a_share(part, limits, _SHARE):
+        with for_a_share(part, limits, _SHARE):
             bisection.run(method, part)
         self._keep_longest_load()
         return bisection.lower >= bisection.upper
@@ -173,15 +184,13 @@ def _with_settled_groups(line: Line, cycle_time: Fraction | None) -> Line:
     return replace(line, zoning=Zoning(tuple(map(tuple, line.shared_stations)), tuple(line.zoning.rivals())))
 
 
-def _part_of(limits: Limits) -> Limits:
+def part_of(limits: Limits) -> Limits:
     """The same limits, with a stop flag of their own."""
     return replace(limits, stop=limits.stop.copy())
 
 
 @contextmanager
-def _for_a_share(
-    part: Limits, whole: Limits, share: float, once: Callable[[], object] = lambda: True
-) -> Iterator[None]:
+def for_a_share(part: Limits, whole: Limits, share: float, once: Callable[[], object] = lambda: True) -> Iterator[None]:
     """Stops `part` with `whole`, or after a share of its time `once` that is true.
 
     A trial is not cut short, as it would then pass for one that has ended by itself.

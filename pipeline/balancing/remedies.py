@@ -17,16 +17,17 @@ _SECONDS_A_QUESTION = 1
 _MOST_RESOURCES = 30
 
 
-def with_remedies(line: Line, result: Result, today: Balance | None = None) -> Result:
+def with_remedies(line: Line, result: Result, today: Balance | None = None, inserts: bool = False) -> Result:
     """The result, with the remedies in its note if it is infeasible."""
-    cures = "; or with ".join(remedies(line, result.layout, today)) if result.status == "infeasible" else ""
+    cures = "; or with ".join(remedies(line, result.layout, today, inserts)) if result.status == "infeasible" else ""
     return replace(result, note=f"{result.note}. It works with {cures}") if cures else result
 
 
-def remedies(line: Line, layout: Layout, today: Balance | None = None) -> list[str]:
+def remedies(line: Line, layout: Layout, today: Balance | None = None, inserts: bool = False) -> list[str]:
     """`today` is given if the moves from it were limited."""
     free = without_costs(line)
-    if today and (moved := solve(free, layout, from_balance=today, time_limit=5 * _SECONDS_A_QUESTION).moved):
+    seconds = 5 * _SECONDS_A_QUESTION
+    if today and (moved := solve(free, layout, from_balance=today, insert_stations=inserts, time_limit=seconds).moved):
         return [f"--max-moves {moved}"]
     found = [*_longer_cycle(free, layout), *_more_workplaces(free, layout), *_more_stock(free, layout)]
     found += [remedy for remedy, eased in _without_a_rule(free) if _works(eased, layout)]

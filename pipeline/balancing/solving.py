@@ -26,6 +26,7 @@ from pipeline.balancing.registry import (
     name_of,
     require_able,
 )
+from pipeline.balancing.repairs import Repairing
 from pipeline.line import Balance, InputError, Layout, Line, Result, Status, check
 from pipeline.line.checker import require_layout
 from pipeline.line.numbers import plain
@@ -52,6 +53,8 @@ def solve(
     even: bool = False,
     from_balance: Balance | None = None,
     max_moves: int | None = None,
+    repair: bool = False,
+    insert_stations: bool = False,
     on_time: float | None = None,
     **settings: Any,
 ) -> Result:
@@ -73,12 +76,14 @@ def solve(
         even: Among the best balances, take the one with the most even loads.
         from_balance: Today's balance. Among the best ones, take the one that moves the fewest of its tasks.
         max_moves: The most tasks that may move from there.
+        repair: Put the fewest moves first, and then take the best line within as many.
+        insert_stations: Let today's stations stay the same when others are put in or taken out.
         on_time: The chance with which each station must end within its cycle. It replaces the line's.
         **settings: The solver's own, such as `threads`.
     """
     require_layout(layout)
     _require_options(cycle_time, stations, time_limit, memory_limit)
-    method, preferences = _method(solver, settings), Preferences(even, from_balance, max_moves)
+    method, preferences = _method(solver, settings), Preferences(even, from_balance, max_moves, insert_stations, repair)
     if preferences.asked_for and solver not in CHOOSING:
         wish = "even loads" if even else "the fewest moves"
         raise InputError(f"solver {name_of(solver)} cannot honour {wish}; use auto")
@@ -132,7 +137,7 @@ def _run(
         cost = check(checked, balance, layout) if balance else None
         cycle = None if reached is None else plain(reached)
         seconds = round(time.perf_counter() - began, 4)
-        moves = balance.moves_from(preferences.today) if balance and preferences.today else None
+        moves = balance.moves_from(preferences.today, preferences.inserts) if balance and preferences.today else None
         found = status, cost, bound, cycle, seconds, balance, note
         chances = None
         if balance and line.on_time:
@@ -144,17 +149,22 @@ def _run(
         if on_progress:
             on_progress(result())
 
-    def new_goal(own_limits: Limits) -> Goal:
-        if stations and solver not in SOLVERS:
-            return ShortestCycleFromOutside(line, layout, own_limits, start, preferences.aim, stations)
-        if stations:
-            return ShortestCycle(line, layout, own_limits, start, preferences.aim, stations)
-        return LeastCost(line, layout, own_limits, start, preferences.aim)
+    def new_goal(wishes: Preferences, known: Balance | None) -> Goal:
+        def first(own_limits: Limits) -> Goal:
+            if stations and solver not in SOLVERS:
+                return ShortestCycleFromOutside(line, layout, own_limits, known, wishes.aim, stations)
+            if stations:
+                return ShortestCycle(line, layout, own_limits, known, wishes.aim, stations)
+            return LeastCost(line, layout, own_limits, known, wishes.aim)
+
+        if wishes.repair:
+            return Repairing(line, layout, stations, limits, wishes, known, new_goal)
+        goes_on = solver in CHOOSING and wishes.order(line)
+        return Preferring(line, first, wishes, limits, stations) if goes_on else first(limits)
 
     def work() -> None:
         nonlocal goal
-        goes_on = solver in CHOOSING and preferences.order(line)
-        goal = Preferring(line, new_goal, preferences, limits, stations) if goes_on else new_goal(limits)
+        goal = new_goal(preferences, start)
         require_able(solver, goal.problem)
         goal.pursue(method)
         if solver == "auto" and isinstance(goal, LeastCost):

@@ -20,7 +20,7 @@ from pipeline.cli.common import (
     is_same_file,
 )
 from pipeline.cli.durations import clock_time
-from pipeline.cli.solve_output import Ticker, show_results
+from pipeline.cli.solve_output import Ticker, show_repair, show_results
 from pipeline.cli.terminal import complain, tell
 from pipeline.cli.unused import balances_without_chance, note_fields, note_option, note_working_time
 from pipeline.line import Balance, InputError, Layout, Line, Result, checker
@@ -31,6 +31,7 @@ from pipeline.runtime.startup import quick_imports
 
 # Spelled out: the registry loads NumPy, and `--help` must be quick.
 _SOLVERS = "auto, milp, milp-paper, cp-sat, rpw, anneal, ants, mrpw, paper"
+_SECONDS_FOR_A_REPAIR = 5
 _THREADED = ("auto", "cp-sat")
 _PRIORITY_RULES = ("rpw", "mrpw", "paper")
 
@@ -54,6 +55,13 @@ def solve(
         Path | None, typer.Option("--from", metavar="BALANCE", help="Today's balance: move the fewest of its tasks.")
     ] = None,
     max_moves: Annotated[int | None, typer.Option(metavar="N", help="With --from: move at most so many.")] = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="With --from: the fewest moves that make it valid, then the least cost.")
+    ] = False,
+    insert_stations: Annotated[
+        bool,
+        typer.Option("--insert-stations", help="With --from: a station that is put in or taken out moves no other."),
+    ] = False,
     on_time: OnTime = None,
     cv: Cv = None,
     time_limit: Annotated[float, clock_time("Seconds for each solve.")] = 60,
@@ -75,8 +83,9 @@ def solve(
 
     if (report or output) and len(files) > 1:
         raise InputError("--report and --output take one FILE at a time")
-    if max_moves is not None and from_balance is None:
-        raise InputError("--max-moves needs --from, the balance to count the moves from")
+    counting = {"--max-moves": max_moves is not None, "--repair": repair, "--insert-stations": insert_stations}
+    if from_balance is None and (given := [option for option, is_given in counting.items() if is_given]):
+        raise InputError(f"{given[0]} needs --from, the balance to count the moves from")
     if stations is not None and (cycle_time is not None or reader.demand is not None):
         raise InputError("give a cycle time or a number of stations, not both")
     inputs = [*files, from_balance] if from_balance else files
@@ -84,6 +93,7 @@ def solve(
     require_output(output, (".xlsx", ".csv"), inputs)
     options: dict[str, Any] = {"solver": solver, "stations": stations, "seed": seed}
     options |= {"time_limit": time_limit, "memory_limit": memory_limit}
+    options["insert_stations"] = insert_stations
     if threads is not None and threads < 1:
         raise InputError(f"--threads must be at least 1, not {threads}")
     if threads is not None and threads > 1 and solver in SOLVERS and solver not in _THREADED:
@@ -105,8 +115,11 @@ def solve(
             layouts: list[Layout] = (
                 [layout] if layout else [today.layout] if today else checker.layouts_to_compare(line)
             )
-            wishes = {"even": even, "from_balance": today and today.balance, "max_moves": max_moves}
+            wishes = {"even": even, "from_balance": today and today.balance, "max_moves": max_moves, "repair": repair}
             results = _solve_file(file, line, layouts, options | wishes)
+            repaired = (
+                None if repair or max_moves is not None else _with_fewer_moves(line, results[-1], options | wishes)
+            )
         except InputError as error:
             complain(error)
             status = 2
@@ -114,9 +127,12 @@ def solve(
         _note_unused(context, file, line, solver, by_cycle_time=stations is not None, chooses=even or bool(today))
         if as_json:
             for result in results:
-                print(json.dumps(result.to_dict()), flush=True)
+                beside = {"repair": repaired and repaired.to_dict()} if today else {}
+                print(json.dumps(result.to_dict() | beside), flush=True)
         else:
             show_results(line, results, options["stations"] is not None, today.balance if today else None)
+            if repaired:
+                show_repair(line, repaired)
         for result in results:
             if result.note or not result.balance:
                 tell(f"{file}: {result.layout}: {result.status}: {result.note or 'no balance was found'}")
@@ -156,6 +172,17 @@ def _as_it_runs(
             raise InputError("--from: no task has a station, so the file holds no balance")
         free, balance = as_it_runs(line)
     return with_max_workplaces(free, max_workplaces), _Today(balance, layout_of(balance))
+
+
+def _with_fewer_moves(line: Line, best: Result, options: dict[str, Any]) -> Result | None:
+    """The repair of today's line, if a short search finds one with fewer moves than the best line has."""
+    from pipeline import balancing
+
+    if not best.moved or best.note == balancing.INTERRUPTED:
+        return None
+    seconds = min(_SECONDS_FOR_A_REPAIR, options["time_limit"] / 2)
+    result = balancing.solve(line, best.layout, **options | {"repair": True, "time_limit": seconds})
+    return result if result.moved is not None and result.moved < best.moved else None
 
 
 def _write_report(
@@ -214,5 +241,5 @@ def _solve_file(file: Path, line: Line, layouts: list[Layout], options: dict[str
             break
         if not options["stations"]:
             today = None if options["max_moves"] is None else options["from_balance"]
-            results[-1] = with_remedies(line, results[-1], today)
+            results[-1] = with_remedies(line, results[-1], today, options["insert_stations"])
     return results

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from pipeline.cli.terminal import number, printable, say, show_table, tell
 from pipeline.line import Balance, Layout, Line, Result, Side, Workstation, percent_improvement
+from pipeline.line.units import with_unit
 from pipeline.line.variation import rounded_down
-from pipeline.line.workload import Timeline, work_by_model, workloads
+from pipeline.line.workload import Timeline, loads_by_model, work_by_model, workloads
 
 _LOG_SECONDS = 10
 
@@ -72,6 +73,13 @@ def show_results(line: Line, results: list[Result], by_cycle_time: bool, today: 
         doubt = "" if all(result.status == "optimal" for result in results) else " (not proven)"
         saved = "cycle time" if by_cycle_time else "cost"
         say(f"PI: the U saves {percent_improvement(*values):.2f}% of the {saved}{doubt}")
+
+
+def show_repair(line: Line, result: Result) -> None:
+    """The line with the fewest moves, beside the best one."""
+    moves = f"{result.moved} move{'s' * (result.moved != 1)}"
+    cycle_time = with_unit(number(result.cycle_time), line.time_unit)
+    say(f"With {moves}, today's line costs {number(result.cost)} at a cycle time of {cycle_time}; --repair gives that.")
 
 
 def _show_stations(line: Line, result: Result, balance: Balance) -> None:
@@ -158,8 +166,9 @@ def _show_new_places(result: Result, balance: Balance, today: Balance) -> None:
 
 
 def show_models(line: Line, balance: Balance, cycle_time: float) -> None:
-    loads = work_by_model(line, balance)
-    rooms = [own.station.head_count * cycle_time - float(own.walk) for own in workloads(line, balance)]
+    loads = (loads_by_model if line.is_timed else work_by_model)(line, balance)
+    walks = [0 if line.is_timed else float(own.walk) for own in workloads(line, balance)]
+    rooms = [own.workplaces * cycle_time - walk for own, walk in zip(balance.workstations, walks, strict=True)]
 
     def with_idle_time(load: float, room: float) -> str:
         return number(load) + (f" ({number(float(room - load))})" if cycle_time else "")

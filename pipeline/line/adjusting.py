@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.line.errors import InputError, naming
 from pipeline.line.model import Line
 from pipeline.line.numbers import amount_faults, exact, plain
-from pipeline.line.plant import DEFAULT_DISTRIBUTION, Variability
+from pipeline.line.plant import DEFAULT_DISTRIBUTION, MOST_TO_CHOOSE, Variability
 from pipeline.line.products import Model
 from pipeline.line.units import seconds_of, unit_named
 
@@ -32,6 +32,11 @@ def adjusted(
 
 def with_max_workplaces(line: Line, most: int | None) -> Line:
     return line if most is None else replace(line, max_workplaces=most)
+
+
+def with_any_workplaces(line: Line) -> Line:
+    """The line that takes a given balance's parallel workplaces, if its rules can have them at all."""
+    return line if line.is_timed else replace(line, max_workplaces=MOST_TO_CHOOSE)
 
 
 def with_max_people(line: Line, most: int | None) -> Line:

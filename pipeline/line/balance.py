@@ -1,9 +1,9 @@
 """Answers: a balance of a line, and the result of a solve."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -139,12 +139,29 @@ class Balance:
         """Whether a crossover station uses one piece of equipment on both of its legs."""
         return any(len(station.pieces_by_leg) > len(station.equipment) for station in self.workstations)
 
-    def moves_from(self, today: "Balance") -> tuple[Move, ...]:
-        """The tasks that are at another station or on another leg than today. A new task is no move."""
+    def moves_from(self, today: "Balance", insert_stations: bool = False) -> tuple[Move, ...]:
+        """The tasks that are at another station or on another leg than today. A new task is no move.
+
+        With `insert_stations`, a station stays the same when others before it are put in or taken out.
+        """
         was = {a.task: a.place for a in today.assignments}
+        home = {a.task: a.place for a in today.numbered_like(self).assignments} if insert_stations else was
         return tuple(
-            Move(a.task, *was[a.task], *a.place) for a in self.assignments if was.get(a.task, a.place) != a.place
+            Move(a.task, *was[a.task], *a.place) for a in self.assignments if home.get(a.task, a.place) != a.place
         )
+
+    def numbered_like(self, other: "Balance") -> "Balance":
+        """These stations under the numbers that they have in `other`, matched in order so that most tasks stay.
+
+        One that `other` lacks gets a number beyond its last.
+        """
+        now = {a.task: a for a in other.assignments}
+        shared = Counter(
+            (a.station, now[a.task].station) for a in self.assignments if a.task in now and now[a.task].side == a.side
+        )
+        beyond = max((a.station for a in other.assignments), default=0) + 1
+        number = _heaviest_rising_chain(shared)
+        return Balance(tuple(replace(a, station=number.get(a.station, beyond)) for a in self.assignments))
 
 
 @dataclass(frozen=True)
@@ -202,6 +219,20 @@ class Result:
             "moves": None if self.moves is None else [asdict(move) for move in self.moves],
             "assignments": [a.to_dict() for a in balance.assignments] if balance else None,
         }
+
+
+def _heaviest_rising_chain(weights: Mapping[tuple[int, int], int]) -> dict[int, int]:
+    """The pairs that rise in both numbers and weigh most. Of such chains, the one with the most equal pairs."""
+    ranks = {second: rank for rank, second in enumerate(sorted({second for _, second in weights}), start=1)}
+    best: list[tuple[int, int, tuple[int, ...]]] = [(0, 0, ())] * (len(ranks) + 1)  # by the rank that it ends with
+    before = {}
+    for pair in sorted(weights, key=lambda pair: (pair[0], -pair[1])):  # so one first number never follows itself
+        weight, equal, before[pair] = max(best[: ranks[pair[1]]])
+        best[ranks[pair[1]]] = max(best[ranks[pair[1]]], (weight + weights[pair], equal + (pair[0] == pair[1]), pair))
+    chain, last = {}, max(best)[2]
+    while last:
+        chain[last[0]], last = last[1], before[last[0], last[1]]
+    return chain
 
 
 def position_of(assignment: Assignment) -> tuple[int, int]:

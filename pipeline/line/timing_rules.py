@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
+from pipeline.line.concerns import LoadRules
 from pipeline.line.data import LineData
 from pipeline.line.errors import InputError
 from pipeline.line.numbers import amount_faults
@@ -60,8 +61,7 @@ def mix_faults(line: LineData) -> Iterator[str]:
         "parallel workplaces": line.max_workplaces > 1 or line.has_parallel_workplaces,
         "operators who differ": line.crew,
         "a flexibility_factor or the unweighted load_limit": line.flexibility_factor or line.load_limit != "weighted",
-        "a crossover_time; give that walk as setups between the tasks": line.crossover_time,
-        "on_time": line.on_time,
+        **{name: name != "station_limits" for name in line.stated(LoadRules)},
     }
     yield from (f"{_rule(line)}: they cannot be mixed with {name}" for name, is_there in others.items() if is_there)
 

@@ -153,6 +153,21 @@ def work_by_model(line: Line, balance: Balance) -> dict[str | None, list[float]]
     return {model: [float(sum(own.work_for(line, model) for own in team)) for team in teams] for model in models}
 
 
+def loads_by_model(line: Line, balance: Balance) -> dict[str | None, list[float]]:
+    """What a unit of each model takes at each station, with its walks and, in the planned order, its waits."""
+
+    def load(own: Workload, model: str | None) -> Fraction:
+        if not line.is_timed:
+            return own.lead.work_for(line, model) + own.walk
+        times = {step.task: line.time_of(mode.time, model) for person in own.team for step, mode in person.tasks()}
+        starts = timetable.starts_at(line, _unstarted(own.station), times)
+        return max(timetable.needed_cycle(line, list(person.steps), starts, times) for person in own.station.people)
+
+    stations = workloads(line, balance)
+    models: list[str | None] = [*line.models] or [None]
+    return {model: [float(load(own, model)) for own in stations] for model in models}
+
+
 def slowest_first(line: Line, station: Workstation, crew: Sequence[str]) -> Workstation:
     """The station with these operators. The slowest is named first, so that its times show the load that counts."""
     if len(crew) > 1:
@@ -166,14 +181,12 @@ def with_timetable(line: Line, station: Workstation) -> Workstation:
     is_whole = all(step.start is not None and (step.post or not line.post_names) for step in station.steps)
     if is_whole or not line.is_timed:
         return station
-    unstarted = Workstation.of(station.number, (step._replace(start=None) for step in station.steps))
-    return timetable.arranged(line, unstarted, _times(line, modes_at(line, station)))
+    return timetable.arranged(line, _unstarted(station), _times(line, modes_at(line, station)))
 
 
 def at_the_earliest(line: Line, station: Workstation) -> Workstation:
     """The station without needless waits. Its own starts stay only if they are better."""
-    unstarted = Workstation.of(station.number, (step._replace(start=None) for step in station.steps))
-    choices = workload(line, with_timetable(line, unstarted)), workload(line, station)
+    choices = workload(line, with_timetable(line, _unstarted(station))), workload(line, station)
     return min(choices, key=lambda own: (len(own.faults), own.load)).station
 
 
@@ -185,6 +198,10 @@ def load_alone(line: Line, mode: Mode) -> Fraction:
 def crossing(line: Line) -> Mode:
     """The walk across the U and back, which a station makes for each unit if it works on both legs."""
     return Mode(line.crossover_time)
+
+
+def _unstarted(station: Workstation) -> Workstation:
+    return Workstation.of(station.number, (step._replace(start=None) for step in station.steps))
 
 
 def _times(line: Line, modes: Mapping[str, Mode]) -> dict[str, Fraction]:

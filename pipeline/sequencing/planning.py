@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pipeline.line import Balance, InputError, InvalidBalance, Line, NoBalance, check
-from pipeline.line.plant import MOST_TO_CHOOSE
+from pipeline.line.adjusting import with_any_workplaces
 from pipeline.sequencing import batches, tradeoff, unit_cost
 from pipeline.sequencing.floors import stage_floors
 from pipeline.sequencing.greedy import printed_rule
@@ -124,7 +124,7 @@ def _require_options(line: Line, solver: str, max_setup: float | None, time_limi
 
 def _require_suitable(line: Line, balance: Balance) -> None:
     """Its loads may exceed the cycle time, as the report is there to show that."""
-    rules = replace(line.without_cycle_time(), max_workplaces=MOST_TO_CHOOSE)
+    rules = with_any_workplaces(line.without_cycle_time())
     try:
         check(rules, balance, "u")
     except InvalidBalance as error:

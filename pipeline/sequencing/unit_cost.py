@@ -7,8 +7,8 @@ from itertools import product
 
 from pipeline import balancing
 from pipeline.line import Balance, Economics, InputError, Line, checker
+from pipeline.line.adjusting import with_any_workplaces
 from pipeline.line.numbers import exact, plain
-from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.workload import workloads
 
 
@@ -96,7 +96,7 @@ def sweep(
     for factor, cycle_time in settings:
         paced = replace(line, cycle_time=cycle_time, flexibility_factor=factor, load_limit="unweighted")
         if given:
-            fault = next(checker.faults(replace(paced, max_workplaces=MOST_TO_CHOOSE), given, "u"), None)
+            fault = next(checker.faults(with_any_workplaces(paced), given, "u"), None)
             unfit = fault and Unbalanced(cycle_time, factor, "infeasible", fault.text)
             rows.append(unfit or setting_of(paced, given, line.economics))
             continue

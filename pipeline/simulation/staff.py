@@ -156,7 +156,7 @@ def staff(
 
 
 def _usual_forms(line: Line, cell: bool) -> list[str]:
-    if cell or line.crew or line.post_names:
+    if cell or line.crew or line.is_timed:
         return [ROUNDS if cell else "stations"]
     return [*forms.PAPER_FORMS, *["listed"] * lists_duties(line), "best"]
 

@@ -26,6 +26,7 @@ FILES = {
         tasks: [{id: a, time: 6}, {id: b, time: 9, after: a}, {id: c, time: 4, after: b}]
     """,
     "balance.csv": "task,station\na,1\nb,2\nc,3\n",
+    "shifted.csv": "task,station\na,2\nb,3\nc,4\n",
     # Two stations of 3 + 2 + 2 will do, but taking the longest task first needs three.
     "packing.yaml": """
         cycle_time: 7

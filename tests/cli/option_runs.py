@@ -88,6 +88,10 @@ class Run:
         return len(self.operators or ())
 
     @property
+    def workplace_count(self):
+        return self.workplaces if isinstance(self.workplaces, int) else len(self.workplaces)
+
+    @property
     def share_walked(self):
         return self.operators and max(shares["walking"]["mean"] for shares in self.operators.values())
 

@@ -94,7 +94,7 @@ def test_the_template_solves_and_convert_says_what_is_lost(linelab, tmp_path):
 
 def test_a_line_with_fixed_stations_is_its_own_balance(linelab, tmp_path, examples):
     (tmp_path / "today.csv").write_text("task,time,station\na,5,1\nb,5,2\n")
-    assert "The optimum has 1 stations" in linelab("check", tmp_path / "today.csv", "--cycle-time", 10)[1]
+    assert "The optimum has 1 station and" in linelab("check", tmp_path / "today.csv", "--cycle-time", 10)[1]
     status, _, err = linelab("check", examples / "hybrid-u.yaml")
     assert (status, "station 7 is over the cycle time" in err) == (0, True)
     (tmp_path / "twin.yaml").write_text(

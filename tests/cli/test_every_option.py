@@ -114,7 +114,7 @@ def simulation_cases(command):
         effect(chain, "--working-time 900", planned_per_day=90, output=about(900 / 9)),
         effect(f"{chain} --horizon 3h", "--time-unit min", time_unit="min", horizon=180),
         effect(f"{fixed} --cycle-time 4", "--max-workplaces 2", head_count=2 + 2 + 1, output=about(900 / (9 / 2))),
-        effect(chain, "--max-people 2", staffing="stations", output=about(600 / 9)),
+        effect(chain.replace("chain", "packing"), "--max-people 2", workplace_count=1),
         effect(f"{adjacent} --no-walking", "--operators 1", head_count=1, output=about(600 / 19)),
         refused(fixed, "--operators 1"),
         refused(fixed.replace("stations", "unrestricted"), "--operators 1"),
@@ -159,13 +159,15 @@ CASES = [
     effect(SOLVE, "--stations 2", cycle_time=13, loads=[6, 9 + 4]),
     # b needs two workplaces, and 19 s of work need three.
     effect(f"{SOLVE} --cycle-time 8", "--max-workplaces 2", status="optimal", workplaces=3),
-    effect("solve packing.yaml --layout straight --json", "--max-people 2", people=2, stations=1),
+    effect("solve packing.yaml --layout straight --json", "--max-people 2", stations=1),
     effect("solve crew.yaml --stations 2 --layout u --json", "--absent quick", at_work={"slow"}, cycle_time=4 + 2),
     effect("solve packing.yaml --layout straight --cycle-time 10 --json", "--even", loads=[7, 7]),
     # Of the two balances with two stations, this one moves only c.
     effect(f"{SOLVE} --cycle-time 15", "--from balance.csv", moved=1, loads=[6, 9 + 4]),
     effect(f"{SOLVE} --cycle-time 15 --from balance.csv", "--max-moves 0", moved=0, loads=[6, 9, 4]),
     refused(SOLVE, "--max-moves 1"),
+    effect(f"{SOLVE} --cycle-time 15 --from balance.csv", "--repair", moved=0, loads=[6, 9, 4]),
+    effect(f"{SOLVE} --from shifted.csv", "--insert-stations", moved=0),
     # b and c take 13 s together, and 1.645 · √(0.9² + 0.4²) = 1.62 more; a and b take 15 s.
     effect(f"{SOLVE} --cycle-time 14.6 --cv 0.1", "--on-time 0.95", loads=[6, 9, 4]),
     effect(f"{SOLVE} --cycle-time 14.6 --on-time 0.95", "--cv 0.09", loads=[6, 9 + 4]),

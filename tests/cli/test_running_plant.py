@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
@@ -99,3 +100,16 @@ def test_todays_table_may_lack_times_and_people_and_have_a_task_that_is_gone(lin
     today.write_text("\n".join([*rows[:8], "glue,4", *rows[8:]]))
     status, out, err = linelab("solve", examples / "kettle.yaml", "--from", today, "--json")
     assert (json.loads(out)["moved"], "left out: 'glue'" in err) == (0, True)
+
+
+def test_the_line_with_few_moves_is_offered_beside_the_best(kettle):
+    _, result, _ = kettle("--cycle-time", 70)
+    assert result["moved"] > result["repair"]["moved"] == 0
+    assert result["cost"] < result["repair"]["cost"]
+
+
+def test_a_long_line_with_many_operators_has_a_first_balance_before_any_search():
+    tasks = tuple(Task(str(k), (Mode(3 + k % 7),), (str(k // 2),) * (k > 0)) for k in range(300))
+    people = tuple(Operator(f"o{k}", pace=0.8 + k % 4 / 10, cannot=(str(k),)) for k in range(150))
+    with mock.patch("pipeline.balancing.workers.solve"):
+        assert pipeline.solve(Line(tasks, 20, operators=people), "straight").status == "feasible"

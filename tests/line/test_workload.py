@@ -74,6 +74,7 @@ def test_check_names_every_overloaded_station(tmp_path, linelab):
 
 def test_every_further_field_of_a_line_has_one_concern():
     groups = concerns.StationRules, concerns.LoadRules, concerns.Demand, concerns.Launching, concerns.ShopFloor
+    groups += (concerns.Timing,)
     grouped = [field.name for group in groups for field in fields(group)]
     assert len(grouped) == len(set(grouped)) == len(fields(Line)) - 8
     assert (LINE.stated(*groups), LINE.without(concerns.LoadRules).crossover_time) == (["crossover_time"], 0)

@@ -44,5 +44,7 @@ def test_what_cannot_honour_teams_says_so(examples):
     for options in ({"staffing": "adjacent"}, {"staffing": "rounds"}, {"cell": True}, {"layout": "u"}):
         with pytest.raises(InputError, match="cannot honour"):
             simulate(line, **options)
+    with pytest.raises(InputError, match="cannot honour"):  # it would join tasks without their setups
+        simulate(timed_line(1, ("task_setups",)), "opposing")
     with pytest.raises(InputError, match="posts: flex cannot"):
-        pipeline.flex(replace(line, scenarios=(pipeline.Scenario(demand=100),)))
+        pipeline.flex(replace(line, scenarios=(pipeline.Scenario("peak", demand=100),)))

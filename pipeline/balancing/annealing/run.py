@@ -44,7 +44,7 @@ class Run:
             fewest_assistants=kept or 0,
             most_assistants=problem.assistant_stock if kept is None else kept,
         )
-        self.state, self._rules = self._fresh_state(workshop.random), workshop.rules
+        self.state, self._rules = self._fresh_state(workshop.random), workshop.rules_from(start)
         if self._rules:
             people = list(problem.line.crew.values())[: len(self._rules.unqualified)]
             barred = np.array([[not own.may_serve(k + 1) for k in range(workplaces)] for own in people], dtype=np.int64)

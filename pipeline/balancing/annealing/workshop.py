@@ -10,6 +10,7 @@ from pipeline.balancing.annealing.tallies import Rules, Shop
 from pipeline.balancing.core.aims import Aim, Measure, load_step
 from pipeline.balancing.core.problem import ALLOWED_STATIONS, RESOURCES, Problem
 from pipeline.balancing.core.progress import Progress
+from pipeline.line import Balance
 from pipeline.runtime.kernels import padded, random_state
 
 
@@ -31,6 +32,11 @@ class Workshop:
     def is_numbered(self) -> bool:
         """Whether some rule or measure goes by the stations' numbers."""
         return bool(self.rules and self.rules.is_numbered)
+
+    def rules_from(self, start: Balance | None) -> Rules | None:
+        """Where stations may be put in, moves are counted as those of the start line up with today's."""
+        aim = self.progress.aim
+        return _rules(self.problem, aim.in_numbers_of(start)) if aim.inserts and start else self.rules
 
     def branch(self, number: int) -> "Workshop":
         """The same workshop with random numbers of its own, for another thread."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 
@@ -35,6 +35,7 @@ class Aim:
     caps: Mapping[Measure, int] = field(default_factory=dict)
     today: Balance | None = None
     target: int | None = None
+    inserts: bool = False  # today's stations keep their identity when others are put in or taken out
 
     @property
     def is_cost_alone(self) -> bool:
@@ -43,8 +44,14 @@ class Aim:
     def minds(self, measure: Measure) -> bool:
         return measure is self.measure or measure in self.caps
 
+    def in_numbers_of(self, balance: Balance | None) -> "Aim":
+        """For a search that knows stations by their numbers alone: today's, renumbered to suit this balance."""
+        if not (self.inserts and self.today and balance):
+            return self
+        return replace(self, today=self.today.numbered_like(balance), inserts=False)
 
-def measured(problem: Problem, balance: Balance, measure: Measure, today: Balance | None = None) -> int:
+
+def measured(problem: Problem, balance: Balance, measure: Measure, aim: Aim | None = None) -> int:
     if measure is Measure.COST:
         return problem.whole_cost(cost_of(problem.line, balance, problem.layout))
     if measure is Measure.EXTRA_WORKPLACES:
@@ -55,9 +62,10 @@ def measured(problem: Problem, balance: Balance, measure: Measure, today: Balanc
         step = load_step(problem)
         loads = [load for own in workloads(problem.line, balance) for load in own.workplace_loads]
         return sum(math.ceil(load / step) ** 2 for load in loads)
-    assert today is not None
+    assert aim is not None and aim.today is not None
+    today = aim.today
     if measure is Measure.MOVES:
-        return len(balance.moves_from(today))
+        return len(balance.moves_from(today, aim.inserts))
     now = balance.seats
     return sum(now.get(name) != station for name, station in today.seats.items() if name in problem.line.crew)
 

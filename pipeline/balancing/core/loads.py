@@ -5,6 +5,7 @@ room in a cycle, and the tasks keep their standard times, which have a far large
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
@@ -50,12 +51,13 @@ class WholeLoads:
         assert line.takt is not None
         self._line, self._tasks, self._takt, self._widest = line, tasks, line.takt, widest
         self._limits = _whole_limits(line)
-        self._work = [[_work_by_operator(line, task, mode) for mode in task.modes] for task in tasks]
+        people = _People(line)
+        self._work = [[people.work_for(task, mode) for mode in task.modes] for task in tasks]
         self.paces = [exact(person.pace or 1) for person in line.crew.values()] or [Fraction(1)]
         walk = line.loads_of(crossing(line) if is_u else Mode(0))  # which takes everyone the same time
         self._walks = [tuple(load * pace for load in walk) for pace in self.paces]
         # By task, and last for the walk: all the loads that it can add.
-        loads = [[load for mode in task for work in _distinct(mode) for load in work] for task in self._work]
+        loads = [[load for mode in task for work in mode.able for load in work] for task in self._work]
         loads.append([load for walk in self._walks for load in walk])
         steps = [line.margin_step * pace for pace in self.paces] if line.on_time else []
         setups = _setup_times(line)
@@ -118,7 +120,7 @@ class WholeLoads:
 
     def _without_margin(self, task: int, mode: Mode) -> tuple[int, ...] | None:
         own = self._tasks[task]
-        able = _distinct(self._work[task][own.modes.index(mode)])
+        able = self._work[task][own.modes.index(mode)].able
         loads = self._in_units(map(min, zip(*able, strict=True)))
         for name, (unit, limit) in self._limits.items():
             loads += (_as_share_of(self.capacity, exact(own.load_in(mode, name)) // unit, limit),)
@@ -133,11 +135,12 @@ class WholeLoads:
         work = np.repeat(least[:, None, : self.timed], len(self.paces), axis=1)
         unable = np.zeros(work.shape[:2], dtype=np.int64)
         for way, (task, mode) in enumerate(ways if self._line.crew else ()):
-            by_operator = self._work[task][self._tasks[task].modes.index(mode)]
-            whole = {id(own): self._in_units(own) for own in _distinct(by_operator)}
-            if len(whole) > 1:
-                work[way] = [whole.get(id(own), least[way, : self.timed]) for own in by_operator]
-            unable[way] = [own is None for own in by_operator]
+            kinds, kind_of = self._work[task][self._tasks[task].modes.index(mode)]
+            if len(kinds) > 1:
+                work[way] = np.array([self._in_units(own) if own else least[way, : self.timed] for own in kinds])[
+                    kind_of
+                ]
+                unable[way] = np.array([own is None for own in kinds])[kind_of]
         unable |= work.max(axis=-1) > room[:, -1]
         room *= self._line.team_size
         work = np.where(unable[..., None], least[:, None, : self.timed], work)  # a fault needs no overload as well
@@ -152,19 +155,51 @@ class WholeLoads:
         return tuple(load.numerator * below // (load.denominator * above) for load in work)
 
 
-def _work_by_operator(line: Line, task: Task, mode: Mode) -> list[Work | None]:
-    """Each operator's work for the task, or None for one who cannot do it."""
-    standard = line.loads_of(task.on_average(mode))
+class _Works(NamedTuple):
+    """The operators' work for one mode. Most share it with others, and fractions are slow."""
 
-    def work_of(person: Operator) -> Work | None:
+    kinds: list[Work | None]  # None for those who cannot do it
+    kind_of: Ints  # by operator
+
+    @property
+    def able(self) -> list[Work]:
+        return [work for work in self.kinds if work]
+
+
+class _People:
+    def __init__(self, line: Line) -> None:
+        self._line, self._people = line, list(line.crew.values())
+        self._paces, self._pace_of = np.unique(
+            [person.pace or 1 for person in self._people] or [1], return_inverse=True
+        )
+        self._alike = np.zeros_like(self._pace_of)
+        self._special: dict[str, list[int]] = defaultdict(list)  # by task, those with a time of their own or none
+        for number, person in enumerate(self._people):
+            for id in {*person.times, *person.cannot}:
+                self._special[id].append(number)
+
+    def work_for(self, task: Task, mode: Mode) -> _Works:
+        """Without a machine's time, the pace makes no difference to the work."""
+        line = self._line
+        if not self._people:
+            return _Works([line.loads_of(task.on_average(mode))], self._alike)
+        kind_of = self._alike if mode.manual_time is None else self._pace_of
+        special = self._special.get(task.id, [])
+        if special or mode.manual_time is not None:
+            kind_of = kind_of.copy()
+            kind_of[special] = len(self._paces) + np.arange(len(special))
+            _, examples, kind_of = np.unique(kind_of, return_index=True, return_inverse=True)
+        else:
+            examples = self._alike[:1]
+        return _Works([self._work_of(self._people[number], task, mode) for number in examples], kind_of)
+
+    def _work_of(self, person: Operator, task: Task, mode: Mode) -> Work | None:
         if task.id in person.cannot:
             return None
         if task.id not in person.times and mode.manual_time is None:
-            return standard
-        own = task.on_average(as_done_by(line, person, task, mode))
-        return tuple(load * exact(person.pace or 1) for load in line.loads_of(own))
-
-    return [work_of(person) for person in line.crew.values()] or [standard]
+            return self._line.loads_of(task.on_average(mode))
+        own = task.on_average(as_done_by(self._line, person, task, mode))
+        return tuple(load * exact(person.pace or 1) for load in self._line.loads_of(own))
 
 
 def _setup_times(line: Line) -> list[set[Fraction]]:
@@ -182,10 +217,6 @@ def _with_share_of_margin(mean: int, margin: float, capacity: int) -> int:
     """
     half = margin / math.sqrt(capacity) / 2
     return max(mean, math.floor((half + math.sqrt(half * half + mean)) ** 2 * (1 - 1e-12)))
-
-
-def _distinct(works: list[Work | None]) -> list[Work]:
-    return list({id(work): work for work in works if work}.values())  # most share one, and fractions are slow to hash
 
 
 def _whole_limits(line: Line) -> dict[str, tuple[Fraction, int]]:

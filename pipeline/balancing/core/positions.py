@@ -1,5 +1,7 @@
 """Positions: the legs of a line's stations, numbered in the order in which a product passes them."""
 
+from collections.abc import Set
+
 import numpy as np
 
 from pipeline.balancing.core.plans import Option, Placement
@@ -14,6 +16,8 @@ class Positions:
 
     def __init__(self, problem: Problem, stations: int, keep_legs_apart: bool = False) -> None:
         self._problem, self.stations = problem, stations
+        self.is_numbered = True  # whether station k here is the line's station k
+        self.liftable: Set[int] = set()  # see `general.nearby`
         keep_legs_apart = keep_legs_apart or problem.is_sided or any(task.side == "back" for task in problem.tasks)
         back_legs = 0
         if problem.is_u:
@@ -35,11 +39,14 @@ class Positions:
     def of(self, placement: Placement) -> int:
         return self.count - 1 - placement.station if placement.back else placement.station
 
+    def needs_the_one_before(self, station: int) -> bool:
+        return True
+
     def allowed(self, task: int) -> np.ndarray:
         """Per position, whether the line lets the task be there."""
         pinned = self._problem.tasks[task]
         allowed = np.ones(self.count, dtype=bool)
-        if pinned.station is not None or pinned.allowed_stations:
+        if self.is_numbered and (pinned.station is not None or pinned.allowed_stations):
             allowed &= np.array([pinned.may_be_at(station + 1) for station in self.station], dtype=bool)
         if pinned.side is not None:
             is_back = np.arange(self.count) >= self.stations

@@ -91,7 +91,7 @@ class Progress:
         return self.problem.whole_cost(cost) if self.aim.measure is Measure.COST else self._measured(balance)
 
     def _measured(self, balance: Balance, measure: Measure | None = None) -> int:
-        return measured(self.problem, balance, measure or self.aim.measure, self.aim.today)
+        return measured(self.problem, balance, measure or self.aim.measure, self.aim)
 
     def offer_balance(self, balance: Balance, ties: bool = False) -> bool:
         balance = with_timetables(self.problem.line, balance)

@@ -1,5 +1,7 @@
 """Asking CP-SAT for a balance that is better than the best so far."""
 
+from collections.abc import Set
+
 from ortools.sat.python import cp_model
 
 from pipeline.balancing.core import bounds
@@ -7,45 +9,64 @@ from pipeline.balancing.core.aims import Measure
 from pipeline.balancing.core.positions import Positions
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import measures, rules
-from pipeline.balancing.general.model import Decisions
+from pipeline.balancing.general.model import Decisions, Sum
+from pipeline.balancing.general.nearby import Nearby
 from pipeline.balancing.general.timing import Timetable
 from pipeline.balancing.milp import cp_sat
 from pipeline.balancing.milp.binary_model import whole_bound
 from pipeline.line import Balance
 from pipeline.line.workload import at_the_earliest
 
+CHOICES_AN_EFFORT = 10_000  # a larger model takes longer to build than to use
 _BYTES_PER_CHOICE = 8000
 _BY_CORES = (Measure.MOVES, Measure.RESEATED)  # few of their terms are ever 1, which suits that search
 
 
-def choices(progress: Progress) -> int:
+def choices(progress: Progress, moves: int | None = None, free: Set[int] | None = None) -> int:
     """About how many variables the model has."""
-    problem = progress.problem
-    places = _positions(progress).count * max(1, len(problem.line.post_names)) + len(problem.loads.paces)
-    return sum(map(len, problem.options)) * places + 2 * problem.size**2 * problem.line.has_task_setups
+    problem, positions = progress.problem, _positions(progress, moves, free)
+    posts, people = max(1, len(problem.line.post_names)), len(problem.loads.paces)
+    places = [positions.count] * problem.size
+    if moves is not None:
+        places = [int(positions.allowed(task).sum()) for task in range(problem.size)]
+    ways = sum(len(own) * (count * posts + people) for own, count in zip(problem.options, places, strict=True))
+    return ways + people * positions.stations + 2 * problem.size**2 * problem.line.has_task_setups
 
 
-def improve(progress: Progress, solver: cp_model.CpSolver) -> None:
-    """Report what the solver finds and proves, within the limits that it has been given."""
+def improve(
+    progress: Progress, solver: cp_model.CpSolver, moves: int | None = None, free: Set[int] | None = None
+) -> list[int]:
+    """Report what the solver finds and proves, within the limits that it has been given.
+
+    `moves` and `free` are those of `Nearby`. Returns the tasks that the last answer has lifted.
+    """
     aim, ceiling = progress.aim, _ceiling(progress)
-    positions = _positions(progress)
+    if moves is not None and aim.measure is Measure.MOVES:
+        ceiling = min(ceiling, moves)
+    positions = _positions(progress, moves, free)
     if positions.stations < 1:
         progress.raise_bound(ceiling + 1)
-        return
-    progress.limits.require(_BYTES_PER_CHOICE * choices(progress))
+        return []
+    progress.limits.require(_BYTES_PER_CHOICE * choices(progress, moves, free))
     model = Decisions(progress.problem, positions, progress.limits)
     timetable = Timetable(model) if progress.problem.line.is_timed else None
     model.people = timetable.people if timetable else model.people
-    _add_rules_and_aim(model, progress)
-    solver.parameters.optimize_with_core = aim.measure in _BY_CORES
+    # Of equal answers, one that lifts nothing is a balance.
+    scale = (moves or 0) + 1 if model.lifted else 1
+    model.cp.minimize(scale * _add_rules_and_aim(model, progress, ceiling) + sum(model.lifted.values()))
+    if model.cp.validate():
+        raise GiveUp(measures.TOO_MANY_DIGITS)
+    solver.parameters.optimize_with_core = aim.measure in _BY_CORES and moves is None
     solver.parameters.absolute_gap_limit = 0
-    solver.parameters.stop_after_first_solution = aim.target is not None
-    solver.best_bound_callback = lambda bound: progress.raise_bound(min(whole_bound(bound), ceiling + 1))
-    status = cp_sat.run(solver, model.cp, progress.limits, _Reporter(model, timetable, progress))
+    solver.parameters.stop_after_first_solution = aim.target is not None and not model.lifted
+    solver.best_bound_callback = lambda bound: progress.raise_bound(min(whole_bound(bound) // scale, ceiling + 1))
+    reporter = _Reporter(model, timetable, progress)
+    status = cp_sat.run(solver, model.cp, progress.limits, reporter)
     if status == cp_model.OPTIMAL:
-        progress.raise_bound(round(solver.objective_value))
+        progress.raise_bound(round(solver.objective_value) // scale)
     elif status == cp_model.INFEASIBLE:
         progress.raise_bound(ceiling + 1)
+    return reporter.lifted
 
 
 def counted_solver(threads: int, effort: float) -> cp_model.CpSolver:
@@ -60,16 +81,19 @@ def _ceiling(progress: Progress) -> int:
     return progress.cost - 1 if progress.aim.target is None else min(progress.aim.target, progress.cost - 1)
 
 
-def _positions(progress: Progress) -> Positions:
-    aim = progress.aim
-    cost = _ceiling(progress) if aim.measure is Measure.COST else aim.caps[Measure.COST]
-    stations = bounds.most_stations(progress.problem, cost)
+def _positions(progress: Progress, moves: int | None, free: Set[int] | None) -> Positions:
+    problem, aim, ceiling = progress.problem, progress.aim, _ceiling(progress)
+    stations = bounds.most_stations(problem, ceiling if aim.measure is Measure.COST else aim.caps[Measure.COST])
     if aim.measure is Measure.STATIONS:
-        stations = min(stations, _ceiling(progress))
-    return Positions(progress.problem, stations, aim.minds(Measure.MOVES))
+        stations = min(stations, ceiling)
+    if not aim.minds(Measure.MOVES):
+        return Positions(problem, stations)
+    most = min(aim.caps.get(Measure.MOVES, NO_PLAN), ceiling if aim.measure is Measure.MOVES else NO_PLAN)
+    return Nearby(problem, aim, max(0, stations), max(0, min(most, problem.size if moves is None else moves)), free)
 
 
-def _add_rules_and_aim(model: Decisions, progress: Progress) -> None:
+def _add_rules_and_aim(model: Decisions, progress: Progress, ceiling: int) -> Sum:
+    """Add all but the objective, and return the measure."""
     aim = progress.aim
     for keep in rules.RULES:
         keep(model)
@@ -78,22 +102,24 @@ def _add_rules_and_aim(model: Decisions, progress: Progress) -> None:
     for measure, cap in aim.caps.items():
         model.cp.add(measures.as_sum(model, measure, bought, aim.today) <= cap)
     value = measures.as_sum(model, aim.measure, bought, aim.today)
-    if _ceiling(progress) < NO_PLAN - 1:
-        model.cp.add(value <= _ceiling(progress))
+    if ceiling < NO_PLAN - 1:
+        model.cp.add(value <= ceiling)
     model.cp.add(value >= progress.bound)
-    model.cp.minimize(value)
-    if hint := progress.balance or progress.hint:
+    if hint := (progress.balance or progress.hint) if model.positions.is_numbered else aim.today:
         model.hint(hint)
-    if model.cp.validate():
-        raise GiveUp(measures.TOO_MANY_DIGITS)
+    return value
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, model: Decisions, timetable: Timetable | None, progress: Progress) -> None:
         super().__init__()
         self._model, self._timetable, self._progress = model, timetable, progress
+        self.lifted: list[int] = []
 
     def on_solution_callback(self) -> None:
+        self.lifted = [task for task, is_lifted in self._model.lifted.items() if self.boolean_value(is_lifted)]
+        if self.lifted:
+            return
         slots = self._timetable.slots(self.value) if self._timetable else ()
         balance = self._model.balance(self.boolean_value, slots)
         if slots:

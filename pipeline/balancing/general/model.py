@@ -5,6 +5,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from pipeline.balancing.core.plans import Manning, Slot
@@ -38,6 +39,8 @@ class Decisions:
         self.stations = range(positions.stations)
         self.at: list[dict[int, Literal]] = []  # by task and position
         self.here: list[dict[int, Literal]] = []  # by task and station
+        self._tasks_at: list[list[int]] = [[] for _ in self.stations]
+        self.lifted: dict[int, Literal] = {}  # by task that may leave the line
         self.way = [self.one_of(len(options)) for options in problem.options]
         #: By station and number from 0: it has more workplaces than that. So the first says that it is used.
         self.opens = [self._counter() for _ in self.stations]
@@ -58,7 +61,10 @@ class Decisions:
 
     def tasks_at(self, station: int) -> list[int]:
         self._limits.require()
-        return [task for task, here in enumerate(self.here) if station in here]
+        return self._tasks_at[station]
+
+    def on_the_line(self, *tasks: int) -> list[Literal]:
+        return [~self.lifted[task] for task in tasks if task in self.lifted]
 
     def hint(self, balance: Balance) -> None:
         """Have the search look there first. The balance need not be valid."""
@@ -110,18 +116,25 @@ class Decisions:
         for task, (first, last) in enumerate(zip(*positions.windows(), strict=True)):
             self._limits.require()
             allowed = positions.allowed(task)
-            window = [position for position in range(first, last + 1) if allowed[position]]
-            self.at.append(dict(zip(window, self.one_of(len(window)), strict=True)))
+            window = [position for position in np.flatnonzero(allowed).tolist() if first <= position <= last]
+            literals = self.one_of(len(window) + (task in positions.liftable))
+            if task in positions.liftable:
+                self.lifted[task] = literals.pop()
+            self.at.append(dict(zip(window, literals, strict=True)))
             legs: dict[int, list[Literal]] = {}
             for position, literal in self.at[task].items():
                 legs.setdefault(positions.station[position], []).append(literal)
             self.here.append({station: self._either(own) for station, own in legs.items()})
+            for station in legs:
+                self._tasks_at[station].append(task)
+        has_lifted = self.flag()  # which may stand at a station that looks empty
+        self.cp.add_bool_or([~has_lifted, *self.lifted.values()])
         for station in self.stations:
             used, present = self.opens[station][0], [self.here[task][station] for task in self.tasks_at(station)]
-            self.cp.add_bool_or([~used, *present])
+            self.cp.add_bool_or([~used, has_lifted, *present])
             self.cp.add_bool_and([~literal for literal in present]).only_enforce_if(~used)
-        for earlier, later in pairwise(self.opens):
-            self.cp.add_implication(later[0], earlier[0])
+        for station in filter(positions.needs_the_one_before, self.stations[1:]):
+            self.cp.add_implication(self.opens[station][0], self.opens[station - 1][0])
 
     def _ways_at(self, task: int, station: int) -> list[Literal]:
         """A literal for each of the task's options: it is done that way, at this station."""

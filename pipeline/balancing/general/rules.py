@@ -4,9 +4,11 @@ Pins and allowed stations need no function here, as a task has variables only wh
 """
 
 from collections import defaultdict
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise
 
 import numpy as np
+from ortools.sat.python.cp_model import Domain
 
 from pipeline.balancing.core.plans import ASSISTANT
 from pipeline.balancing.general.model import Decisions, Literal, Sum, weighted
@@ -17,7 +19,7 @@ def keep_precedence(model: Decisions) -> None:
     position = [model.equal_to(weighted([(lit, p) for p, lit in at.items()]), 0, last) for at in model.at]
     for task, predecessors in enumerate(model.problem.predecessors):
         for predecessor in predecessors:
-            model.cp.add(position[predecessor] <= position[task])
+            model.cp.add(position[predecessor] <= position[task]).only_enforce_if(model.on_the_line(predecessor, task))
 
 
 def keep_the_cycle_time(model: Decisions) -> None:
@@ -52,17 +54,34 @@ def keep_zones(model: Decisions) -> None:
     for station in model.stations:
         for tasks in model.problem.together:
             for one, other in pairwise(tasks):
-                model.cp.add(model.here[one].get(station, 0) == model.here[other].get(station, 0))
+                is_alike = model.here[one].get(station, 0) == model.here[other].get(station, 0)
+                model.cp.add(is_alike).only_enforce_if(model.on_the_line(one, other))
         for pair in model.problem.apart:
             model.cp.add_at_most_one(model.here[task][station] for task in pair if station in model.here[task])
 
 
-def keep_qualifications(model: Decisions) -> None:
-    for person, seat in zip(model.operators, model.seat, strict=True):
-        model.cp.add_bool_and([~seat[s] for s in model.stations if not person.may_serve(s + 1)])
+def keep_station_numbers(model: Decisions) -> None:
+    """Who may serve where. Among spare places a station's number is open, so there the pins need stating too."""
+    cp, numbers = model.cp, range(1, len(model.stations) + 1)
+    if model.positions.is_numbered:
+        for person, seat in zip(model.operators, model.seat, strict=True):
+            cp.add_bool_and([~seat[number - 1] for number in numbers if not person.may_serve(number)])
+        return
+    limited = [(task.may_be_at, here) for task, here in zip(model.problem.tasks, model.here, strict=True)]
+    limited += [(own.may_serve, dict(enumerate(seat))) for own, seat in zip(model.operators, model.seat, strict=True)]
+    counted: list[Sum] = []
+    for may_be_at, places in ((rule, places) for rule, places in limited if not all(map(rule, numbers))):
+        counted = counted or list(accumulate((opens[0] for opens in model.opens), partial(_one_more, model)))
+        allowed = Domain.from_values([number for number in numbers if may_be_at(number)])
+        for place, is_there in places.items():
+            cp.add_linear_expression_in_domain(counted[place], allowed).only_enforce_if(is_there)
 
 
-RULES = (keep_precedence, keep_the_cycle_time, keep_station_limits, keep_zones, keep_qualifications)
+def _one_more(model: Decisions, count: Sum, is_used: Literal) -> Sum:
+    return model.equal_to(count + is_used, 0, len(model.stations))
+
+
+RULES = (keep_precedence, keep_the_cycle_time, keep_station_limits, keep_zones, keep_station_numbers)
 
 
 def buy_resources(model: Decisions) -> dict[int, Sum]:
@@ -86,8 +105,9 @@ def buy_resources(model: Decisions) -> dict[int, Sum]:
             copies[resource].append(model.flag())
             cp.add_bool_or([~first, ~opens, copies[resource][-1]])
     bought = {resource: model.equal_to(sum(own), 0, problem.stock[resource]) for resource, own in copies.items()}
-    for ways, options in zip(model.way, problem.options, strict=True):
+    for task, (ways, options) in enumerate(zip(model.way, problem.options, strict=True)):
         for resource in {resource for option in options for resource in option.resources} & bought.keys():
             needs = [way for way, option in zip(ways, options, strict=True) if resource in option.resources]
-            cp.add(bought[resource] >= sum(needs))  # it follows from the rest, but strengthens the bound
+            # It follows from the rest, but strengthens the bound.
+            cp.add(bought[resource] >= sum(needs) - model.lifted.get(task, 0))
     return bought

@@ -14,12 +14,14 @@ from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import exact, measures
 from pipeline.balancing.general.annealing import Annealing
+from pipeline.balancing.general.outward import Outward
 from pipeline.balancing.general.pooled import PooledBound
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
 
 _FIRST_MOVES = 300  # a task
 _FIRST_EXACT_EFFORT = 0.2  # CP-SAT's deterministic time, which is near seconds
+_FIRST_OUTWARD_EFFORT = 1.5
 _FEW_CHOICES, _MOST_CHOICES = 600, 100_000  # of a model that needs no help, and of one that is worth building
 _PROVABLE_CHOICES = 2500  # with resources
 _POOLED_STEPS = 15  # a round
@@ -29,6 +31,9 @@ _LAST_GROWTH = 9  # rounds
 def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
     if progress.aim.measure is Measure.SQUARED_LOADS and not problem.line.crew:
         progress.raise_bound(measures.least_squared_loads(problem, progress.aim.caps[Measure.COST]))
+    outward = Outward(progress, threads) if progress.aim.minds(Measure.MOVES) else None
+    if outward:
+        outward.search(_FIRST_OUTWARD_EFFORT)
     if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
         with contextlib.suppress(GiveUp):  # it says why when it is asked again
             exact.improve(progress, exact.counted_solver(threads, 2 * _FIRST_EXACT_EFFORT))
@@ -41,6 +46,8 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         if not progress.may_start_round(number):
             return
         simpler.solve(number)
+        if outward and number:
+            outward.search(_FIRST_OUTWARD_EFFORT * 2 ** (number - 2))
         if progress.aim.measure is Measure.COST and RESOURCES in problem.features and progress.balance:
             pooled = pooled or PooledBound(progress)
             pooled.tighten(_POOLED_STEPS)
@@ -49,7 +56,9 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
         choices, effort = exact.choices(progress), _FIRST_EXACT_EFFORT * 2**number
         if RESOURCES in problem.features and choices > _PROVABLE_CHOICES and progress.balance:
             effort /= 4  # a proof is then far off, and annealing finds more in the same time
-        is_due = choices <= min(_MOST_CHOICES, 10_000 * effort) or (progress.balance is None and number > 1)
+        is_due = choices <= min(_MOST_CHOICES, exact.CHOICES_AN_EFFORT * effort) or (
+            progress.balance is None and number > 1
+        )
         if can_prove and is_due and not progress.finished:
             try:
                 exact.improve(progress, exact.counted_solver(threads, effort))
@@ -73,7 +82,7 @@ class _Simpler:
 
     def __init__(self, progress: Progress, special: Special) -> None:
         self._progress, self._search, problem = progress, None, progress.problem
-        if progress.aim.measure not in (Measure.COST, Measure.EXTRA_WORKPLACES):
+        if progress.aim.measure not in (Measure.COST, Measure.EXTRA_WORKPLACES) and progress.balance:
             return
         single = Problem(replace(problem.line, max_workplaces=1), problem.layout, problem.total_workplaces)
         target = progress.aim.caps.get(Measure.COST, progress.aim.target)
@@ -95,5 +104,5 @@ class _Simpler:
             progress.offer_balance(own.balance)
         if progress.aim.measure is Measure.EXTRA_WORKPLACES:
             progress.raise_bound(int(own.bound > progress.aim.caps[Measure.COST]))
-        elif progress.problem.widest == 1:
+        elif progress.problem.widest == 1 and (progress.aim.measure is Measure.COST or own.bound == NO_PLAN):
             progress.raise_bound(own.bound)

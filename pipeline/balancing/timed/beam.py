@@ -120,7 +120,8 @@ class Beam:
 
 
 def _work_of(progress: Progress, generator: np.random.Generator) -> Work:
-    problem, today = progress.problem, progress.aim.today if progress.aim.minds(Measure.MOVES) else None
+    problem, aim = progress.problem, progress.aim.in_numbers_of(progress.balance)
+    today = aim.today if aim.minds(Measure.MOVES) else None
     ways = [option for options in problem.options for option in options]
     assistants = len(problem.equipment_cost)
     was = {a.task: a.station - 1 for a in today.assignments} if today else {}

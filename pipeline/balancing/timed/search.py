@@ -12,7 +12,7 @@ from pipeline.balancing.timed.beam import Beam
 from pipeline.balancing.timed.weights import setup_weights
 
 _PASSES_A_ROUND, _WIDEST = 4, 2048
-_FIRST_EXACT_EFFORT = 0.05
+_FIRST_EXACT_EFFORT, _OUTWARD_EFFORT = 0.05, 0.5
 _FEW_CHOICES, _MOST_CHOICES = 400, 30_000  # of a model that is tried at once, and of one that is worth building
 
 
@@ -24,6 +24,10 @@ def solve(problem: Problem, progress: Progress, threads: int = 1) -> None:
         with contextlib.suppress(GiveUp):
             Beam(progress).search(1)
         return alone.solve(problem, progress, threads)
+    if progress.aim.minds(Measure.MOVES) and not progress.finished:
+        from pipeline.balancing.general.outward import Outward  # slow to load
+
+        Outward(progress, threads).search(_OUTWARD_EFFORT)
     beam, can_prove = Beam(progress), True
     for number in count():
         if not progress.may_start_round(number):

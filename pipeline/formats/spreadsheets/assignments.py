@@ -29,15 +29,14 @@ def table_assignments(table: TaskTable, line: Line, reading: Reading, lenient: b
     for entry in TaskEntries(table, reading).tasks():
         given, id, place = entry["modes"][0], ids.get(entry["id"], entry["id"]), str(entry.line)
         how = float(given["time"] or 0), given.get("equipment"), given.get("assistant", False)
+        posts = [entry["post"]] if "post" in entry else entry.get("posts", ())
         a = Assignment(id, 0, entry.get("side", "front"), *how)
         if len(entry["modes"]) > 1:
             reading.fault(place, f"{id!r} is listed twice")
         elif not lenient and not modes_for(line.tasks_by_id.get(id), a):
             reading.fault(place, f"{id!r} is no task of the line, with these resources")
         elif re.fullmatch(r"[0-9]{1,9}", entry.get("station", "")):
-            assignments.append(
-                replace(a, station=int(entry["station"]), post=_post_among(line, entry.get("posts", ())))
-            )
+            assignments.append(replace(a, station=int(entry["station"]), post=_post_among(line, posts)))
         elif id in line.tasks_by_id:
             reading.fault(place, f"{id!r} needs a station number")
     staffed = _Staffing(table, line, reading, lenient).of(assignments, rows)

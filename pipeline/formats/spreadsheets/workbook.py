@@ -15,13 +15,13 @@ from pipeline.formats.spreadsheets.layout.finding import locate_table, products_
 from pipeline.formats.spreadsheets.layout.headers import find_header
 from pipeline.formats.spreadsheets.tasks.links import Links
 from pipeline.formats.spreadsheets.tasks.names import is_ours
+from pipeline.formats.spreadsheets.tasks.posts import settle_posts
 from pipeline.formats.spreadsheets.tasks.task_entries import TaskEntries
 from pipeline.formats.spreadsheets.tasks.task_table import TaskTable
 from pipeline.formats.spreadsheets.tasks.times import Times
 from pipeline.formats.spreadsheets.words import cells
 from pipeline.formats.spreadsheets.words.lists import listed
-from pipeline.formats.spreadsheets.words.posts import SIDES, posts_in, says_sides
-from pipeline.formats.spreadsheets.words.settings import HOURLY_RATE, LIMIT, limit_named, setting_among
+from pipeline.formats.spreadsheets.words.settings import HOURLY_RATE, LIMIT, limit_named, setting_among, setting_in
 from pipeline.formats.spreadsheets.words.vocabulary import is_word
 from pipeline.formats.syntax import SourceMapping
 from pipeline.line.numbers import exact, plain
@@ -73,7 +73,7 @@ def table_document(
         else:
             reading.use_sheet(sheet, *skills.get(sheet, (PASSED_OVER, links.passed_over.get(sheet, reason))))
     _settle_equipment(document, reading)
-    _settle_posts(document, table, reading)
+    settle_posts(document, table, reading)
     models = table.header.by_model.get("time")
     if models and "models" not in document:
         document["models"] = {model: {} for model in models}
@@ -95,37 +95,6 @@ def _read_further_sheet(document: SourceMapping, grid: Grid, table: TaskTable, r
     if read_walks(document, grid, reading, unit):
         return "walking"
     return "scenarios" if read_demands(document, grid, reading) else None
-
-
-def _settle_posts(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
-    """The line has the posts that its tasks name, unless a setting lists them."""
-    tasks, header = document["tasks"], table.header
-    if "posts" in document:
-        stated = {posts_in(name)[0].casefold(): name for name in document["posts"] if posts_in(name)}
-        for task in (task for task in tasks if "posts" in task):
-            task["posts"] = [
-                post if post in document["posts"] else stated.get(post.casefold(), post) for post in task["posts"]
-            ]
-        return
-    named = list(dict.fromkeys(post for task in tasks for post in task.get("posts", ())))
-    if set(named).intersection(SIDES) or says_sides(table.cell(row, "posts").text for row in table.rows):
-        named = list(dict.fromkeys([*SIDES, *named]))
-    if not named:
-        return
-    document.add("posts", named, table.grid.place(max(0, header.row)))
-    reading.note(f"a station has a person at each of these posts, as far as it needs them: {', '.join(named)}")
-    if any(
-        is_word(text, "either side") and text[0] in "bB" for text in {table.cell(r, "posts").text for r in table.rows}
-    ):
-        reading.warnings.append("a task for both sides is taken as one that either side may do, by one person")
-    names_people = any(is_word(header.heading(k), "operator") for k in header.ignored)
-    is_told = reading.keeps_today or "station" in reading.columns
-    if names_people and all("station" in task for task in tasks) and not is_told:
-        reading.account.shows_today = True
-        column = header.columns["station"][0] if header.has("station") else 0
-        reading.note(f"its stations and operators are today's line; {header.option_for('station', column)} keeps them")
-        for task in tasks:
-            del task["station"]
 
 
 def _require_work(document: SourceMapping, table: TaskTable, reading: Reading) -> None:
@@ -198,6 +167,9 @@ def _read_settings(document: SourceMapping, table: TaskTable, reading: Reading) 
             rows[row + 1] = PASSED_OVER, "above the table"
             continue
         given, filled = setting
+        for other in filter(None, (setting_in(filled[k:]) for k in range(2, len(filled)))):
+            cause = f"{other[1][0].text!r} is not used; a row gives one setting, so move it to a row of its own"
+            reading.warnings.append(f"{grid.place(row)}: {cause}")
         key = "cycle_time" if given == HOURLY_RATE else given
         limit = limit_named(key)
         name = f"limit {limit!r}" if limit else key.replace("_", " ")

@@ -6,9 +6,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pipeline.line import Balance, Line
+from pipeline.line import Balance, Line, workload
 from pipeline.line.units import headed
-from pipeline.line.workload import work_by_model, workloads
 from pipeline.report.machinery.style import INK, add_legend, new_figure
 
 _PALETTE = [matplotlib.colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -23,9 +22,8 @@ def model_colours(line: Line) -> dict[str, Colour]:
 
 def _workplace_loads(line: Line, balance: Balance) -> dict[str | None, np.ndarray]:
     """What must fit one cycle: a station's work and its walk across the U, shared among its workplaces."""
-    walks = np.array([float(own.walk) for own in workloads(line, balance)])
-    workplaces = [station.head_count for station in balance.workstations]
-    return {model: (walks + work) / workplaces for model, work in work_by_model(line, balance).items()}
+    workplaces = [station.workplaces for station in balance.workstations]
+    return {model: np.array(loads) / workplaces for model, loads in workload.loads_by_model(line, balance).items()}
 
 
 def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
@@ -46,7 +44,7 @@ def loads_by_model(line: Line, balance: Balance, cycle_time: float) -> Figure:
     legend["Cycle time"] = axes.axhline(cycle_time, color=INK, lw=1, ls="--")
     if (factor := line.flexibility_factor or 1) > 1:
         legend[f"Cycle time × {factor:g}"] = axes.axhline(cycle_time * factor, color=INK, lw=1, ls=":")
-    load = "Load a workplace" if balance.parallel_stations else "Load a person" if line.post_names else "Load"
+    load = "Load a workplace" if balance.parallel_stations else "Load with waits" if line.post_names else "Load"
     axes.set(xlabel="Station", ylabel=headed(load, line.time_unit), xlim=(0.4, len(stations) + 0.6), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
     add_legend(figure, legend, columns=7 if max(map(len, legend)) <= 18 else 3)

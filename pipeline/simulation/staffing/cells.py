@@ -22,10 +22,9 @@ from pipeline.line import (
     Workstation,
     check,
 )
-from pipeline.line.adjusting import with_max_workplaces
+from pipeline.line.adjusting import with_any_workplaces, with_max_workplaces
 from pipeline.line.checker import require_layout, require_support
 from pipeline.line.numbers import plain
-from pipeline.line.plant import MOST_TO_CHOOSE
 from pipeline.line.steps import modes_at, step_of
 from pipeline.line.timing_rules import refuse_timing
 from pipeline.line.today import fixed_balance, with_timetables
@@ -93,7 +92,7 @@ def _cell(line: Line, layout: Layout | None, balance: Balance, most: int | None 
     # Loads may exceed the cycle time here, as parallel workplaces make up for that.
     rules, balance = line.without_cycle_time(), with_timetables(line, balance)
     if most is None and line.max_workplaces == 1 and balance.parallel_stations:  # as from `solve --max-workplaces`
-        rules = replace(rules, max_workplaces=MOST_TO_CHOOSE)
+        rules = with_any_workplaces(rules)
     try:
         if line.crew and not balance.seats:
             check(_of_equals(rules), balance, layout or "u")

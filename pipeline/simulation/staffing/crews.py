@@ -28,7 +28,7 @@ def require_head_count(cell: Cell, operators: int | None, counts: Mapping[str, i
     found = ", ".join(f"{form} staffing has {count}" for form, count in others.items())
     if cell.line.crew:
         raise InputError(f"--operators {operators}: the operators differ, so the balance says who works; leave it out")
-    if cell.line.post_names:
+    if cell.line.is_timed:
         raise InputError(f"--operators {operators}: the balance says who works at each station; leave it out")
     if others == counts and set(counts) <= set(forms.FIXED_FORMS):
         free = ", ".join(form for form in forms.FORMS if form not in forms.FIXED_FORMS)
@@ -40,10 +40,10 @@ def require_head_count(cell: Cell, operators: int | None, counts: Mapping[str, i
 
 def lists_duties(line: Line) -> bool:
     """The `stations` of operators who differ only say where a balance may put them."""
-    return not (line.crew or line.post_names) and any(person.stations for person in line.operators)
+    return not (line.crew or line.is_timed) and any(person.stations for person in line.operators)
 
 
 def any_crew(simulator: Simulator, form: str, operators: int | None, seed: int) -> Crew:
-    if form == "best" and not (simulator.cell.line.crew or simulator.cell.line.post_names):
+    if form == "best" and not (simulator.cell.line.crew or simulator.cell.line.is_timed):
         return best_crew(simulator, operators, seed)
     return forms.crew_for(simulator.cell, form, operators)

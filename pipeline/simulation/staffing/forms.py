@@ -27,7 +27,7 @@ def manual_work(cell: Cell) -> Fraction:
 
 
 def fewest_operators(cell: Cell) -> int:
-    if cell.line.crew or cell.line.post_names:  # the work is that of these very people
+    if cell.line.crew or cell.line.is_timed:  # the work is that of these very people
         return cell.balance.people
     return max(math.ceil(manual_work(cell) / cell.cycle_time), min(1, len(cell.attended)))
 
@@ -87,8 +87,10 @@ def crew_for(cell: Cell, form: str, operators: int | None = None) -> Crew:
     """The crew of any form but `best`. By default it has as many as the cycle time needs."""
     if cell.line.crew and form in FORMS:
         return _own_people(cell, form)
+    if cell.line.is_timed and form in FORMS and form != "stations":
+        raise Unstaffable(f"{form} staffing cannot honour posts, several people or setups; use stations staffing")
     if cell.line.post_names and form in FORMS:
-        return with_people(cell, _teams(cell, form), form)
+        return with_people(cell, _teams(cell), form)
     if form == "unrestricted":
         return tuple(Duty(cell.workplaces[k].name, (k,)) for k in cell.attended)
     if form == "listed":
@@ -130,9 +132,7 @@ def _own_people(cell: Cell, form: str) -> Crew:
     return tuple(crew)
 
 
-def _teams(cell: Cell, form: str) -> Crew:
-    if form != "stations":
-        raise Unstaffable(f"{form} staffing cannot honour several people at a station; use stations staffing")
+def _teams(cell: Cell) -> Crew:
     crew = []
     for workplace, own in enumerate(cell.workloads.values()):
         served = (workplace,) if cell.stages[workplace].attended else ()

@@ -1,12 +1,10 @@
 """What jobs do. The methods are imported late, in the job's process, so that the server never loads them."""
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.line import Balance, InputError, Layout, Line, Result
-from pipeline.line.numbers import LARGEST
+from pipeline.line import Balance, Layout, Line, Result
 from pipeline.runtime.startup import quick_imports
 from pipeline.workbench.jobs.process import Report
 
@@ -23,37 +21,13 @@ def solve(line: Line, layout: Layout, options: dict[str, Any], report: Report) -
         from pipeline.balancing.remedies import with_remedies
 
         balancing.load("auto")
-    most = options.get("max_moves")
-    result = balancing.solve(line, layout, on_progress=lambda now: report(Solved(now, most)), **options)
-    report(Solved(result, most))
-    return Solved(result if options["stations"] else with_remedies(line, result), most)
 
+    def solved(result: Result) -> Solved:
+        return Solved(result, result.moved, result.bound is None) if options.get("repair") else Solved(result)
 
-def repair(line: Line, layout: Layout, options: dict[str, Any], report: Report) -> Solved:
-    """The fewest moves that make the line valid, and then the best line within as many."""
-    from pipeline import balancing
-    from pipeline.balancing.goals import without_costs
-
-    def show(now: Result) -> None:
-        report(Solved(now, is_exploring=True))
-
-    stations, today = options["stations"], options["from_balance"]
-    free = without_costs(_within(line, stations) if stations else line)
-    fewest = balancing.solve(free, layout, from_balance=today, time_limit=options["time_limit"] / 2, on_progress=show)
-    if fewest.balance:
-        options = options | {"max_moves": fewest.moved, "start": fewest.balance}
-    return solve(line, layout, options, report)
-
-
-def _within(line: Line, stations: int) -> Line:
-    """The line on which any load fits, and no task goes beyond so many stations."""
-    tasks = []
-    for task in line.tasks:
-        allowed = tuple(filter(task.may_be_at, range(1, min(stations, len(line.tasks)) + 1)))
-        if not allowed:
-            raise InputError(f"task {task.id!r} may be at none of the first {stations} stations")
-        tasks.append(replace(task, allowed_stations=allowed))
-    return replace(line, tasks=tuple(tasks), cycle_time=LARGEST, max_workplaces=1)
+    result = balancing.solve(line, layout, on_progress=lambda now: report(solved(now)), **options)
+    report(solved(result))
+    return solved(result if options["stations"] else with_remedies(line, result))
 
 
 def simulate(line: Line, layout: Layout, balance: Balance, report: Report) -> dict[str, Any]:

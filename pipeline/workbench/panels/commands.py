@@ -48,7 +48,8 @@ def commands(standing: Standing, tried: Try | None) -> list[dict[str, Any]]:
         listed += [_command(solve, needs, "It gives the shortest cycle time.")] if question.stations else []
     else:
         if origin and origin.before:
-            solve += ["--from", file_name(standing, "before"), *_option("--max-moves", origin.max_moves)]
+            solve += ["--from", file_name(standing, "before"), "--insert-stations"]
+            solve += ["--repair"] * (origin.max_moves is not None)
         remark = _CUT_SHORT if origin and origin.was_cut_short else ""
         listed = [_command(solve, needs + ["before"] * ("--from" in solve), remark)]
     if tried and standing.arrangement and tried.is_of(standing) and not standing.faults:

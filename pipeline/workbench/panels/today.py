@@ -76,11 +76,12 @@ def _standing(sheet: Sheet, draft: str, shape: Shape) -> Standing:
 
 def changes(earlier: Standing, now: Standing) -> dict[str, list[dict[str, Any]]]:
     """The tasks and the people that have moved, and the stations whose workplaces have changed in number."""
-    was, seats = earlier.balance.seats, now.balance.seats
-    counts = [{s.number: s.workplaces for s in own.balance.workstations} for own in (earlier, now)]
+    renumbered = earlier.balance.numbered_like(now.balance)
+    was, seats, stays = earlier.balance.seats, now.balance.seats, renumbered.seats
+    counts = [{s.number: s.workplaces for s in own.workstations} for own in (renumbered, now.balance)]
     modes = [{a.task: (a.equipment, a.assistant) for a in own.balance.assignments} for own in (earlier, now)]
     return {
-        "moves": [asdict(move) for move in now.balance.moves_from(earlier.balance)],
+        "moves": [asdict(move) for move in now.balance.moves_from(earlier.balance, insert_stations=True)],
         "modes": [
             {"task": task, "equipment": mode[0], "assistant": mode[1]}
             for task, mode in modes[1].items()
@@ -89,7 +90,7 @@ def changes(earlier: Standing, now: Standing) -> dict[str, list[dict[str, Any]]]
         "people": [
             {"name": name, "from_station": was.get(name), "station": seats.get(name)}
             for name in was | seats
-            if was.get(name) != seats.get(name)
+            if stays.get(name) != seats.get(name)
         ],
         "workplaces": [
             {"station": station, "count": count}

@@ -59,7 +59,7 @@ def _assumptions(line: Line, replications: int) -> list[str]:
     return [
         *(["times in seconds, as the file names no unit"] if line.time_unit is None else []),
         varying,
-        "one operator at each workplace",
+        "each person keeps their post and their order of work" if line.post_names else "one operator at each workplace",
         f"{' or '.join(map(str, buffers))} buffer place{'s' * (buffers != [1])} between stations",
         f"{across:g} for the way across the U and back" if (across := crossing(line).time) else walks,
         "the file's breakdowns" if breaks else "no breakdowns",

@@ -108,8 +108,10 @@ class OpenFile:
                 "even": goal.even,
                 "from_balance": None if way == "solve" else standing.balance,
                 "start": standing.balance if is_valid else None,
+                "repair": way == "repair",
+                "insert_stations": way != "solve",
             }
-            work = partial(works.repair if way == "repair" else works.solve, question.line, shape, options)
+            work = partial(works.solve, question.line, shape, options)
             before = None if way == "solve" else standing.arrangement
             self.solves[shape] = Solve(
                 Job(work, partial(self._solve_ended, shape)),

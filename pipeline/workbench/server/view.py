@@ -84,6 +84,7 @@ def _line(question: Question) -> dict[str, Any]:
         "max_workplaces": line.max_workplaces,
         "operators": list(line.crew),
         "on_time": line.on_time,
+        "is_timed": line.is_timed,
         "limits": list(line.station_limits.items()),
     }
 

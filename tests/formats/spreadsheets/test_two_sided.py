@@ -140,3 +140,25 @@ def test_the_cab_is_read_judged_and_solved(linelab, shared):
     judged = json.loads(linelab("check", cab, "--balance", today, "--json")[1])["balance"]
     assert (judged["valid"], judged["stations"], judged["people"]) == (True, 15, 20)
     assert (judged["best"]["status"], judged["best"]["people"]) == ("optimal", 13)  # 2,277 s of work at 180 s
+
+
+def test_todays_side_does_not_bind_a_task_for_either(linelab, csv):
+    line = csv("Takt,10\nTask,Time,Side,Station\na,5,L,1L\nb,5,E,1R\n")
+    assert json.loads(linelab("check", line, "--json")[1])["balance"]["people"] == 2
+    result = json.loads(linelab("solve", line, "--from", line, "--json")[1])
+    assert (result["people"], result["moved"]) == (1, 0)
+
+
+def test_slips_are_named_where_they_stand(linelab, csv, book):
+    err = linelab("check", csv("Takt,10,Max people,2\nTask,Time,Side\na,5,L\nb,5,Lfet\n"))[2]
+    assert "did you mean 'left'" in err
+    assert "'Max people' is not used" in err
+    with pytest.raises(InputError, match=r"'Ops'.*task 'B'.*no times for its position 'rear'"):
+        book("Walking", [["from", "to", "time"], ["Front", "Mid", 2]])
+
+
+def test_a_model_that_overloads_a_team_shows_in_its_sequence(linelab, csv, tmp_path):
+    line = csv("Takt,10\nTask,time: A,time: B,Predecessors,Side\na,2,8,,L\nb,2,8,a,R\n")
+    out = linelab("solve", line, "--output", table := tmp_path / "balance.csv")[1]
+    assert "16 (-6)" in out  # the right waits 8 for the left
+    assert linelab("sequence", line, "--demand", 4, "--working-time", 40, "--balance", table)[0] == 0

@@ -42,7 +42,11 @@ def read_walks(document: SourceMapping, grid: Grid, reading: Reading, unit: str 
     pairs = list(_pairs(grid, positions)) if says_walks(grid) else []
     if not any(label.casefold() in positions for pair in pairs for label in pair[:2]):
         return False
+    listed = {label.casefold() for pair in pairs for label in pair[:2]}
     for task in (task for task in document["tasks"] if "position" in task):
+        if task["position"].casefold() not in listed:
+            cause = f"task {task['id']!r}: sheet {grid.sheet!r} has no times for its position {task['position']!r}"
+            reading.fault(str(task.line), cause)
         task["position"] = positions[task["position"].casefold()]
     times = document.setdefault("position_times", SourceMapping(line=grid.place(pairs[0].row)))
     document.key_lines["position_times"] = f"sheet {grid.sheet!r}"

@@ -160,7 +160,7 @@ class TaskEntries:
                 cause = f"task {task['id']!r}: its station is {label}, but its side is {' or '.join(task['posts'])}"
                 self._reading.fault(str(task.line), cause)
             elif post:
-                task["posts"] = [post]
+                task["post"] = post  # today's, or a pin; that is for the caller to say
 
     def _read(self, row: int, column: int, parse: Callable[[Cell], Any], instead: Any) -> Any:
         try:

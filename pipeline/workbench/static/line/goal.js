@@ -16,6 +16,10 @@ onChange(() => {
   if (source !== filledFrom) fillForm(view);
   filledFrom = source;
   showKind();
+  // A line with posts or setups has no use for these. One that is still set stays, so that it can be cleared.
+  const isTimed = Boolean(view.line?.is_timed);
+  for (const node of [form.elements.max_workplaces.parentNode, find("#find-rounds"), find("#no-crossing").parentNode]) node.hidden = isTimed;
+  form.elements.even.parentNode.hidden = isTimed && !view.goal.even;
   find("#asked").textContent = asked(view);
   find("#stop").disabled = Object.keys(view.solving).length === 0;
   find("#saving").textContent = saving(view);
