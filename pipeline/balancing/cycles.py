@@ -123,13 +123,12 @@ class Bisection:
         return min((time // step + 1) * step for step in self._steps)
 
 
-def at_an_ample_cycle_time(line: Line, layout: Layout, stations: int) -> Problem:
-    """The problem at a cycle time that no load exceeds, which asks whether there is any balance at all."""
+def ample_cycle_time(line: Line, layout: Layout, stations: int) -> Fraction:
+    """No load exceeds it, so the question at this cycle time is whether there is any balance at all."""
     if line.zoning.groups:
         raise InputError("zoning, groups: what a group must do depends on the cycle time, so give one, not stations")
     loads = Problem(replace(line, cycle_time=LARGEST), layout, stations).loads
-    ample = loads.most_work * loads.time_unit / min(loads.paces)
-    return Problem(replace(line, cycle_time=ample), layout, stations)  # type: ignore[arg-type]
+    return loads.most_work * loads.time_unit / min(loads.paces)
 
 
 class ShortestCycle:
@@ -140,8 +139,8 @@ class ShortestCycle:
     ) -> None:
         self._line, self._layout, self._limits, self._stations = line, layout, limits, stations
         self._start, self._aim, self._free = start, aim, without_costs(line)
-        self.problem = at_an_ample_cycle_time(self._free, layout, stations)
-        self._loosest = Progress(self.problem, limits, aim=aim)
+        self._loosest = self._question(ample_cycle_time(line, layout, stations))
+        self.problem = self._loosest.problem
         self._bisection = Bisection(self.problem, stations, self._question)
         self._cheapening: Progress | None = None
 

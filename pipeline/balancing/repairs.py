@@ -6,7 +6,7 @@ from dataclasses import replace
 from pipeline.balancing.core.aims import Measure
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
-from pipeline.balancing.cycles import at_an_ample_cycle_time
+from pipeline.balancing.cycles import ample_cycle_time
 from pipeline.balancing.goals import BestSoFar, Goal, Method, attempt, why_infeasible, without_costs
 from pipeline.balancing.preferences import Preferences, for_a_share, part_of
 from pipeline.line import Balance, Layout, Line
@@ -28,7 +28,9 @@ class Repairing:
         next_goal: Callable[[Preferences, Balance], Goal],
     ) -> None:
         free = without_costs(line)
-        self.problem = at_an_ample_cycle_time(free, layout, stations) if stations else Problem(free, layout)
+        if stations:
+            free = replace(free, cycle_time=ample_cycle_time(line, layout, stations))  # type: ignore[arg-type]
+        self.problem = Problem(free, layout, stations)
         aim = replace(preferences.aim, measure=Measure.MOVES, caps={**preferences.aim.caps, Measure.COST: 0})
         self._fewest = Progress(self.problem, part_of(limits), aim=aim)
         self._line, self._stations, self._limits, self._start = line, stations, limits, start

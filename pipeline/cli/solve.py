@@ -181,7 +181,8 @@ def _with_fewer_moves(line: Line, best: Result, options: dict[str, Any]) -> Resu
     if not best.moved or best.note == balancing.INTERRUPTED:
         return None
     seconds = min(_SECONDS_FOR_A_REPAIR, options["time_limit"] / 2)
-    result = balancing.solve(line, best.layout, **options | {"repair": True, "time_limit": seconds})
+    options = options | {"repair": True, "time_limit": seconds}
+    result = balancing.solve(line, best.layout, **options)
     return result if result.moved is not None and result.moved < best.moved else None
 
 

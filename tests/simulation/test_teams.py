@@ -47,4 +47,4 @@ def test_what_cannot_honour_teams_says_so(examples):
     with pytest.raises(InputError, match="cannot honour"):  # it would join tasks without their setups
         simulate(timed_line(1, ("task_setups",)), "opposing")
     with pytest.raises(InputError, match="posts: flex cannot"):
-        pipeline.flex(replace(line, scenarios=(pipeline.Scenario("peak", demand=100),)))
+        pipeline.flex(replace(line, working_time=9000, scenarios=(pipeline.Scenario("peak", demand=100),)))
