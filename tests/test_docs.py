@@ -92,6 +92,7 @@ def test_the_tutorial_goes_from_a_heuristic_to_the_table_and_chart(files, linela
     assert ranked["contradictions"] == ranked["records"] == []
 
 
+@pytest.mark.long
 def test_the_cells_tutorial_gives_printed_rounds_that_make_each_demand(linelab, fresh_folder, browser):
     check, staff, simulate = commands("docs/cells.md")
     assert linelab(*check)[2].count("the outlier") == 2

@@ -38,8 +38,8 @@ def test_a_team_is_as_slow_as_its_slower_member():
     assert run.operators["1 left"]["waiting"].mean == pytest.approx(1 / 3, abs=0.02)
 
 
-def test_what_cannot_honour_teams_says_so(examples):
-    line = pipeline.read(examples / "van-doors.yaml")
+def test_what_cannot_honour_teams_says_so():
+    line = timed_line(1, ("posts",))
     assert list(staff(line, replications=1).forms) == ["stations"]
     for options in ({"staffing": "adjacent"}, {"staffing": "rounds"}, {"cell": True}, {"layout": "u"}):
         with pytest.raises(InputError, match="cannot honour"):

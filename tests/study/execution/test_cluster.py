@@ -206,6 +206,7 @@ except pipeline.InputError as error:
 """
 
 
+@pytest.mark.long
 def test_a_study_that_no_node_can_hold_says_so_also_after_a_local_one(cluster, tmp_path):
     arguments = [*study("study", 1, calm="settings:{}"), *remote(cluster), "cluster.memory=5000", "cluster.patience=2s"]
     command = [sys.executable, "-c", LOCAL_AND_THEN_REMOTE, *arguments]
