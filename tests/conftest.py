@@ -1,4 +1,6 @@
 import gc
+import importlib
+import os
 import shutil
 from pathlib import Path
 
@@ -10,6 +12,14 @@ from pipeline.report.machinery import bundle
 
 ROOT = Path(__file__).parent.parent
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def pytest_sessionstart():
+    """Two processes compile the kernels from opposite ends, or else one would only wait for the other."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        files = [file for file in ROOT.glob("pipeline/**/*.py") if "\n@entry\n" in file.read_text("utf-8")]
+        for file in sorted(files, reverse=worker != "gw0"):
+            importlib.import_module(".".join(file.relative_to(ROOT).with_suffix("").parts))
 
 
 def pytest_collection_modifyitems(items):

@@ -91,7 +91,7 @@ def load_for(name: Choice, line: Line, chooses: bool) -> None:
     }
     if line.is_timed:
         needs = {"general.search": name == "cp-sat", "timed": name == "auto"}
-        needs["timed.alone"] = name == "auto" and line.has_task_setups
+        needs["timed.alone"] = name == "auto" and not line.post_names
     with deferring():
         for module in filter(needs.get, needs):
             importlib.import_module(f"pipeline.balancing.{module}")

@@ -129,6 +129,7 @@ def test_a_crash_in_a_batch_fails_only_its_own_job(tmp_path, linelab, ray_cluste
     assert sizes[0] > sizes[-1] == 1
 
 
+@pytest.mark.long
 def test_a_full_disk_stops_the_run_and_what_was_stored_opens(tmp_path, linelab):
     folder = tmp_path / "study"
     driver = start("run", *study(folder, 40, slow="settings:{seconds:0.1}"), "cluster.workers=1", cwd=tmp_path)

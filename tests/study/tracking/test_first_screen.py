@@ -66,7 +66,6 @@ def page(browser):
         yield context.new_page()
 
 
-@pytest.mark.long
 def test_mlflow_has_the_figures_of_the_results_and_the_report_also_after_back_and_reload(page, served):
     folder, link = served
     results = pd.read_parquet(folder.results)
