@@ -64,6 +64,8 @@ def parse_alb(text: str, reading: Reading) -> SourceMapping:
         else:
             document["posts"], by_id[id]["posts"] = ["left", "right"], DIRECTIONS[direction]
     document["task_setups"] = {way: _setups(sections, way, by_id, faults) for way in ("forward", "backward")}
+    if any(name.startswith("setup times") for name in sections) and not any(document["task_setups"].values()):
+        document["task_setups"]["backward"] = {id: {id: 0} for id in by_id}  # so that its tasks get their starts too
     if stations := _single_row(sections, "number of stations", faults):
         line, count_of_stations = stations
         if "cycle_time" in document:

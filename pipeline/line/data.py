@@ -77,7 +77,7 @@ class LineData(ShopFloor, Launching, Demand, Timing, LoadRules, StationRules):
     @cached_property
     def has_task_setups(self) -> bool:
         tables = self.task_setups.forward, self.task_setups.backward, self.position_times
-        return any(any(row.values()) for table in tables for row in table.values())
+        return any(row for table in tables for row in table.values())  # also if each is 0
 
     @property
     def is_timed(self) -> bool:

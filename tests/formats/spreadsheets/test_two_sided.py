@@ -162,3 +162,9 @@ def test_a_model_that_overloads_a_team_shows_in_its_sequence(linelab, csv, tmp_p
     out = linelab("solve", line, "--output", table := tmp_path / "balance.csv")[1]
     assert "16 (-6)" in out  # the right waits 8 for the left
     assert linelab("sequence", line, "--demand", 4, "--working-time", 40, "--balance", table)[0] == 0
+
+
+def test_a_benchmark_whose_setups_are_all_0_still_gets_starts(csv):
+    text = "<cycle time>\n9\n<task times>\n1 4\n2 5\n<precedence relations>\n1,2\n<setup times backward>\n<end>\n"
+    result = pipeline.solve(pipeline.read(csv(text + "<rand seed>\n1\n", "line.alb")), "straight")
+    assert [a.start for a in result.balance.assignments] == [0, 4]
