@@ -23,7 +23,11 @@ class Outward:
         for task, own in enumerate(problem.tasks):
             by_station[station.get(own.id)].add(task)
         self._mates = [by_station[station.get(task.id)] for task in problem.tasks]
-        self._free: set[int] = set()
+        moves = progress.balance.moves_from(today, progress.aim.inserts) if progress.balance else ()
+        # Whoever has moved in the best balance so far is likely to do so again.
+        self._free = (
+            {k for move in moves for k in by_station[move.from_station]} if len(moves) <= _MOST_MOVES else set()
+        )
         self._widenings = 0
         # A task's operator and its start cannot be left open as its station can.
         self._may_lift = not (problem.line.crew or problem.line.is_timed)

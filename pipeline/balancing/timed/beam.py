@@ -95,15 +95,17 @@ class Beam:
         is_bound = np.array([len(posts) < work.post_count for posts in problem.posts])
         # Long tasks, tasks with few posts and those that much waits for should not be left to the end.
         values = shares * (1 + uniform(0, 0.15) * shares + uniform(0, 0.05) * is_bound + uniform(0, 0.1) * tails) + 1e-6
-        is_short_of_stations = (
-            aim.minds(Measure.STATIONS) or problem.max_stations < problem.size or not work.station_cost
-        )
-        progress = 1 + (uniform(0.05, 0.5) if is_short_of_stations else uniform(0, 0.06))
+        values *= max(shares.sum(), 1e-6) / values.sum()  # or a full station's bonus would excuse its waits
+        # Teams make few stations, but wait for each other. Where only people count, some passes go without them.
+        if problem.max_stations < problem.size or not work.station_cost:
+            progress, full_teams = uniform(1.05, 1.5), 0.9
+        elif aim.minds(Measure.STATIONS):
+            progress, full_teams = 1 + 0.5 ** uniform(1, 4.5), 0.8
+        else:
+            progress, full_teams = (uniform(1, 1.15), 0.7) if uniform() < 0.7 else (uniform(0.92, 1), 0.1)
         money = 1 / (work.station_cost or max(1, work.price.max(initial=0)))
         keeps_today, per_move = (uniform(0.5, 1), uniform(0.02, 0.4)) if aim.minds(Measure.MOVES) else (0.0, 0.0)
-        taste = Taste(
-            urge + uniform(0, 0.3) * is_bound, values, money, keeps_today, 0.9 if is_short_of_stations else 0.7
-        )
+        taste = Taste(urge + uniform(0, 0.3) * is_bound, values, money, keeps_today, full_teams)
         return taste, (money, per_move, progress)
 
     def _offer(self, state: np.ndarray) -> None:

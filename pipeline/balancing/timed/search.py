@@ -11,7 +11,7 @@ from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.timed.beam import Beam
 from pipeline.balancing.timed.weights import setup_weights
 
-_PASSES_A_ROUND, _WIDEST = 4, 2048
+_PASSES_A_ROUND, _WIDEST = 6, 2048
 _FIRST_EXACT_EFFORT, _OUTWARD_EFFORT = 0.05, 0.5
 _FEW_CHOICES, _MOST_CHOICES = 400, 30_000  # of a model that is tried at once, and of one that is worth building
 
@@ -29,12 +29,13 @@ def solve(problem: Problem, progress: Progress, threads: int = 1) -> None:
 
         Outward(progress, threads).search(_OUTWARD_EFFORT)
     beam, can_prove = Beam(progress), True
+    first_width = 16 if progress.aim.measure is Measure.STATIONS else 2  # which gets only a few rounds
     for number in count():
         if not progress.may_start_round(number):
             return
         for _ in range(_PASSES_A_ROUND):
             if not progress.finished:
-                beam.search(min(2 * 2**number, _WIDEST))
+                beam.search(min(first_width * 2**number, _WIDEST))
         if can_prove and not progress.finished:
             can_prove = _prove(progress, threads, number)
 
@@ -70,7 +71,8 @@ def _prove(progress: Progress, threads: int, number: int) -> bool:
     size = problem.size * (
         stations * max(1, len(problem.line.post_names)) + problem.size * problem.line.has_task_setups
     )
-    if size <= min(_MOST_CHOICES, _FEW_CHOICES * 1.5**number) or (progress.balance is None and number > 2):
+    effort *= min(1, _FEW_CHOICES / size) if progress.balance else 1  # a large one seldom proves anything
+    if size <= min(_MOST_CHOICES, _FEW_CHOICES * 1.25**number) or (progress.balance is None and number > 2):
         from pipeline.balancing.general import exact  # slow to load, and most lines never get here
 
         try:
