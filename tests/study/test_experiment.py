@@ -203,3 +203,16 @@ def test_the_config_alone_gives_the_same_jobs_elsewhere_and_more_seeds_add_to_th
     assert sorted((job.solver.label, job.seed) for job in new) == [("auto", 1)] * 4 + [("auto", 2)] * 4
     assert plan.instances[0].best_known == {"straight": 3}
     assert plan.solvers[1].file == str(study / "saved-code/mine/mine.py")
+
+
+def test_a_two_sided_line_is_solved_simulated_and_verified(linelab, ray_cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pipeline.write(Line(tuple(Task(id, (Mode(6),)) for id in "ab"), 10, posts=("left", "right")), "set/two.json")
+    overrides = [own for own in STUDY if not any(word in own for word in ("reference", "classes", "mine"))]
+    with pytest.raises(InputError, match=r"has several people at a station.*layouts=\[straight\]"):
+        pipeline.run_study([*overrides, "layouts=[straight,u]"])
+    folder = pipeline.run_study(overrides)
+    (row,) = pd.read_parquet(folder / "results.parquet").itertuples()
+    assert (row.status, row.cost, row.stations) == ("optimal", 2, 1)
+    assert linelab("verify", folder)[0] == 0
+    assert pd.read_parquet(folder / "simulations.parquet").output_per_day.tolist() == pytest.approx([28800 / 6])
