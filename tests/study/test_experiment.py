@@ -215,4 +215,7 @@ def test_a_two_sided_line_is_solved_simulated_and_verified(linelab, ray_cluster,
     (row,) = pd.read_parquet(folder / "results.parquet").itertuples()
     assert (row.status, row.cost, row.stations) == ("optimal", 2, 1)
     assert linelab("verify", folder)[0] == 0
-    assert pd.read_parquet(folder / "simulations.parquet").output_per_day.tolist() == pytest.approx([28800 / 6])
+    (output,) = pd.read_parquet(folder / "simulations.parquet").output_per_day
+    assert output == pytest.approx(
+        28800 / (6 * (1 + 0.2 * 0.564)), rel=0.02
+    )  # the slower of two times with a cv of 0.2

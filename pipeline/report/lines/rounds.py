@@ -62,8 +62,10 @@ def _overview(staffing: Staffing, cases: Sequence[_Case]) -> Section:
     if staffing.head_counts:
         title = "The demand at which a further person is needed"
         columns = [Column("Operators", COUNT), Column(headed("Shortest cycle time", unit), ",.6g")]
-        columns += [Column("Most demand", ",.1f"), Column("Status")]
-        rows = [[own.operators, own.cycle_time, own.demand, own.status] for own in staffing.head_counts]
+        columns += [Column("Most demand", COUNT), Column("Status")]
+        rows = [
+            [own.operators, own.cycle_time, own.demand and int(own.demand), own.status] for own in staffing.head_counts
+        ]
         blocks += [Chart("head-counts", title, _steps(staffing)), Table("head_counts", title, columns, rows)]
     return Section("Rounds", blocks)
 
