@@ -56,7 +56,8 @@ def _show_rounds(result: "Staffing", main: "Rounds") -> None:
     show_table([result.name, *(case[0] for case in cases)], [[name, *cells] for name, cells in figures.items()])
     if result.head_counts:
         rows = [
-            [str(own.operators), number(own.cycle_time), figure(own.demand), own.status] for own in result.head_counts
+            [str(own.operators), number(own.cycle_time), number(own.demand and int(own.demand)), own.status]
+            for own in result.head_counts
         ]
         headings = ["operators", headed("shortest cycle", unit), "most demand", "status"]
         show_table(headings, rows, "A higher demand needs a further person")

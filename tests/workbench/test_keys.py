@@ -162,6 +162,7 @@ def test_a_working_time_is_read_as_people_write_it(page, day):
     expect(page.get_by_label("Its value")).to_have_value("540")
 
 
+@pytest.mark.long
 def test_absence_costs_and_the_assumptions_of_a_simulation(page):
     opened(page, CREW, "line.yaml")
     straight = solved(page)

@@ -143,6 +143,7 @@ def test_a_full_disk_stops_the_run_and_what_was_stored_opens(tmp_path, linelab):
     assert f"This study is unfinished: {len(stored_keys(folder))} of 40 jobs" in (folder / "report.html").read_text()
 
 
+@pytest.mark.long
 def test_a_budget_gives_what_is_left_to_the_open_solves(tmp_path, linelab, ray_cluster):
     folder = tmp_path / "study"
     solvers = {

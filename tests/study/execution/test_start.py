@@ -87,6 +87,7 @@ def test_a_failed_start_is_tried_again(tmp_path):
     assert (done.stdout, list(tmp_path.iterdir())) == ("nodes: 1\nchildren: 0\n", []), done.stderr
 
 
+@pytest.mark.long
 def test_a_start_that_keeps_failing_gives_one_message_and_keeps_the_logs(tmp_path):
     done = run_script(BROKEN_RAYLET, 3, cwd=tmp_path)
     assert done.stdout.splitlines() == [

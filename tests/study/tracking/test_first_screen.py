@@ -13,6 +13,8 @@ from tests.study.tracking.kit import Study, free_port, runs_in, serving
 
 FIGURES = ("failed", "proven", "mean_gap", "mean_pi", "seconds")
 
+pytestmark = pytest.mark.long  # MLflow's server takes half a minute to start
+
 
 def cells(page, metric):
     return page.locator(f'.ag-cell[col-id="metrics.`{metric}`"]')
@@ -84,7 +86,6 @@ def test_mlflow_has_the_figures_of_the_results_and_the_report_also_after_back_an
     assert in_mlflow(page) == expected
 
 
-@pytest.mark.long
 def test_the_manuals_search_shows_the_figures_of_solves(page, served):
     folder, link = served
     results = pd.read_parquet(folder.results)
@@ -105,7 +106,6 @@ def test_a_study_is_written_through_a_server(served, tmp_path):
     assert (studies["smoke"].data.metrics["proven"], [job.info.status for job in jobs]) == (2, ["FINISHED"] * 2)
 
 
-@pytest.mark.long
 def test_the_way_to_a_studys_jobs_and_to_the_studies_without_our_link(page, served):
     _, link = served
     page.goto(link)
