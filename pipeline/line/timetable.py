@@ -6,7 +6,7 @@ they wait there anyway.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -25,10 +25,7 @@ def starts_at(line: Line, station: Workstation, times: Times) -> dict[str, Fract
     """The starts that the station states, or else the earliest for its people's order, as far as that can be kept."""
     if all(step.start is not None for step in station.steps):
         return _stated(station, times)
-    waits = _waits(line, station)
-    if graph.find_cycle(waits):
-        waits = {id: [other for other in line.tasks_by_id[id].after if other in times] for id in times}
-    order = graph.topological_order(waits)
+    order = work_order(line, station)
     post_of = {step.task: step.post for step in station.steps}
     rounds = [[id for id in order if post_of[id] == person.post] for person in station.people]
     return _earliest(line, order, rounds, times)
@@ -45,13 +42,18 @@ def _stated(station: Workstation, times: Times) -> dict[str, Fraction]:
     return starts
 
 
-def _waits(line: Line, station: Workstation) -> dict[str, list[str]]:
+def is_complete(line: Line, steps: Iterable[Step]) -> bool:
+    """Whether each step has its start and, where the line has them, its post."""
+    return all(step.start is not None and (step.post or not line.post_names) for step in steps)
+
+
+def work_order(line: Line, station: Workstation) -> list[str]:
+    """The station's tasks, each after its predecessors and, unless that forms a circle, after its person's last."""
     here = {step.task for step in station.steps}
-    waits = {step.task: [id for id in line.tasks_by_id[step.task].after if id in here] for step in station.steps}
-    for person in station.people:
-        for before, after in pairwise(person.steps):
-            waits[after.task].append(before.task)
-    return waits
+    after = {step.task: [id for id in line.tasks_by_id[step.task].after if id in here] for step in station.steps}
+    before = {then.task: [one.task] for person in station.people for one, then in pairwise(person.steps)}
+    waits = {id: own + before.get(id, []) for id, own in after.items()}
+    return graph.topological_order(after if graph.find_cycle(waits) else waits)
 
 
 def _earliest(line: Line, order: list[str], rounds: list[list[str]], times: Times) -> dict[str, Fraction]:

@@ -12,6 +12,7 @@ from pipeline.line.station_rules import stated_workplaces
 from pipeline.line.stations import Side, Workstation
 from pipeline.line.steps import named_mode, step_of
 from pipeline.line.tasks import Task
+from pipeline.line.timetable import is_complete
 from pipeline.line.workload import with_timetable
 
 
@@ -40,7 +41,7 @@ def fixed_balance(line: Line) -> Balance:
 def with_timetables(line: Line, balance: Balance) -> Balance:
     """The balance with the posts and starts that it lacks. One that does not match the line is left to the checker."""
     rows = balance.assignments
-    if not line.is_timed or all(a.start is not None and (a.post or not line.post_names) for a in rows):
+    if not line.is_timed or is_complete(line, (a.step for a in rows)):
         return balance
     if len({a.task for a in rows}) < len(rows) or not all(a.task in line.tasks_by_id for a in rows):
         return balance

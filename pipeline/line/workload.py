@@ -178,8 +178,7 @@ def slowest_first(line: Line, station: Workstation, crew: Sequence[str]) -> Work
 
 def with_timetable(line: Line, station: Workstation) -> Workstation:
     """The station with the posts and starts that it lacks; see `timetable.arranged`."""
-    is_whole = all(step.start is not None and (step.post or not line.post_names) for step in station.steps)
-    if is_whole or not line.is_timed:
+    if not line.is_timed or timetable.is_complete(line, station.steps):
         return station
     return timetable.arranged(line, _unstarted(station), _times(line, modes_at(line, station)))
 

@@ -52,8 +52,8 @@ class Cell:
         """
         self.line, self.balance, self._folded, self._most = line, balance, folded, most_workplaces
         self.working_time = line.day
-        self._limit = most_workplaces or (line.max_workplaces if line.max_workplaces > 1 else None)
-        self._limit = 1 if line.is_timed else self._limit
+        stated = most_workplaces or (line.max_workplaces if line.max_workplaces > 1 else None)
+        self._limit = 1 if line.is_timed else stated
         self._keys = {task.id: key for key, task in enumerate(line.tasks)}
         self.workloads = {own.station.number: own for own in workloads(line, balance)}
         if not any(own.work for own in self.workloads.values()):

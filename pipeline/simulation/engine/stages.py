@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipeline.line import Breakdowns, Line, Mode, Side, Task, graph
+from pipeline.line import Breakdowns, Line, Mode, Side, Task
 from pipeline.line.numbers import total
+from pipeline.line.timetable import work_order
 from pipeline.line.variation import manual_sd_of, sd_of, varying_part
 from pipeline.line.workload import Timeline, Workload
 
@@ -85,14 +86,11 @@ def work_of_a_team(line: Line, workload: Workload, keys: dict[str, int]) -> Work
     """Its steps in an order in which they can be done. Its time is the cycle that it needs, and all of it is manual."""
     works = [work_of(line, person, "front", keys) for person in workload.team]
     steps: dict[str, TaskTimes] = {}
-    waits: dict[str, list[str]] = {}
     for member, (person, work) in enumerate(zip(workload.team, works, strict=True)):
         ids = [step.task for step, _ in person.tasks()]
         steps |= {id: replace(step, member=member) for id, step in zip(ids, work.steps, strict=True)}
-        waits |= {id: ids[:place][-1:] for place, id in enumerate(ids)}
     after = {id: [other for other in line.tasks_by_id[id].after if other in steps] for id in steps}
-    waits = {id: waits[id] + after[id] for id in steps}
-    order = graph.topological_order(after if graph.find_cycle(waits) else waits)  # tasks of no time may form one
+    order = work_order(line, workload.station)
     ordered = tuple(replace(steps[id], waits=tuple(map(order.index, after[id]))) for id in order)
     sd = max(work.sd for work in works)
     return Work(ordered, workload.load, workload.work + workload.walk, sd, sd)

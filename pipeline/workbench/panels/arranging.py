@@ -6,6 +6,7 @@ from functools import lru_cache
 from pipeline.line import Balance, Line, Step, Workstation
 from pipeline.line.stations import flow_order
 from pipeline.line.steps import modes_at, step_of
+from pipeline.line.timetable import is_complete
 from pipeline.line.today import layout_of
 from pipeline.line.workload import at_the_earliest, with_timetable
 from pipeline.workbench.drafts.draft import Arrangement, Manning, Panel, Seat
@@ -75,7 +76,7 @@ def station_of(question: Question, seats: tuple[tuple[str, Seat], ...], manning:
 
 def _timed_afresh(question: Question, number: int, steps: list[Step]) -> Workstation:
     line = question.rules
-    if all(step.start is not None and (step.post or not line.post_names) for step in steps):
+    if is_complete(line, steps):
         return at_the_earliest(line, Workstation.of(number, steps))
     in_order = sorted(steps, key=lambda step: (step.start is None, step.start or 0, step.time))
     unstarted = Workstation.of(number, (step._replace(start=None) for step in in_order))
