@@ -28,19 +28,16 @@ class PooledBound:
         self._pools = time_of[workplaces], time_of[assistants]
         self._manning = workplaces * problem.station_cost + assistants * problem.assistant_cost
         self._equipment = np.full(len(workplaces), bounds.least_equipment_cost(problem))
-        self._looks = np.zeros(len(workplaces), dtype=int)
+        self._is_priced = np.zeros(len(workplaces), dtype=bool)
 
     def tighten(self, steps: int) -> None:
-        """Look at the cheapest size: first for its prices, which bound all sizes, and then for its whole pieces."""
+        """Price the cheapest size, which bounds all others too, until it stays the cheapest."""
         for _ in range(steps):
             cheapest = int(np.argmin(self._manning + self._equipment))
             self._progress.raise_bound(int(self._manning[cheapest] + self._equipment[cheapest]))
-            if self._progress.finished or self._looks[cheapest] == 2:
+            if self._progress.finished or self._is_priced[cheapest]:
                 return
-            size = Size(self._pools[0][cheapest], self._pools[1][cheapest])
-            if self._looks[cheapest] == 0:
-                least = np.ceil(np.clip(self._pooled.prices(size).least_equipment(*self._pools), 0, NO_PLAN))
-                self._equipment = np.maximum(self._equipment, least.astype(np.int64))
-            else:
-                self._equipment[cheapest] = max(self._equipment[cheapest], self._pooled.least_equipment(size)[0])
-            self._looks[cheapest] += 1
+            prices = self._pooled.prices(Size(self._pools[0][cheapest], self._pools[1][cheapest]))
+            least = np.ceil(np.clip(prices.least_equipment(*self._pools), 0, NO_PLAN))
+            self._equipment = np.maximum(self._equipment, least.astype(np.int64))
+            self._is_priced[cheapest] = True

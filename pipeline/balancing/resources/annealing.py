@@ -1,6 +1,9 @@
 """Annealing beside the proof: which size to try next, from where, and for how long."""
 
 from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
 
 from pipeline.balancing.annealing.elastic import cool_elastically
 from pipeline.balancing.annealing.run import Run
@@ -9,12 +12,15 @@ from pipeline.balancing.core.problem import Size
 from pipeline.balancing.core.progress import NO_PLAN
 from pipeline.balancing.heuristics import anneal
 from pipeline.balancing.resources.shared import SharedSearch, size_of
+from pipeline.balancing.resources.sketches import Choices, sketch
+from pipeline.line import Balance
 
 _FIRST_MOVES, _MOST_MOVES = 1500, 60_000  # a task
 _GROWTH = 1.25
 _FIRST_TRIES = 4
 _MOVES_PER_CONFLICT = 1.6  # a task
 _SIZES_WEIGHED = 200
+_FROM_OUTLINES = 0.7  # of the runs
 
 Aim = tuple[int, int | None]  # stations, and assistants unless their number is free
 
@@ -48,6 +54,13 @@ def sweep_moves(tasks: int, number: int) -> int:
     return int(min(6_000 * max(1, (tasks // 50) ** 3), 5_000 * tasks) * 2**number)
 
 
+class _Start(NamedTuple):
+    size: Size
+    balance: Balance | None
+    stage: int  # of the cooling
+    is_free: bool  # to change the number of assistants
+
+
 class ElasticRuns:
     """Long runs with elastic stations, each on the size that promises most."""
 
@@ -78,13 +91,10 @@ class ElasticRuns:
         longest = min(80 * problem.size, _MOST_MOVES)  # a shorter line gains more from many runs than from long ones
         moves_per_task = round(min(2 * _FIRST_MOVES * _GROWTH ** min(number, 100), longest))
         self.effort += round(moves_per_task / _MOVES_PER_CONFLICT)
-        is_free, is_warm = workshop.generator.random(2) < 0.5
-        size = self._most_promising(is_free)
+        size, start, first_stage, is_free = self._next_start(workshop.generator)
         aim = size.stations, None if is_free else size.assistants
         self._tries[aim] += 1
-        first_stage = int(workshop.generator.integers(15, 50)) if is_warm else 0
         with shared.unlocked():
-            start = self._progress.balance if is_warm else None
             run = Run(workshop, size.stations, start, size.assistants, keeps_assistants=not is_free)
             reached = cool_elastically(run, moves_per_task * problem.size, first_stage)
         if run.value == NO_PLAN:  # the price of its faults is only a guess
@@ -92,6 +102,27 @@ class ElasticRuns:
         self._closest[aim] = min(reached, self._closest.get(aim, reached))
         if self._progress.cost < run.value < NO_PLAN:
             shared.near_misses[run.value] = problem.plan_of(run.balance())
+
+    def _next_start(self, generator: np.random.Generator) -> _Start:
+        """Most runs start from the sketch of an outline, and the others afresh or from the best balance."""
+        shared, problem = self._shared, self._problem
+        still_open = shared.sizes.cheapest(self._progress.cost)
+        outlines = [outline for size, outline in shared.outlines.items() if size in still_open]
+        if outlines and shared.pooled and not problem.is_sided and generator.random() < _FROM_OUTLINES:
+            outline = min(outlines, key=self._outlook)
+            of_groups = shared.pooled.clash_finder.rivalry.seatings(outline.is_formed)
+            plan = sketch(problem, shared.ways, outline, of_groups, generator)
+            return _Start(outline.size, problem.balance_of(plan), int(generator.integers(35, 60)), False)
+        is_free, is_warm = generator.random(2) < 0.5
+        size = self._most_promising(is_free)
+        if is_warm:
+            return _Start(size, self._progress.balance, int(generator.integers(15, 50)), is_free)
+        return _Start(size, None, 0, is_free)
+
+    def _outlook(self, outline: Choices) -> float:
+        """A run is expected to end half way between the outline's cost and what its size has reached."""
+        reached = self._closest.get(outline.size, self._progress.cost)
+        return (outline.cost + reached) / 2 + 0.2 * self._workshop.piece_cost * self._tries[outline.size]
 
     def _most_promising(self, is_free: bool) -> Size:
         """An untried size is expected to end as far above its bound as the best plan, and more if it is far off."""

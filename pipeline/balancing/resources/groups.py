@@ -9,88 +9,97 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.resources.ways import Ways
 
-_MOST_GROUPS = 300
-_MOST_SEATINGS, _SEATINGS_IN_ALL = 3000, 80_000
-
-
-class Group(NamedTuple):
-    users: tuple[int, ...]
-    station: int  # the bit set of all tasks that must then be in their station
-    workplaces: int = 1  # that this station needs at least, each with a piece
+_MOST_GROUPS, _GROUPS_IN_ALL = 1500, 10_000
 
 
-class _Leg(NamedTuple):
-    """Bit sets: the users on one leg with all that comes before them, and with all that comes after."""
+class Seating(NamedTuple):
+    """Bit sets for some tasks in one station: those of each leg with all before them, and with all after them."""
 
-    before: int = 0
-    after: int = 0
+    before_front: int = 0
+    after_front: int = 0
+    before_back: int = 0
+    after_back: int = 0
 
-
-class _Seating(NamedTuple):
-    front: _Leg
-    back: _Leg
+    @staticmethod
+    def of(problem: Problem, task: int, on_back: bool) -> "Seating":
+        before, after = problem.ancestors[task] | 1 << task, problem.descendants[task] | 1 << task
+        return Seating(0, 0, before, after) if on_back else Seating(before, after)
 
     @property
     def station(self) -> int:
-        return self.front.before & self.front.after | self.back.before & self.back.after
+        """All tasks that must then be in that station."""
+        return self.before_front & self.after_front | self.before_back & self.after_back
+
+    def joined(self, other: "Seating") -> "Seating":
+        return Seating(*map(int.__or__, self, other))
+
+
+class Group(NamedTuple):
+    """All who use one piece, each on a given leg. A lone user may be on either, and has an empty seating."""
+
+    equipment: int
+    helped: bool
+    users: dict[int, int]  # each one's time
+    ways: tuple[int, ...]  # theirs, by number
+    seating: Seating
+    workplaces: int  # that the station needs at least, each with a piece
+
+    def leg_of(self, user: int) -> int:
+        """0 for the front, and 1 for the back."""
+        return self.seating.after_back >> user & 1
 
 
 class GroupFinder:
     """Lists the groups of one equipment type after another, with a limited effort for each and for all."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._seatings_left = problem, _SEATINGS_IN_ALL
+    def __init__(self, problem: Problem, ways: Ways) -> None:
+        self._problem, self._ways, self._left = problem, ways, _GROUPS_IN_ALL
+        self._least_times = ways.least.tolist()
 
-    def groups(self, users: Mapping[int, int], least_times: Sequence[int]) -> list[Group] | None:
-        """Every group of these users, or None if they are too many to list.
-
-        `users` has each one's time with the equipment, and `least_times` that of any task at such a station.
-        """
-        problem, order = self._problem, sorted(users)
-        give_up_at = max(0, self._seatings_left - _MOST_SEATINGS)
+    def groups(self, equipment: int, helped: bool, uses: Mapping[int, int]) -> list[Group] | None:
+        """Every group of the tasks in `uses`, which has each one's way; or None if they are too many to list."""
+        problem, order, least = self._problem, sorted(uses), self._least_times[helped]
+        times, numbers = (
+            {task: int(table[task, way]) for task, way in uses.items()}
+            for table in (self._ways.time, self._ways.number)
+        )
         groups: list[Group] = []
-        stack: list[tuple[tuple[int, ...], list[_Seating], int]] = [((), [_Seating(_Leg(), _Leg())], 0)]
-        while stack:
-            smaller, seatings, start = stack.pop()
+        stack: list[tuple[dict[int, int], Seating, int]] = [({}, Seating(), 0)]
+        while stack and len(groups) <= min(_MOST_GROUPS, self._left):
+            smaller, seated, start = stack.pop()
             for place in range(start, len(order)):
-                group = (*smaller, order[place])
-                extra = sum(users[task] - least_times[task] for task in group)
-                room = problem.capacity - extra
-                seated = [new for seating in seatings for new in _with_user(problem, seating, order[place])]
-                self._seatings_left -= len(seated)
-                if self._seatings_left < give_up_at or len(groups) > _MOST_GROUPS:
-                    return None
-                if fitting := [seating for seating in seated if _fits(seating.station, least_times, room)]:
-                    station = -1
-                    for seating in fitting:
-                        station &= seating.station
-                    groups.append(Group(group, station, self._workplaces(fitting, least_times, extra)))
-                    stack.append((group, fitting, place + 1))
-        return groups
+                users = smaller | {order[place]: times[order[place]]}
+                extra = sum(time - least[task] for task, time in users.items())
+                for seating in _with_user(problem, seated, order[place]):
+                    work = extra + work_of(seating.station, least, problem.capacity)
+                    if work <= problem.capacity:
+                        stack.append((users, seating, place + 1))
+                        if smaller or not seating.after_back:
+                            ways, own = tuple(numbers[task] for task in users), seating if smaller else Seating()
+                            groups.append(Group(equipment, helped, users, ways, own, self._workplaces(work)))
+        self._left -= len(groups)
+        return None if stack else groups
 
-    def _workplaces(self, seatings: list[_Seating], least_times: Sequence[int], extra: int) -> int:
-        for count in range(1, self._problem.widest):
-            room = math.floor(count * self._problem.loads.workplace_capacity) - extra
-            if any(_fits(seating.station, least_times, room) for seating in seatings):
-                return count
-        return self._problem.widest
+    def _workplaces(self, work: int) -> int:
+        problem = self._problem
+        fitting = (k for k in range(1, problem.widest) if work <= math.floor(k * problem.loads.workplace_capacity))
+        return next(fitting, problem.widest)
 
 
-def _with_user(problem: Problem, seating: _Seating, task: int) -> Iterator[_Seating]:
+def _with_user(problem: Problem, seating: Seating, task: int) -> Iterator[Seating]:
     """Users come in precedence order. On a sided U a piece serves one leg, which is as good as a straight line."""
-
-    def joined(leg: _Leg) -> _Leg:
-        return _Leg(leg.before | problem.ancestors[task] | 1 << task, leg.after | problem.descendants[task] | 1 << task)
-
-    if not seating.back.after >> task & 1:  # what follows a task on the back leg cannot be on the front
-        yield seating._replace(front=joined(seating.front))
+    if not seating.after_back >> task & 1:  # what follows a task on the back leg cannot be on the front
+        yield seating.joined(Seating.of(problem, task, on_back=False))
     if problem.is_u and not problem.is_sided:
-        yield seating._replace(back=joined(seating.back))
+        yield seating.joined(Seating.of(problem, task, on_back=True))
 
 
-def _fits(tasks: int, times: Sequence[int], room: int) -> bool:
-    while tasks and room >= 0:
-        room -= times[(tasks & -tasks).bit_length() - 1]
+def work_of(tasks: int, times: Sequence[int], enough: int) -> int:
+    """The time of the tasks in a bit set, added up only until it is more than `enough`."""
+    work = 0
+    while tasks and work <= enough:
+        work += times[(tasks & -tasks).bit_length() - 1]
         tasks &= tasks - 1
-    return room >= 0
+    return work

@@ -10,6 +10,7 @@ from pipeline.balancing.core.plans import Plan
 from pipeline.balancing.core.problem import Size
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.learning import Verdict
+from pipeline.balancing.resources.pooling import Prices
 from pipeline.balancing.resources.shared import SharedSearch, size_of
 
 _CONFLICTS = 600  # for a neighbourhood, whose width adapts to that
@@ -42,11 +43,9 @@ class Neighbourhoods:
         if size is None:
             self.effort += _CONFLICTS
             return
-        if shared.pooled and size not in shared.prices:
-            shared.prices[size] = shared.pooled.prices(size)
-        self._is_busy = True
+        self._is_busy, prices = True, shared.prices_around(size)
         with shared.unlocked():
-            self._try_a_neighbourhood(size)
+            self._try_a_neighbourhood(size, prices)
         self._is_busy = False
 
     def _choose_plan(self) -> None:
@@ -82,14 +81,15 @@ class Neighbourhoods:
             return None
         return sizes[0] if self._turn % 2 == 0 else sizes[self._turn // 2 % len(sizes)]
 
-    def _try_a_neighbourhood(self, size: Size) -> None:
+    def _try_a_neighbourhood(self, size: Size, prices: list[Prices]) -> None:
         shared, limits, budget = self._shared, self._progress.limits, self._shared.equipment_budget(size, self._cost)
         if size not in self._encodings:
-            self._encodings[size] = Encoding(self._problem, shared.ways, size, budget, shared.prices.get(size))
+            self._encodings[size] = Encoding(self._problem, shared.ways, size, budget, prices)
             self.effort += shared.encoding_effort(size)
         encoding = self._encodings[size]
+        assert encoding.places is not None
         encoding.lower_budget(budget)
-        before, wishes = encoding.solver.conflicts, encoding.placing(self._kept(size.stations))
+        before, wishes = encoding.solver.conflicts, encoding.places.placing(self._kept(size.stations))
         verdict = encoding.solver.solve(_CONFLICTS, limits.stop, limits.memory // 16, wishes)
         spent = encoding.solver.conflicts - before
         self.effort += spent + _SET_UP_EFFORT

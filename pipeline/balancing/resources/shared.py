@@ -12,9 +12,12 @@ from pipeline.balancing.core.progress import Progress
 from pipeline.balancing.resources.encoding import Encoding
 from pipeline.balancing.resources.pooling import PooledLine, Prices
 from pipeline.balancing.resources.sizes import OpenSizes
+from pipeline.balancing.resources.sketches import Choices
 from pipeline.balancing.resources.ways import Ways
 
 _BYTES_PER_CONFLICT = 15_000  # of an encoding, that take about as long to build
+_PRICING_WORK = 6000  # between two chores: sizes priced, times the size of the pooled line
+_AROUND = (0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)
 
 
 class Strand(Protocol):
@@ -39,6 +42,7 @@ class SharedSearch:
         self.first_prices: Prices | None = None  # on a long line, those of the pooled line's own choice of size
         self.prices: dict[Size, Prices] = {}
         self.near_misses: dict[int, Plan] = {}  # by cost, plans from annealing that no neighbourhood has been tried on
+        self.outlines: dict[Size, Choices] = {}  # the cheapest of each size
         self.lock = threading.Condition()
 
     @cached_property
@@ -64,20 +68,33 @@ class SharedSearch:
             self.pooled = PooledLine(self.problem, self.ways, self.progress.limits)
 
     def cheapest_sizes(self, count: int) -> dict[Size, int]:
-        """The open sizes with the lowest bounds, after the pooled line has priced each of them."""
-        while True:
-            cheapest = self.sizes.cheapest(self.progress.cost, count)
-            unpriced = next((size for size in cheapest if size not in self.prices), None)
-            if self.pooled is None or unpriced is None or self.progress.finished:
-                return cheapest
-            self.prices[unpriced] = self.pooled.prices(unpriced)
-            self.sizes.apply(self.prices[unpriced])
+        """The open sizes with the lowest bounds, after the pooled line has priced them, or as many as is quick."""
+        for _ in range(1 + _PRICING_WORK // self.pooled.size if self.pooled else 0):
+            unpriced = [size for size in self.sizes.cheapest(self.progress.cost, count) if size not in self.prices]
+            if not unpriced or self.progress.finished:
+                break
+            self._price(unpriced[0])
+        return self.sizes.cheapest(self.progress.cost, count)
 
-    def encoding_memory(self, size: Size) -> int:
-        return Encoding.memory_for(self.problem, self.ways, size)
+    def prices_around(self, size: Size) -> list[Prices]:
+        """Those of the size and of its neighbours, which are the better ones once some choices have been made."""
+        if self.pooled is None:
+            return []
+        near = [Size(size.stations + more, size.assistants + helpers) for more, helpers in _AROUND]
+        return [self._price(own) for own in near if own.stations >= own.assistants >= 0]
 
-    def encoding_effort(self, size: Size) -> int:
-        return self.encoding_memory(size) // _BYTES_PER_CONFLICT
+    def _price(self, size: Size) -> Prices:
+        assert self.pooled is not None
+        if size not in self.prices:
+            self.prices[size] = self.pooled.prices(size)
+            self.sizes.apply(self.prices[size])
+        return self.prices[size]
+
+    def encoding_memory(self, size: Size, has_places: bool = True) -> int:
+        return Encoding.memory_for(self.problem, self.ways, size, has_places)
+
+    def encoding_effort(self, size: Size, has_places: bool = True) -> int:
+        return self.encoding_memory(size, has_places) // _BYTES_PER_CONFLICT
 
 
 def size_of(plan: Plan) -> Size:

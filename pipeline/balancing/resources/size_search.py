@@ -99,7 +99,7 @@ class SizeSearch:
         with shared.lock:
             while not over.is_set() and self._progress.may_start_round(self._round):
                 self._bring_in_pooling()
-                self._proving.raise_bound(breadth=6 + 2 * self._round)
+                self._proving.raise_bound(breadth=1 + 2 * self._round)
                 if self._progress.finished:
                     return
                 behind = {
@@ -129,7 +129,7 @@ class SizeSearch:
     def _shares(self) -> dict[Strand, float]:
         """A long line makes a proof less likely, and a best balance that has long stood makes a better one so."""
         if not self._is_long and self._proving.effort < _HARD_EFFORT:
-            return {self._sweeps: 0.05, self._proving: 1}
+            return {self._sweeps: 0.01 if self._shared.pooled else 0.05, self._proving: 1}
         if self._progress.cost != self._last_gain[0]:
             self._last_gain = self._progress.cost, self._effort
         hope = min(max(3 * (self._last_gain[1] + _HARD_EFFORT) / (self._effort + 1), 0.4), 1)
@@ -138,5 +138,5 @@ class SizeSearch:
         return {
             annealer: hope * 0.3 * length**2.3,
             self._neighbourhoods: hope * min(0.5 * length**2, 4),
-            self._proving: 1,
+            self._proving: max(1, length) if self._shared.pooled else 1,
         }

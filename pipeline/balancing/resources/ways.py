@@ -22,6 +22,10 @@ class Ways:
         table = np.array(rows)
         self.exists, self.helped = table[..., 0] == 1, table[..., 3] == 1
         self.time, self.equipment = table[..., 1], table[..., 2]
+        self.number = np.cumsum(self.exists).reshape(self.exists.shape) - 1  # among those that exist
+        self._too_long = problem.capacity + 1
+        #: By whether the station has an assistant, and task: the least time.
+        self.least = np.array([self.time_if(helped).min(axis=1) for helped in (False, True)])
         self.more = list(np.moveaxis(table[..., 4:], -1, 0))  # like `time`, for each model and each station limit
         self.uses_assistant = np.array(
             [[o.assistant for o in own] + [False] * (width - len(own)) for own in self.options]
@@ -30,6 +34,10 @@ class Ways:
         self.arcs = np.array(arcs, dtype=int).reshape(-1, 2)
         self.fastest = np.array(problem.fastest)
         self.fewest_pieces = np.array(bounds.fewest_pieces(problem), dtype=int)
+
+    def time_if(self, helped: bool) -> np.ndarray:
+        """Like `time`, but too long for a station where the way does not belong."""
+        return np.where(self.exists & (self.helped == helped), self.time, self._too_long)
 
 
 def _ways_of(tools: list[tuple[Option, Option]]) -> list[tuple[Option, bool]]:

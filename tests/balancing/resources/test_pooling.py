@@ -43,7 +43,7 @@ def pooled(problem):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("most_groups", [300, -1])
+@pytest.mark.parametrize("most_groups", [1500, -1])
 def test_no_balance_of_any_size_undercuts_the_pooled_line(layout, most_groups, monkeypatch):
     monkeypatch.setattr(groups, "_MOST_GROUPS", most_groups)
     sizes, raised, ruled_out = [Size(1, 1), Size(2, 0), Size(2, 1), Size(3, 1), Size(4, 2)], 0, 0
@@ -62,8 +62,7 @@ def test_no_balance_of_any_size_undercuts_the_pooled_line(layout, most_groups, m
                 continue
             assert not pool.rules_out(size), seed
             assert max(own.least_equipment(*size) for own in prices) <= problem.whole_cost(least), seed
-            assert pool.least_equipment(size)[0] <= problem.whole_cost(least), seed
-            raised += pool.least_equipment(size)[0] > bounds.least_equipment_cost(problem)
+            raised += pool.prices(size).least_equipment(*size) > bounds.least_equipment_cost(problem)
     assert (raised > 0, ruled_out > 0) == (True, True)
 
 
@@ -72,7 +71,7 @@ def test_tasks_far_apart_share_a_piece_only_across_a_u(layout, pieces):
     press = (Mode(2, "press"),)
     tasks = (Task("a", press), Task("b", (Mode(9),), ("a",)), Task("c", press, ("b",)))
     problem = Problem(Line(tasks, 10, equipment={"press": Resource(1, None)}), layout)
-    assert pooled(problem).least_equipment(Size(3, 0))[0] == pieces
+    assert pooled(problem).prices(Size(3, 0)).least_equipment(3, 0) == pytest.approx(pieces)
 
 
 @pytest.fixture
@@ -81,6 +80,7 @@ def eager(monkeypatch):
     monkeypatch.setattr(Annealer, "run", lambda *_: None)
     monkeypatch.setattr(size_search, "_POOLING_TASKS", 0)
     monkeypatch.setattr(proving, "_HARD_CASE", 0)
+    monkeypatch.setattr(proving, "_OUTLINED_ABOVE", 0)
     monkeypatch.setattr(proving, "FIRST_CONFLICTS", 5)
 
 

@@ -1,6 +1,7 @@
 """Writing constraints over arrays of literals. Variable v has the literals 2v and, negated, 2v + 1."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,11 +31,20 @@ def stacked(groups: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np
     return all_literals, all_weights
 
 
+class Row(NamedTuple):
+    """The terms that can count, by group."""
+
+    groups: np.ndarray
+    literals: np.ndarray
+    weights: np.ndarray
+    limit: int
+
+
 class Formula:
     def __init__(self) -> None:
         self.variables = 1
         self.clauses: list[np.ndarray] = []  # tables with a clause in each row
-        self.rows: list[tuple[np.ndarray, np.ndarray, int]] = []
+        self.rows: list[Row] = []
 
     def literals(self, where: ArrayLike) -> np.ndarray:
         """A new variable wherever `where` holds, and FALSE elsewhere."""
@@ -46,7 +56,7 @@ class Formula:
 
     def either(self, *literals: ArrayLike) -> None:
         """Element by element, with broadcasting: at least one of the literals is true."""
-        table = np.empty((*np.broadcast_shapes(*set(map(np.shape, literals))), len(literals)), dtype=np.int32)
+        table = np.empty((*np.broadcast(*literals).shape, len(literals)), dtype=np.int32)
         for column, values in enumerate(literals):
             table[..., column] = values
         self.clauses.append(table.reshape(-1, len(literals)))
@@ -54,9 +64,15 @@ class Formula:
     def implies(self, premise: ArrayLike, conclusion: ArrayLike) -> None:
         self.either(negated(premise), conclusion)
 
+    def same(self, first: ArrayLike, second: ArrayLike) -> None:
+        self.implies(first, second)
+        self.implies(second, first)
+
     def implies_any(self, premise: ArrayLike, choices: np.ndarray) -> None:
         """Where the premise holds, so does one of the choices along the last axis."""
-        self.either(negated(premise), *np.moveaxis(choices, -1, 0))
+        table = np.empty((*choices.shape[:-1], 1 + choices.shape[-1]), dtype=np.int32)
+        table[..., 0], table[..., 1:] = negated(premise), choices
+        self.clauses.append(table.reshape(-1, table.shape[-1]))
 
     def any_of(self, choices: np.ndarray) -> np.ndarray:
         """Literals that are true exactly when one of the choices along the last axis is."""
@@ -85,8 +101,7 @@ class Formula:
 
         A group is usually a task, and its literals what is known about the task's time. Returns the row's number.
         """
-        weights = np.broadcast_to(weights, literals.shape)
-        if literals.ndim == 1:
-            literals, weights = literals[:, None], weights[:, None]
-        self.rows.append((literals, np.where(literals == FALSE, 0, weights), limit))
+        weights = np.where(literals == FALSE, 0, weights)
+        terms = weights.nonzero()
+        self.rows.append(Row(terms[0], literals[terms], weights[terms], limit))
         return len(self.rows) - 1

@@ -25,10 +25,28 @@ from pipeline.balancing.resources.learning.state import (
     pop_most_active,
     watch_clause,
 )
-from pipeline.runtime.arrays import Ints, ShortInts
+from pipeline.runtime.arrays import Ints, IntTable, ShortInts
 from pipeline.runtime.kernels import entry, kernel, stopped
 
 _OPEN, _SATISFIED, _IMPOSSIBLE, _REFUSED = map(int, Verdict)
+
+
+@entry
+def store_clauses(literals: ShortInts, shapes: IntTable, store: ShortInts) -> int:
+    """Copy tables of clauses with these shapes, without the clauses that hold anyway. Returns where they end."""
+    read = end = 0
+    for table in range(len(shapes)):
+        length = shapes[table, 1]
+        for _ in range(shapes[table, 0]):
+            is_needed = True
+            for at in range(length):
+                store[end + HEADER + at] = literals[read + at]
+                is_needed &= literals[read + at] != TRUE
+            store[end + LENGTH], store[end + GLUE], store[end + LAST_USED] = length, 0, 0
+            read += length
+            if is_needed:
+                end += HEADER + length
+    return end
 
 
 @entry

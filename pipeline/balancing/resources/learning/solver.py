@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from pipeline.balancing.resources.learning.analysis import Scratch
 from pipeline.balancing.resources.learning.formula import FALSE, TRUE, Formula, Verdict
-from pipeline.balancing.resources.learning.loop import search, tidy
+from pipeline.balancing.resources.learning.loop import search, store_clauses, tidy
 from pipeline.balancing.resources.learning.state import (
     CLAUSES_END,
     CONFLICTS,
@@ -16,7 +16,6 @@ from pipeline.balancing.resources.learning.state import (
     DIRTY_SIZE,
     HEADER,
     HEAP_SIZE,
-    LENGTH,
     SIZE,
     Clauses,
     Order,
@@ -136,41 +135,37 @@ def _luby(index: int) -> int:
 
 
 def _clauses(formula: Formula, counts: np.ndarray) -> Clauses:
-    tables = [table[(table != TRUE).all(axis=1)] for table in formula.clauses]
-    size = sum(len(table) * (HEADER + table.shape[1]) for table in tables)
-    store = _short(size + _FIRST_LEARNT_ROOM)
-    for table in tables:
-        block = store[counts[CLAUSES_END] :][: len(table) * (HEADER + table.shape[1])]
-        block = block.reshape(len(table), HEADER + table.shape[1])
-        block[:, LENGTH], block[:, HEADER:] = table.shape[1], table
-        counts[CLAUSES_END] += block.size
+    literals = np.concatenate([table.ravel() for table in formula.clauses])
+    shapes = np.array([table.shape for table in formula.clauses])
+    store = np.empty(len(literals) + HEADER * shapes[:, 0].sum() + _FIRST_LEARNT_ROOM, dtype=np.int32)
+    counts[CLAUSES_END] = store_clauses(literals, shapes, store)
+    store = store[: counts[CLAUSES_END] + _FIRST_LEARNT_ROOM].copy()
     return Clauses(store, _short(4 * len(store)), *(_short(2 * formula.variables) for _ in range(4)))
 
 
 def _rows(formula: Formula, counts: np.ndarray) -> Rows:
-    literals, weights, group_sizes, row_sizes = [], [], [], []
-    for row_literals, row_weights, _ in formula.rows:
-        groups = np.argsort(-row_weights.max(axis=1, initial=0), kind="stable")[:, None]
-        terms = np.argsort(-row_weights[groups[:, 0]], axis=1, kind="stable")
-        counting = row_weights[groups, terms] > 0
-        literals.append(row_literals[groups, terms][counting])
-        weights.append(row_weights[groups, terms][counting])
-        group_sizes.append(counting.sum(axis=1)[counting.any(axis=1)])
-        row_sizes.append(len(group_sizes[-1]))
-    literal, sizes, count = np.concatenate(literals).astype(np.int32), np.concatenate(group_sizes), len(row_sizes)
+    groups, literals, weights, limits = zip(*formula.rows, strict=True)
+    count, literal, weight = len(limits), np.concatenate(literals), np.concatenate(weights).astype(np.int64)
+    row, group = np.repeat(np.arange(count), list(map(len, groups))), np.concatenate(groups)
+    is_first = (np.diff(row, prepend=-1) != 0) | (np.diff(group, prepend=-1) != 0)
+    firsts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    heaviest_first = np.lexsort((-np.maximum.reduceat(weight, firsts), row[firsts]))
+    group = np.argsort(heaviest_first)[group]
+    order = np.lexsort((-weight, group))
+    literal = literal[order].astype(np.int32)
     counts[DIRTY_SIZE] = count
     return Rows(
-        limit=np.array([limit for _, _, limit in formula.rows], dtype=np.int64),
+        limit=np.array(limits, dtype=np.int64),
         used=np.zeros(count, dtype=np.int64),
-        first_group=_starts(np.array(row_sizes)),
-        first_term=_starts(sizes),
-        row=np.repeat(np.arange(count, dtype=np.int32), row_sizes),
-        counted=np.zeros(len(sizes), dtype=np.int64),
+        first_group=_starts(np.bincount(row[firsts], minlength=count)),
+        first_term=_starts(np.bincount(group)),
+        row=row[firsts].astype(np.int32),
+        counted=np.zeros(len(firsts), dtype=np.int64),
         literal=literal,
-        weight=np.concatenate(weights).astype(np.int64),
-        group=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+        weight=weight[order],
+        group=group[order].astype(np.int32),
         first_use=_starts(np.bincount(literal, minlength=2 * formula.variables)),
-        uses=np.argsort(literal, kind="stable").astype(np.int32),
+        uses=np.sort(literal.astype(np.int64) << 32 | np.arange(len(literal))).astype(np.int32),  # the lower halves
         undo=np.zeros(2 * len(literal), dtype=np.int64),
         dirty=np.arange(count, dtype=np.int32),
         is_dirty=np.ones(count, dtype=np.int32),
