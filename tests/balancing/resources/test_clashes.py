@@ -70,11 +70,10 @@ def groups_in(problem, groups, plan, taken):
     return set(formed)
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_every_valid_plan_keeps_every_clash(layout):
+def test_every_valid_plan_keeps_every_clash():
     kinds = Counter()
-    for seed in range(cases(40) // 8):
-        problem, draw, values = roomy_problem(seed, layout), random.Random(seed), np.random.default_rng(seed)
+    for seed in range(cases(40) // 2):
+        problem, draw, values = roomy_problem(seed, LAYOUTS[seed % 3]), random.Random(seed), np.random.default_rng(seed)
         ways = Ways(problem)
         pooled = PooledLine(problem, ways, LIMITS)
         prices = pooled.prices(Size(5, 2))
@@ -88,7 +87,7 @@ def test_every_valid_plan_keeps_every_clash(layout):
             formed = groups_in(problem, prices.groups, plan, taken)
             for clash in clashes:
                 assert len(formed.intersection(clash.groups)) + len(set(taken).intersection(clash.ways)) <= clash.most
-    assert {(1, False), (1, True), (2, True)} <= kinds.keys()
+    assert {(1, False), (1, True), (2, False), (2, True)} <= kinds.keys()
 
 
 def test_two_pairs_that_cross_cannot_both_share_their_pieces():
