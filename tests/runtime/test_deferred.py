@@ -97,6 +97,11 @@ def answers():
         results += [pipeline.solve(random_line(seed, 14, min_tasks=14, plain=True), "straight") for seed in range(8)]
     with mock.patch("pipeline.balancing.timed.beam.Beam.search"):  # which settles most small lines by itself
         results += [pipeline.solve(timed_line(seed, ("task_setups",), 8), "straight") for seed in range(3)]
+    with (
+        mock.patch("pipeline.balancing.workers.search._CATALOGUE_ROUND", 0),
+        mock.patch("pipeline.balancing.workers.search._Search._next_lane", lambda search: search._lanes[-1]),
+    ):
+        results.append(pipeline.solve(with_people(random_line(0, 9, min_tasks=9, plain=True)), "straight", stations=3))
     return [(replace(r, seconds=0, _history=()), [point[1:] for point in r._history]) for r in results]
 
 

@@ -10,16 +10,15 @@ from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.ranking import move_orders
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level, new_level
+from pipeline.balancing.workers.guides import Adaptive
 from pipeline.balancing.workers.loads import expand
-from pipeline.balancing.workers.records import TOLERANCE, Guide, Team, first_state, new_left, new_load
-from pipeline.balancing.workers.states import mark_dominated, weigh
+from pipeline.balancing.workers.records import TOLERANCE, Guides, Team, first_state, new_left, new_load
+from pipeline.balancing.workers.states import mark_dominated
 from pipeline.line import Balance
-from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.runtime.arrays import Ints, IntTable
 
-BY_WEIGHTS = Guide(np.zeros(0), np.zeros(0))
 _CANDIDATES, _WEIGHED = 8, 3  # for each state that is kept
 _RIVALS = 2000  # states with the same operators that each is compared with
-_FIRST_STEPS, _STEPS = 100, 5  # in which weights are improved, for the first state and for each other
 _LOAD_EFFORT = 500  # for each state and operator; it grows with the width
 _EFFORT_PER_LEVEL = 10_000
 
@@ -62,22 +61,30 @@ class Beam:
 
     def bytes_for(self, stations: int, width: int) -> int:
         words, people = self._root.shape[1], len(self._team.room)
-        return 8 * width * (_CANDIDATES * (2 * words + 14) + _WEIGHED * (words + 2 * people) + stations * (words + 1))
+        return (
+            8
+            * width
+            * (
+                _CANDIDATES * (2 * words + 14)
+                + _WEIGHED * (words + 2 * people + self._problem.size)
+                + stations * (words + 1)
+            )
+        )
 
-    def search(self, stations: int, width: int, end: End, guide: Guide, taste: int = 0) -> CrewPass:
+    def search(self, stations: int, width: int, end: End, guide: Adaptive | Guides, taste: int = 0) -> CrewPass:
         """Look for a balance with at most `stations`."""
         size, stop = self._problem.size, self._limits.stop
         self._limits.require(self.bytes_for(stations, width))
         order = self._orders[taste % len(self._orders)]
         moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}[end]
-        level = new_level(width if len(guide.prices) else width * _CANDIDATES, self._root.shape[1])
-        self._effort = cuts = 0
+        level = new_level(width if isinstance(guide, Guides) else width * _CANDIDATES, self._root.shape[1])
+        guides, self._effort = (guide, 0) if isinstance(guide, Guides) else guide.first(stations)
         layers = [_Layer(self._root, np.zeros(1, dtype=np.int64))]
-        weights = self._first_weights(stations)
+        cuts = 0
         for later in reversed(range(stations)):
             level.tally[:], level.buckets[:] = 0, -1
             expand(
-                self._team, guide, self._left, self._load, layers[-1].states, weights, moves, np.empty_like(moves),
+                self._team, guides, self._left, self._load, layers[-1].states, moves, np.empty_like(moves),
                 later, _LOAD_EFFORT + 4 * width, level, stop,
             )  # fmt: skip
             self._limits.require()
@@ -88,34 +95,21 @@ class Beam:
                 return CrewPass(self._balance(layers, end), cuts, self._effort)
             is_cut = bool(level.tally[DROPPED] or level.tally[UNFINISHED])
             rows = self._undominated(level) if later else level.parents[:0]
-            if not len(guide.prices):
+            if not isinstance(guide, Guides):
                 is_cut |= len(rows) > width * _WEIGHED
                 rows = rows[: width * _WEIGHED]
-                weights = weights[level.parents[rows]]
-                scores = self._weigh(level.sets[rows], weights, later, _STEPS)
+                guides = guides.of(level.parents[rows])
+                scores, effort = guide.improve(level.sets[rows], guides, later)
+                self._limits.require()
+                self._effort += effort
                 best = np.argsort(scores, kind="stable")[: np.count_nonzero(scores <= 1 + TOLERANCE)]
                 is_cut |= len(best) > width
-                rows, weights = rows[best[:width]], weights[best[:width]]
+                rows, guides = rows[best[:width]], guides.of(best[:width])
             cuts += is_cut
             if not len(rows):
                 break
             layers.append(_Layer(level.sets[rows], level.parents[rows]))
         return CrewPass(None, cuts, self._effort)
-
-    def _first_weights(self, stations: int) -> FloatTable:
-        weights = np.maximum(self._team.room, 1.0)[None]  # so that each task's price starts as its least work
-        self._weigh(self._root, weights, stations, _FIRST_STEPS)
-        return weights
-
-    def _weigh(self, states: IntTable, weights: FloatTable, stations: int, steps: int) -> Floats:
-        scores, busy = np.zeros(len(states)), np.zeros(len(self._team.room))
-        weigh(self._team, self._left, states, weights, scores, busy, stations, steps, self._limits.stop)
-        self._limits.require()
-        if len(states):
-            left = np.bitwise_count(states[0].view(np.uint64)).astype(np.int64)
-            pairs = left[: self._task_words].sum() * left[self._task_words :].sum()
-            self._effort += int(len(states) * steps * pairs) // 12
-        return scores
 
     def _undominated(self, level: Level) -> Ints:
         """The rows of those states, best first."""

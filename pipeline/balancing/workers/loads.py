@@ -1,20 +1,13 @@
 """Opening one more station: for each state and operator, the maximal loads that leave no more than the rest can do."""
 
-import numpy as np
-
 from pipeline.balancing.plain.level import keep
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level
-from pipeline.balancing.workers.records import GRAINS, PLACE, SMALLEST, TOLERANCE, Guide, Left, Load, Team, flip, has
-from pipeline.balancing.workers.states import find_cheapest, greatest, unpack
-from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
+from pipeline.balancing.workers.records import PLACE, SMALLEST, TOLERANCE, Guides, Left, Load, Team, flip, has
+from pipeline.balancing.workers.states import find_cheapest, greatest, tabulate_gains, task_of, unpack
+from pipeline.runtime.arrays import Floats, Ints, IntTable
 from pipeline.runtime.kernels import entry, inlined, kernel, stopped
 
 _SLIVER = 1e-9  # keeps the supply after the last station above the rounding errors
-
-
-@inlined
-def _task_of(move: int, size: int) -> int:
-    return move if move < size else move - size
 
 
 @inlined
@@ -52,7 +45,7 @@ def _list_moves(waits_for: IntTable, work: Ints, room: int, open_moves: Ints, ch
     """List the moves that the operator might reach in one load, judging by the longest chain of tasks before each."""
     listed = 0
     for move in open_moves:
-        task, before, at = _task_of(move, len(work)), 0, 0
+        task, before, at = task_of(move, len(work)), 0, 0
         while work[task] + before <= room and waits_for[move, at] >= 0:
             before = max(before, chain[waits_for[move, at] + move - task])
             at += 1
@@ -60,25 +53,6 @@ def _list_moves(waits_for: IntTable, work: Ints, room: int, open_moves: Ints, ch
         moves[listed] = move
         listed += chain[move] <= room
     return listed
-
-
-@kernel
-def _tabulate_gains(gains: FloatTable, moves: Ints, work: Ints, prices: Floats, room: int) -> int:
-    """Knapsacks without precedence, and with the work rounded down to whole grains. Returns a grain's bits."""
-    shift = 0
-    while room >> shift >= GRAINS:
-        shift += 1
-    grains = (room >> shift) + 1
-    for free in range(grains):
-        gains[len(moves), free] = 0.0
-    for place in range(len(moves) - 1, -1, -1):
-        task = _task_of(moves[place], len(work))
-        size, price = np.uint64(work[task] >> shift), prices[task]  # unsigned, so that the loops are vectorised
-        for free in range(grains):
-            gains[place, free] = gains[place + 1, free]
-        for rest in range(np.uint64(grains) - size):
-            gains[place, rest + size] = max(gains[place, rest + size], gains[place + 1, rest] + price)
-    return shift
 
 
 @kernel
@@ -96,7 +70,7 @@ def _try_loads(
         if value[length] + load.gains[place, room >> shift] >= demand - supply * worst:
             if place < moves:
                 move = load.moves[place]
-                task = _task_of(move, size)
+                task = task_of(move, size)
                 # On a U, a task that was free at the front has had its turn.
                 had_turn = move != task and load.chain[task] >= 0 and _is_free(waits_for, state, task)
                 if work[task] <= room and not had_turn and _is_free(waits_for, state, move):
@@ -112,21 +86,21 @@ def _try_loads(
         if length == 0:
             break
         length -= 1
-        task = _task_of(load.moves[taken[length, PLACE]], size)
+        task = task_of(load.moves[taken[length, PLACE]], size)
         flip(state, task)
         room += work[task]
         taken[length, SMALLEST] = min(taken[length, SMALLEST], work[task])
         place = taken[length, PLACE] + 1
     level.tally[UNFINISHED] |= tried == effort + moves - 1
     for at in range(length):
-        flip(state, _task_of(load.moves[taken[at, PLACE]], size))
+        flip(state, task_of(load.moves[taken[at, PLACE]], size))
     level.tally[DROPPED] |= level.tally[COUNT] == len(level.heap)
     level.tally[TRIED] += tried + 4 * moves
 
 
 @entry
 def expand(
-    team: Team, guide: Guide, left: Left, load: Load, states: IntTable, weights: FloatTable, allowed: Ints,
+    team: Team, guides: Guides, left: Left, load: Load, states: IntTable, allowed: Ints,
     open_moves: Ints, later: int, effort: int, level: Level, stop: Ints,
 ) -> None:  # fmt: skip
     """Fill `level` with the best states that one more station leads to, when `later` stations may follow it.
@@ -137,16 +111,17 @@ def expand(
     for parent in range(len(states)):
         for word in range(len(state)):
             state[word] = states[parent, word]
-        worth = guide.worth if len(guide.prices) else weights[parent]
+        row = min(parent, len(guides.worth) - 1)
+        prices, worth = guides.prices[row], guides.worth[row]
         tasks, people = unpack(left, state, first_operator, worth, team.shares)
-        if not len(guide.prices):
+        if not len(prices):
             find_cheapest(left, tasks, people)
         count = 0
         for move in range(len(load.chain)):
             load.chain[move] = -1
         for move in allowed:
             open_moves[count] = move
-            count += has(state, _task_of(move, len(load.prices)))
+            count += has(state, task_of(move, len(load.prices)))
         with_one_more = greatest(left.weights, left.ranked, people, later + 1)
         last_weight = left.ranked[later] if later + 1 < people else 0.0
         level.tally[TRIED] += people * (tasks + count) // 2
@@ -158,10 +133,10 @@ def expand(
                 continue
             supply = max(with_one_more - max(left.weights[place], last_weight), 0.0) + with_one_more * _SLIVER
             # A price above the supply is as good as any higher one.
-            demand = _price_without(left, tasks, people, place, guide.prices, 2 * with_one_more, load.prices)
+            demand = _price_without(left, tasks, people, place, prices, 2 * with_one_more, load.prices)
             work, room = team.work[person], team.room[person]
             moves = _list_moves(team.waits_for, work, room, open_moves[:count], load.chain, load.moves)
-            shift = _tabulate_gains(load.gains, load.moves[:moves], work, load.prices, room)
+            shift = tabulate_gains(load.gains, load.moves[:moves], work, load.prices, room)
             flip(state, first_operator + person)
             _try_loads(team.waits_for, work, room, load, moves, shift, level, parent, demand, supply, effort)
             flip(state, first_operator + person)

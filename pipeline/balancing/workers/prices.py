@@ -5,7 +5,7 @@ Unlike weights on the operators, prices know that whoever is given one task take
 
 import numpy as np
 
-from pipeline.balancing.workers.records import TOLERANCE, Guide, Team
+from pipeline.balancing.workers.records import TOLERANCE, Guides, Team, least_work
 from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
 from pipeline.runtime.kernels import entry, stopped
 
@@ -44,10 +44,10 @@ class Pricing:
         self._room, self._stop = team.room // grain, stop
         self._work = np.where(team.work > team.room[:, None], self._room[:, None] + 1, team.work // grain)
         self._table, self._loads = np.zeros((tasks + 1, self._room.max() + 1)), np.zeros((people, tasks))
-        self._prices = team.work.min(axis=0, where=team.work <= team.room[:, None], initial=team.room.max()) + 0.01
+        self._prices = least_work(team)
         self._direction, self._steps = np.zeros(tasks), 0
         self.effort_per_step = people * self._table.size // 16 + 5000
-        self.guide: Guide | None = None
+        self.guide: Guides | None = None
         #: The stations that the guide proves necessary, with the used part of the last one.
         self._stations = 0.0
 
@@ -66,7 +66,7 @@ class Pricing:
         used = np.clip((1 - before) / worth[order], 0, 1)
         stations = used.sum() + max(0.0, 1 - worth.sum())
         if stations > self._stations:
-            self._stations, self.guide = stations, Guide(prices, worth)
+            self._stations, self.guide = stations, Guides(prices[None], worth[None])
         covered = (self._loads[order] * used[:, None]).sum(axis=0)
         self._direction = _MEMORY * self._direction + (1 - _MEMORY) * (1 - covered)
         stride = _FIRST_STRIDE / (1 + self._steps / _HALF_STRIDE_AFTER)

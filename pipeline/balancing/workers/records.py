@@ -27,14 +27,17 @@ class Team(NamedTuple):
     first_operator: int  # their bit in a state
 
 
-class Guide(NamedTuple):
-    """Prices of the tasks, and for each operator the most that their load can be worth.
+class Guides(NamedTuple):
+    """By state, or in one row for all: the prices of the tasks, and the most that each operator's load can be worth.
 
-    Without prices, each state has weights of its own in the place of `worth`, and the prices follow from those.
+    Where `prices` has no columns, `worth` holds weights, and the prices follow from those.
     """
 
-    prices: Floats
-    worth: Floats
+    prices: FloatTable
+    worth: FloatTable
+
+    def of(self, rows: Ints) -> "Guides":
+        return Guides(self.prices[rows], self.worth[rows])
 
 
 class Left(NamedTuple):
@@ -98,8 +101,17 @@ def first_state(team: Team) -> IntTable:
     """A table of the one state in which everything is left."""
     people, tasks = team.work.shape
     bits = (2**people - 1) << team.first_operator | 2**tasks - 1
-    words = -(-bits.bit_length() // 64)
-    return np.frombuffer(bits.to_bytes(8 * words, "little"), dtype=np.int64).reshape(1, words).copy()
+    return bit_rows([bits], -(-bits.bit_length() // 64))
+
+
+def bit_rows(sets: list[int], words: int) -> IntTable:
+    packed = b"".join(bits.to_bytes(8 * words, "little") for bits in sets)
+    return np.frombuffer(packed, dtype=np.int64).reshape(len(sets), words).copy()
+
+
+def least_work(team: Team) -> Floats:
+    """By task, and never 0: the first prices."""
+    return np.asarray(team.work.min(axis=0, where=team.work <= team.room[:, None], initial=team.room.max()) + 0.01)
 
 
 @inlined

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 
 from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Progress
-from pipeline.balancing.workers.beam import BY_WEIGHTS, Beam, End
+from pipeline.balancing.workers.beam import Beam, End
+from pipeline.balancing.workers.catalogue import new_catalogue
+from pipeline.balancing.workers.guides import Adaptive, ByLoads, ByWeights
 from pipeline.balancing.workers.prices import Pricing
 from pipeline.balancing.workers.records import new_team
 
@@ -14,6 +16,8 @@ _WIDENING = 3
 _NEAR_A_PROOF = 2.5  # a pass is, with so many levels for each that was cut
 _FAVOUR = 5  # how many times the effort goes to the easier end
 _PRICING_STEPS = 1500
+_CATALOGUE_ROUND = 1  # most questions are answered before it
+_SHARE_OF_LOADS = 8  # of the effort, against the weights
 
 
 def suits(problem: Problem) -> bool:
@@ -37,7 +41,8 @@ class _Lane:
     """The passes from one end and with one guide."""
 
     end: End
-    is_priced: bool
+    guide: Adaptive | Pricing
+    share: float = 1  # of the effort
     width: int = 1
     spent: int = 0
     hardness: dict[int, int] = field(default_factory=dict)  # by the width of a failed pass, its cuts times its effort
@@ -49,25 +54,35 @@ class _Search:
         self._beam = Beam(problem, self._team, progress.limits)
         self._pricing = Pricing(self._team, progress.limits.stop)
         self._ends = [End.BOTH] if problem.is_u else [End.FRONT, End.BACK]
-        self._lanes = [_Lane(end, False) for end in self._ends]
+        by_weights = ByWeights(self._team, progress.limits.stop)
+        self._lanes = [_Lane(end, by_weights) for end in self._ends]
         self._effort = self._pricing_steps = self.rounds = 0
 
     def run_round(self) -> None:
         budget = _FIRST_ROUND * _GROWTH**self.rounds
         if self._target < len(self._team.room):
             self._price(budget // 4)
+        if self.rounds == _CATALOGUE_ROUND and not self._problem.is_u and not self._progress.finished:
+            self._list_loads()
         while self._effort < budget and not self._progress.finished:
             self._run_pass(self._next_lane())
         self.rounds += 1
 
+    def _list_loads(self) -> None:
+        if catalogue := new_catalogue(self._problem, self._team):
+            by_loads = ByLoads(self._team, catalogue, self._progress.limits.stop)
+            self._lanes += [_Lane(end, by_loads, _SHARE_OF_LOADS) for end in self._ends]
+
     def _next_lane(self) -> _Lane:
-        return min(self._lanes, key=lambda lane: lane.spent * (_FAVOUR if self._is_harder_end(lane) else 1))
+        return min(
+            self._lanes, key=lambda lane: lane.spent / lane.share * (_FAVOUR if self._is_harder_end(lane) else 1)
+        )
 
     def _is_harder_end(self, lane: _Lane) -> bool:
         """Whether the same guide did better from the other end, at the greatest width that both have tried."""
         for other in self._lanes:
             width = max(lane.hardness.keys() & other.hardness.keys(), default=0)
-            if width and other.is_priced == lane.is_priced and other.hardness[width] < lane.hardness[width]:
+            if width and other.guide is lane.guide and other.hardness[width] < lane.hardness[width]:
                 return True
         return False
 
@@ -90,12 +105,13 @@ class _Search:
             pricing.step()
             self._pricing_steps += 1
             self._need(pricing.bound)
-        if pricing.guide and len(self._lanes) == len(self._ends):
-            self._lanes += [_Lane(end, True) for end in self._ends]
+        if pricing.guide and all(lane.guide is not pricing for lane in self._lanes):
+            self._lanes += [_Lane(end, pricing) for end in self._ends]
 
     def _run_pass(self, lane: _Lane) -> None:
         target = self._target
-        guide = self._pricing.guide if lane.is_priced and self._pricing.guide else BY_WEIGHTS
+        guide = lane.guide.guide if isinstance(lane.guide, Pricing) else lane.guide
+        assert guide is not None
         outcome = self._beam.search(target, lane.width, lane.end, guide, len(lane.hardness))
         self._effort += outcome.effort
         if outcome.balance:

@@ -2,13 +2,39 @@
 
 import math
 
-from pipeline.balancing.workers.records import OUT_OF_REACH, TOLERANCE, Left, Team, has
+import numpy as np
+
+from pipeline.balancing.workers.records import GRAINS, OUT_OF_REACH, TOLERANCE, Left, Team, has
 from pipeline.runtime.arrays import Floats, FloatTable, Ints, IntTable
-from pipeline.runtime.kernels import entry, kernel, stopped
+from pipeline.runtime.kernels import entry, inlined, kernel, stopped
 
 _STRIDE = 0.2
 _MOST_EXCESS = 1.5  # by which one step raises a weight
 _LEAST_WEIGHT = 1e-6  # from which a few steps can still raise it
+
+
+@inlined
+def task_of(move: int, size: int) -> int:
+    return move if move < size else move - size
+
+
+@kernel
+def tabulate_gains(gains: FloatTable, moves: Ints, work: Ints, prices: Floats, room: int) -> int:
+    """Knapsacks without precedence, and with the work rounded down to whole grains. Returns a grain's bits."""
+    shift = 0
+    while room >> shift >= GRAINS:
+        shift += 1
+    grains = (room >> shift) + 1
+    for free in range(grains):
+        gains[len(moves), free] = 0.0
+    for place in range(len(moves) - 1, -1, -1):
+        task = task_of(moves[place], len(work))
+        size, price = np.uint64(work[task] >> shift), prices[task]  # unsigned, so that the loops are vectorised
+        for free in range(grains):
+            gains[place, free] = gains[place + 1, free]
+        for rest in range(np.uint64(grains) - size):
+            gains[place, rest + size] = max(gains[place, rest + size], gains[place + 1, rest] + price)
+    return shift
 
 
 @kernel

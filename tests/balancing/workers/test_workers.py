@@ -4,6 +4,7 @@ import random
 import time
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import pytest
 
@@ -13,7 +14,9 @@ from pipeline.balancing import workers
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
 from pipeline.balancing.workers import search
-from pipeline.balancing.workers.beam import BY_WEIGHTS, Beam, End
+from pipeline.balancing.workers.beam import Beam, End
+from pipeline.balancing.workers.catalogue import new_catalogue
+from pipeline.balancing.workers.guides import ByLoads, ByWeights
 from pipeline.balancing.workers.prices import Pricing
 from pipeline.balancing.workers.records import new_team
 from pipeline.line import check
@@ -147,7 +150,8 @@ def test_no_pass_claims_a_false_proof_and_a_wide_one_settles_the_question(layout
         for _ in range(20):
             pricing.step()
         assert fewest is None or pricing.bound <= fewest
-        for guide in (BY_WEIGHTS, pricing.guide):
+        by_loads = [ByLoads(team, new_catalogue(problem, team), limits.stop)] if layout == "straight" else []
+        for guide in (ByWeights(team, limits.stop), pricing.guide, *by_loads):
             for stations in range(1, problem.max_stations + 1):
                 is_possible = fewest is not None and fewest <= stations
                 assert not (is_possible and beam.search(stations, 1, end, guide).exhaustive)
@@ -171,9 +175,8 @@ def test_twins_are_interchangeable():
     tasks = tuple(Task(str(number), (Mode(6),), (str(number - 1),) if number else ()) for number in range(20))
     crew = tuple(Operator(f"p{number}", pace=1) for number in range(19))
     problem = Problem(Line(tasks=tasks, cycle_time=10, operators=crew), "straight")
-    assert (
-        Beam(problem, new_team(problem), new_progress(problem).limits).search(19, 1, End.FRONT, BY_WEIGHTS).exhaustive
-    )
+    team, limits = new_team(problem), new_progress(problem).limits
+    assert Beam(problem, team, limits).search(19, 1, End.FRONT, ByWeights(team, limits.stop)).exhaustive
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -205,3 +208,24 @@ def test_leaves_other_rules_to_other_solvers():
     ]
     assert workers.suits(Problem(line, "straight"))
     assert not any(workers.suits(Problem(other, "straight")) for other in others)
+
+
+def test_the_catalogue_knows_each_operators_dearest_load():
+    for seed, (problem, _, _) in enumerate(small_cases("straight")):
+        team, tasks = new_team(problem), range(problem.size)
+        guide = ByLoads(team, new_catalogue(problem, team), new_progress(problem).limits.stop)
+        (prices,), (worth,) = guide.first(len(team.room))[0]
+        loads = [
+            load
+            for size in range(problem.size + 1)
+            for load in map(list, combinations(tasks, size))
+            if not any(
+                problem.descendants[first] & problem.ancestors[last] & ~sum(1 << task for task in load)
+                for first, last in combinations(load, 2)
+            )
+        ]
+        dearest = [
+            max(prices[load].sum() for load in loads if work[load].sum() <= room)
+            for work, room in zip(team.work, team.room, strict=True)
+        ]
+        assert list(worth) == pytest.approx(dearest, abs=1e-6), seed
