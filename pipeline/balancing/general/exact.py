@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 from pipeline.balancing.core import bounds
 from pipeline.balancing.core.aims import Measure
 from pipeline.balancing.core.positions import Positions
+from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
 from pipeline.balancing.general import measures, rules
 from pipeline.balancing.general.model import Decisions, Sum
@@ -24,11 +25,16 @@ _BY_CORES = (Measure.MOVES, Measure.RESEATED)  # few of their terms are ever 1, 
 
 def choices(progress: Progress, moves: int | None = None, free: Set[int] | None = None) -> int:
     """About how many variables the model has."""
-    problem, positions = progress.problem, _positions(progress, moves, free)
+    return _choices(progress.problem, _positions(progress, moves, free), is_near=moves is not None)
+
+
+def _choices(problem: Problem, positions: Positions, is_near: bool) -> int:
     posts, people = max(1, len(problem.line.post_names)), len(problem.loads.paces)
     places = [positions.count] * problem.size
-    if moves is not None:
-        places = [int(positions.allowed(task).sum()) for task in range(problem.size)]
+    if is_near:
+        places = [
+            1 if task in positions.liftable else int(positions.allowed(task).sum()) for task in range(problem.size)
+        ]
     ways = sum(len(own) * (count * posts + people) for own, count in zip(problem.options, places, strict=True))
     return ways + people * positions.stations + 2 * problem.size**2 * problem.line.has_task_setups
 
@@ -47,7 +53,7 @@ def improve(
     if positions.stations < 1:
         progress.raise_bound(ceiling + 1)
         return []
-    progress.limits.require(_BYTES_PER_CHOICE * choices(progress, moves, free))
+    progress.limits.require(_BYTES_PER_CHOICE * _choices(progress.problem, positions, is_near=moves is not None))
     model = Decisions(progress.problem, positions, progress.limits)
     timetable = Timetable(model) if progress.problem.line.is_timed else None
     model.people = timetable.people if timetable else model.people
@@ -61,7 +67,13 @@ def improve(
     solver.parameters.stop_after_first_solution = aim.target is not None and not model.lifted
     solver.best_bound_callback = lambda bound: progress.raise_bound(min(whole_bound(bound) // scale, ceiling + 1))
     reporter = _Reporter(model, timetable, progress)
-    status = cp_sat.run(solver, model.cp, progress.limits, reporter)
+    if moves is None:
+        status = cp_sat.run(solver, model.cp, progress.limits, reporter)
+    else:
+        _set_for_small_changes(solver, aim.measure)
+        status = cp_sat.run(solver, model.cp, progress.limits)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):  # checking each answer would take longer than finding it
+            reporter.report(solver)
     if status == cp_model.OPTIMAL:
         progress.raise_bound(round(solver.objective_value) // scale)
     elif status == cp_model.INFEASIBLE:
@@ -74,6 +86,13 @@ def counted_solver(threads: int, effort: float) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_deterministic_time = threads, effort
     return solver
+
+
+def _set_for_small_changes(solver: cp_model.CpSolver, measure: Measure) -> None:
+    """With most tasks fixed, the stations are small knapsacks. Only for their cost does a linear program pay."""
+    parameters = solver.parameters
+    parameters.linearization_level, parameters.max_presolve_iterations = 2 * (measure is not Measure.MOVES), 1
+    parameters.symmetry_level = parameters.cp_model_probing_level = 0
 
 
 def _ceiling(progress: Progress) -> int:
@@ -117,11 +136,14 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self.lifted: list[int] = []
 
     def on_solution_callback(self) -> None:
-        self.lifted = [task for task, is_lifted in self._model.lifted.items() if self.boolean_value(is_lifted)]
+        self.report(self)
+
+    def report(self, answer: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> None:
+        self.lifted = [task for task, is_lifted in self._model.lifted.items() if answer.boolean_value(is_lifted)]
         if self.lifted:
             return
-        slots = self._timetable.slots(self.value) if self._timetable else ()
-        balance = self._model.balance(self.boolean_value, slots)
+        slots = self._timetable.slots(answer.value) if self._timetable else ()
+        balance = self._model.balance(answer.boolean_value, slots)
         if slots:
             balance = Balance.of(at_the_earliest(self._model.problem.line, own) for own in balance.workstations)
         self._progress.offer_balance(balance)

@@ -73,6 +73,9 @@ class Decisions:
             if a.task in number:
                 for position, literal in self.at[number[a.task]].items():
                     self.cp.add_hint(literal, position == self.positions.at(a.station - 1, a.side == "back"))
+                for option, literal in zip(self.problem.options[number[a.task]], self.way[number[a.task]], strict=True):
+                    if (option.mode.equipment, option.assistant) != (a.equipment, a.assistant):
+                        self.cp.add_hint(literal, False)
         seated = balance.seats
         for person, own in zip(self.operators, self.seat, strict=True):
             for station, literal in enumerate(own):

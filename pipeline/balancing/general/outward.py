@@ -40,6 +40,8 @@ class Outward:
             if moves > min(_MOST_MOVES, progress.problem.size):
                 return
             free = self._free if self._may_lift and self._widenings < _WIDENINGS_BEFORE_ALL else None
+            if free == set() and aim.measure is Measure.MOVES:  # a model with nobody free is small for any number
+                moves = min(_MOST_MOVES, progress.problem.size)
             if exact.choices(progress, moves, free) > exact.CHOICES_AN_EFFORT * max(effort, 1):
                 return
             solver = exact.counted_solver(self._threads, effort)
