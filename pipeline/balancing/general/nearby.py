@@ -21,8 +21,6 @@ class Nearby(Positions):
         rows = {a.task: a for a in aim.today.assignments}
         was = {task: rows[own.id] for task, own in enumerate(problem.tasks) if own.id in rows}
         numbers, newcomers = sorted({a.station for a in was.values()}), moves + problem.size - len(was)
-        if free is not None and not free and len(was) == problem.size:  # nobody is placed anew
-            newcomers = 0
         if aim.inserts and stations > 0:
             spares = min(newcomers, stations)
             self._place = {number - 1: spares + k * (spares + 1) for k, number in enumerate(numbers)}

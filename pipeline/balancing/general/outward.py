@@ -12,6 +12,7 @@ from pipeline.balancing.general import exact
 
 _WIDENINGS_BEFORE_ALL = 8
 _MOST_MOVES = 12  # beyond which a change is no small one
+_LOOK_AHEAD = 3  # moves
 
 
 class Outward:
@@ -40,8 +41,8 @@ class Outward:
             if moves > min(_MOST_MOVES, progress.problem.size):
                 return
             free = self._free if self._may_lift and self._widenings < _WIDENINGS_BEFORE_ALL else None
-            if free == set() and aim.measure is Measure.MOVES:  # a model with nobody free is small for any number
-                moves = min(_MOST_MOVES, progress.problem.size)
+            if free == set() and aim.measure is Measure.MOVES:  # a model with nobody free is small, so look further
+                moves += _LOOK_AHEAD
             if exact.choices(progress, moves, free) > exact.CHOICES_AN_EFFORT * max(effort, 1):
                 return
             solver = exact.counted_solver(self._threads, effort)
