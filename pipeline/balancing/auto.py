@@ -89,7 +89,9 @@ def _start(problem: Problem, progress: Progress) -> None:
     """What is quick, ahead of the size search. A short line with nothing but resources is proven sooner without."""
     if problem.size > anneal.LONG_LINE or problem.features != [RESOURCES]:
         rpw.solve(problem, progress)
-    if ALLOWED_STATIONS in problem.features:  # a greedy rule seldom meets them
+    if ALLOWED_STATIONS in problem.features:
+        if problem.size > anneal.LONG_LINE and not progress.balance:
+            rpw.solve_with_middles_fixed(problem, progress)
         anneal.find_any(problem, progress)
     if RESOURCES not in problem.features:
         solve_relaxations(problem, progress)

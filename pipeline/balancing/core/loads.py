@@ -191,15 +191,22 @@ class _People:
             _, examples, kind_of = np.unique(kind_of, return_index=True, return_inverse=True)
         else:
             examples = self._alike[:1]
-        return _Works([self._work_of(self._people[number], task, mode) for number in examples], kind_of)
+        standard = line.loads_of(task.on_average(mode))
+        manual = standard if mode.manual_time is None else line.loads_of(task.on_average(Mode(mode.manual_time)))
 
-    def _work_of(self, person: Operator, task: Task, mode: Mode) -> Work | None:
-        if task.id in person.cannot:
-            return None
-        if task.id not in person.times and mode.manual_time is None:
-            return self._line.loads_of(task.on_average(mode))
-        own = task.on_average(as_done_by(self._line, person, task, mode))
-        return tuple(load * exact(person.pace or 1) for load in self._line.loads_of(own))
+        def work_of(person: Operator) -> Work | None:
+            pace = exact(person.pace or 1)
+            if task.id in person.cannot:
+                return None
+            if task.id in person.times:
+                return tuple(
+                    load * pace for load in line.loads_of(task.on_average(as_done_by(line, person, task, mode)))
+                )
+            if manual is standard:
+                return standard
+            return tuple(by_hand + (load - by_hand) * pace for load, by_hand in zip(standard, manual, strict=True))
+
+        return _Works([work_of(self._people[number]) for number in examples], kind_of)
 
 
 def _setup_times(line: Line) -> list[set[Fraction]]:

@@ -10,8 +10,10 @@ and so do those that a fixed station cannot wait for any longer.
 """
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import Enum
 from operator import add, itemgetter
 
@@ -40,14 +42,39 @@ def solve(problem: Problem, progress: Progress) -> None:
             break
 
 
+def solve_with_middles_fixed(problem: Problem, progress: Progress) -> None:
+    """The rule seldom meets allowed stations, but it plans ahead for fixed ones. So each task gets one of its own."""
+    tasks, earliest = [], [1] * problem.size
+    for number, task in enumerate(problem.tasks):
+        if task.allowed_stations and task.station is None:
+            allowed = sorted(task.allowed_stations)
+            later = (station for station in allowed[len(allowed) // 2 :] if problem.is_u or station >= earliest[number])
+            task = replace(task, station=next(later, allowed[-1]), allowed_stations=None)
+        tasks.append(task)
+        for successor in problem.successors[number]:
+            earliest[successor] = max(earliest[successor], earliest[number], task.station or 1)
+    fixed = Problem(replace(problem.line, tasks=tuple(tasks)), problem.layout, problem.total_workplaces)
+    for plan in plans(fixed, progress.limits):
+        progress.offer_balance(fixed.balance_of(plan))
+
+
 def plans(problem: Problem, limits: Limits) -> Iterator[Plan]:
     """The rule's plans: with and without the back leg, and for each way of spending."""
     due = _due_moves(problem)
     spendings = list(Spending) if RESOURCES in problem.features else [Spending.FRUGAL]
     for use_back in problem.legs:
         for spending in spendings:
-            if plan := _build(problem, use_back, spending, due, limits):
+            plan = _build(problem, use_back, spending, due, limits)
+            if plan is None and problem.pins:  # it may have run ahead of them, and left stations with nothing to do
+                plan = _build(problem, use_back, spending, due, limits, _pace(problem))
+            if plan:
                 yield plan
+
+
+def _pace(problem: Problem) -> float:
+    """The work a station with which the last fixed task is reached just in time."""
+    last = max(problem.pins, key=problem.pins.__getitem__)
+    return (problem.heads[last] + sum(problem.fastest) - problem.tails[last]) / 2 / problem.pinned_stations
 
 
 def _due_moves(problem: Problem) -> Due:
@@ -176,18 +203,22 @@ class _Station:
         return True
 
 
-def _build(problem: Problem, use_back: bool, spending: Spending, due: Due, limits: Limits) -> Plan | None:
+def _build(
+    problem: Problem, use_back: bool, spending: Spending, due: Due, limits: Limits, pace: float = math.inf
+) -> Plan | None:
+    """Ahead of the last fixed station, it takes on no more than `pace` a station, unless it must."""
     plan: dict[int, Placement] = {}
     station = _Station(problem, plan, spending)
     legs = [(False, problem.tails, problem.successors, [len(tasks) for tasks in problem.predecessors])]
     if use_back:
         legs.append((True, problem.heads, problem.predecessors, [len(tasks) for tasks in problem.successors]))
     ready = [(-weight[i], back, i) for back, weight, _, waits in legs for i in range(problem.size) if not waits[i]]
-    shortest = min(problem.fastest)
+    shortest, done = min(problem.fastest), 0
 
     def record(station: _Station) -> None:
+        nonlocal done
         for placed in [i for i in station.tasks if i not in plan]:
-            plan[placed] = station.tasks[placed]
+            plan[placed], done = station.tasks[placed], done + problem.fastest[placed]
             for leg, weight, released, waits in legs:
                 for other in released[placed]:
                     waits[other] -= 1
@@ -199,8 +230,9 @@ def _build(problem: Problem, use_back: bool, spending: Spending, due: Due, limit
         if not station.take(due.get(station.number, [])):
             return None
         record(station)
-        passed_over = []
-        while ready and station.room >= shortest:
+        passed_over, waits_for_a_pin = [], station.number < problem.pinned_stations
+        enough = pace * (station.number + 1) if waits_for_a_pin else math.inf
+        while ready and station.room >= shortest and (done < enough or not station.tasks):
             _, back, task = candidate = heapq.heappop(ready)
             if task in plan:
                 continue
@@ -210,7 +242,6 @@ def _build(problem: Problem, use_back: bool, spending: Spending, due: Due, limit
                 continue
             station = fuller
             record(station)
-        waits_for_a_pin = station.number < problem.pinned_stations
         if not (station.tasks or waits_for_a_pin) or limits.seconds_left == 0:
             return None
         ready += passed_over

@@ -10,7 +10,8 @@ from pipeline.line import Balance
 def first_fit(problem: Problem) -> Balance | None:
     """A straight line on which the fastest idle operator takes the longest ready task that fits, again and again.
 
-    It knows no rules but the operators' own, and gives None if it runs out of people.
+    The next fastest join them where no ready task fits one alone. It keeps station limits and tasks that must stay
+    apart, but knows no further rules. It gives None if it runs out of people.
     """
     tables, ways, people = problem.tables, np.array(problem.first_way[:-1]), list(problem.line.crew.values())
     idle = np.argsort(-tables.room[:, 1], kind="stable").tolist()
@@ -18,23 +19,27 @@ def first_fit(problem: Problem) -> Balance | None:
     plan: dict[int, Placement] = {}
     manning: dict[int, Manning] = {}
 
-    def fitting(person: int, room: np.ndarray) -> np.ndarray:
-        ready = np.flatnonzero(waiting == 0)
-        return ready[(tables.unable[ways[ready], person] == 0) & (tables.work[ways[ready], person] <= room).all(axis=1)]
+    def fitting(team: list[int], taken: list[int]) -> np.ndarray:
+        rivals = [bond >> 1 for task in taken for bond in problem.bonds[task] if not bond & 1]
+        ready = np.setdiff1d(np.flatnonzero(waiting == 0), rivals, assume_unique=True)
+        fits = (tables.amounts[ways[ready]] + tables.amounts[ways[taken]].sum(axis=0) <= tables.capacity).all(axis=1)
+        for person in team:
+            room = tables.room[person, len(team)] - tables.work[ways[taken], person].sum(axis=0)
+            fits &= (tables.unable[ways[ready], person] == 0) & (tables.work[ways[ready], person] <= room).all(axis=1)
+        return np.asarray(ready[fits])
 
     while len(plan) < problem.size:
         station = len(manning)
-        able = (k for k in idle if people[k].may_serve(station + 1) and len(fitting(k, tables.room[k, 1])))
-        person = next(able, None)
-        if person is None or station == problem.max_stations:
+        allowed = [person for person in idle if people[person].may_serve(station + 1)]
+        sizes = range(1, problem.widest + 1)
+        teams = (allowed[first : first + size] for first in range(len(allowed)) for size in sizes)
+        team = next((team for team in teams if len(fitting(team, []))), None)
+        if team is None or station == problem.max_stations:
             return None
-        idle.remove(person)
-        manning[station], room = Manning(1, (person,)), tables.room[person, 1]
-        while len(tasks := fitting(person, room)):
-            task = int(tasks[tables.work[ways[tasks], person, 0].argmax()])
-            plan[task], room = (
-                Placement(station, False, problem.options[task][0]),
-                room - tables.work[ways[task], person],
-            )
+        idle = [person for person in idle if person not in team]
+        manning[station], taken = Manning(len(team), tuple(team)), list[int]()
+        while len(tasks := fitting(team, taken)):
+            taken.append(task := int(tasks[tables.work[ways[tasks], team[0], 0].argmax()]))
+            plan[task] = Placement(station, False, problem.options[task][0])
             waiting[[task, *problem.successors[task]]] -= 1
     return problem.balance_of([plan[task] for task in range(problem.size)], manning)

@@ -16,6 +16,7 @@ from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
 from pipeline.balancing.workers import search
 from pipeline.balancing.workers.beam import Beam, End
 from pipeline.balancing.workers.catalogue import new_catalogue
+from pipeline.balancing.workers.greedy import first_fit
 from pipeline.balancing.workers.guides import ByLoads, ByWeights
 from pipeline.balancing.workers.prices import Pricing
 from pipeline.balancing.workers.records import new_team
@@ -229,3 +230,18 @@ def test_the_catalogue_knows_each_operators_dearest_load():
             for work, room in zip(team.work, team.room, strict=True)
         ]
         assert list(worth) == pytest.approx(dearest, abs=1e-6), seed
+
+
+def test_first_fit_keeps_limits_and_rivals_and_forms_teams():
+    rng = random.Random(0)
+    tasks = tuple(
+        Task(
+            str(k), (Mode(25 if k % 10 == 0 else rng.randint(1, 6)),), (str(k // 2),) * (k > 0), loads={"strain": k % 3}
+        )
+        for k in range(80)
+    )
+    rules = {"station_limits": {"strain": 4}, "zoning": pipeline.Zoning(apart=(("2", "3"), ("4", "5")))}
+    crew = tuple(Operator(f"p{number}", pace=rng.choice([0.9, 1, 1.1])) for number in range(70))
+    line = Line(tasks, 10, operators=crew, max_workplaces=3, **rules)
+    balance = first_fit(Problem(line, "straight"))
+    assert check(line, balance, "straight") == balance.workplaces > balance.stations
