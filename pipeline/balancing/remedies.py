@@ -82,9 +82,7 @@ def _longer_cycle(line: Line, layout: Layout) -> Iterator[str]:
         result = solve(line, layout, stations=len(line.tasks) * line.max_workplaces, time_limit=3 * _SECONDS_A_QUESTION)
         if result.cycle_time:
             remedy = f"a cycle time of {_typed(line, exact(result.cycle_time))}"
-            if result.status == "optimal":
-                remedy += ", the smallest that works"
-            yield remedy
+            yield remedy + (", the smallest that works" if result.status == "optimal" else " (a shorter one may do)")
 
 
 def _typed(line: Line, time: Fraction) -> str:

@@ -7,9 +7,13 @@ from unittest import mock
 
 import pytest
 
-from pipeline import Assignment, Balance, InputError, Line, Mode, Operator, Task, solve
-from pipeline.balancing.general import outward
-from pipeline.line import LAYOUTS
+from pipeline import Assignment, Balance, InputError, Line, Mode, Operator, Task, read, solve
+from pipeline.balancing.core.aims import Aim, Measure
+from pipeline.balancing.core.problem import Problem
+from pipeline.balancing.core.progress import Limits, Progress
+from pipeline.balancing.general import outward, search
+from pipeline.formats.balances import read_balance
+from pipeline.line import LAYOUTS, check
 from tests.effort import cases
 from tests.oracle import random_line, with_side_constraints
 from tests.plant_oracle import RULES, all_best, random_today, with_rules
@@ -89,3 +93,11 @@ def test_one_wrong_move_among_300_tasks(linelab, shared):
     line, today = shared / "data/large/nt300-fr50-ct60.json", shared / "data/faults/one-wrong-move.csv"
     result = json.loads(linelab("solve", line, "--from", today, "--repair", "--json")[1])
     assert (result["status"], result["moved"]) == ("optimal", 1)
+
+
+def test_room_for_more_moves_starts_from_the_cheapest_repair(shared):
+    line = read(shared / "data/large/nt300-fr50-ct60.json")
+    today = read_balance(shared / "data/faults/one-wrong-move.csv", None, line, lenient=True)[0]
+    progress = Progress(Problem(line, "straight"), Limits(float("inf")), aim=Aim(caps={Measure.MOVES: 3}, today=today))
+    search._start_from_the_repair(progress, threads=1)
+    assert check(line, progress.balance, "straight") == 540.1

@@ -16,6 +16,7 @@ from pipeline.balancing.general import exact, measures
 from pipeline.balancing.general.annealing import Annealing
 from pipeline.balancing.general.outward import Outward
 from pipeline.balancing.general.pooled import PooledBound
+from pipeline.balancing.goals import without_costs
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
 
@@ -31,6 +32,8 @@ _LAST_GROWTH = 9  # rounds
 def solve(problem: Problem, progress: Progress, special: Special, threads: int = 1) -> None:
     if progress.aim.measure is Measure.SQUARED_LOADS and not problem.line.crew:
         progress.raise_bound(measures.least_squared_loads(problem, progress.aim.caps[Measure.COST]))
+    if progress.aim.caps.keys() == {Measure.MOVES} and problem.station_cost and not progress.balance:
+        _start_from_the_repair(progress, threads)
     outward = Outward(progress, threads) if progress.aim.minds(Measure.MOVES) else None
     if outward:
         outward.search(_FIRST_OUTWARD_EFFORT)
@@ -64,6 +67,19 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
                 exact.improve(progress, exact.counted_solver(threads, effort))
             except GiveUp as reason:  # on the proof, but not on the answer
                 can_prove, progress.note = False, str(reason) or None
+
+
+def _start_from_the_repair(progress: Progress, threads: int) -> None:
+    """The fewest moves are found far sooner than the best use of a few more."""
+    problem, aim = progress.problem, replace(progress.aim, measure=Measure.MOVES, caps={Measure.COST: 0}, target=None)
+    free = Problem(without_costs(problem.line), problem.layout, problem.total_workplaces)
+    fewest = Progress(free, progress.limits, aim=aim)
+    Outward(fewest, threads).search(_FIRST_OUTWARD_EFFORT)
+    if fewest.balance and fewest.cost < progress.aim.caps[Measure.MOVES]:
+        cheapest = Progress(problem, progress.limits, aim=replace(progress.aim, caps={Measure.MOVES: fewest.cost}))
+        cheapest.offer_balance(fewest.balance)
+        Outward(cheapest, threads).search(_FIRST_OUTWARD_EFFORT)
+        progress.offer_balance(cheapest.balance or fewest.balance)
 
 
 def solve_exactly(problem: Problem, progress: Progress, solver: cp_model.CpSolver) -> None:

@@ -10,7 +10,7 @@ from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.plain.ranking import move_orders
 from pipeline.balancing.plain.records import COUNT, DROPPED, TRIED, UNFINISHED, Level, new_level
-from pipeline.balancing.workers.guides import Adaptive
+from pipeline.balancing.workers.guides import Adaptive, ByLoads
 from pipeline.balancing.workers.loads import expand
 from pipeline.balancing.workers.records import TOLERANCE, Guides, Team, first_state, new_left, new_load
 from pipeline.balancing.workers.states import mark_dominated
@@ -59,22 +59,20 @@ class Beam:
         self._orders = move_orders(problem)
         self._effort = 0
 
-    def bytes_for(self, stations: int, width: int) -> int:
+    def _widest(self, stations: int, guide: Adaptive | Guides) -> int:
+        """The most states of a level that fit the memory."""
         words, people = self._root.shape[1], len(self._team.room)
-        return (
-            8
-            * width
-            * (
-                _CANDIDATES * (2 * words + 14)
-                + _WEIGHED * (words + 2 * people + self._problem.size)
-                + stations * (words + 1)
-            )
-        )
+        figures = 2 * people + self._problem.size * isinstance(guide, ByLoads)
+        per_state = 8 * (_CANDIDATES * (2 * words + 14) + _WEIGHED * (words + figures) + stations * (words + 1))
+        self._limits.require(per_state)
+        return self._limits.memory // per_state
 
     def search(self, stations: int, width: int, end: End, guide: Adaptive | Guides, taste: int = 0) -> CrewPass:
         """Look for a balance with at most `stations`."""
         size, stop = self._problem.size, self._limits.stop
-        self._limits.require(self.bytes_for(stations, width))
+        # Where stations are few and long, a pass needs many steps through the loads, and little memory.
+        steps, widest = _LOAD_EFFORT + 4 * width, self._widest(stations, guide)
+        width, lacks_memory = min(width, widest), False
         order = self._orders[taste % len(self._orders)]
         moves = {End.FRONT: order[:size], End.BACK: order[size:], End.BOTH: order}[end]
         level = new_level(width if isinstance(guide, Guides) else width * _CANDIDATES, self._root.shape[1])
@@ -85,7 +83,7 @@ class Beam:
             level.tally[:], level.buckets[:] = 0, -1
             expand(
                 self._team, guides, self._left, self._load, layers[-1].states, moves, np.empty_like(moves),
-                later, _LOAD_EFFORT + 4 * width, level, stop,
+                later, steps, level, stop,
             )  # fmt: skip
             self._limits.require()
             self._effort += int(level.tally[TRIED]) + _EFFORT_PER_LEVEL + width
@@ -106,9 +104,12 @@ class Beam:
                 is_cut |= len(best) > width
                 rows, guides = rows[best[:width]], guides.of(best[:width])
             cuts += is_cut
+            lacks_memory |= len(rows) >= widest or (width == widest and bool(level.tally[DROPPED]))
             if not len(rows):
                 break
             layers.append(_Layer(level.sets[rows], level.parents[rows]))
+        if lacks_memory and cuts:
+            self._limits.require(self._limits.memory + 1)
         return CrewPass(None, cuts, self._effort)
 
     def _undominated(self, level: Level) -> Ints:

@@ -122,6 +122,4 @@ class _Search:
         if outcome.exhaustive:
             self._need(target + 1)
         # A pass costs no more than the states that there are, so near a proof it pays to be generous.
-        wider = lane.width * (_WIDENING**2 if 0 < outcome.cuts * _NEAR_A_PROOF <= target else _WIDENING)
-        widest = self._progress.limits.memory // self._beam.bytes_for(target, 1)
-        lane.width = min(wider, widest) if lane.width < widest else wider
+        lane.width *= _WIDENING**2 if 0 < outcome.cuts * _NEAR_A_PROOF <= target else _WIDENING

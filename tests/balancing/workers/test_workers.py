@@ -245,3 +245,17 @@ def test_first_fit_keeps_limits_and_rivals_and_forms_teams():
     line = Line(tasks, 10, operators=crew, max_workplaces=3, **rules)
     balance = first_fit(Problem(line, "straight"))
     assert check(line, balance, "straight") == balance.workplaces > balance.stations
+
+
+def test_few_long_stations_need_steps_and_no_memory():
+    rng = random.Random(0)
+    tasks = tuple(Task(str(k), (Mode(2 * rng.randint(1, 9)),)) for k in range(16))
+    half = sum(task.modes[0].time for task in tasks) // 2
+    line = Line(
+        tasks,
+        half - 1 + half % 2,
+        operators=(Operator("a", pace=1), Operator("b", times={"0": tasks[0].modes[0].time + 2})),
+    )
+    progress = new_progress(Problem(line, "straight"), memory=20_000)
+    workers.solve(progress.problem, progress)
+    assert progress.proven

@@ -22,11 +22,12 @@ export function changeList(panel, isEarlier) {
     ...people.map((own) => `${own.name}: ${post(own.from_station)} → ${post(own.station)}`),
     ...workplaces.map((own) => `Station ${own.station}: now ${counted(own.count, "workplace")}`),
   ];
+  const otherModes = modes.length > 0 ? `, ${modes.length} in another mode` : "";
   const verdict = (own) => (own.faults.length > 0 ? `, ${counted(own.faults.length, "broken rule")}` : "");
   const flip = (label, shape, isOn) => element("button", { "aria-pressed": String(isOn), "data-key": label, onclick: () => update({ before: shape }) }, label);
   return element("div", {},
     element("p.tabs", {}, flip(name, panel.shape, isEarlier), figures(before) + verdict(before)),
-    element("p.tabs", {}, flip("Now", null, !isEarlier), `${figures(panel)}${verdict(panel)}; ${counted(moves.length, "task")} moved`),
+    element("p.tabs", {}, flip("Now", null, !isEarlier), `${figures(panel)}${verdict(panel)}; ${counted(moves.length, "task")} moved${otherModes}`),
     element("ul", {}, entries.map((entry) => element("li", {}, entry))),
   );
 }

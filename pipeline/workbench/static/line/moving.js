@@ -120,13 +120,14 @@ function steer(key) {
 
 document.addEventListener("keydown", (event) => {
   const task = taskAt(event);
+  const meant = task ?? (event.target.matches("body, button") && state.selected); // a link in a message selects too
   const isConfirm = event.key === "Enter" || event.key === " ";
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (held && (event.key === "Escape" || event.key === "Tab")) release(false);
   else if (held && isConfirm) release(true);
   else if (held && !held.ghost && event.key.startsWith("Arrow")) steer(event.key);
   else if (task && isConfirm) pickUp(task.shape, task.id);
-  else if (task && event.key.toLowerCase() === "p" && seatOf(task.shape, task.id)) togglePin(task.shape, task.id);
+  else if (meant && event.key.toLowerCase() === "p" && seatOf(meant.shape, meant.id)) togglePin(meant.shape, meant.id);
   else return;
   event.preventDefault();
 });
