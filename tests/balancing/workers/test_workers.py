@@ -256,6 +256,6 @@ def test_few_long_stations_need_steps_and_no_memory():
         half - 1 + half % 2,
         operators=(Operator("a", pace=1), Operator("b", times={"0": tasks[0].modes[0].time + 2})),
     )
-    progress = new_progress(Problem(line, "straight"), memory=20_000)
+    progress = new_progress(Problem(line, "straight"), memory=2000)
     workers.solve(progress.problem, progress)
     assert progress.proven
