@@ -79,7 +79,9 @@ def test_from_a_dropped_workbook_to_a_checked_download(page, linelab, tmp_path):
     for key in ("Enter", "ArrowRight", "Enter"):
         page.keyboard.press(key)
     expect(straight.locator(".faults")).to_have_text("station 2 has a load of 14, over the cycle time 10")
-    page.keyboard.press("p")
+    for focused, pins in (('.task[data-key="b"]', 1), ("#solve", 0), ("#solve", 1)):  # the task stays selected
+        page.locator(focused).first.press("p")
+        expect(straight.locator(".task.pinned")).to_have_count(pins)
     expect(straight.locator(".task.pinned")).to_contain_text("b <img")
     page.click("#solve")
     expect(straight.locator(".distance")).to_contain_text("50.0% above the optimum, which has 2 stations. With these")

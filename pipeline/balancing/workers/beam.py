@@ -108,7 +108,7 @@ class Beam:
             if not len(rows):
                 break
             layers.append(_Layer(level.sets[rows], level.parents[rows]))
-        if lacks_memory and cuts:
+        if lacks_memory and cuts:  # no wider pass could do better, so give up
             self._limits.require(self._limits.memory + 1)
         return CrewPass(None, cuts, self._effort)
 

@@ -249,13 +249,10 @@ def test_first_fit_keeps_limits_and_rivals_and_forms_teams():
 
 def test_few_long_stations_need_steps_and_no_memory():
     rng = random.Random(0)
-    tasks = tuple(Task(str(k), (Mode(2 * rng.randint(1, 9)),)) for k in range(16))
-    half = sum(task.modes[0].time for task in tasks) // 2
-    line = Line(
-        tasks,
-        half - 1 + half % 2,
-        operators=(Operator("a", pace=1), Operator("b", times={"0": tasks[0].modes[0].time + 2})),
-    )
-    progress = new_progress(Problem(line, "straight"), memory=2000)
-    workers.solve(progress.problem, progress)
-    assert progress.proven
+    tasks = tuple(Task(str(k), (Mode(2 * rng.randint(10, 90)),)) for k in range(16))
+    half = sum(task.modes[0].time for task in tasks) // 2  # which is odd, so no load reaches it
+    crew = (Operator("a", pace=1), Operator("b", times={"0": tasks[0].modes[0].time + 2}))
+    problem = Problem(Line(tasks, half, operators=crew), "straight")
+    team, limits = new_team(problem), new_progress(problem, memory=20_000).limits
+    beam, guide = Beam(problem, team, limits), ByWeights(team, limits.stop)
+    assert [beam.search(2, width, End.FRONT, guide).exhaustive for width in (1, 10**6)] == [False, True]
