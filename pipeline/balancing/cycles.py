@@ -39,14 +39,14 @@ class Bisection:
         self.descends = problem.features == [OPERATORS]
         self._left_open: dict[Fraction, Progress] = {}  # the descent's last question, to go on with
         self.best: Balance | None = None
+        self.upper = Fraction()  # the cycle time that it needs
         self.note: str | None = None
         #: The time on the deadline's clock, the best cycle time and the bound, at each change of either.
         self.changes: list[tuple[float, Fraction | None, Fraction | None]] = []
 
-    @property
-    def upper(self) -> Fraction:
-        assert self.best is not None
-        return shortest_cycle(self._line, self.best)
+    def keep(self, balance: Balance) -> None:
+        self.upper, self.best = shortest_cycle(self._line, balance), balance
+        self.record_change()
 
     def record_change(self) -> None:
         self.changes.append((perf_counter(), self.upper if self.best else None, self.lower))
@@ -104,8 +104,7 @@ class Bisection:
         question.max_rounds, question.hint = rounds, self.best
         attempt(method, question)
         if question.balance and question.cost <= (NO_PLAN if question.aim.target is None else question.aim.target):
-            self.best = question.balance
-            self.record_change()
+            self.keep(question.balance)
         elif question.proven:
             self.lower = self._above(cycle_time)
             self.record_change()
@@ -148,12 +147,12 @@ class ShortestCycle:
         bisection = self._bisection
         bisection.record_change()
         self._find_any(method)
-        bisection.best, bisection.note = self._loosest.balance, self._loosest.note
-        if bisection.best is None:
+        bisection.note = self._loosest.note
+        if self._loosest.balance is None:
             if self._loosest.proven:
                 bisection.changes.append((perf_counter(), None, None))
             return
-        bisection.record_change()
+        bisection.keep(self._loosest.balance)
         self._shorten(method)
         if bisection.lower >= bisection.upper:
             self._cheapening = self._progress(self._line, bisection.upper or min(self.problem.loads.cycle_steps))

@@ -146,7 +146,7 @@ class Preferring:
         )
         workplaces = bounds.most_workplaces(problem, cost)
         bisection = Bisection(problem, workplaces, lambda time: Progress(self._problem_at(time), part, aim=aim))
-        bisection.best = self._best
+        bisection.keep(self._best)
         self._current = lambda: bisection.best
         with for_a_share(part, limits, _SHARE):
             bisection.run(method, part)

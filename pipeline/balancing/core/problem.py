@@ -29,7 +29,7 @@ from pipeline.line.workload import slowest_first
 RESOURCES, ZONING, PINS, ALLOWED_STATIONS = "equipment or assistants", "zoning", "fixed stations", "allowed stations"
 PARALLEL, OPERATORS = "parallel workplaces", "operators who differ"
 CLASSIC = (RESOURCES, ZONING, PINS, MODEL_LIMITS, STATION_LIMITS)  # what options and pins alone can express
-_FEW_TASKS = 30  # up to which a loop is quicker than NumPy
+_SETS_AT_ONCE = 128  # that are unpacked, which takes a word for each task
 _LARGEST_SUM = 2**53  # sums stay exact in floats too
 
 
@@ -230,10 +230,9 @@ class Problem:
         return most if resource.available is None else min(resource.available, most)
 
     def _work_with(self, related: list[int]) -> list[int]:
-        if self.size <= _FEW_TASKS:
-            return [
-                sum(t for k, t in enumerate(self.fastest) if (bits | 1 << own) >> k & 1)
-                for own, bits in enumerate(related)
-            ]
-        times = np.array(self.fastest)
-        return [own + int(times[self.members(bits)].sum()) for own, bits in zip(self.fastest, related, strict=True)]
+        times, width, work = np.array(self.fastest), self.size // 8 + 1, []
+        for first in range(0, self.size, _SETS_AT_ONCE):
+            packed = b"".join(bits.to_bytes(width, "little") for bits in related[first : first + _SETS_AT_ONCE])
+            rows = np.frombuffer(packed, dtype=np.uint8).reshape(-1, width)
+            work += (np.unpackbits(rows, axis=1, count=self.size, bitorder="little") @ times).tolist()
+        return [own + others for own, others in zip(self.fastest, work, strict=True)]

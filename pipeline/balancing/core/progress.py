@@ -84,6 +84,8 @@ class Progress:
 
         Raises `InvalidBalance` for a wrong one.
         """
+        if len({placement.station for placement in plan}) > self.problem.total_workplaces:
+            return False  # a bisection brings many of these, and checking takes time
         return self.offer_balance(self.problem.balance_of(plan), ties)
 
     def cost_of(self, balance: Balance) -> int:
