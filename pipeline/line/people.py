@@ -38,6 +38,9 @@ def _at_pace(line: LineData, pace: Fraction, mode: Mode) -> Mode:
 
 def _at_own_time(line: LineData, own: Time, standard: Time, mode: Mode) -> Mode:
     """`own` stands for the task's first mode. Its other modes, models and manual times change in proportion."""
+    is_simple = isinstance(own, int | float) and isinstance(standard, int | float) and mode.manual_time is None
+    if is_simple and mode.time == standard and not mode.sd:  # as in a table of workers' times, and far quicker
+        return Mode(cast(Time, line.time_of(own)), mode.equipment, mode.assistant, loads=mode.loads, sd=mode.sd)
 
     def scaled(time: Time, model: str | None) -> Fraction:
         compared = model if isinstance(own, Mapping) else None
