@@ -23,3 +23,10 @@ def test_allowed_stations_on_a_line_with_room_to_spare():
     assert progress.balance is None
     rpw.solve_with_middles_fixed(problem, progress)
     assert progress.balance.stations <= 1.15 * roomy.stations
+
+
+def test_positional_weights_of_a_long_chain():
+    tasks = tuple(Task(str(k), (Mode(k + 1),), (str(k - 1),) * (k > 0)) for k in range(300))
+    problem = Problem(Line(tasks, 300), "straight")
+    assert problem.heads == [sum(range(1, k + 2)) for k in range(300)]
+    assert problem.tails == [sum(range(k + 1, 301)) for k in range(300)]

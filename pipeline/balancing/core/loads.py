@@ -158,7 +158,7 @@ class WholeLoads:
 class _Works(NamedTuple):
     """The operators' work for one mode. Most share it with others, and fractions are slow."""
 
-    kinds: list[Work | None]  # None for those who cannot do it
+    kinds: list[Work | None]  # None for those who cannot do it, and for a kind that nobody is of
     kind_of: Ints  # by operator
 
     @property
@@ -169,9 +169,9 @@ class _Works(NamedTuple):
 class _People:
     def __init__(self, line: Line) -> None:
         self._line, self._people = line, list(line.crew.values())
-        self._paces, self._pace_of = np.unique(
-            [person.pace or 1 for person in self._people] or [1], return_inverse=True
-        )
+        paces, self._pace_of = np.unique([person.pace or 1 for person in self._people] or [1], return_inverse=True)
+        self._paces = [exact(pace) for pace in paces.tolist()]
+        self._paced: dict[tuple[Work, Work], list[Work]] = {}  # by the whole work and its manual part
         self._alike = np.zeros_like(self._pace_of)
         self._special: dict[str, list[int]] = defaultdict(list)  # by task, those with a time of their own or none
         for number, person in enumerate(self._people):
@@ -180,33 +180,32 @@ class _People:
 
     def work_for(self, task: Task, mode: Mode) -> _Works:
         """Without a machine's time, the pace makes no difference to the work."""
-        line = self._line
-        if not self._people:
-            return _Works([line.loads_of(task.on_average(mode))], self._alike)
-        kind_of = self._alike if mode.manual_time is None else self._pace_of
-        special = self._special.get(task.id, [])
-        if special or mode.manual_time is not None:
+        standard = self._line.loads_of(task.on_average(mode))
+        kinds: list[Work | None] = [standard]
+        kind_of = self._alike
+        if self._people and mode.manual_time is not None:
+            manual = self._line.loads_of(task.on_average(Mode(mode.manual_time)))
+            kinds, kind_of = [*self._by_pace(standard, manual)], self._pace_of
+        if special := self._special.get(task.id):
             kind_of = kind_of.copy()
-            kind_of[special] = len(self._paces) + np.arange(len(special))
-            _, examples, kind_of = np.unique(kind_of, return_index=True, return_inverse=True)
-        else:
-            examples = self._alike[:1]
-        standard = line.loads_of(task.on_average(mode))
-        manual = standard if mode.manual_time is None else line.loads_of(task.on_average(Mode(mode.manual_time)))
+            kind_of[special] = len(kinds) + np.arange(len(special))
+            kinds += [self._own_work(self._people[number], task, mode) for number in special]
+            kinds = [work if count else None for work, count in zip(kinds, np.bincount(kind_of).tolist(), strict=True)]
+        return _Works(kinds, kind_of)
 
-        def work_of(person: Operator) -> Work | None:
-            pace = exact(person.pace or 1)
-            if task.id in person.cannot:
-                return None
-            if task.id in person.times:
-                return tuple(
-                    load * pace for load in line.loads_of(task.on_average(as_done_by(line, person, task, mode)))
-                )
-            if manual is standard:
-                return standard
-            return tuple(by_hand + (load - by_hand) * pace for load, by_hand in zip(standard, manual, strict=True))
+    def _by_pace(self, standard: Work, manual: Work) -> list[Work]:
+        if (standard, manual) not in self._paced:
+            parts = [(by_hand, load - by_hand) for load, by_hand in zip(standard, manual, strict=True)]
+            self._paced[standard, manual] = [
+                tuple(by_hand + by_machine * pace for by_hand, by_machine in parts) for pace in self._paces
+            ]
+        return self._paced[standard, manual]
 
-        return _Works([work_of(self._people[number]) for number in examples], kind_of)
+    def _own_work(self, person: Operator, task: Task, mode: Mode) -> Work | None:
+        if task.id in person.cannot:
+            return None
+        loads = self._line.loads_of(task.on_average(as_done_by(self._line, person, task, mode)))
+        return tuple(load * exact(person.pace or 1) for load in loads)
 
 
 def _setup_times(line: Line) -> list[set[Fraction]]:

@@ -15,28 +15,34 @@ def first_fit(problem: Problem) -> Balance | None:
     """
     tables, ways, people = problem.tables, np.array(problem.first_way[:-1]), list(problem.line.crew.values())
     idle = np.argsort(-tables.room[:, 1], kind="stable").tolist()
+    limited = [person for person in idle if people[person].stations or people[person].qualified is not None]
     waiting = np.array(list(map(len, problem.predecessors)))
     plan: dict[int, Placement] = {}
     manning: dict[int, Manning] = {}
 
     def fitting(team: list[int], taken: list[int]) -> np.ndarray:
-        rivals = [bond >> 1 for task in taken for bond in problem.bonds[task] if not bond & 1]
-        ready = np.setdiff1d(np.flatnonzero(waiting == 0), rivals, assume_unique=True)
-        fits = (tables.amounts[ways[ready]] + tables.amounts[ways[taken]].sum(axis=0) <= tables.capacity).all(axis=1)
+        is_ready = waiting == 0
+        is_ready[[bond >> 1 for task in taken for bond in problem.bonds[task] if not bond & 1]] = False  # rivals
+        ready = np.flatnonzero(is_ready)
+        new, held = ways[ready], ways[taken]
+        fits = (tables.amounts[new] <= tables.capacity - tables.amounts[held].sum(axis=0)).all(axis=1)
         for person in team:
-            room = tables.room[person, len(team)] - tables.work[ways[taken], person].sum(axis=0)
-            fits &= (tables.unable[ways[ready], person] == 0) & (tables.work[ways[ready], person] <= room).all(axis=1)
+            work = tables.work[:, person]
+            room = tables.room[person, len(team)] - work[held].sum(axis=0)
+            fits &= (tables.unable[new, person] == 0) & (work[new] <= room).all(axis=1)
         return np.asarray(ready[fits])
 
     while len(plan) < problem.size:
         station = len(manning)
-        allowed = [person for person in idle if people[person].may_serve(station + 1)]
+        barred = {person for person in limited if not people[person].may_serve(station + 1)}
+        allowed = [person for person in idle if person not in barred] if barred else idle
         sizes = range(1, problem.widest + 1)
         teams = (allowed[first : first + size] for first in range(len(allowed)) for size in sizes)
         team = next((team for team in teams if len(fitting(team, []))), None)
         if team is None or station == problem.max_stations:
             return None
-        idle = [person for person in idle if person not in team]
+        for person in team:
+            idle.remove(person)
         manning[station], taken = Manning(len(team), tuple(team)), list[int]()
         while len(tasks := fitting(team, taken)):
             taken.append(task := int(tasks[tables.work[ways[tasks], team[0], 0].argmax()]))

@@ -247,6 +247,12 @@ def test_first_fit_keeps_limits_and_rivals_and_forms_teams():
     assert check(line, balance, "straight") == balance.workplaces > balance.stations
 
 
+def test_first_fit_leaves_the_fastest_for_the_stations_that_they_may_serve():
+    tasks = tuple(Task(str(k), (Mode(6),)) for k in range(3))
+    crew = Operator("third", pace=1.1, qualified=(3,)), Operator("second", pace=1.1, stations=(2,)), Operator("any")
+    assert first_fit(Problem(Line(tasks, 10, operators=crew), "straight")).seats == {"any": 1, "second": 2, "third": 3}
+
+
 def test_few_long_stations_need_steps_and_no_memory():
     rng = random.Random(0)
     tasks = tuple(Task(str(k), (Mode(2 * rng.randint(10, 90)),)) for k in range(16))
