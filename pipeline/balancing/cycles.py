@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import count
 from time import perf_counter
 
-from pipeline.balancing.core.aims import Aim
+from pipeline.balancing.core.aims import Aim, without_costs
 from pipeline.balancing.core.problem import OPERATORS, Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
-from pipeline.balancing.goals import BestSoFar, Method, attempt, why_infeasible, without_costs
+from pipeline.balancing.goals import BestSoFar, Method, attempt, why_infeasible
 from pipeline.line import Balance, InputError, Layout, Line
 from pipeline.line.balance import Point
 from pipeline.line.numbers import LARGEST, plain

@@ -11,7 +11,7 @@ from pipeline.balancing.core.aims import Aim, Measure
 from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Limits, Progress
-from pipeline.line import Balance, InvalidBalance, Layout, Line, Resource
+from pipeline.line import Balance, InvalidBalance, Layout, Line
 from pipeline.line.balance import Point
 from pipeline.line.numbers import plain
 
@@ -38,12 +38,6 @@ class Goal(Protocol):
 
     def history(self, began: float) -> tuple[Point, ...]:
         """The changes so far of what is minimised and of its bound, in seconds since `began`."""
-
-
-def without_costs(line: Line) -> Line:
-    """The same line, on which any balance is optimal: solving it asks only whether there is one."""
-    equipment = {name: Resource(0, resource.available) for name, resource in line.equipment.items()}
-    return replace(line, station_cost=0, assistants=Resource(0, line.assistants.available), equipment=equipment)
 
 
 def attempt(method: Method, progress: Progress, start: Balance | None = None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from pipeline.balancing.goals import without_costs
+from pipeline.balancing.core.aims import without_costs
 from pipeline.balancing.solving import solve
 from pipeline.line import Balance, Layout, Line, Operator, Resource, Result, Zoning
 from pipeline.line.numbers import DECIMALS, LARGEST, exact, plain

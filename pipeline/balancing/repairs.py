@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pipeline.balancing.core.aims import Measure
+from pipeline.balancing.core.aims import Measure, without_costs
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
 from pipeline.balancing.cycles import ample_cycle_time
-from pipeline.balancing.goals import BestSoFar, Goal, Method, attempt, why_infeasible, without_costs
+from pipeline.balancing.goals import BestSoFar, Goal, Method, attempt, why_infeasible
 from pipeline.balancing.preferences import Preferences, for_a_share, part_of
 from pipeline.line import Balance, Layout, Line
 from pipeline.line.balance import Point

@@ -10,11 +10,12 @@ from fractions import Fraction
 from typing import Any
 
 from pipeline.balancing.core import stock
+from pipeline.balancing.core.aims import without_costs
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import Limits
 from pipeline.balancing.core.supervision import Ending, supervise
 from pipeline.balancing.cycles import ShortestCycle
-from pipeline.balancing.goals import BestSoFar, Goal, LeastCost, Method, without_costs
+from pipeline.balancing.goals import BestSoFar, Goal, LeastCost, Method
 from pipeline.balancing.outside_cycles import ShortestCycleFromOutside
 from pipeline.balancing.preferences import Preferences, Preferring
 from pipeline.balancing.registry import (

@@ -7,7 +7,7 @@ from enum import Enum
 from fractions import Fraction
 
 from pipeline.balancing.core.problem import Problem
-from pipeline.line import Balance
+from pipeline.line import Balance, Line, Resource
 from pipeline.line.checker import cost_of
 from pipeline.line.numbers import common_unit
 from pipeline.line.workload import workloads
@@ -73,3 +73,9 @@ def measured(problem: Problem, balance: Balance, measure: Measure, aim: Aim | No
 def load_step(problem: Problem) -> Fraction:
     """The unit of the loads that are squared. They are rounded up to it only where an exact one would be too fine."""
     return max(common_unit(problem.loads.cycle_steps), (problem.line.takt or Fraction()) / _FINEST_LOAD)
+
+
+def without_costs(line: Line) -> Line:
+    """The same line, on which any balance is optimal: solving it asks only whether there is one."""
+    equipment = {name: Resource(0, resource.available) for name, resource in line.equipment.items()}
+    return replace(line, station_cost=0, assistants=Resource(0, line.assistants.available), equipment=equipment)

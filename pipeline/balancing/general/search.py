@@ -8,7 +8,7 @@ from itertools import count
 from ortools.sat.python import cp_model
 
 from pipeline.balancing.core import bounds
-from pipeline.balancing.core.aims import Aim, Measure
+from pipeline.balancing.core.aims import Aim, Measure, without_costs
 from pipeline.balancing.core.obstacles import obstacle
 from pipeline.balancing.core.problem import RESOURCES, Problem
 from pipeline.balancing.core.progress import NO_PLAN, GiveUp, Progress
@@ -16,7 +16,6 @@ from pipeline.balancing.general import exact, measures
 from pipeline.balancing.general.annealing import Annealing
 from pipeline.balancing.general.outward import Outward
 from pipeline.balancing.general.pooled import PooledBound
-from pipeline.balancing.goals import without_costs
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
 

@@ -11,9 +11,10 @@ import pytest
 import pipeline
 from pipeline import Line, Mode, Task
 from pipeline.balancing import plain
+from pipeline.balancing.core.aims import without_costs
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import NO_PLAN, Limits, Progress
-from pipeline.balancing.goals import attempt, without_costs
+from pipeline.balancing.goals import attempt
 from pipeline.balancing.plain.beam import Beam, End
 from pipeline.balancing.plain.packing import PackingLP
 from pipeline.balancing.plain.ranking import move_orders
