@@ -89,10 +89,17 @@ def counted_solver(threads: int, effort: float) -> cp_model.CpSolver:
 
 
 def _set_for_small_changes(solver: cp_model.CpSolver, measure: Measure) -> None:
-    """With most tasks fixed, the stations are small knapsacks. Only for their cost does a linear program pay."""
+    """With most tasks fixed, the stations are small knapsacks, which take longer to simplify than to solve."""
     parameters = solver.parameters
-    parameters.linearization_level, parameters.max_presolve_iterations = 2 * (measure is not Measure.MOVES), 1
+    parameters.max_presolve_iterations = 1
     parameters.symmetry_level = parameters.cp_model_probing_level = 0
+    parameters.presolve_inclusion_work_limit = parameters.merge_at_most_one_work_limit = 0
+    parameters.find_big_linear_overlap = parameters.auto_detect_greater_than_at_least_one_of = False
+    parameters.cp_model_use_sat_presolve = parameters.use_sat_inprocessing = False
+    if measure is Measure.MOVES:
+        parameters.linearization_level = 0
+    else:  # a linear program leads to a low cost sooner than the hint does
+        parameters.linearization_level, parameters.hint_conflict_limit = 2, 0
 
 
 def _ceiling(progress: Progress) -> int:

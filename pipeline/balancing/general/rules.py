@@ -4,7 +4,7 @@ Pins and allowed stations need no function here, as a task has variables only wh
 """
 
 from collections import defaultdict
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -16,10 +16,15 @@ from pipeline.balancing.general.model import Decisions, Literal, Sum, weighted
 
 def keep_precedence(model: Decisions) -> None:
     last = model.positions.count - 1
-    position = [model.equal_to(weighted([(lit, p) for p, lit in at.items()]), 0, last) for at in model.at]
+
+    @cache
+    def position(task: int) -> Sum:
+        return model.equal_to(weighted([(literal, at) for at, literal in model.at[task].items()]), 0, last)
+
     for task, predecessors in enumerate(model.problem.predecessors):
-        for predecessor in predecessors:
-            model.cp.add(position[predecessor] <= position[task]).only_enforce_if(model.on_the_line(predecessor, task))
+        for before in predecessors:
+            if max(model.at[before], default=0) > min(model.at[task], default=last):  # or else it cannot be broken
+                model.cp.add(position(before) <= position(task)).only_enforce_if(model.on_the_line(before, task))
 
 
 def keep_the_cycle_time(model: Decisions) -> None:
