@@ -7,11 +7,12 @@ from unittest import mock
 
 import pytest
 
-from pipeline import Assignment, Balance, InputError, Line, Mode, Operator, Task, read, solve
+from pipeline import Assignment, Balance, InputError, Line, Mode, Operator, Resource, Task, read, solve
 from pipeline.balancing.core.aims import Aim, Measure
 from pipeline.balancing.core.problem import Problem
 from pipeline.balancing.core.progress import Limits, Progress
 from pipeline.balancing.general import outward, search
+from pipeline.balancing.general.stepwise import Stepwise
 from pipeline.formats.balances import read_balance
 from pipeline.line import LAYOUTS, check
 from tests.effort import cases
@@ -101,3 +102,19 @@ def test_room_for_more_moves_starts_from_the_cheapest_repair(shared):
     progress = Progress(Problem(line, "straight"), Limits(float("inf")), aim=Aim(caps={Measure.MOVES: 3}, today=today))
     search._start_from_the_repair(progress, threads=1)
     assert check(line, progress.balance, "straight") == 540.1
+
+
+def test_spare_moves_are_spent_one_at_a_time_where_each_saves_most():
+    """Each tool stands at both stations, until one of its two tasks joins the other."""
+    prices = {"a": 3, "b": 9, "c": 5, "d": 7}
+    tasks = tuple(Task(f"{tool}{k}", (Mode(1, equipment=tool),)) for tool in prices for k in (1, 2))
+    tools = {tool: Resource(price, 2) for tool, price in prices.items()}
+    line = Line(tasks, 6, station_cost=10, equipment=tools)
+    today = Balance(tuple(Assignment(task.id, int(task.id[1]), "front", 1, task.id[0]) for task in tasks))
+    progress = Progress(Problem(line, "straight"), Limits(float("inf")), aim=Aim(caps={Measure.MOVES: 3}, today=today))
+    progress.offer_balance(today)
+    stepwise, costs = Stepwise(progress, threads=1), []
+    for _ in range(4):
+        stepwise.advance(1, effort=1)
+        costs.append(check(line, progress.balance, "straight"))
+    assert costs == [59, 52, 47, 47]

@@ -11,7 +11,7 @@ from pipeline.balancing.core.progress import GiveUp, Progress
 from pipeline.balancing.general import exact
 
 _WIDENINGS_BEFORE_ALL = 8
-_MOST_MOVES = 12  # beyond which a change is no small one
+MOST_MOVES = 12  # beyond which a change is no small one
 _LOOK_AHEAD = 3  # moves
 
 
@@ -26,9 +26,7 @@ class Outward:
         self._mates = [by_station[station.get(task.id)] for task in problem.tasks]
         moves = progress.balance.moves_from(today, progress.aim.inserts) if progress.balance else ()
         # Whoever has moved in the best balance so far is likely to do so again.
-        self._free = (
-            {k for move in moves for k in by_station[move.from_station]} if len(moves) <= _MOST_MOVES else set()
-        )
+        self._free = {k for move in moves for k in by_station[move.from_station]} if len(moves) <= MOST_MOVES else set()
         self._widenings = 0
         # A task's operator and its start cannot be left open as its station can.
         self._may_lift = not (problem.line.crew or problem.line.is_timed)
@@ -38,7 +36,7 @@ class Outward:
         progress, aim = self._progress, self._progress.aim
         while not progress.finished and effort > 0:
             moves = progress.bound if aim.measure is Measure.MOVES else aim.caps[Measure.MOVES]
-            if moves > min(_MOST_MOVES, progress.problem.size):
+            if moves > min(MOST_MOVES, progress.problem.size):
                 return
             free = self._free if self._may_lift and self._widenings < _WIDENINGS_BEFORE_ALL else None
             if free == set() and aim.measure is Measure.MOVES:  # a model with nobody free is small, so look further

@@ -16,6 +16,7 @@ from pipeline.balancing.general import exact, measures
 from pipeline.balancing.general.annealing import Annealing
 from pipeline.balancing.general.outward import Outward
 from pipeline.balancing.general.pooled import PooledBound
+from pipeline.balancing.general.stepwise import Stepwise
 
 Special = Callable[[Problem], Callable[[Problem, Progress], None] | None]  # the search for a problem, if it has one
 
@@ -34,7 +35,8 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
     if progress.aim.caps.keys() == {Measure.MOVES} and problem.station_cost and not progress.balance:
         _start_from_the_repair(progress, threads)
     outward = Outward(progress, threads) if progress.aim.minds(Measure.MOVES) else None
-    if outward:
+    stepwise = Stepwise(progress, threads)
+    if outward and not stepwise.applies:
         outward.search(_FIRST_OUTWARD_EFFORT)
     if not progress.finished and exact.choices(progress) <= _FEW_CHOICES:
         with contextlib.suppress(GiveUp):  # it says why when it is asked again
@@ -47,6 +49,7 @@ def solve(problem: Problem, progress: Progress, special: Special, threads: int =
     for number in count():
         if not progress.may_start_round(number):
             return
+        stepwise.advance(2**number, _FIRST_OUTWARD_EFFORT)
         simpler.solve(number)
         if outward and number:
             outward.search(_FIRST_OUTWARD_EFFORT * 2 ** (number - 2))
