@@ -72,11 +72,12 @@ def test_the_commands_work(page, linelab, fresh_folder, ray_cluster):
             succeed(linelab, command, *arguments)
 
 
-@pytest.mark.parametrize("files", ["P21_*", pytest.param("*.alb", marks=[pytest.mark.long, pytest.mark.timeout(900)])])
+@pytest.mark.long
+@pytest.mark.timeout(900)
 @pytest.mark.pdfs
-def test_the_tutorial_goes_from_a_heuristic_to_the_table_and_chart(files, linelab, shared, fresh_folder, ray_cluster):
+def test_the_tutorial_goes_from_a_heuristic_to_the_table_and_chart(linelab, shared, fresh_folder, ray_cluster):
     Path("scholl").mkdir()
-    lines = sorted((shared / "data/scholl").glob(files))
+    lines = sorted((shared / "data/scholl").glob("*.alb"))
     for file in [*lines, shared / "data/scholl/reference.csv"]:
         shutil.copy(file, "scholl")
     page = "docs/tutorial-researcher.md"

@@ -197,6 +197,7 @@ def test_todays_line_is_loaded_repaired_and_searched(page):
     expect(page.locator("#inspector")).to_contain_text("Wire")
 
 
+@pytest.mark.long
 def test_rounds_in_a_cell_follow_the_sheet_and_open_their_sheets(page):
     tasks = [["Task", "Description", "Time (s)", "Manual time (s)"], [1, "<b>Press</b>", 50, 10], [2, "Pack", 20, 20]]
     opened(page, workbook({"Tasks": [["Cycle time", 60], *tasks]}))
